@@ -1,0 +1,61 @@
+"""Maps of where an insect pest can establish, from its temperature responses and a climate grid.
+
+The names in `__all__` are the public API. Everything else may change between releases.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from pestrisk.api import hourly, open_climate, risk, run, write_geotiffs
+    from pestrisk.errors import InputError
+    from pestrisk.field.analysis import analyse_field
+    from pestrisk.field.matrix import analyse_matrix
+    from pestrisk.fit.api import fit_species
+    from pestrisk.lifetable.deterministic import life_table
+    from pestrisk.output.maps import draw_map
+    from pestrisk.site.simulation import simulate_site
+    from pestrisk.species import load_species
+
+__all__ = [
+    "InputError",
+    "analyse_field",
+    "analyse_matrix",
+    "draw_map",
+    "fit_species",
+    "hourly",
+    "life_table",
+    "load_species",
+    "open_climate",
+    "risk",
+    "run",
+    "simulate_site",
+    "write_geotiffs",
+]
+
+# Imported on first use, so that the command line starts at once.
+_HOMES = {
+    "InputError": "errors",
+    "analyse_field": "field.analysis",
+    "analyse_matrix": "field.matrix",
+    "draw_map": "output.maps",
+    "fit_species": "fit.api",
+    "hourly": "api",
+    "life_table": "lifetable.deterministic",
+    "load_species": "species",
+    "open_climate": "api",
+    "risk": "api",
+    "run": "api",
+    "simulate_site": "site.simulation",
+    "write_geotiffs": "api",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'pestrisk' has no attribute '{name}'")
+    return getattr(import_module(f"pestrisk.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

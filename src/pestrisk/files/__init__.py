@@ -1,0 +1,1 @@
+"""Reading and writing the plain files that every command shares."""

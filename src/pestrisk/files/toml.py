@@ -1,0 +1,87 @@
+"""TOML files checked against a schema, with errors that name the key."""
+
+import tomllib
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any, TypeVar
+
+import tomli_w
+from pydantic import BaseModel, ConfigDict, ValidationError
+
+from pestrisk.errors import InputError, suggest
+from pestrisk.files.text import read_text
+
+FORMAT = 1
+
+
+class Schema(BaseModel):
+    """A table of a TOML file. A misspelt key must never fall back to a default."""
+
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, defer_build=True)
+
+
+S = TypeVar("S", bound=BaseModel)
+
+
+def read_toml(path: Path) -> dict[str, Any]:
+    """The file's tables, without its `format` key, which is checked."""
+    try:
+        content = tomllib.loads(read_text(path))
+    except tomllib.TOMLDecodeError as error:
+        raise InputError(
+            f"{path}: is not valid TOML: {error}. Text needs straight quotes, numbers a decimal point, "
+            "and Windows paths 'single quotes'."
+        ) from error
+    version = content.pop("format", None)
+    if version is None:
+        raise InputError(f"{path}: has no format number. Make its first line: format = {FORMAT}")
+    if version != FORMAT:
+        raise InputError(
+            f"{path}: has format = {version!r}, and this pestrisk reads format = {FORMAT}. "
+            "Correct the line, or upgrade pestrisk."
+        )
+    return content
+
+
+def validate(schema: type[S], content: Mapping[str, Any], source: Path | str) -> S:
+    """`content` as a `schema`, or an InputError that names `source` and the key."""
+    try:
+        return schema.model_validate(content)
+    except ValidationError as error:
+        # A misspelt key also shows as a missing one; the misspelling is the cause.
+        problem = min(error.errors(), key=lambda each: each["type"] != "extra_forbidden")
+        raise InputError(f"{source}: {_describe(problem, schema)}") from error
+
+
+def toml_text(content: Mapping[str, Any]) -> str:
+    """The text of a file that `read_toml` reads back as `content`."""
+    return tomli_w.dumps({"format": FORMAT, **content})
+
+
+def _describe(problem: Mapping[str, Any], schema: type[BaseModel]) -> str:
+    place = "".join(f"[{part + 1}]" if isinstance(part, int) else f".{part}" for part in problem["loc"])
+    place = place.lstrip(".")
+    if problem["type"] == "extra_forbidden":
+        return (
+            f"unknown key '{place}'. {suggest(str(problem['loc'][-1]), _keys(schema, problem['loc'][:-1]))}"
+        )
+    if problem["type"] == "missing":
+        return f"the key '{place}' is missing. Add it."
+    if problem["type"] == "value_error":
+        cause = problem["msg"].removeprefix("Value error, ")
+    else:
+        cause = f"{problem['msg'].replace('Input should', 'should')}, not {problem['input']!r:.60}."
+    return f"{place}: {cause}" if place else cause
+
+
+def _keys(schema: type[BaseModel], place: tuple[int | str, ...]) -> list[str]:
+    for part in place:
+        if isinstance(part, str) and part in schema.model_fields:
+            schema = _table_in(schema.model_fields[part].annotation) or schema
+    return list(schema.model_fields)
+
+
+def _table_in(annotation: Any) -> type[BaseModel] | None:
+    if isinstance(annotation, type) and not hasattr(annotation, "__args__"):
+        return annotation if issubclass(annotation, BaseModel) else None
+    return next(filter(None, map(_table_in, getattr(annotation, "__args__", ()))), None)
