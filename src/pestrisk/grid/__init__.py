@@ -1,0 +1,1 @@
+"""Where cells are: regions, borders, masks, regridding and cell areas."""

@@ -1,0 +1,167 @@
+"""The cells of a grid or of a window on it: their latitudes, their true areas and the shapes on them."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import rioxarray  # noqa: F401 (adds .rio)
+import shapely
+import xarray as xr
+from affine import Affine
+from pyproj import Geod
+from shapely import Geometry, MultiPolygon
+from shapely.affinity import translate
+
+from pestrisk.grid.sphere import LONLAT, TURNS, WORLD, Bounds, convert, is_lonlat, polygons, transformer
+
+EARTH = Geod(ellps="WGS84")
+RADIUS_KM = EARTH.a / 1000
+# A share of a cell's side. Edges that miss each other by less are the same edge, rounded.
+SLIVER = 1e-3
+# Degrees. Sides this short stay straight, within metres, in any projection.
+STRAIGHT = 0.1
+
+
+@dataclass(frozen=True)
+class Cells:
+    """Some rows and columns of a grid. Windows share the grid's transform, and so its rounding."""
+
+    crs: str
+    transform: Affine
+    rows: range
+    columns: range
+
+    @classmethod
+    def of(cls, data: xr.Dataset | xr.DataArray) -> "Cells":
+        """All the cells of a climate or of results."""
+        return cls(data.rio.crs.to_wkt(), data.rio.transform(), range(data.y.size), range(data.x.size))
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        return len(self.rows), len(self.columns)
+
+    @property
+    def slices(self) -> dict[str, slice]:
+        """The argument of `isel` that cuts these cells from the whole grid."""
+        return {
+            "y": slice(self.rows.start, self.rows.stop),
+            "x": slice(self.columns.start, self.columns.stop),
+        }
+
+    def window(self, y: slice, x: slice) -> "Cells":
+        return replace(self, rows=self.rows[y], columns=self.columns[x])
+
+    def to_points(self, column: np.ndarray, row: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Coordinates of places that are counted in cells from the whole grid's corner."""
+        return _apply(self.transform, column, row)
+
+    def from_points(self, x: np.ndarray, y: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The inverse of `to_points`."""
+        return _apply(~self.transform, x, y)
+
+
+def latitudes(x: np.ndarray, y: np.ndarray, crs: Any) -> np.ndarray:
+    """Degrees north, by (y, x), of the cells with these 1-D centre coordinates."""
+    across, down = np.meshgrid(np.asarray(x, float), np.asarray(y, float))
+    return convert(across, down, crs, LONLAT)[1]
+
+
+def cell_areas(cells: Cells) -> np.ndarray:
+    """Each cell's km² on the WGS 84 ellipsoid, by (y, x); zero off the globe."""
+    rows = np.arange(cells.rows.start, cells.rows.stop + 1.0)
+    columns = np.arange(cells.columns.start, cells.columns.stop + 1.0)
+    if is_lonlat(cells.crs):
+        sine = np.sin(np.radians(np.clip(cells.transform.f + cells.transform.e * rows, -90, 90)))
+        eccentricity = np.sqrt(EARTH.es)
+        band = sine / (1 - EARTH.es * sine**2) + np.arctanh(eccentricity * sine) / eccentricity
+        areas = np.abs(np.diff(band) * np.radians(cells.transform.a)) * RADIUS_KM**2 * (1 - EARTH.es) / 2
+        return np.repeat(areas[:, None], len(cells.columns), axis=1)
+    corners = _in_space(*convert(*cells.to_points(*np.meshgrid(columns, rows)), cells.crs, LONLAT))
+    diagonals = corners[1:, 1:] - corners[:-1, :-1], corners[1:, :-1] - corners[:-1, 1:]
+    return np.nan_to_num(np.linalg.norm(np.cross(*diagonals), axis=-1) / 2)
+
+
+def touched(shape: Geometry, cells: Cells) -> np.ndarray:
+    """Whether each cell holds any part of a shape in longitude and latitude, by (y, x)."""
+    (shape,) = outlines([shape], cells)
+    shapely.prepare(shape)
+    whole = shapely.box(cells.columns.start, cells.rows.start, cells.columns.stop, cells.rows.stop)
+    if shape.is_empty or shape.contains(whole):
+        return np.full(cells.shape, not shape.is_empty)
+    column, row = np.meshgrid(cells.columns, cells.rows)
+    squares = shapely.box(column + SLIVER, row + SLIVER, column + 1 - SLIVER, row + 1 - SLIVER)
+    return shapely.intersects(shape, squares)
+
+
+def outlines(shapes: Sequence[Geometry], cells: Cells) -> np.ndarray:
+    """What lies near `cells` of shapes in longitude and latitude, in columns and rows of the whole grid."""
+    west, south, east, north = _footprint(cells)
+    left, bottom, right, top = shapely.bounds(np.array(shapes, object)).reshape(-1, 4).T
+    pieces: list[list[Geometry]] = [[] for _ in shapes]
+    for turn in TURNS:
+        near = (left + turn < east) & (right + turn > west) & (bottom < north) & (top > south)
+        for index in np.flatnonzero(near).tolist():
+            shape = shapes[index] if is_lonlat(cells.crs) else shapely.segmentize(shapes[index], STRAIGHT)
+            piece = shapely.clip_by_rect(shape, west - turn, south, east - turn, north)
+            pieces[index].extend(polygons(translate(piece, turn)))
+    local = np.array([MultiPolygon(parts) for parts in pieces], object)
+    if not is_lonlat(cells.crs):
+        local = shapely.segmentize(local, STRAIGHT)
+
+    def to_cells(points: np.ndarray) -> np.ndarray:
+        return np.column_stack(cells.from_points(*convert(points[:, 0], points[:, 1], LONLAT, cells.crs)))
+
+    local = shapely.transform(local, to_cells)
+    # A projection that shows part of the globe has no place for the rest.
+    for index in np.flatnonzero(np.isnan(shapely.area(local))).tolist():
+        rings = (shapely.get_coordinates(part.exterior) for part in polygons(local[index]))
+        visible = (ring[np.isfinite(ring).all(axis=1)] for ring in rings)
+        local[index] = MultiPolygon([shapely.Polygon(ring) for ring in visible if len(ring) > 3])
+    return local
+
+
+def may_meet(one: Cells, other: Cells) -> bool:
+    """False if the two are sure to have no ground in common."""
+    west, south, east, north = _footprint(one)
+    box = shapely.box(*_footprint(other))
+    return any(box.intersects(shapely.box(west + turn, south, east + turn, north)) for turn in TURNS)
+
+
+def _footprint(cells: Cells) -> Bounds:
+    """A box in degrees that holds the cells with room to spare."""
+    columns = np.linspace(cells.columns.start - 1, cells.columns.stop + 1, 9)
+    rows = np.linspace(cells.rows.start - 1, cells.rows.stop + 1, 9)
+    x, y = cells.to_points(*np.meshgrid(columns, rows))
+    bounds = x.min(), y.min(), x.max(), y.max()
+    if is_lonlat(cells.crs):
+        return bounds
+    longitude, latitude = convert(x, y, cells.crs, LONLAT)
+    if np.isnan(longitude).any():
+        return WORLD
+    west, south, east, north = transformer(cells.crs, LONLAT).transform_bounds(*bounds, densify_pts=100)
+    east += 360 if east < west else 0
+    south, north = (
+        max(min(south, latitude.min()) - STRAIGHT, -90),
+        min(max(north, latitude.max()) + STRAIGHT, 90),
+    )
+    west, east = west - STRAIGHT, east + STRAIGHT
+    if east - west >= 360 or ((longitude - west) % 360 > east - west).any():
+        return -180, south, 180, north
+    return west, south, east, north
+
+
+def _apply(transform: Affine, x: np.ndarray, y: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    return transform.a * x + transform.b * y + transform.c, transform.d * x + transform.e * y + transform.f
+
+
+def _in_space(longitude: np.ndarray, latitude: np.ndarray) -> np.ndarray:
+    """Kilometres from the Earth's centre, along a last axis of three."""
+    longitude, sine, cosine = (
+        np.radians(longitude),
+        np.sin(np.radians(latitude)),
+        np.cos(np.radians(latitude)),
+    )
+    normal = RADIUS_KM / np.sqrt(1 - EARTH.es * sine**2)
+    directions = cosine * np.cos(longitude), cosine * np.sin(longitude), sine * (1 - EARTH.es)
+    return normal[..., None] * np.stack(directions, axis=-1)

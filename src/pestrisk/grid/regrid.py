@@ -1,0 +1,114 @@
+"""Grid files, and the averaging of a climate onto their cells."""
+
+from pathlib import Path
+from typing import Self
+
+import numpy as np
+import xarray as xr
+from affine import Affine
+from pydantic import Field, field_validator, model_validator
+from pyproj import CRS
+from pyproj.exceptions import CRSError
+
+from pestrisk.errors import InputError
+from pestrisk.files.toml import Schema, read_toml, validate
+from pestrisk.grid.cells import SLIVER, Cells, cell_areas, may_meet
+from pestrisk.grid.overlap import overlaps
+from pestrisk.grid.sphere import Bounds, is_lonlat
+from pestrisk.grid.tiles import by_tile
+
+VARIABLES = ("tmin", "tmax")
+VALUES_PER_READ = 2**23
+
+
+class Grid(Schema):
+    """Square cells in a coordinate system. `bounds` are the outer edges: west, south, east, north."""
+
+    crs: str
+    bounds: Bounds
+    cell_size: float = Field(gt=0)
+
+    @field_validator("crs", mode="before")
+    @classmethod
+    def _known(cls, crs: object) -> object:
+        crs = f"EPSG:{crs}" if isinstance(crs, int) else crs
+        try:
+            parsed = CRS.from_user_input(crs)
+        except CRSError:
+            raise ValueError(
+                f'{crs!r} is not a coordinate system. Give a code such as "EPSG:3035".'
+            ) from None
+        if not (parsed.is_projected or parsed.is_geographic):
+            raise ValueError(f'{crs!r} is not a system for maps. Give a code such as "EPSG:3035".')
+        return crs
+
+    @model_validator(mode="after")
+    def _whole_cells(self) -> Self:
+        west, south, east, north = self.bounds
+        unit = CRS.from_user_input(self.crs).axis_info[0].unit_name
+        form = f"Give [west, south, east, north] and cell_size in the unit of the crs ({unit})."
+        if west >= east or south >= north:
+            raise ValueError(f"bounds: west must be below east, and south below north. {form}")
+        if is_lonlat(self.crs):
+            if not (-180 <= west < 180 and east - west <= 360 and south >= -90 and north <= 90):
+                raise ValueError(f"bounds: are off the globe; only east may pass 180. {form}")
+        elif unit != "degree" and max(map(abs, self.bounds)) <= 360:
+            raise ValueError(f"bounds: look like degrees. {form}")
+        elif unit == "metre" and self.cell_size <= 100 and (east - west) / self.cell_size > 20_000:
+            raise ValueError(f"cell_size: {self.cell_size:g} looks like kilometres or degrees. {form}")
+        for side, start, end in (("east", west, east), ("north", south, north)):
+            count = (end - start) / self.cell_size
+            if abs(count - round(count)) > 10 * SLIVER or count < 0.5:
+                raise ValueError(
+                    f"bounds: hold {count:.3f} cells of {self.cell_size:g} towards the {side}, not a whole "
+                    f"number. Move {side} to {start + np.ceil(count) * self.cell_size:.10g}, "
+                    "or change cell_size."
+                )
+        return self
+
+    @property
+    def cells(self) -> Cells:
+        west, south, east, north = self.bounds
+        rows, columns = (range(round(length / self.cell_size)) for length in (north - south, east - west))
+        transform = Affine(self.cell_size, 0, west, 0, -self.cell_size, north)
+        return Cells(CRS.from_user_input(self.crs).to_wkt(), transform, rows, columns)
+
+
+def load_grid(path: str | Path) -> Grid:
+    """The grid of a TOML file with `format`, `crs`, `bounds` and `cell_size`."""
+    return validate(Grid, read_toml(Path(path)), path)
+
+
+def regrid(climate: xr.Dataset, cells: Cells, tile: int) -> xr.Dataset:
+    """The climate's mean over the land in each of `cells`, weighted by area, lazily."""
+    if not may_meet(cells, Cells.of(climate)):
+        raise InputError("The grid lies outside the climate in this region. Change --grid or --climate.")
+    shape = (len(VARIABLES), *climate.tmin.shape[:-2])
+    means = by_tile(_means, climate, cells, tile, np.float32, shape)
+    x = cells.transform.c + cells.transform.a * (np.array(cells.columns) + 0.5)
+    y = cells.transform.f + cells.transform.e * (np.array(cells.rows) + 0.5)
+    times = {name: climate[name] for name in climate.tmin.dims[:-2] if name in climate.coords}
+    variables = {
+        name: (climate[name].dims, mean, climate[name].attrs)
+        for name, mean in zip(VARIABLES, means, strict=True)
+    }
+    coordinates = {name: time.variable for name, time in times.items()} | {"y": y, "x": x}
+    return xr.Dataset(variables, coordinates, climate.attrs).rio.write_crs(cells.crs)
+
+
+def _means(climate: xr.Dataset, cells: Cells) -> np.ndarray:
+    leading = (len(VARIABLES), *climate.tmin.shape[:-2])
+    depth, size = int(np.prod(leading)), int(np.prod(cells.shape))
+    means, land = np.zeros((size, depth), np.float32), np.zeros((size, 1))
+    for overlap in overlaps(cells, Cells.of(climate), VALUES_PER_READ // depth):
+        part = climate.isel(overlap.window.slices).compute(scheduler="synchronous")
+        values = np.stack([part[name].values for name in VARIABLES]).reshape(depth, -1)
+        # A cell that counted in some months only would bend the seasons of the mean.
+        weights = overlap.shares(np.isfinite(values).all(axis=0)).multiply(cell_areas(overlap.window).ravel())
+        weights = weights.tocsr()
+        earlier = land[overlap.targets]
+        land[overlap.targets] = total = earlier + weights.sum(axis=1)[:, None]
+        sums = means[overlap.targets] * earlier + weights @ values.T
+        means[overlap.targets] = np.divide(sums, total, out=sums, where=total > 0)
+    means[land[:, 0] == 0] = np.nan
+    return means.T.reshape(*leading, *cells.shape)

@@ -1,0 +1,91 @@
+"""Longitude and latitude: other coordinate systems, and shapes that meet 180° or a pole."""
+
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+import shapely
+from pyproj import CRS, Transformer
+from shapely import Geometry, MultiPolygon, Polygon
+from shapely.affinity import translate
+
+Bounds = tuple[float, float, float, float]
+
+LONLAT = "EPSG:4326"
+WORLD: Bounds = (-180.0, -90.0, 180.0, 90.0)
+TURNS = (-360.0, 0.0, 360.0)
+
+
+@lru_cache
+def is_lonlat(crs: Any) -> bool:
+    """Whether x and y are plain degrees east and north, which those of a rotated pole are not."""
+    crs = CRS.from_user_input(crs)
+    crs = crs.source_crs if crs.is_bound else crs
+    return (
+        crs.is_geographic
+        and not crs.is_derived
+        and crs.prime_meridian.longitude == 0
+        and bool(np.isclose(crs.axis_info[0].unit_conversion_factor, np.pi / 180))
+    )
+
+
+@lru_cache
+def transformer(source: Any, target: Any) -> Transformer:
+    return Transformer.from_crs(source, target, always_xy=True)
+
+
+def convert(x: np.ndarray, y: np.ndarray, source: Any, target: Any) -> tuple[np.ndarray, np.ndarray]:
+    """Points in another coordinate system; NaN where it has no place for them."""
+    # Datums differ by far less than a climate cell, and longitudes past 180° must stay there.
+    if (is_lonlat(source) and is_lonlat(target)) or source == target:
+        return x, y
+    points = np.array(transformer(source, target).transform(x, y))
+    points[:, ~np.isfinite(points).all(axis=0)] = np.nan
+    return points[0], points[1]
+
+
+def polygons(shapes: Any) -> np.ndarray:
+    """The single polygons in one or several shapes, without stray lines and points."""
+    parts = shapely.get_parts(shapely.get_parts(shapes))
+    return parts[(shapely.get_type_id(parts) == shapely.GeometryType.POLYGON) & ~shapely.is_empty(parts)]
+
+
+def split_at_180(shape: Geometry) -> MultiPolygon:
+    """A valid shape within ±180°, from one whose longitudes may run on past either end."""
+    shape = MultiPolygon(list(polygons(shapely.union_all(polygons(shapely.make_valid(polygons(shape)))))))
+    if shape.is_empty or (shape.bounds[0] >= -180 and shape.bounds[2] <= 180):
+        return shape
+    pieces = [translate(shape, turn).intersection(shapely.box(*WORLD)) for turn in TURNS]
+    return MultiPolygon(list(polygons(shapely.union_all(polygons(pieces)))))
+
+
+def from_sphere(shape: Geometry) -> MultiPolygon:
+    """A valid shape within ±180°, from one whose edges take the short way round the globe."""
+    pieces = []
+    for polygon in polygons(shape):
+        outline, *holes = (_enclosed(shapely.get_coordinates(ring)) for ring in shapely.get_rings(polygon))
+        pieces.append(outline.difference(shapely.union_all(holes)) if holes else outline)
+    return split_at_180(shapely.GeometryCollection(list(polygons(pieces))))
+
+
+def _enclosed(ring: np.ndarray) -> MultiPolygon:
+    longitude, latitude = ring.T
+    longitude = longitude - 360 * np.cumsum(np.round(np.diff(longitude, prepend=longitude[0]) / 360))
+    points = np.column_stack([longitude, latitude])
+    if abs(longitude[-1] - longitude[0]) > 180:
+        pole = np.copysign(90, latitude.mean())
+        points = np.vstack([points, [longitude[-1], pole], [longitude[0], pole]])
+    return split_at_180(Polygon(points))
+
+
+def narrowest_bounds(shape: Geometry) -> Bounds:
+    """West, south, east and north, with east past 180 where that makes a narrower box."""
+    west, south, east, north = shape.bounds
+    parts = shapely.bounds(polygons(shape))
+    parts = parts[np.argsort(parts[:, 0])]
+    reached = np.maximum.accumulate(parts[:, 2])
+    gaps = parts[1:, 0] - reached[:-1]
+    if gaps.size and gaps.max() > 360 - (east - west):
+        widest = gaps.argmax()
+        west, east = float(parts[widest + 1, 0]), float(reached[widest] + 360)
+    return west, south, east, north

@@ -1,0 +1,173 @@
+"""Users' shapefiles, GeoPackages and GeoJSON, in any coordinate system, as longitude and latitude."""
+
+import json
+import warnings
+import zipfile
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import shapely
+from pyproj.exceptions import ProjError
+from shapely import Geometry, MultiPolygon
+
+from pestrisk.errors import InputError, suggest
+from pestrisk.feedback import note
+from pestrisk.files.text import read_text
+from pestrisk.grid.sphere import LONLAT, convert, from_sphere, is_lonlat, polygons, split_at_180
+
+SUFFIXES = (".shp", ".gpkg", ".geojson", ".json", ".zip", ".kml", ".fgb")
+SHAPEFILE_PARTS = (".shp", ".shx", ".dbf", ".prj", ".cpg")
+# A side that is straight in a projection is a curve in degrees.
+PIECES_PER_SIDE = 200
+
+
+@dataclass(frozen=True)
+class Features:
+    """A shape for each row of `fields` (None where it has none), and the files that they came from."""
+
+    shapes: np.ndarray
+    fields: pd.DataFrame
+    files: tuple[Path, ...]
+
+
+def split_layer(source: str | Path) -> tuple[Path, str | None]:
+    """The file and the layer of `FILE` or `FILE#LAYER`."""
+    file, _, layer = str(source).rpartition("#")
+    if Path(file).suffix.lower() in SUFFIXES and Path(layer).suffix.lower() not in SUFFIXES:
+        return Path(file).expanduser(), layer
+    return Path(source).expanduser(), None
+
+
+def read_features(source: str | Path) -> Features:
+    """The features of `FILE` or `FILE#LAYER`. Polygons are made valid and split at 180°."""
+    path, layer = split_layer(source)
+    crs, shapes, fields = _read(path, layer)
+    west, south, east, north = shapely.total_bounds(shapes)
+    in_degrees = west >= -360 and east <= 360.001 and south >= -90.001 and north <= 90.001
+    if (crs is None or is_lonlat(crs)) and not in_degrees:
+        raise InputError(
+            f"{path}: x runs from {west:.7g} to {east:.7g} and y from {south:.7g} to {north:.7g}, which are "
+            "not longitudes and latitudes, and the file names no projection. Set its coordinate system "
+            "in a GIS and save it again (a shapefile keeps it in its .prj file)."
+        )
+    if crs is None:
+        note(f"{path.name}: has no coordinate system, so read as longitude and latitude.")
+    shapes = np.array([_in_degrees(shape, crs or LONLAT, path) for shape in shapes], object)
+    parts = SHAPEFILE_PARTS if path.suffix.lower() == ".shp" else ()
+    beside = (
+        file for file in path.parent.iterdir() if file.stem == path.stem and file.suffix.lower() in parts
+    )
+    return Features(shapes, fields, tuple(sorted({path, *beside})))
+
+
+def read_polygons(source: str | Path) -> Features:
+    """The features that have an area."""
+    features = read_features(source)
+    kept = shapely.area(features.shapes) > 0
+    if not kept.any():
+        raise InputError(f"{source}: holds no polygons. Give a file of areas, not of points or lines.")
+    if not kept.all():
+        note(f"{Path(source).name}: {(~kept).sum()} of {kept.size} features have no area and are left out.")
+    return Features(features.shapes[kept], features.fields[kept].reset_index(drop=True), features.files)
+
+
+def _read(path: Path, layer: str | None) -> tuple[str | None, np.ndarray, pd.DataFrame]:
+    from pyogrio import list_layers, raw
+    from pyogrio.errors import DataLayerError, DataSourceError
+
+    if not path.is_file():
+        raise InputError(f"{path}: there is no such file. Check the path.")
+    if path.suffix.lower() not in SUFFIXES:
+        raise InputError(f"{path}: is not a vector file. Give one of: {', '.join(SUFFIXES)}.")
+    content = read_text(path).strip().encode() if path.suffix.lower().endswith("json") else _address(path)
+    try:
+        with warnings.catch_warnings():
+            # GDAL warns of heights, measures and open rings, which do not matter or are mended here.
+            warnings.simplefilter("ignore")
+            layers = {name: number for number, (name, kind) in enumerate(list_layers(content)) if kind}
+            number = layers[_choose(path, layer, list(layers))]
+            about, _, shapes, columns = raw.read(content, layer=number, force_2d=True)
+    except (DataSourceError, DataLayerError, UnicodeError) as error:
+        if isinstance(content, bytes):
+            raise InputError(f"{path}: is not GeoJSON{_json_fault(content)}. Export it again.") from error
+        raise InputError(
+            f"{path}: cannot be read as a vector file. Save it again from a GIS; "
+            "a shapefile needs its .shx, .dbf and .prj files beside it."
+        ) from error
+    shapes = shapely.from_wkb(shapes, on_invalid="fix")
+    if not shapely.get_num_coordinates(shapes).any():
+        raise InputError(f"{path}: holds no shapes. Export the layer again with its features.")
+    # A GeoPackage names a missing coordinate system "Undefined geographic SRS" or the like.
+    crs = None if "undefined" in (about["crs"] or "undefined")[:40].lower() else about["crs"]
+    return crs, shapes, pd.DataFrame(dict(zip(about["fields"], columns, strict=True)), range(len(shapes)))
+
+
+def _address(path: Path) -> str:
+    """GDAL looks only at the top of a zip file, and a zipped folder keeps its shapefile one level down."""
+    if path.suffix.lower() == ".zip" and zipfile.is_zipfile(path):
+        with zipfile.ZipFile(path) as archive:
+            names = [name for name in archive.namelist() if name.lower().endswith(".shp")]
+        folders = {name.rpartition("/")[0] for name in names if not name.startswith("__MACOSX")}
+        if len(folders) == 1:
+            return f"/vsizip/{path.absolute().as_posix()}/{folders.pop()}".rstrip("/")
+    return str(path.absolute())
+
+
+def _json_fault(content: bytes) -> str:
+    try:
+        json.loads(content)
+    except json.JSONDecodeError as error:
+        return f" (line {error.lineno}: {error.msg})"
+    return ""
+
+
+def _choose(path: Path, layer: str | None, names: list[str]) -> str:
+    if not names:
+        raise InputError(f"{path}: holds no shapes. Export the layer again with its features.")
+    if layer is None and len(names) > 1:
+        raise InputError(
+            f"{path}: has the layers {', '.join(names)}. Name one, as in '{path.name}#{names[0]}'."
+        )
+    if layer is not None and layer not in names:
+        raise InputError(f"{path}: has no layer '{layer}'. {suggest(layer, names)}")
+    return layer or names[0]
+
+
+def _in_degrees(shape: Geometry | None, crs: str, path: Path) -> Geometry | None:
+    if shape is None or shape.is_empty:
+        return None
+    has_area = polygons(shape).size > 0
+    if is_lonlat(crs):
+        return _planar(shape, path) if has_area else shape
+    if has_area and shape.length:
+        shape = shapely.segmentize(shape, shape.envelope.length / 4 / PIECES_PER_SIDE)
+    wrong = f"{path}: its shapes cannot be placed on the globe. Correct its coordinate system in a GIS."
+    try:
+        shape = shapely.transform(shape, lambda points: _placed(points, crs, wrong))
+    except ProjError as error:
+        raise InputError(wrong) from error
+    return from_sphere(shape) if has_area else shape
+
+
+def _placed(points: np.ndarray, crs: str, wrong: str) -> np.ndarray:
+    points = np.column_stack(convert(points[:, 0], points[:, 1], crs, LONLAT))
+    if np.isnan(points).any():
+        raise InputError(wrong)
+    return points
+
+
+def _planar(shape: Geometry, path: Path) -> MultiPolygon:
+    """Files in degrees draw their sides on a flat map, but some leap from 180° to -180° instead."""
+    pieces = []
+    for polygon in polygons(shape):
+        sides = np.abs(np.diff(shapely.get_coordinates(polygon.exterior)[:, 0]))
+        leaps = ((sides > 180) & (sides < 360)).any()
+        if leaps and polygon.is_valid:
+            note(
+                f"{path.name}: a side spans more than 180° of longitude, and is read the long way round. "
+                "If it should cross 180°, write longitudes past 180 (190 for 170° W)."
+            )
+        pieces.append(from_sphere(polygon) if leaps and not polygon.is_valid else polygon)
+    return split_at_180(shapely.GeometryCollection(pieces))
