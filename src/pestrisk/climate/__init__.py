@@ -1,0 +1,1 @@
+"""Climates: reading, units, download, and monthly to daily to hourly."""

@@ -1,0 +1,144 @@
+"""From a file's coordinates to a clean grid: north first, west first, longitudes from -180°."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from affine import Affine
+from rasterio.crs import CRS
+from rasterio.errors import CRSError
+
+from pestrisk.climate.stack import Stack
+from pestrisk.errors import InputError
+from pestrisk.feedback import note
+
+# As a share of a cell: how far rounding in a header, or float32 coordinates, may move a centre.
+ROUNDING = 0.02
+# Gaussian latitudes are this uneven.
+UNEVENNESS = 0.05
+
+
+@dataclass(frozen=True)
+class Axis:
+    """Evenly spaced cells. `order` gives each one's place in the file."""
+
+    edge: float
+    step: float
+    order: np.ndarray
+
+    @property
+    def centres(self) -> np.ndarray:
+        return self.edge + self.step * (np.arange(len(self.order)) + 0.5)
+
+
+@dataclass(frozen=True)
+class Layout:
+    crs: CRS
+    x: Axis
+    y: Axis
+
+    @property
+    def transform(self) -> Affine:
+        return Affine(self.x.step, 0, self.x.edge, 0, self.y.step, self.y.edge)
+
+    def matches(self, other: "Layout") -> bool:
+        return (
+            (self.crs == other.crs or (self.crs.is_geographic and other.crs.is_geographic))
+            and same_centres(self.x.centres, other.x.centres, self.x.step)
+            and same_centres(self.y.centres, other.y.centres, self.y.step)
+        )
+
+    def __str__(self) -> str:
+        return (
+            f"{len(self.x.order)} × {len(self.y.order)} cells of {self.x.step:g} "
+            f"from {self.x.edge:g}, {self.y.edge:g} in {self.crs.to_string():.40}"
+        )
+
+
+def same_centres(first: np.ndarray, second: np.ndarray, step: float) -> bool:
+    return first.shape == second.shape and bool(np.abs(first - second).max() <= ROUNDING * abs(step))
+
+
+def layout_of(stack: Stack, crs: str | None) -> Layout:
+    """The stack's grid. `crs` replaces the one that the files state."""
+    system = _coordinate_system(stack, crs)
+    degrees = system.is_geographic
+    x, y = stack.x.astype(float), stack.y.astype(float)
+    width, height = stack.cell or (_spacing(x) or _spacing(y), _spacing(y) or _spacing(x))
+    if not width:
+        raise InputError(f"{stack.name}: is a single point, not a grid. Use: pestrisk site --weather FILE")
+    if degrees and stack.cell:
+        from_south = stack.name.lower().endswith((".asc", ".flt"))
+        x, width = _without_header_rounding(x, width)
+        y, height = _without_header_rounding(y, height, from_end=from_south)
+    x, columns = _longitudes(x, width) if degrees else (np.sort(x), np.argsort(x))
+    return Layout(
+        system,
+        _axis(x, columns, width, degrees, f"{stack.name}: its columns"),
+        _axis(np.sort(y)[::-1], np.argsort(y)[::-1], -height, degrees, f"{stack.name}: its rows"),
+    )
+
+
+def _coordinate_system(stack: Stack, crs: str | None) -> CRS:
+    try:
+        system = CRS.from_user_input(crs) if crs else stack.crs
+    except (CRSError, ValueError) as error:
+        raise InputError(
+            f"--crs {crs}: is not a coordinate system. Give a code such as EPSG:3035."
+        ) from error
+    if system and system.is_projected:
+        return system
+    if not (np.abs(stack.y).max() <= 90.01 and np.abs(stack.x).max() <= 361):
+        raise InputError(
+            f"{stack.name}: its coordinates (from {stack.x[0]:.8g}, {stack.y[0]:.8g}) are not degrees, and "
+            "no projection is stated. Name it with --crs, such as --crs EPSG:32718."
+        )
+    if not system:
+        note("The climate states no coordinate system: read as longitude and latitude. --crs overrides this.")
+    # Other datums differ by some hundred metres at most, but one that is named is kept.
+    return system if system and system.to_epsg() else CRS.from_epsg(4326)
+
+
+def _spacing(centres: np.ndarray) -> float:
+    return float(np.median(np.abs(np.diff(centres)))) if len(centres) > 1 else 0.0
+
+
+def _without_header_rounding(
+    centres: np.ndarray, size: float, from_end: bool = False
+) -> tuple[np.ndarray, float]:
+    """A header's 0.008333 means 30″; taken as written, it would move the far side of the world by cells."""
+    whole = round(size * 3600) / 3600
+    if not any(size == round(whole, digits) for digits in range(4, 9)):
+        return centres, size
+    anchor = centres[-1 if from_end else 0]
+    return anchor + (centres - anchor) * whole / size, whole
+
+
+def _longitudes(x: np.ndarray, width: float) -> tuple[np.ndarray, np.ndarray]:
+    """Ascending longitudes from -180°, running on past 180° for a region across it, and their columns."""
+    slack = ROUNDING * width
+    x = x - 360 * np.floor((x + 180 + slack) / 360)
+    order = np.argsort(x, kind="stable")
+    # Some global files repeat their first column at the end.
+    order = order[np.diff(x[order], prepend=-np.inf) > slack]
+    x = x[order]
+    gaps = np.diff(x, prepend=x[-1] - 360)
+    start = int(gaps.argmax()) if gaps.max() > 1.5 * width else 0
+    return np.concatenate([x[start:], x[:start] + 360]), np.roll(order, -start)
+
+
+def _axis(centres: np.ndarray, order: np.ndarray, step: float, degrees: bool, place: str) -> Axis:
+    count = len(centres)
+    if count > 1:
+        step = (centres[-1] - centres[0]) / (count - 1)
+    if not np.abs(centres - centres[0] - step * np.arange(count)).max() <= UNEVENNESS * abs(step):
+        raise InputError(
+            f"{place} are not evenly spaced. Regrid it first, for example with: cdo remapbil,global_0.5"
+        )
+    whole = round(step * 3600) / 3600 if degrees else round(step, 3)
+    if abs(whole - step) * count <= ROUNDING * abs(step):
+        step = whole
+    edge = centres.mean() - step * count / 2
+    half_cells = round(2 * edge / step)
+    if abs(2 * edge / step - half_cells) <= ROUNDING / 2:
+        edge = half_cells * step / 2
+    return Axis(round(float(edge), 11), float(step), order)

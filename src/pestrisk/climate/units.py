@@ -1,0 +1,135 @@
+"""Units of temperature: their names, and which one a sample of numbers is in."""
+
+import re
+from dataclasses import dataclass
+
+import numpy as np
+
+from pestrisk.errors import InputError, suggest
+from pestrisk.feedback import note
+
+# °C, a little beyond the records of the Earth's weather stations. No number outside is a temperature.
+COLDEST, HOTTEST = -95.0, 70.0
+# °C, for the median of maximum less minimum. The usual span is under tenfold, so it tells scales apart.
+USUAL_RANGE = (2.5, 20.0)
+WIDEST_RANGE = 26.0
+
+
+@dataclass(frozen=True)
+class Unit:
+    label: str
+    per_degree: float
+    zero: float = 0.0
+
+    def to_celsius(self, values: np.ndarray) -> np.ndarray:
+        """The same values in °C, in the same floating type."""
+        if self.zero:
+            return (values.astype(np.float64) / self.per_degree - self.zero).astype(values.dtype)
+        return values if self.per_degree == 1 else values / self.per_degree
+
+
+UNITS = {
+    "C": Unit("°C", 1),
+    "C10": Unit("°C × 10", 10),
+    "C100": Unit("°C × 100", 100),
+    "K": Unit("kelvin", 1, 273.15),
+    "K10": Unit("kelvin × 10", 10, 273.15),
+    "K100": Unit("kelvin × 100", 100, 273.15),
+    "F": Unit("°F", 1.8, 32 / 1.8),
+}
+
+
+def units_named(text: str | None) -> str | None:
+    """The key in UNITS for a spelling such as 'degC', 'degrees_Celsius', 'K' or 'deg C * 10', if any."""
+    word = re.sub(r"degrees?|deg|[°º\s_*×x]", "", str(text).lower())
+    word = re.sub("celsius|celcius|centigrade", "c", re.sub("kelvins?", "k", word)).replace("fahrenheit", "f")
+    return word.upper() if word.upper() in UNITS else None
+
+
+def require_units(text: str) -> str:
+    """The key in UNITS for what a user gave as --units."""
+    if key := units_named(text):
+        return key
+    raise InputError(f"--units {text}: is not a unit of temperature. {suggest(text, UNITS)}")
+
+
+def decide_units(
+    low: np.ndarray,
+    high: np.ndarray,
+    latitude: np.ndarray | float,
+    place: str,
+    *,
+    given: str | None = None,
+    stated: str | None = None,
+) -> str:
+    """The key in UNITS for paired minima and maxima: as `given`, as the file has `stated`, or guessed."""
+    readings = {key: _Reading(unit, low, high, latitude) for key, unit in UNITS.items()}
+    numbers = f"a sample of it runs from {np.nanmin(low):.6g} to {np.nanmax(high):.6g}"
+    likely = _likely(readings, whole=is_whole(low) and is_whole(high))
+    if given:
+        if not readings[given].in_bounds:
+            hint = f"Try --units {likely[0]}" if likely else "Check that these are air temperatures"
+            raise InputError(
+                f"{place}: cannot be in {UNITS[given].label}: {numbers}, after any scale and offset that the "
+                f"files state. {hint}, or give the number that marks the sea with --nodata."
+            )
+        if len(likely) == 1 and likely != [given]:
+            note(f"{place}: read as {UNITS[given].label}, as told, but looks like {UNITS[likely[0]].label}.")
+        return given
+    if stated and readings[stated].in_bounds:
+        return stated
+    if len(likely) == 1:
+        despite = f", though labelled {UNITS[stated].label}" if stated else ""
+        note(f"{place}: read as {UNITS[likely[0]].label}{despite}, since {numbers}. --units overrides this.")
+        return likely[0]
+    if likely:
+        options = " or ".join(f"--units {key} ({readings[key]})" for key in likely)
+        raise InputError(f"{place}: its units cannot be told, as {numbers}. Add {options}.")
+    raise InputError(
+        f"{place}: does not look like daily minima and maxima in any one unit: {numbers}. Check that all "
+        f"files share their units. Then name these with --units ({', '.join(UNITS)}), or the number that "
+        "marks the sea with --nodata."
+    )
+
+
+def is_whole(values: np.ndarray) -> bool:
+    values = values[np.isfinite(values)]
+    return bool((values == np.round(values)).all())
+
+
+class _Reading:
+    """What the weather would be like, were the numbers in this unit."""
+
+    def __init__(self, unit: Unit, low: np.ndarray, high: np.ndarray, latitude: np.ndarray | float) -> None:
+        low, high = unit.to_celsius(low.astype(float)), unit.to_celsius(high.astype(float))
+        both = np.isfinite(low) & np.isfinite(high)
+        latitude = np.broadcast_to(np.abs(latitude), both.shape)[both]
+        low, high = low[both], high[both]
+        self.mean = float(np.median(low + high) / 2)
+        self.range = float(np.median(np.abs(high - low)))
+        self.in_bounds = np.mean((low < COLDEST) | (high > HOTTEST)) <= 0.002
+        self.possible = self.in_bounds and self.range <= WIDEST_RANGE
+        self.too_hot = np.mean(high > np.interp(latitude, (45, 70), (58, 36))) > 0.02
+        too_cold = np.mean(high < np.interp(latitude, (20, 30, 60), (-10, -35, -80))) > 0.1
+        usual_range = USUAL_RANGE[0] <= self.range <= USUAL_RANGE[1]
+        self.usual = self.possible and usual_range and not self.too_hot and not too_cold
+
+    def __str__(self) -> str:
+        return f"a median of {self.mean:.1f} °C, with {self.range:.1f} °C from night to day"
+
+
+def _likely(readings: dict[str, _Reading], whole: bool) -> list[str]:
+    celsius = readings["C"]
+    if celsius.possible:
+        # Tenths of a degree pass for degrees only on cold, even coasts; °F only near the poles.
+        rivals = ["C10"] if whole and not celsius.usual and readings["C10"].range >= 1.5 else []
+        return ["C", *rivals, *(["F"] if celsius.too_hot and readings["F"].usual else [])]
+    if celsius.range <= WIDEST_RANGE and COLDEST < celsius.mean < HOTTEST:
+        # If not °F, then degrees with some wild values, which a smaller unit would bring within bounds.
+        return ["F"] if readings["F"].usual else []
+    possible = [key for key, each in readings.items() if each.possible and (key != "F" or each.usual)]
+    usual = [key for key in possible if readings[key].usual]
+    # Whole numbers speak against kelvin and °F, which are stored with decimals.
+    if whole and usual in (["K"], ["F"]) and "C10" in possible:
+        return ["C10", *usual]
+    return usual or [key for key in possible if readings[key].range >= 0.3]
