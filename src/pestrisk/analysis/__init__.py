@@ -1,0 +1,1 @@
+"""What the layers mean: suitability, change, areas, uncertainty and occurrence records."""

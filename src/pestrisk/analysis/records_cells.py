@@ -1,0 +1,59 @@
+"""The cell of each record: its own, or for one just off the coast the nearest with data."""
+
+import numpy as np
+import shapely
+
+from pestrisk.grid.borders import countries
+from pestrisk.grid.cells import EARTH, SLIVER, Cells
+from pestrisk.grid.sphere import LONLAT, convert, is_lonlat, polygons
+
+# A cell itself, then the eight around it.
+DOWN, ACROSS = np.array([(0, 0), (-1, -1), (-1, 0), (-1, 1), (0, -1), (0, 1), (1, -1), (1, 0), (1, 1)]).T
+
+
+class Neighbourhoods:
+    """The nine cells around each point, as `row` and `column` by (point, 9). Some may be off the grid."""
+
+    def __init__(self, lon: np.ndarray, lat: np.ndarray, cells: Cells) -> None:
+        self.lon, self.lat, self.cells = lon, lat, cells
+        width, step = len(cells.columns), cells.transform.a
+        if is_lonlat(cells.crs):
+            middle = cells.transform.c + step * width / 2
+            lon = lon - 360 * np.round((lon - middle) / 360)
+        places = np.array(cells.from_points(*convert(lon, lat, LONLAT, cells.crs)))
+        # A point on an edge goes east and south, as in a GIS, whatever the rounding.
+        places = np.nan_to_num(places, nan=-9).clip(-9, 1e9) + 1e-9
+        column, row = np.floor(places).astype(np.int64)
+        self.row, self.column = row[:, None] + DOWN, column[:, None] + ACROSS
+        if is_lonlat(cells.crs) and abs(width - 360 / step) < 100 * SLIVER:
+            self.column %= width
+
+    def nearest(self, has_data: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Which of the nine each point takes (-1 for none), and the km to its centre if not its own.
+
+        Inland, a cell without data lies outside the region or the mask, and a record there is not moved.
+        """
+        choice, km = np.where(has_data[:, 0], 0, -1), np.zeros(len(has_data))
+        near = np.flatnonzero(~has_data[:, 0] & has_data.any(axis=1))
+        row, column = self.row[near], self.column[near]
+        outline = self._degrees(row[:, :1] + (1 + DOWN) / 2, column[:, :1] + (1 + ACROSS) / 2)
+        coastal = ~on_land(*outline).all(axis=1) | ~on_land(self.lon[near], self.lat[near])
+        near, row, column = near[coastal], row[coastal], column[coastal]
+        lon, lat = (np.repeat(degrees[near, None], DOWN.size, axis=1) for degrees in (self.lon, self.lat))
+        to_lon, to_lat = self._degrees(row + 0.5, column + 0.5)
+        metres = np.where(has_data[near], EARTH.inv(lon, lat, to_lon, to_lat)[2], np.inf)
+        choice[near], km[near] = metres.argmin(axis=1), metres.min(axis=1) / 1000
+        return choice, km
+
+    def _degrees(self, row: np.ndarray, column: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        return convert(*self.cells.to_points(column, row), self.cells.crs, LONLAT)
+
+
+def on_land(lon: np.ndarray, lat: np.ndarray) -> np.ndarray:
+    """Whether each point lies in a country."""
+    found = np.zeros(lon.size, bool)
+    if lon.size:
+        points = shapely.points((lon.ravel() + 180) % 360 - 180, lat.ravel())
+        land = polygons([country.geometry for country in countries()])
+        found[shapely.STRtree(points).query(land, predicate="intersects")[1]] = True
+    return found.reshape(lon.shape)

@@ -1,0 +1,39 @@
+"""How well a layer's values tell the places where a pest was found from other places."""
+
+import numpy as np
+from scipy.stats import rankdata
+
+WINDOWS = 101
+WINDOW_WIDTH = 0.1  # of the layer's range
+
+
+def in_windows(values: np.ndarray, weights: np.ndarray | None, low: float, high: float) -> np.ndarray:
+    """The weight in each of Boyce's overlapping windows from `low` to `high`, both edges included."""
+    width = WINDOW_WIDTH * (high - low)
+    starts, ends = np.linspace(low, high - width, WINDOWS), np.linspace(low + width, high, WINDOWS)
+    # A value lies in a run of windows. Summing runs, not differences, leaves an empty window exactly empty.
+    first, stop = np.searchsorted(ends, values, "left"), np.searchsorted(starts, values, "right")
+    side = WINDOWS + 1
+    runs = np.bincount(first * side + stop, weights, side * side).reshape(side, side)
+    return np.array([runs[: window + 1, window + 1 :].sum() for window in range(WINDOWS)], float)
+
+
+def boyce_index(found: np.ndarray, land: np.ndarray) -> float:
+    """The continuous Boyce index (Hirzel et al. 2006), from the records and the land in each window.
+
+    It is the rank correlation of their ratio with the window's position. As in the R package ecospat,
+    a run of equal ratios counts once.
+    """
+    ratios = found[land > 0] / land[land > 0]
+    # Rounding keeps ties whatever the order in which the land was summed.
+    ratios = np.round(ratios / ratios.max(initial=np.finfo(float).tiny), 10)
+    ratios = ratios[np.diff(ratios, append=np.nan) != 0]
+    return float(np.corrcoef(rankdata(ratios), np.arange(ratios.size))[0, 1]) if ratios.size > 2 else np.nan
+
+
+def auc(present: np.ndarray, absent: np.ndarray) -> float:
+    """The chance that a presence has a higher value than an absence; a tie counts half."""
+    if not (present.size and absent.size):
+        return np.nan
+    ranks = rankdata(np.concatenate([present, absent]))[: present.size]
+    return float((ranks.mean() - (present.size + 1) / 2) / absent.size)

@@ -1,0 +1,53 @@
+"""Reading a layer piece by piece, so that memory follows a window and not the grid."""
+
+from collections.abc import Iterator
+from math import ceil, sqrt
+
+import numpy as np
+import rioxarray  # noqa: F401
+import xarray as xr
+from affine import Affine
+
+WINDOW_SIDE = 2048
+OVERVIEW_SIDE = 2400
+
+
+def windows(grid: xr.Dataset | xr.DataArray) -> Iterator[dict[str, slice]]:
+    """Indexers for `isel` that cover the grid. A small grid is one window."""
+    height, width = grid.sizes["y"], grid.sizes["x"]
+    columns = width if height * width <= WINDOW_SIDE**2 else WINDOW_SIDE
+    rows = height if height * width <= WINDOW_SIDE**2 else WINDOW_SIDE // 2
+    for top in range(0, height, rows):
+        for left in range(0, width, columns):
+            yield {"y": slice(top, min(top + rows, height)), "x": slice(left, min(left + columns, width))}
+
+
+def read(layer: xr.DataArray) -> np.ndarray:
+    """The values, computed in the calling thread: callers bring their own threads."""
+    return np.asarray(layer.variable.compute(scheduler="synchronous").data)
+
+
+def overview_step(grid: xr.Dataset | xr.DataArray) -> int:
+    """Every how many cells to take for a picture of the grid."""
+    return ceil(max(grid.sizes["y"], grid.sizes["x"]) / OVERVIEW_SIDE)
+
+
+def thinned(grid: xr.Dataset | xr.DataArray, step: int) -> dict[str, slice]:
+    """An indexer for the middle cell of each block of `step` × `step`."""
+    return {axis: slice(min(step // 2, grid.sizes[axis] - 1), None, step) for axis in ("y", "x")}
+
+
+def in_memory(results: xr.Dataset, most_bytes: float) -> xr.Dataset:
+    """The layers that maps show, thinned until they fit. `attrs["thinned_by"]` is the step."""
+    shown = results.drop_dims("year", errors="ignore")
+    step = max(overview_step(shown), ceil(sqrt(shown.nbytes / most_bytes)))
+    if step == 1:
+        return shown.load()
+    old = results.rio.transform()
+    blocks = Affine(old.a * step, 0, old.c, 0, old.e * step, old.f)
+    return shown.isel(thinned(shown, step)).load().rio.write_transform(blocks).assign_attrs(thinned_by=step)
+
+
+def overview(layer: xr.DataArray) -> np.ndarray:
+    """The layer's values, thinned to `overview_step`."""
+    return read(layer.isel(thinned(layer, overview_step(layer))))
