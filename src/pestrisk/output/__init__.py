@@ -1,0 +1,1 @@
+"""Results as files: zarr, rasters, maps and reports."""

@@ -1,0 +1,27 @@
+"""Maps for a report: each layer's scenarios side by side, on one scale."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import xarray as xr
+from matplotlib.figure import Figure
+
+from pestrisk.output.maps.atlas import Atlas, mappable
+from pestrisk.output.threads import for_each
+
+if TYPE_CHECKING:
+    from pestrisk.analysis.records import RecordCheck
+
+
+def draw_map(results: xr.Dataset, layer: str, *, records: "RecordCheck | None" = None) -> Figure:
+    """The map of one layer, with a cartopy axes for each scenario in which it has data."""
+    return Atlas(results, records).figure(layer)
+
+
+def write_maps(
+    results: xr.Dataset, folder: Path, *, records: "RecordCheck | None" = None, workers: int = 1
+) -> None:
+    """Write `folder`/LAYER.png for every layer but those by year."""
+    folder.mkdir(parents=True, exist_ok=True)
+    atlas = Atlas(results, records)
+    for_each(lambda name: atlas.write_png(name, folder / f"{name}.png"), mappable(results), workers)

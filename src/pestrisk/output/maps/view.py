@@ -1,0 +1,124 @@
+"""How a grid is seen on a map: its projection, the cell under each pixel, and the lines over it."""
+
+from dataclasses import dataclass
+from functools import lru_cache
+
+import cartopy.crs as ccrs
+import numpy as np
+import rioxarray  # noqa: F401
+import xarray as xr
+from pyproj import Transformer
+
+from pestrisk.analysis.windows import overview_step, thinned
+from pestrisk.grid.sphere import LONLAT, convert, is_lonlat, transformer
+
+# Degrees from the centre up to which an azimuthal projection keeps shapes well.
+AZIMUTHAL_REACH = 65
+PADDING = 0.02
+
+
+@dataclass(frozen=True)
+class Frame:
+    """A grid's place, with the thinning of its overview."""
+
+    crs: str
+    bounds: tuple[float, float, float, float]  # west, south, east, north
+    shape: tuple[int, int]
+    step: int
+    overview_shape: tuple[int, int]
+    block: int  # how many of the run's cells, each way, a drawn one stands for
+
+
+def frame_of(results: xr.Dataset) -> Frame:
+    transform, step = results.rio.transform(), overview_step(results)
+    height, width = results.sizes["y"], results.sizes["x"]
+    west, north = transform.c, transform.f
+    rows, columns = (results[axis][cut].size for axis, cut in thinned(results, step).items())
+    bounds = (west, north + height * transform.e, west + width * transform.a, north)
+    block = step * results.attrs.get("thinned_by", 1)
+    return Frame(results.rio.crs.to_wkt(), bounds, (height, width), step, (rows, columns), block)
+
+
+class View:
+    """An equal-area projection centred on a geographic grid, or a projected grid's own."""
+
+    def __init__(self, frame: Frame) -> None:
+        self.frame = frame
+        self.geographic = is_lonlat(frame.crs)
+        west, south, east, north = frame.bounds
+        x, y = np.meshgrid(np.linspace(west, east, 65), np.linspace(south, north, 65))
+        lon, lat = convert(x, y, frame.crs, LONLAT)
+        lat = lat.clip(-90, 90)
+        self.centre = float(lon[32, 32]), float(lat[32, 32])
+        self.reach = float(np.nanmax(self.degrees_from_centre(lon, lat)))
+        # Degrees from the centre within which all that the map shows lies.
+        self.radius = 180 if self.reach > AZIMUTHAL_REACH else 1.6 * self.reach
+        self.worldwide = self.geographic and self.reach > AZIMUTHAL_REACH
+        if self.worldwide:
+            self.projection = ccrs.EqualEarth(self.centre[0])
+        elif self.geographic:
+            self.projection = ccrs.LambertAzimuthalEqualArea(*self.centre)
+        else:
+            self.projection = ccrs.Projection(frame.crs)
+        if self.geographic:
+            # The projection alone spares PROJ a slow search for datum shifts.
+            self._transformer = Transformer.from_pipeline(self.projection.srs.replace("+type=crs", ""))
+            x, y = self.project(lon, lat)
+        else:
+            self._transformer = transformer(LONLAT, frame.crs)
+        pad = (0.2 if self.worldwide else 1) * PADDING * max(np.ptp(x), np.ptp(y))
+        self.extent = (x.min() - pad, x.max() + pad, y.min() - pad, y.max() + pad)
+        if not self.geographic:
+            # Cartopy knows a plain CRS's limits only from its area of use, which a grid may pass.
+            self.projection.bounds = self.extent
+
+    @property
+    def aspect(self) -> float:
+        left, right, bottom, top = self.extent
+        return (right - left) / (top - bottom)
+
+    def project(self, lon: np.ndarray, lat: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        return self._transformer.transform(lon, lat)
+
+    def unproject(self, x: np.ndarray, y: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        return self._transformer.transform(x, y, direction="INVERSE")
+
+    def degrees_from_centre(self, lon: np.ndarray, lat: np.ndarray) -> np.ndarray:
+        (lon0, lat0), lon, lat = np.radians(self.centre), np.radians(lon), np.radians(lat)
+        with np.errstate(invalid="ignore"):
+            cosine = np.sin(lat) * np.sin(lat0) + np.cos(lat) * np.cos(lat0) * np.cos(lon - lon0)
+        return np.degrees(np.arccos(cosine.clip(-1, 1)))
+
+    def cells(self, width: int, height: int) -> np.ndarray:
+        """For each pixel, its cell's place in the flattened overview, or -1 outside the grid."""
+        left, right, bottom, top = self.extent
+        across = left + (np.arange(width) + 0.5) * (right - left) / width
+        down = top - (np.arange(height) + 0.5) * (top - bottom) / height
+        x, y = self._grid_coordinates(across, down)
+        west, south, east, north = self.frame.bounds
+        inside = (x >= west) & (x < east) & (y > south) & (y <= north)
+        (rows, columns), (kept_rows, kept_columns) = self.frame.shape, self.frame.overview_shape
+        with np.errstate(invalid="ignore"):
+            row = ((north - y) * (rows / (north - south) / self.frame.step)).astype(np.intp)
+            column = ((x - west) * (columns / (east - west) / self.frame.step)).astype(np.intp)
+        place = np.minimum(row, kept_rows - 1) * kept_columns + np.minimum(column, kept_columns - 1)
+        return np.where(inside, place, -1)
+
+    def _grid_coordinates(self, across: np.ndarray, down: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        if not self.geographic:
+            return across[None], down[:, None]
+        middle = self.centre[0]
+        if self.worldwide:
+            # Equal Earth's parallels are straight and evenly divided, so one inversion serves a whole row.
+            lat = self.unproject(np.zeros_like(down), down)[1]
+            quarter = self.project(np.full_like(lat, middle + 90), lat)[0]
+            lat[np.abs(down) > self.projection.y_limits[1]] = np.nan
+            return middle + 90 * across / quarter[:, None], lat[:, None]
+        lon, lat = self.unproject(*np.meshgrid(across, down))
+        with np.errstate(invalid="ignore"):
+            return lon - 360 * np.rint((lon - middle) / 360), lat
+
+
+@lru_cache(maxsize=2)
+def view_of(frame: Frame) -> View:
+    return View(frame)

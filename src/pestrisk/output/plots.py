@@ -1,0 +1,48 @@
+"""The look that every chart shares. Nothing here touches pyplot or its global settings."""
+
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import BinaryIO
+
+import numpy as np
+from matplotlib.figure import Figure
+
+# Okabe and Ito's colours, which stay distinct under colour blindness.
+COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000")
+PAGE_WIDTH = 9.0  # inches
+DPI = 150
+
+
+def new_figure(rows: int = 1, columns: int = 1, *, row_height: float = 2.8) -> tuple[Figure, np.ndarray]:
+    """A figure as wide as a report's page, and its styled axes as a flat array, row by row."""
+    figure = Figure(figsize=(PAGE_WIDTH, rows * row_height), dpi=DPI, layout="constrained")
+    panels = figure.subplots(rows, columns, squeeze=False).ravel()
+    for axes in panels:
+        axes.set_prop_cycle(color=COLOURS)
+        axes.spines[["top", "right"]].set_visible(False)
+        axes.grid(color="#e8e8e8", linewidth=0.6)
+        axes.set_axisbelow(True)
+        axes.tick_params(labelsize=8)
+    return figure, panels
+
+
+def plain(text: object) -> str:
+    """A user's text as a label: matplotlib reads $…$ as a formula, and hides legend entries led by _."""
+    label = str(text).replace("$", r"\$")
+    return f"\N{ZERO WIDTH SPACE}{label}" if label.startswith("_") else label
+
+
+@contextmanager
+def any_script() -> Iterator[None]:
+    """Draw names in scripts that the font lacks as boxes, without a warning for each letter."""
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing from|Matplotlib currently does not support")
+        yield
+
+
+def save(figure: Figure, target: Path | BinaryIO) -> None:
+    """Write the figure as a PNG."""
+    with any_script():
+        figure.savefig(target, format="png", dpi="figure", pil_kwargs={"compress_level": 3})

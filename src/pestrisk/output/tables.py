@@ -1,0 +1,26 @@
+"""Tables as CSV files that are safe to open in a spreadsheet."""
+
+import re
+from pathlib import Path
+
+import pandas as pd
+
+# Where a comma is the decimal mark, spreadsheets start a new cell after each semicolon as well.
+FORMULA_START = re.compile(r"""^(?=\s*[=+\-@]|[\t\r])|(?<=[;\t\n])(?="?[=+\-@])""")
+NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
+
+
+def write_csv(frame: pd.DataFrame, path: Path) -> None:
+    """Write the columns of `frame`, without its index, as UTF-8 with the mark that Excel needs.
+
+    Text that a spreadsheet would run as a formula gets an apostrophe in front. Numbers are untouched.
+    """
+    safe = frame.copy()
+    for position, dtype in enumerate(frame.dtypes):
+        if dtype.kind == "O":
+            safe.isetitem(position, frame.iloc[:, position].astype(object).map(_inert).array)
+    safe.rename(columns=_inert).to_csv(path, index=False, encoding="utf-8-sig", lineterminator="\r\n")
+
+
+def _inert(cell: object) -> object:
+    return FORMULA_START.sub("'", cell) if isinstance(cell, str) and not NUMBER.fullmatch(cell) else cell

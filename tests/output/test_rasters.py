@@ -1,0 +1,94 @@
+import json
+import shutil
+import subprocess
+from xml.etree import ElementTree
+
+import numpy as np
+import pytest
+import rasterio
+from fields import simulated_results
+
+from pestrisk.analysis import windows
+from pestrisk.analysis.comparison import compare
+from pestrisk.output import rasters
+from pestrisk.output.colours import scale_of
+from pestrisk.output.rasters import write_rasters
+
+
+def test_a_value_sits_at_its_own_coordinates(tmp_path):
+    results, folder = simulated_results(), tmp_path / "Côte d'Ivoire run"
+    write_rasters(results, folder, formats=("tif", "asc"), workers=2)
+    expected = results.generation_index.sel(scenario="plus1", x=12.5, y=41.5).item()
+    for ending in ("tif", "asc"):
+        with rasterio.open(folder / "plus1" / f"generation_index.{ending}") as raster:
+            assert next(raster.sample([(12.5, 41.5)]))[0] == expected
+            assert raster.crs.is_geographic
+            assert (raster.read(1, masked=True).mask == results.generation_index[1].isnull()).all()
+    header = (folder / "plus1/generation_index.asc").read_text().split()[:12]
+    assert header[::2] == ["ncols", "nrows", "xllcorner", "yllcorner", "cellsize", "NODATA_value"]
+    assert [float(word) for word in header[1::2]] == [50, 40, -10, 30, 1, -9999]
+    assert {path.suffix for path in (folder / "plus1").iterdir()} == {".tif", ".asc", ".prj", ".qml"}
+
+
+@pytest.mark.skipif(not shutil.which("gdalinfo"), reason="GDAL's command-line tools are not installed")
+def test_gdalinfo_sees_a_cloud_optimised_file(tmp_path):
+    results = simulated_results((4e6, 2e6, 5.2e6, 2.1e6), 1000, crs="EPSG:3035", warming=[0])
+    write_rasters(results[["population_pressure"]], tmp_path)
+    path = tmp_path / "baseline/population_pressure.tif"
+    info = json.loads(subprocess.run(["gdalinfo", "-json", path], capture_output=True, check=True).stdout)
+    band = info["bands"][0]
+    assert info["metadata"]["IMAGE_STRUCTURE"]["LAYOUT"] == "COG"
+    assert 'ID["EPSG",3035]' in info["coordinateSystem"]["wkt"]
+    assert (band["type"], band["unit"], band["noDataValue"]) == ("Float32", "adults per plant", "NaN")
+    assert band["description"] == "Population pressure"
+    assert [overview["size"][0] for overview in band["overviews"]] == [600, 300]
+
+
+def test_windows_of_a_lazy_grid_give_the_same_file(tmp_path, monkeypatch):
+    results = simulated_results(cell=0.08, warming=[0])[["generation_index"]]
+    monkeypatch.setattr(windows, "WINDOW_SIDE", 200)
+    monkeypatch.setattr(rasters, "MOST_CELLS_IN_MEMORY", 0)
+    write_rasters(results.chunk(y=128, x=128), tmp_path)
+    with rasterio.open(tmp_path / "baseline/generation_index.tif") as raster:
+        np.testing.assert_array_equal(raster.read(), results.generation_index)
+        assert raster.overviews(1) == [2]
+    assert len(list((tmp_path / "baseline").iterdir())) == 2
+
+
+def test_years_are_bands_and_empty_layers_are_left_out(tmp_path):
+    results = compare(simulated_results(models=["cohort"]))
+    results["warming_needed"] = results.extrapolation.isel(scenario=0, drop=True)
+    by_year = results.cohort_growth.expand_dims(year=[2001, 2002], axis=1)
+    results["cohort_growth_by_year"] = by_year + (by_year.year - 2001).astype("float32")
+    write_rasters(results, tmp_path, formats=("tif", "asc"))
+    assert [path.parent.name for path in tmp_path.glob("*/warming_needed.tif")] == ["baseline"]
+    assert {path.parent.name for path in tmp_path.glob("*/*_change.*")} == {"plus1", "plus2"}
+    with rasterio.open(tmp_path / "plus2/cohort_growth_by_year.tif") as raster:
+        assert [text[-4:] for text in raster.descriptions] == ["2001", "2002"]
+        np.testing.assert_array_equal(raster.read(), results.cohort_growth_by_year[2])
+    assert (tmp_path / "plus2/cohort_growth_by_year_2002.asc").exists()
+
+
+def test_a_grid_of_one_cell_keeps_its_size(tmp_path):
+    write_rasters(simulated_results((55, -21.5, 55.5, -21), 0.5), tmp_path)
+    with rasterio.open(tmp_path / "baseline/cohort_growth.tif") as raster:
+        assert tuple(raster.bounds) == (55, -21.5, 55.5, -21)
+
+
+def test_qgis_paints_each_value_as_the_maps_do(tmp_path):
+    results = compare(simulated_results())
+    write_rasters(results, tmp_path)
+    for name in results.data_vars:
+        items = list(ElementTree.parse(tmp_path / "plus2" / f"{name}.qml").iter("item"))
+        values = np.unique(results[name].values[2])[:-1]
+        # QGIS's discrete ramp takes the first item whose value is not below the cell's.
+        painted = [next(i.get("color") for i in items if value <= float(i.get("value"))) for value in values]
+        scale = scale_of(results, name)
+        assert painted == [scale.colours[index] for index in scale.classify(values)]
+
+
+def test_a_coordinate_system_that_geotiff_cannot_hold_is_kept_beside_it(tmp_path):
+    rotated = "+proj=ob_tran +o_proj=longlat +o_lon_p=0 +o_lat_p=39.25 +lon_0=18 +datum=WGS84"
+    write_rasters(simulated_results((0, 0, 4, 4), crs=rotated, warming=[0])[["cohort_growth"]], tmp_path)
+    with rasterio.open(tmp_path / "baseline/cohort_growth.tif") as raster:
+        assert "39.25" in raster.crs.to_wkt(version="WKT2_2019")
