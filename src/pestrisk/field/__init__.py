@@ -1,0 +1,1 @@
+"""Field life tables and stage matrices, after Naranjo 2018."""

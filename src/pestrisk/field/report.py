@@ -1,0 +1,128 @@
+"""The report of a field analysis."""
+
+from pathlib import Path
+
+import pandas as pd
+
+from pestrisk.field import figures
+from pestrisk.field.figures import Tables
+from pestrisk.field.inference import Inference
+from pestrisk.field.mortality import ALL
+from pestrisk.field.resampling import FALSE_DISCOVERY_RATE, least_p
+from pestrisk.output.page import write_page
+
+HEADLINES = {
+    "marginal": "Generation mortality",
+    "lambda": "λ",
+    "lambda_at_mean_temperature": "λ, temperatures averaged",
+}
+HEADINGS = {"p": "p", "p_adjusted": "Adjusted p", "n": "n", "r_squared": "R²", "lambda": "λ", "k_value": "K"}
+HEADINGS |= {"lambda_lower": "Lower", "lambda_upper": "Upper"}
+
+
+def write_report(
+    tables: Tables, inference: Inference, path: Path, *, subtitle: str, permute: str, notes: list[str]
+) -> None:
+    means, matrices = tables["means"], "stages" in tables
+    totals = _headlines(means)
+    shown = {
+        "totals": totals[["measure", "treatment", "cohorts", "mean", "lower", "upper"]],
+        "cohorts": tables["cohorts"].filter(
+            regex="^(cohort|treatment|year|temp|insects|gen|k_|lambda(?!_at)|remark)"
+        ),
+    }
+    charts = {
+        "totals": figures.totals(tables),
+        "marginal": figures.by_cause(tables, "marginal", "Marginal mortality"),
+        "stages": figures.by_stage(tables),
+        "irreplaceable": figures.by_cause(tables, "irreplaceable", "Irreplaceable mortality"),
+    }
+    if matrices:
+        charts["elasticities"] = figures.elasticities(tables)
+        shown["removal"] = _across(means[means.measure == "lambda_change_percent"], "mean")
+        stages = tables["stages"].groupby(["treatment", "stage"], sort=False)
+        shown["structure"] = (
+            stages[["sigma", "gamma", "stable_share", "reproductive_value"]].mean().reset_index()
+        )
+    if "tests" in tables:
+        tests = tables["tests"].drop(columns=["reference_mean", "treatment_mean"])
+        shown["tests"] = _headlines(tests).drop(columns=["stage", "cause"])
+        shown["significant"] = tests[tests.significant].drop(columns="significant")
+    if "key_factors" in tables:
+        charts["key_factors"] = figures.key_factors(tables["life_tables"])
+        shown["key_factors"] = _across(tables["key_factors"], "slope")
+    if "density_dependence" in tables:
+        shown["density"] = tables["density_dependence"].drop(columns=["intercept", "r_squared"])
+        shown["dependent"] = shown["density"].query("significant").drop(columns="significant")
+    if "host_correlations" in tables:
+        charts["hosts"] = figures.hosts(tables["hosts"])
+        shown["hosts"] = tables["host_correlations"]
+    comparisons = [
+        (row, figures.contributions(tables["ltre"][tables["ltre"].treatment == row.treatment]))
+        for row in tables.get("ltre_summary", pd.DataFrame()).itertuples()
+    ]
+    write_page(
+        "field.html",
+        path,
+        title="Field life tables",
+        subtitle=subtitle,
+        findings=_findings(tables, permute),
+        tables={name: _headed(table) for name, table in shown.items()},
+        charts=charts,
+        comparisons=comparisons,
+        inference=inference,
+        permute=permute,
+        notes=notes,
+    )
+
+
+def _headlines(table: pd.DataFrame) -> pd.DataFrame:
+    table = table[(table.stage == ALL) & (table.cause == ALL) & table.measure.isin(HEADLINES)]
+    return table.assign(measure=table.measure.map(HEADLINES))
+
+
+def _across(table: pd.DataFrame, value: str) -> pd.DataFrame:
+    """A column for each treatment, with whole stages and causes first."""
+    wide = table.pivot_table(value, ["stage", "cause"], "treatment", sort=False)
+    wide = wide.rename(columns=lambda name: f"“{name}”").reset_index()
+    return wide.iloc[((wide.stage != ALL) & (wide.cause != ALL)).argsort(kind="stable")]
+
+
+def _headed(table: pd.DataFrame) -> pd.DataFrame:
+    return table.rename(columns=lambda name: HEADINGS.get(name, name[0].upper() + name[1:].replace("_", " ")))
+
+
+def _findings(tables: Tables, permute: str) -> list[str]:
+    means, found = tables["means"], []
+    for treatment, part in _headlines(means[means.treatment != ALL]).groupby("treatment", sort=False):
+        mean = part.set_index("measure")["mean"]
+        text = f"{treatment}: {100 * mean.iloc[0]:.1f} % die before they are adults"
+        if "λ" in mean:
+            trend = "grows" if mean["λ"] > 1 else "shrinks"
+            text += f", and the population {trend} with a mean λ of {mean['λ']:.3f} a day"
+        found.append(f"{text}.")
+    whole = means[(means.treatment == means.treatment.iloc[-1]) & (means.stage == ALL) & (means.cause != ALL)]
+    top = whole[whole.measure == "irreplaceable"].nlargest(1, "mean").iloc[0]
+    found.append(
+        f"The least replaceable cause is “{top.cause}”: without it, a further "
+        f"{100 * top['mean']:.1f} % of each generation would survive."
+    )
+    if "tests" in tables:
+        tests = _headlines(tables["tests"])
+        for row in tests[tests.measure == ("λ" if "ltre" in tables else HEADLINES["marginal"])].itertuples():
+            verdict = "significant" if row.significant else "not significant"
+            verdict = f"which is {verdict} (adjusted p = {row.p_adjusted:.2g})"
+            sizes = tables["cohorts"].treatment.value_counts()[[row.reference, row.treatment]]
+            if permute == "cohorts" and least_p(*sizes) > FALSE_DISCOVERY_RATE:
+                verdict = "but there are too few cohorts to test this"
+            change = f"{row.difference:+.2g} from “{row.reference}” to “{row.treatment}”"
+            found.append(f"{row.measure} differs by {change}, {verdict}.")
+    if "key_factors" in tables:
+        keys = tables["key_factors"].query("key")
+        keys = keys[keys.treatment == means.treatment.iloc[-1]].groupby("kind").first()
+        if len(keys):
+            found.append(
+                f"Generation mortality varies most with the stage “{keys.stage['stage']}”, "
+                f"and with the cause “{keys.cause['cause']}”."
+            )
+    return found

@@ -1,0 +1,123 @@
+import runpy
+import tomllib
+
+import pandas as pd
+import pytest
+
+import pestrisk
+from pestrisk import InputError
+from pestrisk.cli import main
+from pestrisk.output.tables import write_csv
+from pestrisk.scenario import load_settings
+
+MORTALITY = """treatment,stage,species_stage,cause,marginal
+'+wasps,egg,egg,predation,0.5
+'+wasps,egg,egg,inviability,0.1
+'+wasps,N1,nymph,predation,0.2
+'+wasps,N4,nymph,parasitism,0.5
+none,egg,egg,predation,0.1
+"""
+
+
+def status(*arguments):
+    with pytest.raises(SystemExit) as end:
+        main(["field", *map(str, arguments)])
+    return end.value.code
+
+
+def test_the_example_is_what_its_code_makes(example):
+    simulate = runpy.run_path(str(example.with_name("simulate_field.py")))["simulate"]
+    pd.testing.assert_frame_equal(simulate(), pd.read_csv(example))
+
+
+def test_the_example_gives_every_table_and_figure(example, tmp_path):
+    out = tmp_path / "résultats du champ"
+    assert status(example, "--draws", 100, "--out", out) == 0
+    assert pd.read_csv(out / "cohorts.csv")["lambda"].between(1, 1.2).sum() == 44
+    assert len(list(out.glob("*.csv"))) == 14
+    assert (out / "report.html").read_text(encoding="utf-8").count("<figure>") == 8
+    assert status(example, "--out", out) == 2
+
+
+def test_the_template_runs_and_names_stay_text(tmp_path, capsys):
+    path = tmp_path / "mine.csv"
+    assert status("--template", path) == 0
+    assert status("--template", path) == 2
+    path.write_text(path.read_text().replace("open", "=<b>$\\x$").replace("larva", "_$^$"))
+    assert status(path, "--draws", 100, "--masking", "none", "--out", tmp_path / "out") == 0
+    assert "Bemisia" not in capsys.readouterr().err
+    page = (tmp_path / "out" / "report.html").read_text(encoding="utf-8")
+    assert "<b>" not in page
+    assert "too few cohorts to test" in page
+    assert pd.read_csv(tmp_path / "out" / "cohorts.csv").treatment[1].startswith("'=")
+
+
+def test_a_report_of_treatments_wiped_out(table, tmp_path):
+    rows = "".join(
+        f"{name}{n},{name},{2000 + n},egg,20,{dead},5,10,50,{n}\n"
+        f"{name}{n},,,larva,{20 - dead},{min(n, 20 - dead)},5,,,\n"
+        for name, dead in (("open", 5), ("sprayed", 20), ("caged", 1))
+        for n in range(4)
+    )
+    path = table(
+        "cohort,treatment,year,stage,entering,died_parasitism,days,longevity,fecundity,density\n" + rows
+    )
+    results = pestrisk.analyse_field(path, draws=100, out=tmp_path / "out")
+    assert results["ltre_summary"].treatment.tolist() == ["sprayed", "caged"]
+    assert results["ltre"].contribution.notna().all()
+    assert results["field_mortality"].query("treatment == 'sprayed' and stage == 'larva'").cohorts.item() == 0
+    assert "left no survivors" in (tmp_path / "out" / "report.html").read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize(
+    ("choices", "expected"),
+    [
+        ({}, {"egg": 0.5, "nymph": 0.6}),
+        ({"field_causes": "all"}, {"egg": 0.55, "nymph": 0.6}),
+        ({"field_causes": ["Parasitism"]}, {"nymph": 0.5}),
+        ({"field_stages": {"N4": "puparium"}}, {"egg": 0.5, "nymph": 0.2, "puparium": 0.5}),
+    ],
+)
+def test_a_scenario_chooses_from_the_file(table, choices, expected):
+    scenario = {"name": "a", "field_mortality": table(MORTALITY), "field_treatment": "+wasps"} | choices
+    assert load_settings(None, {"scenarios": [scenario]}).scenarios[0].field_mortality == pytest.approx(
+        expected
+    )
+
+
+@pytest.mark.parametrize(
+    ("choices", "message"),
+    [
+        ({}, r"Set field_treatment. Choose from: \+wasps, none"),
+        ({"field_treatment": "none", "field_causes": "predaton"}, "Did you mean 'predation'"),
+        ({"field_treatment": "none", "field_stages": {"N7": "nymph"}}, "field_stages: 'N7'"),
+        ({"field_treatment": "none", "field_mortality": {"egg": 0.1}}, "chooses from a file"),
+        ({"field_mortality": "absent.csv"}, "cannot be read"),
+    ],
+)
+def test_a_scenarios_mistakes(table, choices, message):
+    with pytest.raises(InputError, match=message):
+        load_settings(None, {"scenarios": [{"name": "a", "field_mortality": table(MORTALITY)} | choices]})
+
+
+def test_one_run_maps_the_risk_with_and_without_control(example, example_results, tmp_path):
+    write_csv(example_results["field_mortality"], tmp_path / "field_mortality.csv")
+    shipped = (example.parents[2] / "scenarios" / "biological-control.toml").read_text(encoding="utf-8")
+    mine = (
+        '[[scenarios]]\nname = "mine"\nfield_mortality = "field_mortality.csv"\nfield_treatment = "after"\n'
+    )
+    (tmp_path / "both.toml").write_text(shipped + mine, encoding="utf-8")
+    pestrisk.run(tmp_path / "both.toml", region="Cyprus", formats=["zarr"], out=tmp_path / "out")
+    summary = pd.read_csv(tmp_path / "out" / "summary.csv").query("zone == 'Cyprus'").set_index("scenario")
+    for layer in ("establishment_index", "activity_index", "cohort_growth", "population_pressure"):
+        mean = summary[f"{layer}_mean"]
+        assert mean["baseline"] > mean["mine"] > mean["control"]
+        assert mean["plus2"] > mean["control-plus2"]
+    saved = tomllib.loads((tmp_path / "out" / "run.toml").read_text(encoding="utf-8"))["scenarios"][-1]
+    assert saved["field_mortality"].keys() == {"egg", "nymph"}
+    assert "without inviability, unknown" in saved["field_source"]
+    (tmp_path / "field_mortality.csv").unlink()
+    assert (
+        load_settings(tmp_path / "out" / "run.toml", {}).scenarios[-1].field_mortality
+        == saved["field_mortality"]
+    )
