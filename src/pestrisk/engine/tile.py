@@ -1,0 +1,104 @@
+"""Every layer of one tile. The sea costs nothing: only cells with data reach the models."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from pestrisk.analysis.suitability import judge, verdicts
+from pestrisk.engine.batch import Batch, batch_layers, warming_needed
+from pestrisk.engine.job import Job, layers_of
+from pestrisk.errors import InputError
+from pestrisk.models.cells import Array
+
+# A batch's days are held in memory; each draw fills its tables once a batch.
+CELL_YEARS_AT_ONCE, CELL_YEARS_WITH_DRAWS = 4096, 8192
+DRAWN_VALUES_AT_ONCE = 2**25
+# Wider than any climate on Earth. The kernels' tables are sized by the data, so this also bounds them.
+COLDEST, HOTTEST = -100, 75
+
+
+def tile_layers(
+    job: Job, climates: Sequence[tuple[Array, Array]], latitude: Array
+) -> dict[str, Array] | None:
+    """The layers as (…, y, x), or None if no cell has data. `climates` are (tmin, tmax) by (…, y, x)."""
+    wholes = [Batch(_by_cell(tmin), _by_cell(tmax), latitude.ravel()) for tmin, tmax in climates]
+    # Scenarios are compared on the cells of the run's own climate.
+    has_data = [_has_data(whole) for whole in wholes]
+    lands = [np.flatnonzero(each & has_data[0]) for each in has_data]
+    if not lands[0].size:
+        return None
+    layers = {
+        name: np.full((*shape, latitude.size), np.nan, np.float32)
+        for name, shape in job.layer_shapes().items()
+    }
+    for climate, scenarios in _alike(job):
+        years = [job.years.index(year) for year in job.years_of[climate] if job.years]
+        for cells, batch in _batches(job, wholes[climate], lands[climate], len(scenarios)):
+            for name, values in batch_layers(job, scenarios, batch).items():
+                if not name.endswith("_by_year"):
+                    layers[name][np.ix_(np.array(scenarios), cells)] = values
+                elif years:
+                    layers[name][np.ix_(np.array(scenarios), np.array(years), cells)] = values
+            if job.settings.warming_needed and 0 in scenarios:
+                layers["warming_needed"][cells] = warming_needed(job, batch)
+    _add_ensembles(job, layers)
+    for name, values in judge(layers, job.thresholds, job.deciding_model).items():
+        layers[name][:] = values
+    return {name: values.reshape(*values.shape[:-1], *latitude.shape) for name, values in layers.items()}
+
+
+def _by_cell(values: Array) -> Array:
+    return values.reshape(-1, values.shape[-3], values.shape[-2] * values.shape[-1])
+
+
+def _has_data(whole: Batch) -> Array:
+    least, most = (
+        [extreme(values, axis=(0, 1)) for values in (whole.tmin, whole.tmax)] for extreme in (np.min, np.max)
+    )
+    coldest, hottest = np.minimum(*least), np.maximum(*most)
+    has_data = ~np.isnan(coldest) & np.isfinite(whole.latitude)
+    if (absurd := has_data & ((coldest < COLDEST) | (hottest > HOTTEST))).any():
+        cell = absurd.argmax()
+        raise InputError(
+            f"The climate runs from {coldest[cell]:g} to {hottest[cell]:g} °C in a cell at latitude "
+            f"{whole.latitude[cell]:.2f}, which no place does. Check its --units and --nodata."
+        )
+    if has_data.any() and (np.greater(*least) & np.greater(*most))[has_data].all():
+        raise InputError("The climate's tmin lies above its tmax. Check that the two are not swapped.")
+    return has_data
+
+
+def _alike(job: Job) -> Iterator[tuple[int, list[int]]]:
+    """Each climate with the scenarios that differ in warming alone, and so share their days and tables."""
+    groups = defaultdict(list)
+    for index, (climate, scenario) in enumerate(zip(job.climate_of, job.scenarios, strict=True)):
+        groups[climate, frozenset(scenario.field_mortality.items())].append(index)
+    return ((climate, scenarios) for (climate, _), scenarios in groups.items())
+
+
+def _batches(job: Job, whole: Batch, land: Array, scenarios: int) -> Iterator[tuple[Array, Batch]]:
+    drawn = job.settings.draws * scenarios * len(layers_of(job.drawn_models))
+    most = max(
+        1,
+        min(
+            (CELL_YEARS_WITH_DRAWS if drawn else CELL_YEARS_AT_ONCE) // len(whole.tmin),
+            DRAWN_VALUES_AT_ONCE // max(drawn, 1),
+        ),
+    )
+    if land.size:
+        for cells in np.array_split(land, math.ceil(land.size / most)):
+            yield cells, whole.take(cells)
+
+
+def _add_ensembles(job: Job, layers: dict[str, Array]) -> None:
+    for index, ensemble in enumerate(job.settings.ensembles(), len(job.scenarios)):
+        members = job.members(ensemble)
+        for values in layers.values():
+            if values.ndim > 1:
+                values[index] = np.median(values[members], axis=0)
+        agreeing = verdicts(layers, job.thresholds)[job.deciding_model][members].sum(axis=0)
+        layers["climates_agreeing"][index] = np.where(
+            np.isnan(layers["extrapolation"][index]), np.nan, agreeing
+        )
