@@ -1,0 +1,1 @@
+"""Life tables at one temperature regime: deterministic and stochastic."""

@@ -1,0 +1,77 @@
+"""Life-table parameters, from the day's means of the curves or from a schedule of births."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from pestrisk.models.cells import Array
+from pestrisk.models.responses import Responses, field_survival
+from pestrisk.species.schema import Species
+
+AGE_SLICES = 1000
+
+
+def growth(r: ArrayLike, r0: ArrayLike, generation_time: ArrayLike) -> dict[str, Array]:
+    """The first columns of every life table. Without offspring λ is 0, and r has no value."""
+    r, time = np.asarray(r, float), np.asarray(generation_time, float)
+    return {
+        "r": np.where(np.isfinite(r), r, np.nan),
+        "lambda": np.exp(r),
+        "r0": np.asarray(r0, float),
+        "generation_time": np.where(np.isfinite(time), time, np.nan),
+        "doubling_time": doubling_time(r),
+    }
+
+
+def doubling_time(r: ArrayLike) -> Array:
+    r = np.asarray(r, float)
+    return np.log(2) / np.where(r > 0, r, np.nan)
+
+
+def approximate(species: Species, days: Responses) -> dict[str, Array]:
+    """r = ln(R0) / G, were each of the days to repeat for ever (Sporleder et al. 2016)."""
+    survival = days.survival * field_survival(species)[:, None]
+    r0 = days.daughters * survival.prod(axis=0)
+    with np.errstate(divide="ignore", over="ignore", invalid="ignore"):
+        times = 1 / days.development
+        generation_time = times.sum(axis=0) + 1 / days.oviposition
+        r = np.where(r0 > 0, np.log(r0) / generation_time, -np.inf)
+    table = growth(r, r0, generation_time)
+    table |= {"gross_reproduction": days.daughters, "immature_survival": survival.prod(axis=0)}
+    for stage, time, share in zip(species.stages, times, survival, strict=True):
+        table[f"{stage.name}_time"] = np.where(np.isfinite(time), time, np.nan)
+        table[f"{stage.name}_mortality"] = 1 - share
+    return table
+
+
+def lotka(births: Array) -> dict[str, float]:
+    """Solve Σ exp(−r x) lₓ mₓ = 1, where `births` are the lₓ mₓ of the ages x = 1, 2, 3 … days.
+
+    >>> round(lotka(np.array([0.0, 0.0, 8.0]))["lambda"], 9)
+    2.0
+    """
+    ages = np.flatnonzero(births > 0) + 1
+    if not ages.size:
+        return {name: float(value) for name, value in growth(-np.inf, 0, np.nan).items()}
+    logs, r0, r = np.log(births[ages - 1]), births[ages - 1].sum(), 0.0
+    # The sum's logarithm is convex and falls with r, so Newton's method converges from anywhere.
+    for _ in range(100):
+        terms = logs - r * ages
+        weights = np.exp(terms - terms.max())
+        mean_age = weights @ ages / weights.sum()
+        step = (terms.max() + np.log(weights.sum())) / mean_age
+        r += step
+        if abs(step) < 1e-13:
+            break
+    time = np.log(r0) / r if abs(r) > 1e-9 else mean_age
+    return {name: float(value) for name, value in growth(r, r0, time).items()}
+
+
+def share_laid(species: Species, age: Array, *, daughters: bool = False) -> Array:
+    """The share of her eggs, or of her daughters, that a female has laid by an oviposition age."""
+    adults = species.adults
+    laid = 1 - adults.oviposition_distribution.remaining(age)
+    if not daughters or adults.female_ratio_by_age is None:
+        return laid
+    ages = adults.oviposition_distribution.age_when_remaining(1 - (np.arange(AGE_SLICES) + 0.5) / AGE_SLICES)
+    so_far = np.append(0, np.clip(adults.female_ratio_by_age(ages), 0, 1).cumsum())
+    return np.interp(laid, np.linspace(0, 1, AGE_SLICES + 1), so_far / max(so_far[-1], 1e-300))
