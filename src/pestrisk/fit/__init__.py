@@ -1,0 +1,1 @@
+"""From rearing experiments to a species file."""

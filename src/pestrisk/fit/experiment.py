@@ -1,0 +1,147 @@
+"""What was seen in the rearing experiments, whichever files it came from."""
+
+import math
+import re
+import unicodedata
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from pestrisk.errors import InputError
+from pestrisk.files.tables import Column, Table, plain_name
+from pestrisk.fit.points import Array
+
+ADULT, OVIPOSITION, FEMALE, MALE = "adult", "oviposition", "female", "male"
+# In English, and in the Spanish of many ILCYM projects.
+SPELLINGS = {
+    "egg": "eggs?|huevos?",
+    "larva": "larva[es]?",
+    "nymph": "nymphs?|ninfas?",
+    "pupa": "pupa[es]?",
+    "puparium": "pupari(um|a|os?)",
+    ADULT: "adulto?s?",
+    FEMALE: "f|females?|hembras?|adultfemales?|femaleadults?",
+    MALE: "m|males?|machos?|adultmales?|maleadults?",
+    OVIPOSITION: "ovi|ovipo|oviposition|oviposicion|fecundity",
+}
+COLDEST, HOTTEST = -10, 55
+
+
+class Event(NamedTuple):
+    """`number` insects left a stage, or eggs were laid, within (after, by] days of the stage's start."""
+
+    stage: str
+    temperature: float
+    after: float
+    by: float  # infinite for those last seen alive in the stage
+    number: float = 1
+    batch: str = ""
+    sex: str = ""
+    mother: str = ""
+
+
+class Median(NamedTuple):
+    """A stage's time as a paper gives it. Infinite where nothing developed."""
+
+    stage: str
+    temperature: float
+    days: float
+    sex: str = ""
+
+
+class Cohort(NamedTuple):
+    stage: str
+    temperature: float
+    started: float
+    survived: float
+    batch: str = ""
+
+
+class Brood(NamedTuple):
+    """The eggs in one female's life, or the mean of a group."""
+
+    temperature: float
+    eggs: float
+    batch: str = ""
+    individual: bool = True
+
+
+@dataclass
+class Experiment:
+    events: list[Event] = field(default_factory=list)
+    medians: list[Median] = field(default_factory=list)
+    cohorts: list[Cohort] = field(default_factory=list)
+    broods: list[Brood] = field(default_factory=list)
+    # Stages from files that have no line for a temperature at which all died.
+    finishers_only: list[str] = field(default_factory=list)
+    simulated: bool = False
+
+    def add(self, other: "Experiment") -> None:
+        self.events += other.events
+        self.medians += other.medians
+        self.cohorts += other.cohorts
+        self.broods += other.broods
+        self.finishers_only += other.finishers_only
+        self.simulated |= other.simulated
+
+    def stages(self) -> list[str]:
+        """The immature stages, as they first appear."""
+        names = dict.fromkeys(row[0] for row in (*self.events, *self.medians, *self.cohorts))
+        return [str(name) for name in names if name not in (ADULT, OVIPOSITION)]
+
+    def events_of(self, stage: str) -> pd.DataFrame:
+        rows = [event for event in self.events if event.stage == stage and event.number > 0]
+        return pd.DataFrame(rows, columns=Event._fields)
+
+    def cohorts_of(self, stage: str) -> pd.DataFrame:
+        return pd.DataFrame([each for each in self.cohorts if each.stage == stage], columns=Cohort._fields)
+
+    def temperature_range(self) -> tuple[float, float]:
+        rows: list[Event | Median | Cohort | Brood] = [
+            *self.events,
+            *self.medians,
+            *self.cohorts,
+            *self.broods,
+        ]
+        temperatures = [row.temperature for row in rows]
+        return float(min(temperatures, default=math.nan)), float(max(temperatures, default=math.nan))
+
+
+def stage_name(text: str) -> str:
+    """One name for "Larvae" and "larva". Unknown names are only put in lower case."""
+    plain = plain_name(text)
+    known = (name for name, pattern in SPELLINGS.items() if re.fullmatch(pattern, plain))
+    return next(known, " ".join(unicodedata.normalize("NFC", text).casefold().split()))
+
+
+def stage_and_sex(text: str) -> tuple[str, str]:
+    name = stage_name(text)
+    return (ADULT, name) if name in (FEMALE, MALE) else (name, "")
+
+
+def refuse(table: Table, wrong: Array | np.ndarray, cause: str) -> None:
+    """Stop at the first row that is `wrong`."""
+    if wrong.any():
+        raise InputError(f"{table.place(int(wrong.argmax()))}: {cause}")
+
+
+def temperatures_in(table: Table, column: Column) -> Array:
+    values = table.numbers(column)
+    refuse(table, np.isnan(values), "has no temperature. Give one on every row.")
+    outside = (values < COLDEST) | (values > HOTTEST)
+    refuse(table, outside, f"the temperature lies outside {COLDEST} to {HOTTEST}. Give it in °C.")
+    return values
+
+
+def amounts_in(table: Table, column: Column | None, *, required: bool = False) -> Array:
+    """Days or counts. NaN where the cell is empty or there is no such column."""
+    if column is None:
+        return np.full(len(table), np.nan)
+    values = table.numbers(column)
+    name = column if isinstance(column, str) else table.columns[column]
+    refuse(table, (values < 0) | np.isinf(values), f"'{name}' must be 0 or more. Correct it.")
+    if required:
+        refuse(table, np.isnan(values), f"'{name}' is empty. Fill it in.")
+    return values

@@ -1,0 +1,45 @@
+"""The report's figures."""
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from pestrisk.fit.choice import Choice
+from pestrisk.output.plots import COLOURS, new_figure
+from pestrisk.species.uncertainty import band, has_errors
+
+BEYOND = 8  # °C shown on either side of the data
+LABELS = {"mortality": "Share that dies", "survival": "Share that survives", "fecundity": "Eggs per female"}
+RESIDUALS = {"log": "Residual (ln)", "plain": "Residual", "binomial": "Deviance residual"}
+
+
+def draw_choice(choice: Choice) -> Figure:
+    """The points, the chosen curve with its band and the rival it displaced; beside them, the residuals."""
+    fit, points = choice.fit, choice.fit.points
+    low, high = points.span
+    temperature = np.linspace(low - BEYOND, high + BEYOND, 200)
+    figure, (curve, residuals) = new_figure(1, 2)
+    # Fixed margins: a constrained layout would draw everything twice.
+    figure.set_layout_engine(None)
+    curve.set_position((0.075, 0.16, 0.53, 0.81))
+    residuals.set_position((0.7, 0.16, 0.29, 0.81))
+    if has_errors(choice.curve):
+        curve.fill_between(temperature, *band(choice.curve, temperature), alpha=0.18, linewidth=0)
+    curve.plot(temperature, choice.curve(temperature), color=COLOURS[0], label=fit.equation.name)
+    if choice.first is not fit:
+        label = f"{choice.first.equation.name} (lowest AICc)"
+        curve.plot(temperature, choice.first(temperature), "--", color=COLOURS[1], linewidth=1, label=label)
+    if points.limits is not None:
+        curve.vlines(points.temperature, *points.limits, color="black", linewidth=0.7)
+    curve.plot(points.temperature, points.value, "o", color="black", markersize=3.5, clip_on=False)
+    for span in ((temperature[0], low), (high, temperature[-1])):
+        curve.axvspan(*span, color="black", alpha=0.06, linewidth=0)
+    shares = choice.process in ("mortality", "survival")
+    curve.set(xlim=temperature[[0, -1]], ylim=(0, 1.02 if shares else 1.6 * points.value.max() or 1))
+    curve.set_ylabel(LABELS.get(choice.process, "Rate (per day)"), size=9)
+    curve.legend(fontsize=8, frameon=False, loc="upper center" if shares else "upper left")
+    residuals.axhline(0, color=COLOURS[0], linewidth=1)
+    residuals.plot(points.temperature, fit.residuals, "o", color="black", markersize=3.5)
+    residuals.set_ylabel(RESIDUALS[points.scale], size=9)
+    for axes in (curve, residuals):
+        axes.set_xlabel("Temperature (°C)", size=9)
+    return figure

@@ -1,0 +1,62 @@
+"""From what was seen to the points of each curve."""
+
+import numpy as np
+import pandas as pd
+from scipy import stats
+
+from pestrisk.feedback import note
+from pestrisk.fit.experiment import ADULT, MALE, Brood, Experiment
+from pestrisk.fit.points import Points, Scale
+from pestrisk.fit.regression import NORMAL_95
+from pestrisk.fit.times import Times
+from pestrisk.species.curve import Distribution
+
+
+def rate_points(
+    experiment: Experiment, stage: str, times: Times | None, distribution: Distribution, scale: Scale
+) -> Points:
+    """1 / scale time, from the fitted times and from papers' medians."""
+    half = float(distribution.age_when_remaining(0.5))
+    rows = (
+        []
+        if times is None
+        else times.scale_times[["temperature", "days", "upper", "lower"]].to_numpy().tolist()
+    )
+    for median in experiment.medians:
+        if median.stage != stage or (stage == ADULT and median.sex == MALE):
+            continue
+        if np.isinf(median.days) and scale == "log":
+            note(
+                f"{stage} at {median.temperature:g} °C: a rate of 0 has no logarithm, so is left out. "
+                "Use --scale plain to keep it."
+            )
+        else:
+            rows.append([median.temperature, median.days / half, np.nan, np.nan])
+    columns = np.array(rows, float).reshape(-1, 4).T
+    return Points(columns[0], 1 / columns[1], scale, limits=1 / columns[2:])
+
+
+def mortality_points(cohorts: pd.DataFrame) -> Points:
+    temperature, started, survived = (
+        cohorts[name].to_numpy(float) for name in ("temperature", "started", "survived")
+    )
+    dead = 1 - survived / started
+    # Wilson's limits, which hold at 0 and 1 too.
+    pull = NORMAL_95**2 / started
+    reach = np.sqrt(pull * dead * (1 - dead) + pull**2 / 4)
+    return Points(
+        temperature, dead, "binomial", started, (dead + pull / 2 + np.outer([-1, 1], reach)) / (1 + pull)
+    )
+
+
+def fecundity_points(experiment: Experiment, scale: Scale) -> Points:
+    """The mean eggs of each group, barren females included, as R0 needs the mean and not the median."""
+    broods = pd.DataFrame(experiment.broods, columns=Brood._fields).astype(
+        {"eggs": float, "individual": bool}
+    )
+    groups = broods[broods.individual].groupby(["temperature", "batch"]).eggs.agg(["mean", "sem", "size"])
+    given = broods[~broods.individual]
+    temperature = np.append(groups.index.get_level_values(0), given.temperature).astype(float)
+    eggs = np.append(groups["mean"], given.eggs)
+    reach = np.append(groups["sem"] * stats.t.ppf(0.975, groups["size"] - 1), np.full(len(given), np.nan))
+    return Points(temperature, eggs, scale, limits=(eggs + np.outer([-1, 1], reach)).clip(0))

@@ -1,0 +1,46 @@
+"""A species file laid out as the catalogue's are: a few lines for each curve."""
+
+import re
+import textwrap
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import tomli_w
+from pydantic import BaseModel
+
+from pestrisk.files.toml import FORMAT
+from pestrisk.species.curve import Curve
+
+COVARIANCE = (
+    "Draws and bands use the covariance. It is scaled so that its normal draws span the 95 % limits of "
+    "Student's t, so its diagonal is not the square of the standard errors."
+)
+
+
+def species_text(content: Mapping[str, Any], comments: list[str]) -> str:
+    printable = (re.sub(r"[\x00-\x1f\x7f]", " ", comment) for comment in (*comments, COVARIANCE))
+    head = [f"# {line}" for comment in printable for line in textwrap.wrap(comment, 108)]
+    return "\n".join([*head, f"format = {FORMAT}", *_table(content, "")]) + "\n"
+
+
+def _table(content: Mapping[str, Any], prefix: str) -> Iterator[str]:
+    sections = {key: value for key, value in content.items() if key == "stages" or isinstance(value, dict)}
+    for key, value in content.items():
+        if isinstance(value, Curve):
+            yield from (f"{key}.{part} = {_value(each)}" for part, each in value if each is not None)
+        elif key not in sections:
+            yield f"{key} = {_value(value)}"
+    for key, value in sections.items():
+        for table in value if key == "stages" else [value]:
+            yield f"\n[[{key}]]" if key == "stages" else f"\n[{prefix}{key}]"
+            yield from _table(table, f"{key}.")
+
+
+def _value(value: Any) -> str:
+    if isinstance(value, BaseModel | dict):
+        return "{ " + ", ".join(f"{key} = {_value(each)}" for key, each in dict(value).items()) + " }"
+    if isinstance(value, list) and isinstance(value[0], list):
+        return "[\n" + "".join(f"    {_value(row)},\n" for row in value) + "]"
+    if isinstance(value, list):
+        return f"[{', '.join(map(_value, value))}]"
+    return tomli_w.dumps({"x": value}).removeprefix("x = ").rstrip("\n")
