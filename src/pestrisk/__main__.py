@@ -1,0 +1,3 @@
+from pestrisk.cli import main
+
+main()

@@ -1,0 +1,98 @@
+"""The functions that programs call to make maps. Settings have the names of the scenario file's keys."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any, Literal
+
+import xarray as xr
+
+from pestrisk.analysis.comparison import compare
+from pestrisk.climate.cube import checked_climate, hourly_cube
+from pestrisk.climates import open_climates
+from pestrisk.files.folder import output_folder
+from pestrisk.files.toml import validate
+from pestrisk.scenario import Area, Modelling, load_settings
+from pestrisk.species import load_species
+from pestrisk.species.schema import Species
+
+
+def open_climate(source: str | Path = "builtin", *, region: Any = None, **settings: Any) -> xr.Dataset:
+    """A climate as a lazy Dataset of `tmin` and `tmax` in °C, by (month, y, x) or (year, day, y, x).
+
+    `source` and `region` take what `--climate` and `--region` do; a box may be four numbers. Further
+    settings are `grid`, `mask`, `units`, `nodata` and `crs`.
+
+    >>> dict(open_climate("builtin", region=(10, 40, 15, 45)).sizes)
+    {'month': 12, 'y': 20, 'x': 20}
+    """
+    area = validate(Area, {"climate": source, "region": region, **settings}, "open_climate")
+    return open_climates(area, []).datasets[0]
+
+
+def hourly(climate: xr.Dataset, *, daily: Literal["spline", "step"] = "spline") -> xr.DataArray:
+    """The temperatures that the PBDM sees, in °C, as a lazy cube by ([year,] day, hour, y, x).
+
+    Days count from 0, and hours are solar time (de Wit et al. 1978).
+
+    >>> hourly(open_climate("builtin", region=(10, 40, 15, 45))).shape
+    (365, 24, 20, 20)
+    """
+    return hourly_cube(checked_climate(climate), validate(Modelling, {"daily": daily}, "hourly").daily)
+
+
+def risk(
+    species: str | Path | Species,
+    climate: xr.Dataset,
+    *,
+    warming: float | Sequence[float] | None = None,
+    models: Sequence[str] | None = None,
+    **settings: Any,
+) -> xr.Dataset:
+    """Every layer by (scenario, y, x), with the changes from the first scenario. Lazy: call `.compute()`.
+
+    `warming` is in °C, by default 0, 1 and 2. `models` are among "indices", "cohort" and "pbdm", by default
+    all that the species has. Further settings are `daily`, `scenarios`, `thresholds`, `deciding_model`,
+    `start_day_north`, `start_day_south`, `draws`, `seed`, `bands`, `sensitivity` and `warming_needed`.
+
+    >>> layers = risk("bemisia-tabaci", open_climate("builtin", region="Malta")).compute()
+    >>> layers.scenario.values.tolist()
+    ['baseline', 'plus1', 'plus2']
+    """
+    from pestrisk.engine.job import plan
+    from pestrisk.engine.lazy import lazy_results
+
+    modelling = validate(Modelling, {"warming": warming, "models": models, **settings}, "risk")
+    climates = open_climates(Area(), modelling.all_scenarios(), checked_climate(climate))
+    job = plan(load_species(species), modelling, climates.of_scenario, climates.years)
+    return compare(lazy_results(job, climates.datasets))
+
+
+def write_geotiffs(results: xr.Dataset, folder: str | Path, *, overwrite: bool = False) -> None:
+    """Write the layers of `risk` as `folder`/SCENARIO/LAYER.tif, each with its QGIS style.
+
+    The layers are computed in memory first; `run` is for grids too large for that.
+    """
+    from pestrisk.output.rasters import write_rasters
+
+    results = results if "scenario" in results.dims else results.expand_dims("scenario")
+    with output_folder(Path(folder), overwrite=overwrite) as work:
+        write_rasters(results.compute(), work)
+
+
+def run(
+    scenario_file: str | Path | None = None,
+    *,
+    out: str | Path,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    overwrite: bool = False,
+    **settings: Any,
+) -> None:
+    """What `pestrisk run` does: write rasters, maps, tables and the report to the folder `out`.
+
+    `settings` override those of the scenario file.
+    """
+    from pestrisk.assessment import assess
+
+    chosen = load_settings(Path(scenario_file) if scenario_file else None, settings)
+    assess(chosen, Path(out), workers=workers, scheduler=scheduler, overwrite=overwrite)

@@ -1,0 +1,80 @@
+"""The command line: a file for each command, and one way to end on an error."""
+
+import atexit
+import errno
+import gc
+import io
+import logging
+import sys
+from typing import Annotated
+
+from typer import Exit, Option, Typer
+
+from pestrisk.cli.field import field
+from pestrisk.cli.fit import fit
+from pestrisk.cli.lifetable import lifetable
+from pestrisk.cli.run import run
+from pestrisk.cli.site import site, validate
+from pestrisk.cli.species import species
+from pestrisk.errors import InputError
+from pestrisk.feedback import logger
+
+app = Typer(add_completion=False, no_args_is_help=True, rich_markup_mode=None, pretty_exceptions_enable=False)
+for command in (run, species, lifetable, site, validate, fit, field):
+    app.command()(command)
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        from importlib.metadata import version
+
+        print(f"pestrisk {version('pestrisk')}")
+        raise Exit
+
+
+@app.callback()
+def _pestrisk(
+    version: Annotated[
+        bool, Option("--version", callback=_print_version, help="Show the version and exit.")
+    ] = False,
+) -> None:
+    """Pest risk maps from temperature responses and a climate grid.
+
+    Example: pestrisk run --region europe --out out/europe
+    """
+
+
+class _Notes(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        # A progress bar swaps the stream, so that notes appear above it.
+        print(f"Note: {record.getMessage()}", file=sys.stderr)
+
+
+def _spare_the_collector() -> None:
+    """The libraries' millions of objects live to the end; sweeping them costs seconds, and frees nothing."""
+    gc.set_threshold(100_000, 20, 100)
+    atexit.register(gc.freeze)
+
+
+def main(arguments: list[str] | None = None) -> None:
+    """Run a command and exit: with 2 for a user's mistake, and 1 if the machine fails it."""
+    if arguments is None:
+        _spare_the_collector()
+    for stream in (sys.stdout, sys.stderr):
+        # Windows pipes default to a code page that lacks ° and −.
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(encoding="utf-8", errors="backslashreplace")
+    handler = _Notes()
+    logger.addHandler(handler)
+    logger.setLevel(logging.INFO)
+    try:
+        app(arguments, prog_name="pestrisk")
+    except InputError as error:
+        print(f"Error: {error}", file=sys.stderr)
+        sys.exit(2)
+    except OSError as error:
+        remedy = "Free some space" if error.errno == errno.ENOSPC else "Mend that"
+        print(f"Error: {error}. {remedy}, then repeat the command.", file=sys.stderr)
+        sys.exit(1)
+    finally:
+        logger.removeHandler(handler)

@@ -1,0 +1,97 @@
+"""`pestrisk field`."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+import pestrisk
+from pestrisk.cli import options
+from pestrisk.errors import InputError
+
+TEMPLATE = Path(pestrisk.__file__).parent / "field" / "template.csv"
+
+
+def field(
+    tables: Annotated[
+        list[Path] | None, Argument(metavar="TABLES", help="Fates by cohort, stage and cause.")
+    ] = None,
+    species: Annotated[
+        str | None,
+        Option(metavar="ID|FILE", help="Curves that turn temperatures into rates. Default: the tables' own."),
+    ] = None,
+    stages: Annotated[
+        str | None,
+        Option(
+            metavar="egg,N1=nymph,…", help="The order of life; = names the species' stage that one is in."
+        ),
+    ] = None,
+    shares: Annotated[
+        str | None,
+        Option(metavar="N1=3,N2=2,…", help="How instars share their stage's time. Default: equally."),
+    ] = None,
+    masking: Annotated[
+        str | None,
+        Option(metavar="CAUSE,…|none", help="Each hides the later ones. Default: dislodgement,predation."),
+    ] = None,
+    reference: Annotated[
+        str | None, Option(metavar="TREATMENT", help="Compare the others with it. Default: the first.")
+    ] = None,
+    parasitism: Annotated[
+        str | None, Option(metavar="CAUSE,…", help="The causes to set beside host numbers.")
+    ] = None,
+    permute: Annotated[str, Option(metavar="cohorts|insects", help="What the tests shuffle.")] = "cohorts",
+    draws: Annotated[int, Option(metavar="N", help="Bootstrap draws, and permutations.")] = 5000,
+    seed: options.Seed = None,
+    template: Annotated[
+        Path | None, Option(metavar="FILE.csv", help="Write a table to fill in, and stop.")
+    ] = None,
+    out: options.OutFolder = Path("out/field"),
+    overwrite: options.Overwrite = False,
+) -> None:
+    """Analyse field life tables: what kills a pest, and what that does to its growth.
+
+    Example: pestrisk field cohorts.csv --out out/field
+    """
+    if template:
+        _write_template(template, bool(tables), overwrite)
+        return
+    try:
+        weights = {stage: float(share) for stage, share in _pairs(shares, "--shares").items()}
+    except ValueError:
+        raise InputError(f"--shares {shares}: needs one number for each stage, as in N1=3,N2=2.5.") from None
+    pestrisk.analyse_field(
+        tables or [],
+        species=species,
+        stages=_pairs(stages, "--stages"),
+        shares=weights,
+        masking=options.words(masking) or (),
+        reference=reference,
+        parasitism=options.words(parasitism) or (),
+        permute=permute,
+        draws=draws,
+        seed=seed or 0,
+        out=out,
+        overwrite=overwrite,
+    )
+    options.name_results(out)
+
+
+def _pairs(text: str | None, flag: str) -> dict[str, str]:
+    parts = [part.partition("=") for part in (text or "").split(",") if part.strip()]
+    pairs = {name.strip(): value.strip() for name, _, value in parts}
+    if len(pairs) < len(parts):
+        raise InputError(f"{flag} {text}: names a stage twice. Name each once.")
+    return pairs
+
+
+def _write_template(path: Path, has_tables: bool, overwrite: bool) -> None:
+    from pestrisk.files.folder import output_file
+
+    if has_tables or path.suffix.lower() != ".csv":
+        raise InputError("--template writes a new table. End its name with .csv, and name no other table.")
+    if path.exists() and not overwrite:
+        raise InputError(f"{path}: already exists. Choose another --template, or add --overwrite.")
+    with output_file(path, overwrite=overwrite) as partial:
+        partial.write_bytes(TEMPLATE.read_bytes())
+    print(f"Template: {path}")

@@ -1,0 +1,62 @@
+"""`pestrisk fit`."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+import pestrisk
+from pestrisk.cli import options
+from pestrisk.errors import InputError
+
+
+def fit(
+    experiments: Annotated[
+        Path | None,
+        Argument(metavar="[EXPERIMENTS]", help="A tidy table, or a folder of tables or ILCYM files."),
+    ] = None,
+    name: Annotated[str | None, Option(help="The species' name. Default: that of EXPERIMENTS.")] = None,
+    female_ratio: Annotated[
+        float | None, Option(metavar="SHARE", help="Default: as the adults emerged, or else 0.5.")
+    ] = None,
+    scale: Annotated[
+        str | None, Option(metavar="log|plain", help="How rates and eggs are fitted. Default: log.")
+    ] = None,
+    pbdm: Annotated[bool, Option("--pbdm", help="Fit the PBDM's curves too.")] = False,
+    missing_from: Annotated[
+        str | None, Option(metavar="ID|FILE", help="A species that supplies the parts without data.")
+    ] = None,
+    settings: Annotated[
+        Path | None, Option(metavar="FILE", help="Stages and equations. Default: the folder's fit.toml.")
+    ] = None,
+    template: Annotated[
+        Path | None, Option(metavar="FILE", help="Only write a simulated example table, as .csv or .xlsx.")
+    ] = None,
+    out: options.OutFolder = Path("out/fit"),
+    overwrite: options.Overwrite = False,
+) -> None:
+    """Fit a species file to rearing experiments, with a report.
+
+    Example: pestrisk fit --template moth.csv, then pestrisk fit moth.csv --out out/moth
+    """
+    if template and experiments is None:
+        from pestrisk.fit.simulation import write_template
+
+        write_template(template, overwrite=overwrite)
+        print(f"Template, with simulated values: {template}")
+        return
+    if template or experiments is None:
+        raise InputError("Give either the EXPERIMENTS to fit, or --template FILE.csv for an example of them.")
+    species_file = pestrisk.fit_species(
+        experiments,
+        out=out,
+        settings_file=settings,
+        overwrite=overwrite,
+        name=name,
+        female_ratio=female_ratio,
+        scale=scale,
+        pbdm=pbdm or None,
+        missing_from=missing_from,
+    )
+    print(f"Species: {species_file}")
+    options.name_results(out)

@@ -1,0 +1,49 @@
+"""The flags that commands share, so that each has one name and one meaning."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Option
+
+from pestrisk.errors import InputError
+
+DEFAULT_SPECIES = "bemisia-tabaci"
+
+SpeciesName = Annotated[
+    str | None,
+    Option(
+        "--species", metavar="ID|FILE", help=f"A catalogue id or a species file. Default: {DEFAULT_SPECIES}."
+    ),
+]
+Climate = Annotated[
+    str | None,
+    Option(metavar="SOURCE", help="builtin (the default), worldclim[:10m|5m|2.5m|30s], or a path."),
+]
+Units = Annotated[str | None, Option(help="The temperatures' units, where the files do not settle them.")]
+NoData = Annotated[
+    float | None, Option("--nodata", help="The value that marks missing data, if the files do not say.")
+]
+Crs = Annotated[str | None, Option(help="The climate's coordinate system, if its files do not say.")]
+Warming = Annotated[str | None, Option(metavar="°C,…", help="Degrees to add, a scenario for each.")]
+Daily = Annotated[str | None, Option(metavar="spline|step", help="How months become days. Default: spline.")]
+Seed = Annotated[int | None, Option(min=0, help="The seed of the random numbers. Default: 0.")]
+OutFolder = Annotated[Path, Option("--out", metavar="DIR", help="The folder for the results.")]
+Overwrite = Annotated[bool, Option("--overwrite", help="Replace earlier results.")]
+
+
+def words(text: str | None) -> list[str] | None:
+    """The parts of a list written with commas."""
+    return None if text is None else [word.strip().lower() for word in text.split(",") if word.strip()]
+
+
+def numbers(text: str | None, flag: str) -> list[float] | None:
+    try:
+        return None if text is None else [float(word.replace("−", "-")) for word in words(text) or ()]
+    except ValueError:
+        raise InputError(f"{flag} {text}: is not a list of numbers. Write it as in {flag} 0,1.5,3.") from None
+
+
+def name_results(out: Path) -> None:
+    """A command's last line."""
+    report = out / "report.html"
+    print(f"Report: {report}" if report.exists() else f"Results: {out}")

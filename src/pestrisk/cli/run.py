@@ -1,0 +1,119 @@
+"""`pestrisk run`."""
+
+import os
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+import pestrisk
+from pestrisk.cli import options
+
+
+@contextmanager
+def _resumable() -> Iterator[None]:
+    try:
+        yield
+    except KeyboardInterrupt:
+        print(
+            "Interrupted. The same command goes on from the tiles that are done.", file=sys.stderr, flush=True
+        )
+        # An ordinary exit would wait for the tiles under way.
+        os._exit(130)
+
+
+def run(
+    scenario_file: Annotated[
+        Path | None, Argument(metavar="[SCENARIO.toml]", help="Flags override it.")
+    ] = None,
+    species: options.SpeciesName = None,
+    climate: options.Climate = None,
+    region: Annotated[
+        str | None,
+        Option(
+            help="europe, world, countries, a box W,S,E,N or a vector file. Default: the climate's extent."
+        ),
+    ] = None,
+    grid: Annotated[
+        Path | None, Option(metavar="FILE", help="A grid file to average the climate onto.")
+    ] = None,
+    mask: Annotated[
+        Path | None, Option(metavar="FILE", help="A raster: keep only where it is above 0.")
+    ] = None,
+    warming: options.Warming = None,
+    models: Annotated[
+        str | None, Option(metavar="indices,cohort,pbdm", help="Default: all that the species has.")
+    ] = None,
+    daily: options.Daily = None,
+    formats: Annotated[
+        str | None, Option(metavar="tif,asc,zarr,png,html", help="Default: all but asc.")
+    ] = None,
+    draws: Annotated[
+        int | None, Option(metavar="N", help="Draw the parameters N times from their errors.")
+    ] = None,
+    seed: options.Seed = None,
+    bands: Annotated[
+        bool, Option("--bands", help="Also run at both edges of the curves' 95 % bands.")
+    ] = False,
+    sensitivity: Annotated[
+        float | None, Option(metavar="PERCENT", help="Also run with the curves ± this much.")
+    ] = None,
+    warming_needed: Annotated[
+        float | None,
+        Option(metavar="°C", help="Map the least warming, up to this, that makes a cell suitable."),
+    ] = None,
+    records: Annotated[
+        Path | None, Option(metavar="FILE", help="Occurrence records to check the maps against.")
+    ] = None,
+    zones: Annotated[
+        Path | None, Option(metavar="FILE", help="Polygons to sum areas by. Default: countries.")
+    ] = None,
+    zone_field: Annotated[
+        str | None, Option(metavar="NAME", help="The field that names those polygons.")
+    ] = None,
+    units: options.Units = None,
+    nodata: options.NoData = None,
+    crs: options.Crs = None,
+    workers: Annotated[
+        int | None, Option(min=1, metavar="N", help="Threads. Default: one for each core.")
+    ] = None,
+    scheduler: Annotated[str | None, Option(metavar="ADDRESS", help="Run on this dask cluster.")] = None,
+    out: options.OutFolder = Path("out/run"),
+    overwrite: options.Overwrite = False,
+) -> None:
+    """Map a pest's risk over a climate grid, today and with warming.
+
+    Example: pestrisk run --species bemisia-tabaci --region europe --out out/europe
+    """
+    with _resumable():
+        pestrisk.run(
+            scenario_file,
+            species=species,
+            climate=climate,
+            region=region,
+            grid=grid,
+            mask=mask,
+            warming=options.numbers(warming, "--warming"),
+            models=options.words(models),
+            daily=daily,
+            formats=options.words(formats),
+            draws=draws,
+            seed=seed,
+            bands=bands or None,
+            sensitivity=sensitivity,
+            warming_needed=warming_needed,
+            records=records,
+            zones=zones,
+            zone_field=zone_field,
+            units=units,
+            nodata=nodata,
+            crs=crs,
+            workers=workers,
+            scheduler=scheduler,
+            out=out,
+            overwrite=overwrite,
+        )
+    options.name_results(out)

@@ -1,0 +1,162 @@
+"""`pestrisk site` and `pestrisk validate`, which share their flags for weather."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+from typer import Argument, Option
+
+from pestrisk.cli import options
+from pestrisk.cli.lifetable import Repeats
+from pestrisk.errors import InputError
+
+WeatherFiles = Annotated[
+    list[Path] | None,
+    Option(metavar="FILE...", help="Daily minima and maxima or logger readings: text, xlsx or NetCDF."),
+]
+# An option takes one value, so the rest of --weather's files arrive as arguments.
+MoreFiles = Annotated[list[Path] | None, Argument(hidden=True, metavar="[MORE_WEATHER]")]
+DateOrder = Annotated[str | None, Option(metavar="dmy|mdy", help="The order in dates such as 03/04/2024.")]
+FirstDay = Annotated[
+    str | None, Option(metavar="YYYY-MM-DD", help="The first day of weather that has no dates.")
+]
+MaxGap = Annotated[
+    int | None, Option(min=0, metavar="DAYS", help="The longest gap that is filled. Default: 3.")
+]
+
+
+def site(
+    more_files: MoreFiles = None,
+    species: options.SpeciesName = None,
+    at: Annotated[
+        str | None, Option(metavar="LON,LAT|FILE", help="A point of --climate, or a table of points.")
+    ] = None,
+    climate: options.Climate = None,
+    weather: WeatherFiles = None,
+    warming: options.Warming = None,
+    start: Annotated[
+        str | None, Option(metavar="[YYYY-]MM-DD", help="When the pest arrives. Default: as on the maps.")
+    ] = None,
+    stage: Annotated[
+        str | None, Option(metavar="NAME", help="The stage that arrives, such as egg or adult.")
+    ] = None,
+    number: Annotated[
+        float | None, Option(metavar="N", help="How many arrive. Default: as on the maps.")
+    ] = None,
+    years: Annotated[
+        int | None,
+        Option(metavar="N", help="How long to follow them. Default: the record, or one year of normals."),
+    ] = None,
+    generations: Annotated[int | None, Option(metavar="N", help="Follow only so many generations.")] = None,
+    latitude: Annotated[
+        float | None, Option(metavar="DEGREES", help="Of the weather, if its files do not say.")
+    ] = None,
+    date_order: DateOrder = None,
+    first_day: FirstDay = None,
+    max_gap: MaxGap = None,
+    daily: options.Daily = None,
+    units: options.Units = None,
+    nodata: options.NoData = None,
+    crs: options.Crs = None,
+    out: options.OutFolder = Path("out/site"),
+    overwrite: options.Overwrite = False,
+) -> None:
+    """Follow a pest day by day at a point of a climate, or in your own weather.
+
+    Example: pestrisk site --species bemisia-tabaci --at=-6.0,37.4 --out out/seville
+    """
+    from pestrisk.feedback import collected_notes
+    from pestrisk.files.folder import output_folder
+    from pestrisk.site.report import write_site
+    from pestrisk.site.simulation import simulate_site
+
+    settings = _given(
+        species=species or options.DEFAULT_SPECIES,
+        at=at,
+        climate=climate,
+        weather=_files(weather, more_files),
+        warming=options.numbers(warming, "--warming"),
+        start=start,
+        stage=stage,
+        number=number,
+        years=years,
+        generations=generations,
+        latitude=latitude,
+        date_order=date_order,
+        first_day=first_day,
+        max_gap=max_gap,
+        daily=daily,
+        units=units,
+        nodata=nodata,
+        crs=crs,
+    )
+    with collected_notes() as notes, output_folder(out, overwrite=overwrite) as folder:
+        write_site(simulate_site(**settings), folder, notes, _as_flags(settings))
+    options.name_results(out)
+
+
+def validate(
+    observed: Annotated[Path, Argument(metavar="OBSERVED", help="A life table, or summaries of its stages.")],
+    more_files: MoreFiles = None,
+    species: options.SpeciesName = None,
+    weather: WeatherFiles = None,
+    start: Annotated[
+        str | None,
+        Option(metavar="YYYY-MM-DD", help="When the eggs were laid. Default: the weather's first day."),
+    ] = None,
+    repeats: Repeats = None,
+    seed: options.Seed = None,
+    date_order: DateOrder = None,
+    first_day: FirstDay = None,
+    max_gap: MaxGap = None,
+    units: options.Units = None,
+    nodata: options.NoData = None,
+    out: options.OutFolder = Path("out/validation"),
+    overwrite: options.Overwrite = False,
+) -> None:
+    """Set cohorts reared under natural temperatures beside simulated ones.
+
+    Example: pestrisk validate cohort.csv --species bemisia-tabaci --weather logger.csv --out out/validation
+    """
+    from pestrisk.feedback import collected_notes, progress
+    from pestrisk.files.folder import output_folder
+    from pestrisk.lifetable.stochastic import note_equal_fecundity
+    from pestrisk.site.columns import checked_hints
+    from pestrisk.site.observations import read_observations
+    from pestrisk.site.records import read_weather
+    from pestrisk.site.validation import compare
+    from pestrisk.site.validation_report import write_validation
+    from pestrisk.species import load_species
+
+    chosen, files = load_species(species or options.DEFAULT_SPECIES), _files(weather, more_files)
+    reading = _given(date_order=date_order, first_day=first_day, max_gap=max_gap, units=units, nodata=nodata)
+    hints, drawing = checked_hints(reading), _given(start=start, repeats=repeats, seed=seed)
+    with collected_notes() as notes, output_folder(out, overwrite=overwrite) as folder:
+        cohorts = read_observations(observed, [stage.name for stage in chosen.stages], hints.date_order)
+        sites, comparisons = read_weather(files, hints) if files else [], []
+        note_equal_fecundity(chosen)
+        with progress("Cohorts", len(cohorts)) as advance:
+            for cohort in cohorts:
+                comparisons.append(compare(chosen, cohort, sites, **drawing))
+                advance(1)
+        flags = _as_flags(_given(species=species, weather=files) | reading | drawing)
+        write_validation(chosen, comparisons, folder, notes, {"Observed": observed, **flags})
+    options.name_results(out)
+
+
+def _files(weather: list[Path] | None, more: list[Path] | None) -> list[Path] | None:
+    if more and not weather:
+        raise InputError(
+            f"{more[0]}: follows no flag. Put --weather before weather files, and write --at as LON,LAT."
+        )
+    return [*weather, *(more or [])] if weather else None
+
+
+def _given(**settings: Any) -> dict[str, Any]:
+    return {name: value for name, value in settings.items() if value is not None}
+
+
+def _as_flags(settings: dict[str, Any]) -> dict[str, object]:
+    return {
+        f"--{name.replace('_', '-')}": ", ".join(map(str, value)) if isinstance(value, list) else value
+        for name, value in settings.items()
+    }

@@ -1,0 +1,44 @@
+"""`pestrisk species`."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+from pestrisk.cli import options
+from pestrisk.errors import InputError
+
+
+def species(
+    name: Annotated[
+        str | None, Argument(metavar="[ID|FILE]", help="Leave out to list the catalogue.")
+    ] = None,
+    out: Annotated[Path | None, Option(metavar="FILE.png", help="Plot the species' curves there.")] = None,
+    overwrite: options.Overwrite = False,
+) -> None:
+    """List the catalogue, or print one species' file and plot its curves.
+
+    Example: pestrisk species bemisia-tabaci --out whitefly.png
+    """
+    from pestrisk.files.folder import output_file
+    from pestrisk.files.text import read_text
+    from pestrisk.species import catalogue, load_species, species_path
+
+    if out and (name is None or out.suffix.lower() != ".png"):
+        raise InputError("--out is the plot of one species. Name the species, and end the file with .png.")
+    if name is None:
+        for each in catalogue():
+            listed = load_species(each)
+            models = "indices, cohort, pbdm" if listed.pbdm else "indices, cohort"
+            print(f"{each:26} {listed.common_name:32} {models}")
+        return
+    chosen = load_species(name)
+    if out is None:
+        print(read_text(species_path(name)), end="")
+        return
+    from pestrisk.output.plots import save
+    from pestrisk.output.species_plot import draw_species
+
+    with output_file(out, overwrite=overwrite) as path:
+        save(draw_species(chosen), path)
+    options.name_results(out)

@@ -1,0 +1,217 @@
+import errno
+import shutil
+import subprocess
+import sys
+import tomllib
+from collections import namedtuple
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+import rasterio
+import simulated
+import xarray as xr
+
+import pestrisk
+from pestrisk import climates, presentation
+from pestrisk.cli import app, main
+from pestrisk.output.store import TileStore
+from pestrisk.scenario import load_settings
+from pestrisk.species import species_path
+
+CLIMATE = simulated.climate(rows=20)
+QUICK = ("--formats", "zarr", "--warming", "0,2")
+
+
+@pytest.fixture
+def climate(tmp_path):
+    return simulated.write_climate(CLIMATE, tmp_path / "climat d'été")
+
+
+@pytest.fixture
+def command(capsys):
+    def call(*arguments, status=0):
+        with pytest.raises(SystemExit) as ending:
+            main([str(argument) for argument in arguments])
+        printed = capsys.readouterr()
+        assert ending.value.code == status, printed.err
+        return printed.out + printed.err
+
+    return call
+
+
+@pytest.fixture
+def small_tiles(monkeypatch):
+    monkeypatch.setattr(climates, "USUAL_TILE", 16)
+
+
+def stored(out):
+    return xr.open_zarr(out / "results.zarr", decode_coords="all").load()
+
+
+def test_a_run_writes_every_product_and_its_run_toml_repeats_it(command, climate, tmp_path):
+    out, species = tmp_path / "résultats [1]", tmp_path / "mine.toml"
+    shutil.copy(species_path("bemisia-tabaci"), species)
+    printed = command("run", "--species", species, "--climate", climate, "--out", out)
+    assert f"Report: {out / 'report.html'}" in printed
+    products = {
+        "baseline",
+        "plus1",
+        "plus2",
+        "maps",
+        "results.zarr",
+        "summary.csv",
+        "report.html",
+        "run.toml",
+    }
+    assert {path.name for path in out.glob("[!.]*")} == products
+    expected = pestrisk.risk("bemisia-tabaci", CLIMATE).compute()
+    for name in simulated.TOLERANCE:
+        np.testing.assert_array_equal(stored(out)[name], expected[name])
+        with rasterio.open(out / "plus1" / f"{name}.tif") as raster:
+            assert next(raster.sample([(26, 38)]))[0] == expected[name].sel(scenario="plus1", x=26, y=38)
+    assert len(tomllib.loads((out / "run.toml").read_text(encoding="utf-8"))["provenance"]["sha256"]) == 24
+    species.unlink()
+    command("run", out / "run.toml", "--formats", "zarr", "--workers", "1", "--out", tmp_path / "again")
+    xr.testing.assert_identical(stored(tmp_path / "again"), stored(out))
+    simulated.write_climate(CLIMATE, climate, scale=0.9)
+    assert "have changed" in command("run", out / "run.toml", *QUICK, "--out", tmp_path / "later")
+
+
+def test_flags_override_a_scenario_file_whose_paths_start_from_its_folder(command, climate, tmp_path):
+    study = tmp_path / "study.toml"
+    study.write_text(f'format = 1\nclimate = "{climate.name}"\nwarming = [3]\nmodels = ["pbdm"]', "utf-8")
+    command("run", study, *QUICK, "--out", tmp_path / "out")
+    results = stored(tmp_path / "out")
+    assert results.scenario.values.tolist() == ["baseline", "plus2"] and "cohort_growth" not in results
+
+
+@pytest.mark.parametrize("path", sorted((Path(__file__).parents[2] / "scenarios").glob("*.toml")), ids=str)
+def test_the_scenarios_that_we_ship_are_valid(path):
+    assert load_settings(path, {}).all_scenarios()[0].name == "baseline"
+
+
+@pytest.mark.parametrize(
+    ("flags", "message"),
+    [
+        (["--region", "0,41,7,55"], "no land"),
+        (["--region", "100,0,110,10"], "outside the climate"),
+        (["--warming", "a,b"], "--warming"),
+        (["--formats", "jpg"], "tif"),
+        (["--daily", "linear"], "spline"),
+        (["--species", "nobody"], "catalogue"),
+        (["missing.toml"], "cannot be read"),
+    ],
+)
+def test_a_mistake_gets_one_message_and_status_2_and_leaves_nothing(
+    command, climate, tmp_path, flags, message
+):
+    printed = command("run", "--climate", climate, "--out", tmp_path / "out", *flags, status=2)
+    assert message in printed and printed.count("Error:") == 1 and "Traceback" not in printed
+    assert not (tmp_path / "out").exists()
+
+
+def test_another_runs_folder_is_replaced_only_on_request_and_then_wholly(command, climate, tmp_path):
+    run = ("run", "--climate", climate, "--formats", "tif", "--models", "indices", "--out", tmp_path / "out")
+    command(*run, "--warming", "0,1")
+    before = (tmp_path / "out" / "run.toml").read_bytes()
+    assert "--overwrite" in command(*run, "--warming", "0", status=2)
+    assert (tmp_path / "out" / "run.toml").read_bytes() == before
+    command(*run, "--warming", "0", "--overwrite")
+    assert not (tmp_path / "out" / "plus1").exists()
+
+
+def fill_the_disk(command, monkeypatch, run):
+    write = TileStore.write
+
+    def write_three(store, *arguments):
+        if len(store.done()) == 3:
+            raise OSError(errno.ENOSPC, "No space left on device")
+        return write(store, *arguments)
+
+    with monkeypatch.context() as patch:
+        patch.setattr(TileStore, "write", write_three)
+        assert "Free some space" in command(*run, status=1)
+
+
+def test_an_interrupted_run_looks_unfinished_and_resumes(
+    command, climate, tmp_path, monkeypatch, small_tiles
+):
+    run = ("run", "--climate", climate, *QUICK, "--workers", "1", "--out", tmp_path / "out")
+    fill_the_disk(command, monkeypatch, run)
+    assert [path.name for path in (tmp_path / "out").iterdir()] == [".unfinished"]
+    assert "3 of 6 tiles were already done" in command(*run)
+    expected = pestrisk.risk("bemisia-tabaci", CLIMATE, warming=[0, 2]).cohort_growth
+    np.testing.assert_array_equal(stored(tmp_path / "out").cohort_growth, expected)
+
+
+def test_changed_settings_or_inputs_never_reuse_tiles(command, climate, tmp_path, monkeypatch, small_tiles):
+    run = ("run", "--climate", climate, *QUICK, "--workers", "1", "--out", tmp_path / "out")
+    fill_the_disk(command, monkeypatch, run)
+    assert "unfinished run" in command(*run, "--daily", "step", status=2)
+    simulated.write_climate(CLIMATE, climate, scale=0.9)
+    assert "unfinished run" in command(*run, status=2)
+    assert "Resuming" not in command(*run, "--overwrite")
+    expected = pestrisk.risk("bemisia-tabaci", pestrisk.open_climate(climate), warming=[0, 2]).cohort_growth
+    np.testing.assert_array_equal(stored(tmp_path / "out").cohort_growth, expected)
+
+
+def test_a_job_too_large_for_the_disk_is_refused_with_its_size(command, climate, tmp_path, monkeypatch):
+    monkeypatch.setattr(shutil, "disk_usage", lambda _: namedtuple("Usage", "free")(1000))
+    assert "needs about" in command("run", "--climate", climate, "--out", tmp_path / "out", status=2)
+
+
+def test_results_too_large_for_memory_give_the_same_files_and_thinner_maps(
+    command, climate, tmp_path, monkeypatch
+):
+    run = ("run", "--climate", climate, "--warming", "0,2", "--models", "indices", "--out")
+    command(*run, tmp_path / "small")
+    monkeypatch.setattr(presentation, "MOST_BYTES_IN_MEMORY", 4000)
+    command(*run, tmp_path / "large")
+    small, large = (sorted((tmp_path / name).glob("*/*.tif")) for name in ("small", "large"))
+    assert [path.parts[-2:] for path in small] == [path.parts[-2:] for path in large]
+    for pair in zip(small, large, strict=True):
+        np.testing.assert_array_equal(*(xr.load_dataarray(path, engine="rasterio") for path in pair))
+    pd.testing.assert_frame_equal(
+        *(pd.read_csv(tmp_path / name / "summary.csv") for name in ("small", "large"))
+    )
+    assert "block of 2 × 2" in (tmp_path / "large" / "report.html").read_text("utf-8")
+
+
+def test_the_builtin_climate_is_called_a_preview(command, tmp_path):
+    printed = command("run", "--region", "Malta", *QUICK, "--out", tmp_path / "out")
+    assert "preview" in printed.lower() and "worldclim" in printed.lower()
+
+
+def test_a_countrys_summary_has_its_own_area_and_no_neighbours(command, tmp_path):
+    command("run", "--region", "Portugal", *QUICK, "--out", tmp_path / "out")
+    areas = pd.read_csv(tmp_path / "out" / "summary.csv").groupby("zone").area_km2.first()
+    assert set(areas.index) == {"Whole region", "All land", "Portugal", "Elsewhere"}
+    assert areas["All land"] == pytest.approx(92_200, rel=0.02)
+
+
+def test_records_are_scored_and_reported(command, climate, tmp_path):
+    (tmp_path / "finds.csv").write_text("longitude,latitude\n22,10\n22,10\n30,53\n", "utf-8")
+    flags = ("--records", tmp_path / "finds.csv", "--formats", "html", "--warming", "0")
+    command("run", "--climate", climate, *flags, "--out", tmp_path / "out")
+    tables = {path.stem: pd.read_csv(path) for path in (tmp_path / "out" / "records").iterdir()}
+    assert tables["scores"].record_share.tolist() == [0.5] * 3 and tables["misses"].lat.tolist() == [53]
+    assert "duplicate" in (tmp_path / "out" / "report.html").read_text("utf-8")
+
+
+def test_species_lists_prints_and_plots(command, tmp_path):
+    assert "symmetrischema-tangolias" in command("species")
+    assert tomllib.loads(command("species", "bemisia-tabaci"))["name"] == "Bemisia tabaci"
+    command("species", "bemisia-tabaci", "--out", tmp_path / "curves.png")
+    assert (tmp_path / "curves.png").read_bytes().startswith(b"\x89PNG")
+
+
+@pytest.mark.parametrize("name", [each.callback.__name__ for each in app.registered_commands])
+def test_every_commands_help_has_an_example(command, name):
+    assert f"Example: pestrisk {name}" in command(name, "--help")
+
+
+def test_the_command_line_starts_without_the_heavy_libraries():
+    script = "import sys, pestrisk.cli; print({'numpy', 'pandas', 'pydantic', 'numba'} & set(sys.modules))"
+    assert subprocess.check_output([sys.executable, "-c", script], text=True).strip() == "set()"

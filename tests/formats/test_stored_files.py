@@ -1,0 +1,58 @@
+"""Files as released versions wrote them. Later versions must go on opening every one, unchanged."""
+
+import shutil
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+import xarray as xr
+
+import pestrisk
+from pestrisk.fit.reading import read_experiment
+from pestrisk.fit.settings import load_settings as load_fit_settings
+from pestrisk.scenario import Scenario
+
+SAMPLES = Path(__file__).parent / "1"
+
+
+@pytest.fixture
+def stored(tmp_path):
+    shutil.unpack_archive(SAMPLES / "results.zarr.zip", tmp_path)
+    return xr.open_zarr(tmp_path / "results.zarr", decode_coords="all").load()
+
+
+@pytest.mark.parametrize("name", ["scenario.toml", "run.toml"])
+def test_settings_give_the_stored_results(name, stored, tmp_path):
+    pestrisk.run(SAMPLES / name, out=tmp_path / "out")
+    results = xr.open_zarr(tmp_path / "out" / "results.zarr", decode_coords="all")
+    for layer in stored.data_vars:
+        xr.testing.assert_allclose(results[layer], stored[layer], rtol=0.01, atol=0.01)
+    before, now = (pd.read_csv(folder / "summary.csv") for folder in (SAMPLES, tmp_path / "out"))
+    pd.testing.assert_frame_equal(now[before.columns], before, rtol=0.01, atol=0.01)
+
+
+def test_stored_results_can_be_drawn_and_exported(stored, tmp_path):
+    assert len(pestrisk.draw_map(stored, "cohort_growth").axes) == stored.sizes["scenario"]
+    pestrisk.write_geotiffs(stored, tmp_path / "tifs")
+    exported = xr.load_dataarray(tmp_path / "tifs" / "enemies" / "cohort_growth.tif", engine="rasterio")
+    np.testing.assert_array_equal(exported[0], stored.cohort_growth.sel(scenario="enemies"))
+    assert exported.rio.crs.to_epsg() == 3035
+
+
+@pytest.mark.parametrize(("name", "growth"), [("species.toml", 1.1303), ("species-fitted.toml", 1.1303)])
+def test_species_files_keep_their_meaning(name, growth):
+    assert pestrisk.life_table(SAMPLES / name, [25])["lambda"].item() == pytest.approx(growth, abs=1e-4)
+
+
+def test_experiment_files_open():
+    assert read_experiment(SAMPLES / "experiments.csv").simulated
+    assert load_fit_settings(SAMPLES, None, {}).equations == {"egg": {"development": "taylor"}}
+
+
+def test_field_files_open():
+    tables = pestrisk.analyse_field(SAMPLES / "field.csv", draws=100)
+    before = pd.read_csv(SAMPLES / "field_mortality.csv")
+    np.testing.assert_allclose(tables["field_mortality"]["marginal"], before["marginal"], atol=1e-5)
+    scenario = Scenario(name="a", field_mortality=SAMPLES / "field_mortality.csv", field_treatment="all")
+    assert 0 < scenario.field_mortality["egg"] < 1
