@@ -1,0 +1,92 @@
+"""Each model's time for a cell-year on one core, beside plain.py, and its distance from plain.py's values.
+
+python benchmarks/kernels.py [CLIMATE] [--species ID] [--compare CELLS]
+"""
+
+import argparse
+import time
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
+import plain
+
+import pestrisk
+from pestrisk.climate.time_steps import daily_weights, to_daily
+from pestrisk.models.cells import pack
+from pestrisk.models.extrapolation import extrapolation
+from pestrisk.models.ilcym import ilcym_layers
+from pestrisk.models.pbdm import pbdm_layers
+
+RUNS, RUN_LENGTH = 256, 32
+NO_WARMING = np.zeros((1, 365))
+
+
+def seconds(function: Callable[[], object], repeats: int) -> float:
+    times = []
+    for _ in range(repeats):
+        began = time.perf_counter()
+        function()
+        times.append(time.perf_counter() - began)
+    return min(times)
+
+
+def sample(source: str) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Seeded runs of neighbouring land cells, as the engine meets them."""
+    climate = pestrisk.open_climate(source).compute()
+    rows, columns = np.nonzero((climate.tmin + climate.tmax).notnull().all("month").values)
+    starts = np.sort(np.random.default_rng(0).integers(0, len(rows) - RUN_LENGTH, RUNS))
+    chosen = (starts[:, None] + np.arange(RUN_LENGTH)).ravel()
+    rows, columns = rows[chosen], columns[chosen]
+    return (
+        climate.tmin.values[:, rows, columns],
+        climate.tmax.values[:, rows, columns],
+        climate.y.values[rows],
+    )
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
+    parser.add_argument("climate", nargs="?", default="builtin")
+    parser.add_argument("--species", default="bemisia-tabaci")
+    parser.add_argument("--compare", type=int, default=100, help="how many cells plain.py gets")
+    arguments = parser.parse_args()
+    species = pestrisk.load_species(arguments.species)
+    tmin, tmax, latitude = sample(arguments.climate)
+    start = np.where(latitude < 0, 243, 59)
+    spline = partial(pack, tmin, tmax, latitude, start, daily_weights("spline"))
+    cells = spline()
+    low, high = (values.T for values in to_daily(tmin, tmax))
+    few = np.linspace(0, len(latitude) - 1, arguments.compare).astype(int)
+    models = {
+        "indices": (
+            partial(ilcym_layers, species, cells, NO_WARMING, cohort=False),
+            lambda i: plain.indices(species, plain.day_means(species, low[i], high[i])),
+        ),
+        "cohort": (
+            partial(ilcym_layers, species, cells, NO_WARMING, cohort=True),
+            lambda i: plain.cohort(species, plain.day_means(species, low[i], high[i]), start[i]),
+        ),
+    }
+    if species.pbdm:
+        models["pbdm"] = (
+            partial(pbdm_layers, species, cells, NO_WARMING),
+            lambda i: plain.pbdm(species, low[i], high[i], latitude[i], start[i]),
+        )
+    outside = partial(extrapolation, species.tested_range, cells, NO_WARMING)
+    for name, step in (("daily spline", spline), ("extrapolation", outside)):
+        print(f"{name:14} {seconds(step, 5) / len(latitude) * 1e6:6.2f} µs")
+    for name, (fast, slow) in models.items():
+        began = time.perf_counter()
+        expected = [slow(cell) for cell in few]
+        plain_time = (time.perf_counter() - began) / len(few)
+        print(f"{name:14} {seconds(fast, 5) / len(latitude) * 1e6:6.2f} µs, plain {plain_time * 1e6:,.0f} µs")
+        got = fast()
+        for layer in expected[0]:
+            errors = np.abs(got[layer][0, few] - [cell[layer] for cell in expected])
+            usual, largest = np.quantile(errors, [0.99, 1])
+            print(f"    {layer:20} error: 99 % within {usual:.4f}, largest {largest:.4f}")
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,80 @@
+"""How far each kernel is from the time that its arithmetic and its memory traffic would take at best.
+
+python benchmarks/limits.py
+"""
+
+from functools import partial
+
+import numba
+import numpy as np
+from kernels import NO_WARMING, seconds
+
+import pestrisk
+from pestrisk.climate.time_steps import daily_weights
+from pestrisk.models.cells import aligned, pack
+from pestrisk.models.ilcym import ilcym_layers
+from pestrisk.models.lanes import LANES, load, multiply_add, store
+from pestrisk.models.pbdm import pbdm_layers
+
+CELLS, ROUNDS = 4096, 10_000_000
+# For a whitefly cell-year: (operations on eight numbers, bytes moved). Counted from the source, without
+# shuffles, addresses and searches. The cohort model passes over about 43 sets of eight age bins a day.
+WORK = {
+    "indices": (365 * 20, 365 * 256),
+    "cohort": (365 * (44 + 43 * 3), 365 * (512 + 43 * 128)),
+    "pbdm": (8760 * 47 / LANES, 8760 * 68),
+}
+
+
+@numba.njit
+def multiply_and_add(rows: np.ndarray) -> None:
+    """Eight chains that do not wait for each other."""
+    a, b, c, d = load(rows, 0), load(rows, 1), load(rows, 2), load(rows, 3)
+    e, f, g, h = load(rows, 4), load(rows, 5), load(rows, 6), load(rows, 7)
+    for _ in range(ROUNDS):
+        a, b = multiply_add(a, a, a), multiply_add(b, b, b)
+        c, d = multiply_add(c, c, c), multiply_add(d, d, d)
+        e, f = multiply_add(e, e, e), multiply_add(f, f, f)
+        g, h = multiply_add(g, g, g), multiply_add(h, h, h)
+    store(a + b + c + d + e + f + g + h, rows, 0)
+
+
+@numba.njit
+def read(rows: np.ndarray) -> None:
+    """Pass over integers, whose sum does not hold the loads up."""
+    first, second = load(rows, 0), load(rows, 1)
+    for _ in range(8 * ROUNDS // len(rows)):
+        for row in range(0, len(rows), 4):
+            first += load(rows, row) + load(rows, row + 1)
+            second += load(rows, row + 2) + load(rows, row + 3)
+    store(first + second, rows, 0)
+
+
+def main() -> None:
+    per_operation = seconds(partial(multiply_and_add, aligned((8, LANES))), 10) / (8 * ROUNDS)
+    # 256 kB: a group's working set outgrows the first cache and fits the second.
+    per_byte = seconds(partial(read, aligned((8192, LANES), np.int32)), 10) / (8 * ROUNDS * 32)
+    print(
+        f"{1e-9 / per_operation:.1f} G operations a second, {1e-9 / per_byte:.0f} GB/s from the second cache"
+    )
+
+    # Warm all year, so that no model stops early.
+    tmin = np.random.default_rng(0).uniform(18, 22, (12, CELLS))
+    cells = pack(tmin, tmin + 10, np.zeros(CELLS), np.full(CELLS, 59), daily_weights("spline"))
+    given = (pestrisk.load_species("bemisia-tabaci"), cells, NO_WARMING)
+    models = {
+        "indices": partial(ilcym_layers, *given, cohort=False),
+        "cohort": partial(ilcym_layers, *given, cohort=True),
+        "pbdm": partial(pbdm_layers, *given),
+    }
+    for name, (operations, traffic) in WORK.items():
+        taken = seconds(models[name], 10) / CELLS
+        arithmetic, memory = operations * per_operation, traffic * per_byte
+        print(
+            f"{name:8} {taken * 1e6:5.1f} µs, arithmetic {arithmetic * 1e6:4.1f} µs, "
+            f"memory {memory * 1e6:4.1f} µs: {taken / max(arithmetic, memory):.1f} times the larger"
+        )
+
+
+if __name__ == "__main__":
+    main()

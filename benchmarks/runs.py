@@ -1,0 +1,122 @@
+"""Whole runs: their time, the kernels' share of it, and peak memory. For Linux, on a quiet machine.
+
+python benchmarks/runs.py WORLDCLIM_FOLDER [start] [world] [europe] [draws] [size] [--repeats N]
+"""
+
+import argparse
+import json
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+import numpy as np
+import rasterio
+
+import pestrisk
+
+# The command line, with a stopwatch round each compiled kernel.
+TIMED_COMMAND = """
+import atexit, json, time
+import pestrisk.cli
+pestrisk.cli._spare_the_collector()
+from pestrisk.models import cells, day_means, extrapolation, ilcym, pbdm
+
+spent = []
+
+def timed(kernel):
+    def call(*arguments):
+        began = time.thread_time()
+        kernel(*arguments)
+        spent.append(time.thread_time() - began)
+    return call
+
+for module in (extrapolation, ilcym, pbdm):
+    module._run = timed(module._run)
+cells._fill_days, day_means._tabulate = timed(cells._fill_days), timed(day_means._tabulate)
+atexit.register(lambda: print(json.dumps(sum(spent))))
+pestrisk.cli.main()
+"""
+
+
+def measure(*arguments: object) -> tuple[float, float, str]:
+    """Seconds, peak MiB and the output of a Python process."""
+    began = time.perf_counter()
+    with tempfile.TemporaryFile("w+", encoding="utf-8") as output:
+        process = subprocess.Popen([sys.executable, *map(str, arguments)], stdout=output, stderr=output)
+        _, status, usage = os.wait4(process.pid, 0)
+        seconds = time.perf_counter() - began
+        output.seek(0)
+        printed = output.read()
+    if status:
+        sys.exit(printed)
+    return seconds, usage.ru_maxrss / 1024, printed
+
+
+def run(label: str, workers: int, *flags: object) -> None:
+    with tempfile.TemporaryDirectory() as out:
+        seconds, peak, printed = measure(
+            "-c", TIMED_COMMAND, "run", *flags, "--workers", workers, "--out", out
+        )
+    kernels = json.loads(printed.splitlines()[-1])
+    print(
+        f"{label:28} {workers} workers {seconds:6.1f} s, kernels {kernels:6.1f} core-s, "
+        f"all else {1 - kernels / workers / seconds:4.0%}, peak {peak:5.0f} MiB",
+        flush=True,
+    )
+
+
+def upsample(source: str, factor: int, folder: Path) -> Path:
+    """The climate with each cell cut into `factor` × `factor`."""
+    climate = pestrisk.open_climate(source).compute()
+    folder.mkdir()
+    transform = climate.rio.transform()
+    for name in ("tmin", "tmax"):
+        for month, values in enumerate(climate[name].values, 1):
+            fine = (
+                np.nan_to_num(values * 10, nan=-9999)
+                .round()
+                .astype(np.int16)
+                .repeat(factor, 0)
+                .repeat(factor, 1)
+            )
+            grid = rasterio.Affine(transform.a / factor, 0, transform.c, 0, transform.e / factor, transform.f)
+            profile = {"crs": climate.rio.crs, "transform": grid, "dtype": "int16", "nodata": -9999}
+            with rasterio.open(
+                folder / f"{name}{month}.bil", "w", "EHdr", *fine.shape[::-1], 1, **profile
+            ) as file:
+                file.write(fine, 1)
+    return folder
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
+    parser.add_argument("worldclim")
+    parser.add_argument("parts", nargs="*", default=["start", "world", "europe", "draws", "size"])
+    parser.add_argument(
+        "--repeats", type=int, default=3, help="of the world runs, one and two workers in turn"
+    )
+    arguments = parser.parse_args()
+    parts, worldclim = arguments.parts, ("--climate", arguments.worldclim)
+    run("warming the caches", 2, "--region", "Malta")
+    if "start" in parts:
+        for command in (("-m", "pestrisk", "--help"), ("-c", "import numpy, pandas")):
+            print(f"{' '.join(command):28} {min(measure(*command)[0] for _ in range(5)):.2f} s")
+    for workers in (1, 2) * arguments.repeats if "world" in parts else ():
+        run("world", workers, *worldclim)
+    if "europe" in parts:
+        run("Europe, built-in climate", 2, "--region", "europe")
+    if "draws" in parts:
+        flags = ["--region", "europe", "--warming", 0, "--models", "indices,cohort", "--formats", "tif"]
+        for draws in (0, 20, 200):
+            run(f"Europe, {draws} draws", 1, *flags, "--draws", draws)
+    for factor in (1, 2, 4) if "size" in parts else ():
+        with tempfile.TemporaryDirectory() as folder:
+            climate = upsample(arguments.worldclim, factor, Path(folder) / "climate")
+            run(f"indices, cells × {factor**2}", 2, "--climate", climate, "--models", "indices")
+
+
+if __name__ == "__main__":
+    main()
