@@ -13,10 +13,9 @@ import plain
 
 import pestrisk
 from pestrisk.climate.time_steps import daily_weights, to_daily
-from pestrisk.models.cells import pack
+from pestrisk.models import MODELS, run_models
 from pestrisk.models.extrapolation import extrapolation
-from pestrisk.models.ilcym import ilcym_layers
-from pestrisk.models.pbdm import pbdm_layers
+from pestrisk.models.packing import pack
 
 RUNS, RUN_LENGTH = 256, 32
 NO_WARMING = np.zeros((1, 365))
@@ -58,25 +57,17 @@ def main() -> None:
     cells = spline()
     low, high = (values.T for values in to_daily(tmin, tmax))
     few = np.linspace(0, len(latitude) - 1, arguments.compare).astype(int)
-    models = {
-        "indices": (
-            partial(ilcym_layers, species, cells, NO_WARMING, cohort=False),
-            lambda i: plain.indices(species, plain.day_means(species, low[i], high[i])),
-        ),
-        "cohort": (
-            partial(ilcym_layers, species, cells, NO_WARMING, cohort=True),
-            lambda i: plain.cohort(species, plain.day_means(species, low[i], high[i]), start[i]),
-        ),
+    plain_models = {
+        "indices": lambda i: plain.indices(species, plain.day_means(species, low[i], high[i])),
+        "cohort": lambda i: plain.cohort(species, plain.day_means(species, low[i], high[i]), start[i]),
+        "pbdm": lambda i: plain.pbdm(species, low[i], high[i], latitude[i], start[i]),
     }
-    if species.pbdm:
-        models["pbdm"] = (
-            partial(pbdm_layers, species, cells, NO_WARMING),
-            lambda i: plain.pbdm(species, low[i], high[i], latitude[i], start[i]),
-        )
     outside = partial(extrapolation, species.tested_range, cells, NO_WARMING)
     for name, step in (("daily spline", spline), ("extrapolation", outside)):
         print(f"{name:14} {seconds(step, 5) / len(latitude) * 1e6:6.2f} µs")
-    for name, (fast, slow) in models.items():
+    for model in (model for model in MODELS if model.parts(species)):
+        name, slow = model.name, plain_models[model.name]
+        fast = partial(run_models, [model], species, cells, NO_WARMING)
         began = time.perf_counter()
         expected = [slow(cell) for cell in few]
         plain_time = (time.perf_counter() - began) / len(few)

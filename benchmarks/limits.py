@@ -11,10 +11,10 @@ from kernels import NO_WARMING, seconds
 
 import pestrisk
 from pestrisk.climate.time_steps import daily_weights
-from pestrisk.models.cells import aligned, pack
-from pestrisk.models.ilcym import ilcym_layers
-from pestrisk.models.lanes import LANES, load, multiply_add, store
-from pestrisk.models.pbdm import pbdm_layers
+from pestrisk.models import MODELS, run_models
+from pestrisk.models.packing import pack
+from pestrisk.simd.arrays import aligned
+from pestrisk.simd.lanes import LANES, load, multiply_add, store
 
 CELLS, ROUNDS = 4096, 10_000_000
 # For a whitefly cell-year: (operations on eight numbers, bytes moved). Counted from the source, without
@@ -62,11 +62,7 @@ def main() -> None:
     tmin = np.random.default_rng(0).uniform(18, 22, (12, CELLS))
     cells = pack(tmin, tmin + 10, np.zeros(CELLS), np.full(CELLS, 59), daily_weights("spline"))
     given = (pestrisk.load_species("bemisia-tabaci"), cells, NO_WARMING)
-    models = {
-        "indices": partial(ilcym_layers, *given, cohort=False),
-        "cohort": partial(ilcym_layers, *given, cohort=True),
-        "pbdm": partial(pbdm_layers, *given),
-    }
+    models = {model.name: partial(run_models, [model], *given) for model in MODELS}
     for name, (operations, traffic) in WORK.items():
         taken = seconds(models[name], 10) / CELLS
         arithmetic, memory = operations * per_operation, traffic * per_byte

@@ -22,7 +22,9 @@ TIMED_COMMAND = """
 import atexit, json, time
 import pestrisk.cli
 pestrisk.cli._spare_the_collector()
-from pestrisk.models import cells, day_means, extrapolation, ilcym, pbdm
+from pestrisk.models import extrapolation, packing
+from pestrisk.models.ilcym import day_means, kernel as ilcym
+from pestrisk.models.pbdm import kernel as pbdm
 
 spent = []
 
@@ -35,7 +37,7 @@ def timed(kernel):
 
 for module in (extrapolation, ilcym, pbdm):
     module._run = timed(module._run)
-cells._fill_days, day_means._tabulate = timed(cells._fill_days), timed(day_means._tabulate)
+packing._fill_days, day_means._tabulate = timed(packing._fill_days), timed(day_means._tabulate)
 atexit.register(lambda: print(json.dumps(sum(spent))))
 pestrisk.cli.main()
 """

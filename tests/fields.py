@@ -5,8 +5,9 @@ import rioxarray  # noqa: F401
 import xarray as xr
 from rasterio.transform import from_origin
 
-from pestrisk.layers import MODEL_LAYERS
+from pestrisk.models import MODELS
 
+MODEL_LAYERS = {model.name: list(model.layers) for model in MODELS}
 THRESHOLDS = {"establishment_index": 0.6, "cohort_growth": 0.0, "population_pressure": 0.0}
 
 

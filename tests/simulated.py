@@ -7,9 +7,8 @@ import xarray as xr
 from rasterio.transform import from_origin
 
 from pestrisk.climate.time_steps import daily_weights
-from pestrisk.models.cells import pack
-from pestrisk.models.ilcym import ilcym_layers
-from pestrisk.models.pbdm import pbdm_layers
+from pestrisk.models import MODELS, run_models
+from pestrisk.models.packing import pack
 
 # Absolute and relative: how far the kernels may be from the plain models.
 TOLERANCE = {
@@ -41,8 +40,9 @@ def random_cells(count, seed=0):
 def kernel_layers(species, tmin, tmax, latitude, daily="spline"):
     weights = daily_weights(daily) if len(tmin) == 12 else None
     cells = pack(tmin, tmax, latitude, np.where(latitude < 0, 243, 59), weights)
-    layers = ilcym_layers(species, cells, np.zeros((1, 365)), cohort=True)
-    layers |= pbdm_layers(species, cells, np.zeros((1, 365))) if species.pbdm else {}
+    layers = run_models(
+        [model for model in MODELS if model.parts(species)], species, cells, np.zeros((1, 365))
+    )
     return {name: values[0] for name, values in layers.items()}
 
 

@@ -8,10 +8,10 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from pestrisk.api import hourly, open_climate, risk, run, write_geotiffs
-    from pestrisk.errors import InputError
+    from pestrisk.feedback.errors import InputError
     from pestrisk.field.analysis import analyse_field
     from pestrisk.field.matrix import analyse_matrix
-    from pestrisk.fit.api import fit_species
+    from pestrisk.fit.fitting import fit_species
     from pestrisk.lifetable.deterministic import life_table
     from pestrisk.output.maps import draw_map
     from pestrisk.site.simulation import simulate_site
@@ -35,11 +35,11 @@ __all__ = [
 
 # Imported on first use, so that the command line starts at once.
 _HOMES = {
-    "InputError": "errors",
+    "InputError": "feedback.errors",
     "analyse_field": "field.analysis",
     "analyse_matrix": "field.matrix",
     "draw_map": "output.maps",
-    "fit_species": "fit.api",
+    "fit_species": "fit.fitting",
     "hourly": "api",
     "life_table": "lifetable.deterministic",
     "load_species": "species",

@@ -6,14 +6,15 @@ from typing import Any, Literal
 
 import xarray as xr
 
-from pestrisk.analysis.comparison import compare
 from pestrisk.climate.cube import checked_climate, hourly_cube
-from pestrisk.climates import open_climates
 from pestrisk.files.folder import output_folder
 from pestrisk.files.toml import validate
-from pestrisk.scenario import Area, Modelling, load_settings
+from pestrisk.scenario.loading import resolved
+from pestrisk.scenario.planning import open_area, plan
+from pestrisk.scenario.schema import Area, Modelling
 from pestrisk.species import load_species
 from pestrisk.species.schema import Species
+from pestrisk.verdict.change import compare
 
 
 def open_climate(source: str | Path = "builtin", *, region: Any = None, **settings: Any) -> xr.Dataset:
@@ -25,8 +26,8 @@ def open_climate(source: str | Path = "builtin", *, region: Any = None, **settin
     >>> dict(open_climate("builtin", region=(10, 40, 15, 45)).sizes)
     {'month': 12, 'y': 20, 'x': 20}
     """
-    area = validate(Area, {"climate": source, "region": region, **settings}, "open_climate")
-    return open_climates(area, []).datasets[0]
+    area = resolved(Area, {"climate": source, "region": region, **settings}, "open_climate")
+    return open_area(area).datasets[0]
 
 
 def hourly(climate: xr.Dataset, *, daily: Literal["spline", "step"] = "spline") -> xr.DataArray:
@@ -58,12 +59,11 @@ def risk(
     >>> layers.scenario.values.tolist()
     ['baseline', 'plus1', 'plus2']
     """
-    from pestrisk.engine.job import plan
-    from pestrisk.engine.lazy import lazy_results
+    from pestrisk.engine.tasks import lazy_results
 
-    modelling = validate(Modelling, {"warming": warming, "models": models, **settings}, "risk")
-    climates = open_climates(Area(), modelling.all_scenarios(), checked_climate(climate))
-    job = plan(load_species(species), modelling, climates.of_scenario, climates.years)
+    modelling = resolved(Modelling, {"warming": warming, "models": models, **settings}, "risk")
+    climates = open_area(Area(), modelling.all_scenarios(), checked_climate(climate))
+    job = plan(load_species(species), modelling, climates)
     return compare(lazy_results(job, climates.datasets))
 
 
@@ -92,7 +92,7 @@ def run(
 
     `settings` override those of the scenario file.
     """
-    from pestrisk.assessment import assess
+    from pestrisk.assessment.assess import assess
 
-    chosen = load_settings(Path(scenario_file) if scenario_file else None, settings)
-    assess(chosen, Path(out), workers=workers, scheduler=scheduler, overwrite=overwrite)
+    path = Path(scenario_file) if scenario_file else None
+    assess(path, settings, Path(out), workers=workers, scheduler=scheduler, overwrite=overwrite)

@@ -14,10 +14,11 @@ import simulated
 import xarray as xr
 
 import pestrisk
-from pestrisk import climates, presentation
+from pestrisk.assessment import presentation
 from pestrisk.cli import app, main
-from pestrisk.output.store import TileStore
-from pestrisk.scenario import load_settings
+from pestrisk.climate import alignment
+from pestrisk.results.store import TileStore
+from pestrisk.scenario.loading import load_settings
 from pestrisk.species import species_path
 
 CLIMATE = simulated.climate(rows=20)
@@ -43,7 +44,7 @@ def command(capsys):
 
 @pytest.fixture
 def small_tiles(monkeypatch):
-    monkeypatch.setattr(climates, "USUAL_TILE", 16)
+    monkeypatch.setattr(alignment, "USUAL_TILE", 16)
 
 
 def stored(out):

@@ -4,8 +4,8 @@ import simulated
 from scipy.interpolate import CubicSpline
 
 import pestrisk
+from pestrisk.climate.sun import sunrise
 from pestrisk.climate.time_steps import MONTH_DAYS, de_wit, periodic_spline, to_daily
-from pestrisk.sun import sunrise
 
 
 @pytest.mark.parametrize("method", ["spline", "step"])

@@ -7,7 +7,7 @@ import xarray as xr
 import pestrisk
 from pestrisk import InputError
 from pestrisk.climate.time_steps import to_daily
-from pestrisk.layers import SUITABLE, TRANSIENT
+from pestrisk.results.layers import SUITABLE, TRANSIENT
 
 WHITEFLY = pestrisk.load_species("bemisia-tabaci")
 LAYERS = list(simulated.TOLERANCE)

@@ -5,7 +5,7 @@ import xarray as xr
 
 import pestrisk
 from pestrisk.engine import tile
-from pestrisk.models.pbdm_rates import mortality_rate
+from pestrisk.models.pbdm.rate_table import mortality_rate
 from pestrisk.species.curve import Curve
 from pestrisk.species.schema import map_curves
 from pestrisk.species.uncertainty import band, band_edge, draw_parameters, drawn_species

@@ -7,8 +7,8 @@ import pytest
 import pestrisk
 from pestrisk import InputError
 from pestrisk.cli import main
-from pestrisk.output.tables import write_csv
-from pestrisk.scenario import load_settings
+from pestrisk.output.csv_files import write_csv
+from pestrisk.scenario.loading import load_settings
 
 MORTALITY = """treatment,stage,species_stage,cause,marginal
 '+wasps,egg,egg,predation,0.5

@@ -5,8 +5,8 @@ from numpy.testing import assert_allclose
 
 from pestrisk import InputError, analyse_matrix
 from pestrisk.field import ltre
+from pestrisk.field.marginals import Factors
 from pestrisk.field.matrix import Cycle, vital_slopes
-from pestrisk.field.mortality import Factors
 
 
 def largest_root(matrix):

@@ -4,7 +4,7 @@ import pytest
 from numpy.testing import assert_allclose
 from scipy import stats
 
-from pestrisk.field.mortality import marginal
+from pestrisk.field.marginals import marginal
 from pestrisk.field.resampling import adjusted, bootstrap, shuffle_insects
 
 HAZARDS = np.array([0.3, 0.8, 0.5])

@@ -10,10 +10,10 @@ from pestrisk.fit import choice, report
 from pestrisk.fit.builder import build
 from pestrisk.fit.reading import read_experiment
 from pestrisk.fit.settings import Settings
-from pestrisk.fit.simulation import simulate
 from pestrisk.fit.species_text import species_text
+from pestrisk.fit.template import simulate
 from pestrisk.lifetable.deterministic import thermal_limits
-from pestrisk.models.pbdm_rates import mortality_rate
+from pestrisk.models.pbdm.rate_table import mortality_rate
 from pestrisk.output.plots import new_figure
 from pestrisk.species.schema import Species
 from pestrisk.species.uncertainty import curves_in, drawn_species

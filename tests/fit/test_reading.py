@@ -2,11 +2,11 @@ from math import inf
 
 import pytest
 
-from pestrisk.errors import InputError
+from pestrisk.feedback.errors import InputError
 from pestrisk.fit.experiment import Brood, Cohort, Experiment, Median
 from pestrisk.fit.reading import infer_deaths, life_cycle, read_experiment
 from pestrisk.fit.settings import Settings, load_settings
-from pestrisk.fit.simulation import write_template
+from pestrisk.fit.template import write_template
 
 
 @pytest.fixture

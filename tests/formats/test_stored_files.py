@@ -11,7 +11,7 @@ import xarray as xr
 import pestrisk
 from pestrisk.fit.reading import read_experiment
 from pestrisk.fit.settings import load_settings as load_fit_settings
-from pestrisk.scenario import Scenario
+from pestrisk.scenario.loading import load_settings
 
 SAMPLES = Path(__file__).parent / "1"
 
@@ -54,5 +54,6 @@ def test_field_files_open():
     tables = pestrisk.analyse_field(SAMPLES / "field.csv", draws=100)
     before = pd.read_csv(SAMPLES / "field_mortality.csv")
     np.testing.assert_allclose(tables["field_mortality"]["marginal"], before["marginal"], atol=1e-5)
-    scenario = Scenario(name="a", field_mortality=SAMPLES / "field_mortality.csv", field_treatment="all")
+    given = {"name": "a", "field_mortality": SAMPLES / "field_mortality.csv", "field_treatment": "all"}
+    (scenario,) = load_settings(None, {"scenarios": [given]}).scenarios
     assert 0 < scenario.field_mortality["egg"] < 1

@@ -10,9 +10,9 @@ from pestrisk.lifetable.deterministic import life_table, lifetime, regimes, ther
 from pestrisk.lifetable.individuals import draw_lives, measures
 from pestrisk.lifetable.parameters import lotka
 from pestrisk.lifetable.stochastic import stochastic_life_table
-from pestrisk.models.cohort import follow_cohorts
-from pestrisk.models.responses import Responses
+from pestrisk.models.cohort.kernel import follow_cohorts
 from pestrisk.species.curve import Curve
+from pestrisk.species.responses import Responses
 from pestrisk.species.schema import with_field_mortality
 
 WHITEFLY, MOTH = load_species("bemisia-tabaci"), load_species("symmetrischema-tangolias")

@@ -4,10 +4,10 @@ import pytest
 from simulated import TOLERANCE, kernel_layers, random_cells
 
 from pestrisk.climate.time_steps import to_daily
-from pestrisk.models.cohort import follow_cohorts
-from pestrisk.models.pbdm import follow_pbdm
-from pestrisk.models.responses import day_temperatures, mean_responses
+from pestrisk.models.cohort.kernel import follow_cohorts
+from pestrisk.models.pbdm.kernel import follow_pbdm
 from pestrisk.species import Species, load_species
+from pestrisk.species.responses import day_temperatures, mean_responses
 from pestrisk.species.schema import with_field_mortality
 
 WHITEFLY = load_species("bemisia-tabaci")

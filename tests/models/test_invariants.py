@@ -5,12 +5,12 @@ from numba import njit
 from simulated import kernel_layers, random_cells
 
 from pestrisk.climate.time_steps import to_daily
-from pestrisk.models import lane_math
-from pestrisk.models.cohort import follow_cohorts
-from pestrisk.models.lanes import load, store
-from pestrisk.models.pbdm import follow_pbdm
-from pestrisk.models.responses import mean_responses
+from pestrisk.models.cohort.kernel import follow_cohorts
+from pestrisk.models.pbdm.kernel import follow_pbdm
+from pestrisk.simd import lane_math
+from pestrisk.simd.lanes import load, store
 from pestrisk.species import load_species
+from pestrisk.species.responses import mean_responses
 from pestrisk.species.schema import with_field_mortality
 
 WHITEFLY = load_species("bemisia-tabaci")

@@ -6,9 +6,9 @@ from simulated import kernel_layers
 
 import pestrisk
 from pestrisk.climate.time_steps import daily_weights
-from pestrisk.models.cells import pack
 from pestrisk.models.extrapolation import extrapolation
-from pestrisk.models.pbdm import follow_pbdm
+from pestrisk.models.packing import pack
+from pestrisk.models.pbdm.kernel import follow_pbdm
 
 WHITEFLY = pestrisk.load_species("bemisia-tabaci")
 

@@ -13,14 +13,14 @@ from matplotlib.colors import to_hex
 from PIL import Image
 from pyproj import Transformer
 
-from pestrisk.analysis import windows
-from pestrisk.analysis.comparison import compare
-from pestrisk.errors import InputError
-from pestrisk.layers import LAYERS
+from pestrisk.feedback.errors import InputError
 from pestrisk.output.colours import ABSENT, NO_DATA, scale_of
 from pestrisk.output.maps import draw_map, write_maps
 from pestrisk.output.maps.atlas import INK_LEVELS, Atlas
 from pestrisk.output.plots import save
+from pestrisk.results import windows
+from pestrisk.results.layers import known_layers
+from pestrisk.verdict.change import compare
 
 SMALL = simulated_results((0, 0, 4, 4), warming=[0])
 
@@ -128,7 +128,10 @@ def test_absence_is_set_apart_from_no_data_and_from_a_little():
     assert len(set(colours)) == 6
 
 
-@given(st.sampled_from([*LAYERS, "activity_index_change", "population_pressure_change"]), st.floats(-8, 12))
+@given(
+    st.sampled_from([*known_layers(), "activity_index_change", "population_pressure_change"]),
+    st.floats(-8, 12),
+)
 def test_any_magnitude_gets_an_ordered_scale_that_fits_the_palette(name, power):
     scale = scale_of(SMALL.assign({name: SMALL.extrapolation * 10**power}), name)
     uppers = [swatch.upper for swatch in scale.swatches]

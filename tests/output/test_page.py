@@ -4,9 +4,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from pestrisk.output.csv_files import write_csv
 from pestrisk.output.page import figure_html, number_text, table_html, write_page
 from pestrisk.output.plots import new_figure, plain
-from pestrisk.output.tables import write_csv
 
 
 @pytest.mark.parametrize("dtype", [object, "string", "category"])

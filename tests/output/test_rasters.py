@@ -8,11 +8,11 @@ import pytest
 import rasterio
 from fields import simulated_results
 
-from pestrisk.analysis import windows
-from pestrisk.analysis.comparison import compare
 from pestrisk.output import rasters
 from pestrisk.output.colours import scale_of
 from pestrisk.output.rasters import write_rasters
+from pestrisk.results import windows
+from pestrisk.verdict.change import compare
 
 
 def test_a_value_sits_at_its_own_coordinates(tmp_path):

@@ -5,11 +5,11 @@ import xarray as xr
 
 from pestrisk import InputError, life_table, open_climate, risk, simulate_site
 from pestrisk.cli import main
-from pestrisk.layers import MODEL_LAYERS
+from pestrisk.models import MODELS, layers_of
 from pestrisk.site.years import from_days, whole_years
 
 WHITEFLY, SEVILLE = "bemisia-tabaci", (-6.1, 37.4)
-SEVEN = [name for names in MODEL_LAYERS.values() for name in names]
+SEVEN = list(layers_of(MODELS))
 
 
 def weather_file(path, first, last, mean=19, season=7, swing=5):

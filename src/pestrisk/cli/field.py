@@ -7,7 +7,7 @@ from typer import Argument, Option
 
 import pestrisk
 from pestrisk.cli import options
-from pestrisk.errors import InputError
+from pestrisk.feedback.errors import InputError
 
 TEMPLATE = Path(pestrisk.__file__).parent / "field" / "template.csv"
 

@@ -7,7 +7,7 @@ from typer import Argument, Option
 
 import pestrisk
 from pestrisk.cli import options
-from pestrisk.errors import InputError
+from pestrisk.feedback.errors import InputError
 
 
 def fit(
@@ -40,7 +40,7 @@ def fit(
     Example: pestrisk fit --template moth.csv, then pestrisk fit moth.csv --out out/moth
     """
     if template and experiments is None:
-        from pestrisk.fit.simulation import write_template
+        from pestrisk.fit.template import write_template
 
         write_template(template, overwrite=overwrite)
         print(f"Template, with simulated values: {template}")

@@ -7,7 +7,7 @@ from typing import Annotated
 from typer import Option
 
 from pestrisk.cli import options
-from pestrisk.errors import InputError
+from pestrisk.feedback.errors import InputError
 
 Individuals = Annotated[int | None, Option(metavar="N", help="Insects in each random table. Default: 100.")]
 Repeats = Annotated[int | None, Option(metavar="N", help="How many random tables. Default: 30.")]
@@ -42,10 +42,10 @@ def lifetable(
     from pestrisk.feedback import progress
     from pestrisk.files.folder import output_file
     from pestrisk.lifetable.deterministic import life_table, thermal_limits
-    from pestrisk.lifetable.plot import draw_life_table
+    from pestrisk.lifetable.figures import draw_life_table
     from pestrisk.lifetable.stochastic import stochastic_life_table
+    from pestrisk.output.csv_files import write_csv
     from pestrisk.output.plots import save
-    from pestrisk.output.tables import write_csv
     from pestrisk.species import load_species
 
     drawing = {"individuals": individuals, "repeats": repeats, "seed": seed}

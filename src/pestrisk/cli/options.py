@@ -5,7 +5,7 @@ from typing import Annotated
 
 from typer import Option
 
-from pestrisk.errors import InputError
+from pestrisk.feedback.errors import InputError
 
 DEFAULT_SPECIES = "bemisia-tabaci"
 

@@ -5,7 +5,7 @@ import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 from typer import Argument, Option
 
@@ -45,7 +45,7 @@ def run(
     ] = None,
     warming: options.Warming = None,
     models: Annotated[
-        str | None, Option(metavar="indices,cohort,pbdm", help="Default: all that the species has.")
+        str | None, Option(metavar="NAME,…", help="Default: all that `pestrisk species` lists for it.")
     ] = None,
     daily: options.Daily = None,
     formats: Annotated[
@@ -88,32 +88,12 @@ def run(
 
     Example: pestrisk run --species bemisia-tabaci --region europe --out out/europe
     """
+    # The flags have the names of the function's arguments.
+    flags: dict[str, Any] = locals() | {
+        "warming": options.numbers(warming, "--warming"),
+        "bands": bands or None,
+    }
+    flags.update(models=options.words(models), formats=options.words(formats))
     with _resumable():
-        pestrisk.run(
-            scenario_file,
-            species=species,
-            climate=climate,
-            region=region,
-            grid=grid,
-            mask=mask,
-            warming=options.numbers(warming, "--warming"),
-            models=options.words(models),
-            daily=daily,
-            formats=options.words(formats),
-            draws=draws,
-            seed=seed,
-            bands=bands or None,
-            sensitivity=sensitivity,
-            warming_needed=warming_needed,
-            records=records,
-            zones=zones,
-            zone_field=zone_field,
-            units=units,
-            nodata=nodata,
-            crs=crs,
-            workers=workers,
-            scheduler=scheduler,
-            out=out,
-            overwrite=overwrite,
-        )
+        pestrisk.run(**flags)
     options.name_results(out)

@@ -7,7 +7,7 @@ from typer import Argument, Option
 
 from pestrisk.cli import options
 from pestrisk.cli.lifetable import Repeats
-from pestrisk.errors import InputError
+from pestrisk.feedback.errors import InputError
 
 WeatherFiles = Annotated[
     list[Path] | None,
@@ -120,12 +120,12 @@ def validate(
     from pestrisk.feedback import collected_notes, progress
     from pestrisk.files.folder import output_folder
     from pestrisk.lifetable.stochastic import note_equal_fecundity
-    from pestrisk.site.columns import checked_hints
-    from pestrisk.site.observations import read_observations
-    from pestrisk.site.records import read_weather
-    from pestrisk.site.validation import compare
-    from pestrisk.site.validation_report import write_validation
     from pestrisk.species import load_species
+    from pestrisk.validation.comparison import compare
+    from pestrisk.validation.reading import read_observations
+    from pestrisk.validation.report import write_validation
+    from pestrisk.weather.columns import checked_hints
+    from pestrisk.weather.stations import read_weather
 
     chosen, files = load_species(species or options.DEFAULT_SPECIES), _files(weather, more_files)
     reading = _given(date_order=date_order, first_day=first_day, max_gap=max_gap, units=units, nodata=nodata)

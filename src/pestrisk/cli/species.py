@@ -6,7 +6,7 @@ from typing import Annotated
 from typer import Argument, Option
 
 from pestrisk.cli import options
-from pestrisk.errors import InputError
+from pestrisk.feedback.errors import InputError
 
 
 def species(
@@ -27,9 +27,11 @@ def species(
     if out and (name is None or out.suffix.lower() != ".png"):
         raise InputError("--out is the plot of one species. Name the species, and end the file with .png.")
     if name is None:
+        from pestrisk.models import MODELS
+
         for each in catalogue():
             listed = load_species(each)
-            models = "indices, cohort, pbdm" if listed.pbdm else "indices, cohort"
+            models = ", ".join(model.name for model in MODELS if model.parts(listed))
             print(f"{each:26} {listed.common_name:32} {models}")
         return
     chosen = load_species(name)

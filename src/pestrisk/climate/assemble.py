@@ -7,12 +7,12 @@ from pyproj import Transformer
 from xarray.core import indexing
 
 from pestrisk.climate.axes import Layout, layout_of
-from pestrisk.climate.lazy import Oriented, Temperatures
 from pestrisk.climate.sample import Sample, take_sample
 from pestrisk.climate.stack import Stack
+from pestrisk.climate.temperatures import Oriented, Temperatures
 from pestrisk.climate.units import COLDEST, HOTTEST, UNITS, Unit, decide_units, is_whole
-from pestrisk.errors import InputError
 from pestrisk.feedback import note
+from pestrisk.feedback.errors import InputError
 
 LONG_NAMES = {"tmin": "daily minimum air temperature", "tmax": "daily maximum air temperature"}
 

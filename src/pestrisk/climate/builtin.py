@@ -6,7 +6,7 @@ import xarray as xr
 
 from pestrisk.climate.assemble import assemble
 from pestrisk.climate.names import Entry
-from pestrisk.climate.rasters import RasterStack, close_rasters
+from pestrisk.climate.raster_stacks import RasterStack, close_rasters
 
 FILES = tuple(Path(__file__).with_name("preview") / f"{name}.tif" for name in ("tmin", "tmax"))
 TITLE = "Built-in preview climate, 0.25°"

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from pestrisk.climate.rasters import RasterStack
+from pestrisk.climate.raster_stacks import RasterStack
 from pestrisk.climate.stack import Stack
 
 

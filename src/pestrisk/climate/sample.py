@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pestrisk.climate.lazy import Oriented
 from pestrisk.climate.stack import is_mark, unpack
+from pestrisk.climate.temperatures import Oriented
 from pestrisk.climate.units import COLDEST, HOTTEST
 
 WINDOW_ROWS = 16

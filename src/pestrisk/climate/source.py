@@ -9,10 +9,10 @@ import xarray as xr
 from pestrisk.climate.assemble import assemble
 from pestrisk.climate.names import Entry, find_entries, is_cube, monthly_rasters, several_sources, variable_in
 from pestrisk.climate.netcdf_stacks import cube_stacks
-from pestrisk.climate.rasters import RasterStack, close_rasters
+from pestrisk.climate.raster_stacks import RasterStack, close_rasters
 from pestrisk.climate.stack import Stack
 from pestrisk.climate.units import require_units
-from pestrisk.errors import InputError
+from pestrisk.feedback.errors import InputError
 
 
 def is_named(source: str | Path) -> bool:

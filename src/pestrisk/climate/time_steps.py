@@ -6,7 +6,7 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import NDArray
 
-from pestrisk.sun import PEAK_HOUR, sunrise
+from pestrisk.climate.sun import PEAK_HOUR, sunrise
 
 Daily = Literal["spline", "step"]
 MONTH_DAYS = np.array([31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31])

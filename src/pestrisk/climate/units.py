@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pestrisk.errors import InputError, suggest
 from pestrisk.feedback import note
+from pestrisk.feedback.errors import InputError, suggest
 
 # °C, a little beyond the records of the Earth's weather stations. No number outside is a temperature.
 COLDEST, HOTTEST = -95.0, 70.0

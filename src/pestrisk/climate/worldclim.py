@@ -22,10 +22,10 @@ from rasterio.errors import RasterioIOError
 from pestrisk.climate.download import DownloadError, download
 from pestrisk.climate.mosaic import Mosaic
 from pestrisk.climate.names import Entry
-from pestrisk.climate.rasters import RasterStack
+from pestrisk.climate.raster_stacks import RasterStack
 from pestrisk.climate.stack import Stack
-from pestrisk.errors import InputError, suggest
 from pestrisk.feedback import note
+from pestrisk.feedback.errors import InputError, suggest
 
 SERVER = "https://geodata.ucdavis.edu/"
 RESOLUTIONS = {"10m": "10′", "5m": "5′", "2.5m": "2.5′", "30s": "30″"}

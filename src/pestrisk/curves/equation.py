@@ -32,7 +32,7 @@ class Equation:
 
     @cached_property
     def ufunc(self) -> Any:
-        from pestrisk.compiling import ufunc
+        from pestrisk.simd.compiling import ufunc
 
         return ufunc(self.function, 1 + len(self.domains))
 

@@ -6,11 +6,13 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from pestrisk.analysis.suitability import judge, verdicts
 from pestrisk.engine.batch import Batch, batch_layers, warming_needed
-from pestrisk.engine.job import Job, layers_of
-from pestrisk.errors import InputError
-from pestrisk.models.cells import Array
+from pestrisk.engine.job import Job
+from pestrisk.feedback.errors import InputError
+from pestrisk.models import layers_of
+from pestrisk.models.averaging import combine
+from pestrisk.results.layers import describe
+from pestrisk.simd.arrays import Array
 
 # A batch's days are held in memory; each draw fills its tables once a batch.
 CELL_YEARS_AT_ONCE, CELL_YEARS_WITH_DRAWS = 4096, 8192
@@ -23,7 +25,8 @@ def tile_layers(
     job: Job, climates: Sequence[tuple[Array, Array]], latitude: Array
 ) -> dict[str, Array] | None:
     """The layers as (…, y, x), or None if no cell has data. `climates` are (tmin, tmax) by (…, y, x)."""
-    wholes = [Batch(_by_cell(tmin), _by_cell(tmax), latitude.ravel()) for tmin, tmax in climates]
+    southern = latitude.ravel() < 0
+    wholes = [Batch(_by_cell(tmin), _by_cell(tmax), latitude.ravel(), southern) for tmin, tmax in climates]
     # Scenarios are compared on the cells of the run's own climate.
     has_data = [_has_data(whole) for whole in wholes]
     lands = [np.flatnonzero(each & has_data[0]) for each in has_data]
@@ -41,10 +44,10 @@ def tile_layers(
                     layers[name][np.ix_(np.array(scenarios), cells)] = values
                 elif years:
                     layers[name][np.ix_(np.array(scenarios), np.array(years), cells)] = values
-            if job.settings.warming_needed and 0 in scenarios:
+            if job.warming_span and 0 in scenarios:
                 layers["warming_needed"][cells] = warming_needed(job, batch)
-    _add_ensembles(job, layers)
-    for name, values in judge(layers, job.thresholds, job.deciding_model).items():
+    _add_ensembles(job, layers, southern)
+    for name, values in job.rule.judge(layers).items():
         layers[name][:] = values
     return {name: values.reshape(*values.shape[:-1], *latitude.shape) for name, values in layers.items()}
 
@@ -73,32 +76,24 @@ def _has_data(whole: Batch) -> Array:
 def _alike(job: Job) -> Iterator[tuple[int, list[int]]]:
     """Each climate with the scenarios that differ in warming alone, and so share their days and tables."""
     groups = defaultdict(list)
-    for index, (climate, scenario) in enumerate(zip(job.climate_of, job.scenarios, strict=True)):
-        groups[climate, frozenset(scenario.field_mortality.items())].append(index)
+    for index, scenario in enumerate(job.scenarios):
+        groups[scenario.climate, frozenset(scenario.field_mortality.items())].append(index)
     return ((climate, scenarios) for (climate, _), scenarios in groups.items())
 
 
 def _batches(job: Job, whole: Batch, land: Array, scenarios: int) -> Iterator[tuple[Array, Batch]]:
-    drawn = job.settings.draws * scenarios * len(layers_of(job.drawn_models))
-    most = max(
-        1,
-        min(
-            (CELL_YEARS_WITH_DRAWS if drawn else CELL_YEARS_AT_ONCE) // len(whole.tmin),
-            DRAWN_VALUES_AT_ONCE // max(drawn, 1),
-        ),
-    )
+    drawn = job.draws * scenarios * len(layers_of(job.drawn_models))
+    cell_years = CELL_YEARS_WITH_DRAWS if drawn else CELL_YEARS_AT_ONCE
+    most = max(1, min(cell_years // len(whole.tmin), DRAWN_VALUES_AT_ONCE // max(drawn, 1)))
     if land.size:
         for cells in np.array_split(land, math.ceil(land.size / most)):
             yield cells, whole.take(cells)
 
 
-def _add_ensembles(job: Job, layers: dict[str, Array]) -> None:
-    for index, ensemble in enumerate(job.settings.ensembles(), len(job.scenarios)):
-        members = job.members(ensemble)
-        for values in layers.values():
+def _add_ensembles(job: Job, layers: dict[str, Array], southern: Array) -> None:
+    for index, members in enumerate(job.ensembles.values(), len(job.scenarios)):
+        for name, values in layers.items():
             if values.ndim > 1:
-                values[index] = np.median(values[members], axis=0)
-        agreeing = verdicts(layers, job.thresholds)[job.deciding_model][members].sum(axis=0)
-        layers["climates_agreeing"][index] = np.where(
-            np.isnan(layers["extrapolation"][index]), np.nan, agreeing
-        )
+                values[index] = combine(describe(name, job.attributes), "median", values[members], southern)
+        agreeing, no_data = job.rule.suitable(layers)[members].sum(axis=0), np.isnan(layers["extrapolation"])
+        layers["climates_agreeing"][index] = np.where(no_data[index], np.nan, agreeing)

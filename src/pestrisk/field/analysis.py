@@ -6,17 +6,17 @@ from pathlib import Path
 
 import pandas as pd
 
-from pestrisk.errors import InputError, suggest
 from pestrisk.feedback import collected_notes, note
+from pestrisk.feedback.errors import InputError, suggest
 from pestrisk.field import cohort_tables, regressions
+from pestrisk.field.entries import folded
 from pestrisk.field.inference import Inference
-from pestrisk.field.mortality import ADULT, ALL
+from pestrisk.field.marginals import ADULT, ALL
 from pestrisk.field.rates import Biology, cohort_rates, lacks_rates, load_curves, match_stages
 from pestrisk.field.reading import read_study
-from pestrisk.field.rows import folded
 from pestrisk.field.study import Study
 from pestrisk.files.folder import output_folder
-from pestrisk.output.tables import write_csv
+from pestrisk.output.csv_files import write_csv
 from pestrisk.species.schema import Species
 
 FEWEST_DRAWS, MOST_DRAWS = 100, 100_000

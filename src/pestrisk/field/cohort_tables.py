@@ -7,9 +7,9 @@ import pandas as pd
 
 from pestrisk.feedback import note
 from pestrisk.field.inference import Inference
+from pestrisk.field.marginals import ADULT, Array, k_value, product, ratio
 from pestrisk.field.matrix import analyse_matrix, vital_slopes
 from pestrisk.field.measures import life_cycle
-from pestrisk.field.mortality import ADULT, Array, k_value, product, ratio
 from pestrisk.field.study import Study
 
 

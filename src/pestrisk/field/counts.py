@@ -4,10 +4,10 @@ from itertools import pairwise
 
 import numpy as np
 
-from pestrisk.errors import InputError
 from pestrisk.feedback import note
-from pestrisk.field.mortality import Counts, Flags
-from pestrisk.field.rows import SURVIVAL_WORDS, SURVIVED, Facts, Row
+from pestrisk.feedback.errors import InputError
+from pestrisk.field.entries import SURVIVAL_WORDS, SURVIVED, Facts, Row
+from pestrisk.field.marginals import Counts, Flags
 
 
 def _tally(

@@ -7,7 +7,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from pestrisk.field.mortality import ALL
+from pestrisk.field.marginals import ALL
 from pestrisk.output.plots import COLOURS, new_figure, plain
 
 Tables = dict[str, pd.DataFrame]

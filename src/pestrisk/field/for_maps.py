@@ -4,9 +4,9 @@ import math
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
-from pestrisk.errors import InputError, suggest
-from pestrisk.field.mortality import ALL
-from pestrisk.field.rows import folded, names_in
+from pestrisk.feedback.errors import InputError, suggest
+from pestrisk.field.entries import folded, names_in
+from pestrisk.field.marginals import ALL
 from pestrisk.files.tables import read_table
 
 FILE = "field_mortality.csv"

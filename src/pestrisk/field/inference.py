@@ -9,8 +9,8 @@ import pandas as pd
 
 from pestrisk.feedback import note, progress
 from pestrisk.field import ltre
+from pestrisk.field.marginals import Array, Flags
 from pestrisk.field.measures import VITALS, labels, measure
-from pestrisk.field.mortality import Array, Flags
 from pestrisk.field.rates import Rates
 from pestrisk.field.resampling import (
     FALSE_DISCOVERY_RATE,

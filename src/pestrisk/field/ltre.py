@@ -6,8 +6,8 @@ daily survival and fertility.
 
 import numpy as np
 
+from pestrisk.field.marginals import ADULT, ALL, Array, Factors, product
 from pestrisk.field.matrix import Cycle, vital_slopes
-from pestrisk.field.mortality import ADULT, ALL, Array, Factors, product
 
 
 def labels(factors: Factors, stages: list[str]) -> list[tuple[str, str, str]]:

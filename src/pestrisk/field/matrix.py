@@ -5,8 +5,8 @@ from typing import NamedTuple, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from pestrisk.errors import InputError
-from pestrisk.field.mortality import Array, product, ratio
+from pestrisk.feedback.errors import InputError
+from pestrisk.field.marginals import Array, product, ratio
 
 # Keeps the derivatives finite where a stage has no survivors, and is far below any digit reported.
 LEAST_MARGIN = 1e-14

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from pestrisk.field.marginals import ADULT, ALL, Array, Counts, irreplaceable, product
 from pestrisk.field.matrix import Cycle, vital_slopes
-from pestrisk.field.mortality import ADULT, ALL, Array, Counts, irreplaceable, product
 from pestrisk.field.rates import Rates
 from pestrisk.field.study import Study
 

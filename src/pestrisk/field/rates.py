@@ -8,15 +8,15 @@ from typing import NamedTuple, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from pestrisk.errors import InputError, suggest
 from pestrisk.feedback import note
-from pestrisk.field.mortality import ADULT, Array
-from pestrisk.field.rows import folded
+from pestrisk.feedback.errors import InputError, suggest
+from pestrisk.field.entries import folded
+from pestrisk.field.marginals import ADULT, Array
 from pestrisk.field.study import Study
 from pestrisk.files.toml import Schema, read_toml, validate
-from pestrisk.models.responses import MOST_EGGS, bounded, responses
 from pestrisk.species import catalogue, species_path
 from pestrisk.species.curve import Curve
+from pestrisk.species.responses import MOST_EGGS, bounded, responses
 from pestrisk.species.schema import Eggs, Rate, Species, TemperatureRange
 
 CURVES = Path(__file__).with_name("curves")

@@ -7,11 +7,11 @@ from pathlib import Path
 
 import numpy as np
 
-from pestrisk.errors import InputError, suggest
 from pestrisk.feedback import note
+from pestrisk.feedback.errors import InputError, suggest
 from pestrisk.field.counts import count_fates
-from pestrisk.field.mortality import ADULT, ALL, Array
-from pestrisk.field.rows import QUANTITIES, SURVIVED, Facts, Row, folded, read_rows
+from pestrisk.field.entries import QUANTITIES, SURVIVED, Facts, Row, folded, read_rows
+from pestrisk.field.marginals import ADULT, ALL, Array
 from pestrisk.field.study import Study
 
 FIRST_TO_MASK = ("dislodg", "predat")

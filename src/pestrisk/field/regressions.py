@@ -7,11 +7,11 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
-from pestrisk.errors import InputError, suggest
 from pestrisk.feedback import note
-from pestrisk.field.mortality import ADULT, ALL, Array, Flags, k_value
+from pestrisk.feedback.errors import InputError, suggest
+from pestrisk.field.entries import folded
+from pestrisk.field.marginals import ADULT, ALL, Array, Flags, k_value
 from pestrisk.field.resampling import FALSE_DISCOVERY_RATE, adjusted, group_means, two_sided
-from pestrisk.field.rows import folded
 from pestrisk.field.study import Study
 
 FEWEST_POINTS = 3

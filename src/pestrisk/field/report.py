@@ -7,7 +7,7 @@ import pandas as pd
 from pestrisk.field import figures
 from pestrisk.field.figures import Tables
 from pestrisk.field.inference import Inference
-from pestrisk.field.mortality import ALL
+from pestrisk.field.marginals import ALL
 from pestrisk.field.resampling import FALSE_DISCOVERY_RATE, least_p
 from pestrisk.output.page import write_page
 
@@ -62,7 +62,7 @@ def write_report(
         for row in tables.get("ltre_summary", pd.DataFrame()).itertuples()
     ]
     write_page(
-        "field.html",
+        "field/report.html",
         path,
         title="Field life tables",
         subtitle=subtitle,

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from pestrisk.field.mortality import ALL, Array, Counts, Factors, Flags, marginal, ratio
+from pestrisk.field.marginals import ALL, Array, Counts, Factors, Flags, marginal, ratio
 
 
 @dataclass(frozen=True)

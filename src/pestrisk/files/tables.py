@@ -23,8 +23,8 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from pestrisk.errors import InputError
 from pestrisk.feedback import note
+from pestrisk.feedback.errors import InputError
 from pestrisk.files.layout import Layout, find_layout
 from pestrisk.files.rows import SAMPLE_ROWS, SPACES, Row, Rows, read_rows, sheet_names
 from pestrisk.files.spellings import (

@@ -6,10 +6,10 @@ from typing import Any
 import pandas as pd
 
 from pestrisk.feedback import note, progress
-from pestrisk.fit import measures, significance
+from pestrisk.fit import curve_points, significance
 from pestrisk.fit.choice import FEWEST_TEMPERATURES, Choice, choose
 from pestrisk.fit.experiment import ADULT, FEMALE, MALE, OVIPOSITION, Brood, Experiment, stage_name
-from pestrisk.fit.pbdm import fit_pbdm
+from pestrisk.fit.pbdm_curves import fit_pbdm
 from pestrisk.fit.points import Points
 from pestrisk.fit.reading import infer_deaths, life_cycle
 from pestrisk.fit.settings import Settings
@@ -70,7 +70,7 @@ class _Builder:
         self.built.tests += significance.chi_squared(f"{stage} survival", fates)
         distribution, rates = self._rates(stage)
         part = {"name": stage, **self._curve(stage, "development", rates, distribution=distribution)}
-        return part | self._curve(stage, "mortality", measures.mortality_points(cohorts))
+        return part | self._curve(stage, "mortality", curve_points.mortality_points(cohorts))
 
     def adults(self, stages: list[str]) -> dict[str, Any]:
         part: dict[str, Any] = {"female_ratio": self._female_ratio(stages)}
@@ -93,7 +93,7 @@ class _Builder:
             rates = replace(ageing, value=ageing.value / LAYING_SHARE, limits=None)
         part |= self._curve(ADULT, "oviposition", rates, oviposition_distribution=laying)
         return part | self._curve(
-            ADULT, "fecundity", measures.fecundity_points(self.experiment, self.settings.scale)
+            ADULT, "fecundity", curve_points.fecundity_points(self.experiment, self.settings.scale)
         )
 
     def _rates(self, stage: str) -> tuple[Distribution, Points]:
@@ -106,7 +106,7 @@ class _Builder:
             self.built.times[stage], distribution = times, times.distribution
         elif given:
             distribution = Distribution(family=given.family, delta=given.delta or distribution.delta)
-        points = measures.rate_points(self.experiment, stage, times, distribution, self.settings.scale)
+        points = curve_points.rate_points(self.experiment, stage, times, distribution, self.settings.scale)
         if points.temperatures and not times and not (given and given.delta):
             note(
                 f"Medians do not show how {stage} times scatter, so {distribution.family} with delta "

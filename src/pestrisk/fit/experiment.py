@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from pestrisk.errors import InputError
+from pestrisk.feedback.errors import InputError
 from pestrisk.files.tables import Column, Table, plain_name
 from pestrisk.fit.points import Array
 

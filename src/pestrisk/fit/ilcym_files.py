@@ -7,8 +7,8 @@ from itertools import groupby
 
 import numpy as np
 
-from pestrisk.errors import InputError
 from pestrisk.feedback import note
+from pestrisk.feedback.errors import InputError
 from pestrisk.files.spellings import number_readings
 from pestrisk.files.tables import Table, plain_name
 from pestrisk.fit.experiment import (

@@ -10,9 +10,9 @@ from pestrisk.fit.builder import Built
 from pestrisk.fit.choice import Choice
 from pestrisk.fit.figures import BEYOND, draw_choice
 from pestrisk.lifetable.deterministic import life_table, thermal_limits
-from pestrisk.lifetable.plot import draw_life_table
+from pestrisk.lifetable.figures import draw_life_table
+from pestrisk.output.csv_files import write_csv
 from pestrisk.output.page import number_text, write_page
-from pestrisk.output.tables import write_csv
 from pestrisk.species.schema import Species
 from pestrisk.species.uncertainty import band, has_errors
 
@@ -70,7 +70,7 @@ def write_results(built: Built, species: Species | None, text: str, folder: Path
         if len(table):
             write_csv(table, folder / "tables" / f"{name}.csv")
     write_page(
-        "fit.html",
+        "fit/report.html",
         folder / "report.html",
         title=built.content["name"],
         subtitle=built.content["source"],

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pestrisk.errors import InputError, suggest
 from pestrisk.feedback import note
+from pestrisk.feedback.errors import InputError, suggest
 from pestrisk.files.tables import Table
 from pestrisk.fit.experiment import (
     ADULT,

@@ -7,8 +7,8 @@ import shapely
 import xarray as xr
 from affine import Affine
 
-from pestrisk.errors import InputError
 from pestrisk.feedback import note
+from pestrisk.feedback.errors import InputError
 from pestrisk.grid.cells import SLIVER, Cells, outlines, touched
 from pestrisk.grid.mask import Mask, kept_by
 from pestrisk.grid.region import Region

@@ -8,11 +8,13 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from pestrisk.errors import InputError, suggest
+from pestrisk.feedback.errors import InputError, suggest
 from pestrisk.lifetable import parameters
-from pestrisk.models.cells import Array
-from pestrisk.models.responses import Responses, day_temperatures, mean_responses
+from pestrisk.models.cohort.kernel import LAST_FEMALES, follow_cohorts
+from pestrisk.models.indices.daily_growth import approximate, growth
+from pestrisk.simd.arrays import Array
 from pestrisk.species import load_species
+from pestrisk.species.responses import Responses, day_temperatures, mean_responses
 from pestrisk.species.schema import Species
 
 METHODS = ("approximate", "lotka")
@@ -48,7 +50,7 @@ def life_table(
         raise InputError(f"--method {method}: is not a method. {suggest(method, METHODS)}")
     means, days = regimes(species, temperatures, swing)
     if method == "approximate":
-        table = pd.DataFrame(parameters.approximate(species, days))
+        table = pd.DataFrame(approximate(species, days))
     else:
         table = pd.DataFrame(
             _one_generation(species, lifetime(species, days, row)) for row in range(len(means))
@@ -86,12 +88,8 @@ def lifetime(species: Species, days: Responses, row: int) -> Responses | None:
 
 
 def _one_generation(species: Species, days: Responses | None) -> dict[str, float]:
-    from pestrisk.models.cohort import follow_cohorts
-
     names = [f"{stage.name}_{what}" for stage in species.stages for what in ("time", "mortality")]
-    row = dict.fromkeys(
-        [*parameters.growth(0, 0, 0), "gross_reproduction", "immature_survival", *names], np.nan
-    )
+    row = dict.fromkeys([*growth(0, 0, 0), "gross_reproduction", "immature_survival", *names], np.nan)
     if days is None:
         return row
     # All adults are followed as females, so that the last stage's survival shows whatever the ratio.
@@ -110,8 +108,6 @@ def _one_generation(species: Species, days: Responses | None) -> dict[str, float
 
 def _by_age(species: Species, days: Responses, entered: Array) -> Array:
     """The eggs of each day, weighted for the daughters among them, as mothers of each age lay them."""
-    from pestrisk.models.cohort import LAST_FEMALES
-
     ages = np.arange(len(entered) + 1)
     schedule = np.diff(parameters.share_laid(species, ages * days.oviposition[0], daughters=True))
     alive = species.adults.senescence_distribution.remaining(ages[:-1] * days.senescence[0]) >= LAST_FEMALES

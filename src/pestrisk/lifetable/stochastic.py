@@ -7,12 +7,12 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from scipy.special import stdtrit
 
-from pestrisk.errors import InputError
 from pestrisk.feedback import note
+from pestrisk.feedback.errors import InputError
 from pestrisk.lifetable.deterministic import lifetime, regimes
 from pestrisk.lifetable.individuals import Lives, draw_lives, measures
-from pestrisk.lifetable.parameters import doubling_time
-from pestrisk.models.responses import Responses
+from pestrisk.models.indices.daily_growth import doubling_time
+from pestrisk.species.responses import Responses
 from pestrisk.species.schema import Species
 
 INDIVIDUALS, REPEATS = 100, 30

@@ -2,10 +2,12 @@
 
 import numpy as np
 
-from pestrisk.compiling import inline, kernel
-from pestrisk.models.cells import DAYS, Array, Cells, Scratch, copy_year, empty_year
-from pestrisk.models.lane_math import arccos_over_pi
-from pestrisk.models.lanes import LANES, Lanes, absolute, any_lane, load, single, store, where
+from pestrisk.climate.dates import DAYS
+from pestrisk.models.packing import Cells, copy_year, empty_year
+from pestrisk.simd.arrays import Array, Scratch
+from pestrisk.simd.compiling import inline, kernel
+from pestrisk.simd.lane_math import arccos_over_pi
+from pestrisk.simd.lanes import LANES, Lanes, absolute, any_lane, load, single, store, where
 
 
 def extrapolation(tested: tuple[float, float], cells: Cells, warmings: Array) -> Array:
@@ -14,6 +16,10 @@ def extrapolation(tested: tuple[float, float], cells: Cells, warmings: Array) ->
     warmings = np.array(warmings, np.float32, order="C")
     _run(cells.temperatures, warmings, float(tested[0]), float(tested[1]), empty_year(), out)
     return cells.unpack(out)
+
+
+def extrapolation_of_readings(tested: tuple[float, float], readings: Array) -> float:
+    return np.mean(readings != readings.clip(*tested))
 
 
 @inline

@@ -1,1 +1,1 @@
-"""Results as files: zarr, rasters, maps and reports."""
+"""What every command's files share: rasters, maps, charts, CSV tables and the page's frame."""

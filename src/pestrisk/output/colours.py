@@ -6,28 +6,14 @@ from itertools import pairwise
 import numpy as np
 import xarray as xr
 from matplotlib import colormaps
-from matplotlib.colors import to_hex
+from matplotlib.colors import to_hex, to_rgba_array
 
-from pestrisk.analysis.windows import overview
-from pestrisk.layers import LAYERS, VARIANTS, Layer, describe
+from pestrisk.models.shape import Layer
+from pestrisk.results.layers import base_of, describe
+from pestrisk.results.windows import overview
 
 NO_DATA = "#ffffff"
 ABSENT = "#d6d6d6"
-# From Okabe and Ito's set and ColorBrewer's: distinct under each kind of colour blindness.
-CLASS_COLOURS = {
-    "model_agreement": (ABSENT, "#fed976", "#fd8d3c", "#b10026"),
-    "establishment_status": (ABSENT, "#fed976", "#b2182b"),
-    "range_change": (ABSENT, "#ff9429", "#b2182b", "#0072b2"),
-}
-SKEWED = ("population_pressure",)
-COUNTS = ("climates_agreeing",)
-ZERO_LABELS = {
-    "generation_index": "none",
-    "extrapolation": "none",
-    "climates_agreeing": "none",
-    "establishment_probability": "in no draw",
-    "share_of_years_suitable": "in no year",
-}
 MOST_STEPS = 12
 
 
@@ -67,23 +53,24 @@ class Scale:
 
 def scale_of(results: xr.Dataset, name: str) -> Scale:
     """One scale for all scenarios of a layer, and for its quantiles and bounds as well."""
-    layer = describe(name)
-    base = name if name in LAYERS else next(name.removesuffix(end) for end in VARIANTS if name.endswith(end))
+    layer, base = describe(name, results.attrs), base_of(name, results.attrs)
     if layer.kind == "classes":
-        pairs = enumerate(zip(CLASS_COLOURS[base], layer.classes, strict=True))
+        pairs = enumerate(
+            zip((ABSENT, *_spread(layer.colours, len(layer.classes) - 1)), layer.classes, strict=True)
+        )
         return Scale(tuple(Swatch(value + 0.5, colour, label) for value, (colour, label) in pairs))
     if layer.kind == "change":
-        return _change_scale(overview(results[name]), skewed=base in SKEWED)
+        return _change_scale(overview(results[name]), skewed=layer.skewed)
     if layer.limits:
         edges = np.linspace(*layer.limits, 13 if layer.limits[1] == 12 else 11)
-        return _scale([Swatch(0, ABSENT, ZERO_LABELS.get(base, "absent"))], edges, _warm(len(edges) - 1))
+        return _scale([Swatch(0, ABSENT, layer.absent_label)], edges, _warm(len(edges) - 1))
     highest = float(np.fmax.reduce(overview(results[base if base in results else name]), None, initial=0))
     return _amount_scale(base, layer, highest)
 
 
 def _amount_scale(name: str, layer: Layer, highest: float) -> Scale:
-    absent = Swatch(layer.absent or 0, ABSENT, ZERO_LABELS.get(name, "absent"))
-    if name in COUNTS and highest <= MOST_STEPS:
+    absent = Swatch(layer.absent or 0, ABSENT, layer.absent_label)
+    if layer.kind == "count" and highest <= MOST_STEPS:
         colours = _warm(max(round(highest), 1))
         counts = [Swatch(count + 0.5, colour, str(count)) for count, colour in enumerate(colours, 1)]
         return Scale((absent, *counts))
@@ -95,7 +82,7 @@ def _amount_scale(name: str, layer: Layer, highest: float) -> Scale:
         losses, gains = [absent.upper, -4, -2, -1], _even_edges(highest, 8)
         colours = _ramp("Blues", 0.32, 0.75, len(losses)) + _warm(len(gains) - 1)
         return _scale([absent], np.concatenate([losses, gains]), colours, open_above=True)
-    if name in SKEWED:
+    if layer.skewed:
         edges = np.append(0, _skewed_edges(1, max(highest, 5), MOST_STEPS))
     else:
         edges = _even_edges(highest, MOST_STEPS)
@@ -152,6 +139,14 @@ def _skewed_edges(lowest: float, highest: float, most: int) -> np.ndarray:
         if len(edges) <= most:
             break
     return edges[-most:]
+
+
+def _spread(colours: tuple[str, ...], count: int) -> list[str]:
+    """`count` even steps through these colours."""
+    places, given = np.linspace(0, len(colours) - 1, count), np.arange(len(colours))
+    return list(
+        map(to_hex, zip(*(np.interp(places, given, each) for each in to_rgba_array(colours).T), strict=True))
+    )
 
 
 def _warm(count: int) -> list[str]:

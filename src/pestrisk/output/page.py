@@ -1,6 +1,6 @@
 """Self-contained HTML reports, in the one style that every command shares.
 
-A report's template lies in `templates/`, extends `base.html` and fills its block `content`:
+A report's template lies with its command, and is named by its path in the package. It extends `base.html`:
 
     {% extends "base.html" %}
     {% block content %}{{ chart | figure("A caption") }} {{ frame | table }}{% endblock %}
@@ -15,7 +15,7 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from jinja2 import Environment, PackageLoader, StrictUndefined
+from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from markupsafe import Markup
 from matplotlib.figure import Figure
 
@@ -76,7 +76,7 @@ def number_text(value: object, digits: int = 3) -> str:
 @cache
 def _environment() -> Environment:
     environment = Environment(
-        loader=PackageLoader("pestrisk.output"),
+        loader=FileSystemLoader([Path(__file__).with_name("templates"), Path(__file__).parents[1]]),
         autoescape=True,
         undefined=StrictUndefined,
         trim_blocks=True,

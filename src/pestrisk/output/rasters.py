@@ -14,11 +14,12 @@ from rasterio.enums import Resampling
 from rasterio.io import DatasetWriter
 from rasterio.windows import Window
 
-from pestrisk.analysis.windows import read, windows
-from pestrisk.layers import describe
+from pestrisk.models.shape import Layer
 from pestrisk.output.colours import Scale, scale_of
 from pestrisk.output.qgis import style_text
 from pestrisk.output.threads import for_each
+from pestrisk.results.layers import describe
+from pestrisk.results.windows import read, windows
 
 ASCII_NO_DATA = -9999.0
 BLOCK = 512
@@ -49,7 +50,7 @@ def write_rasters(
 
     def write_layer(name: str) -> None:
         style = style_text((scales or {}).get(name) or scale_of(results, name))
-        whole = results[name]
+        whole, about = results[name], describe(name, results.attrs)
         for index, scenario in enumerate(scenarios if "scenario" in whole.dims else scenarios[:1]):
             if name.endswith("_change") and scenario == whole.attrs.get("reference"):
                 continue
@@ -58,7 +59,7 @@ def write_rasters(
             stem.parent.mkdir(parents=True, exist_ok=True)
             if "tif" in formats:
                 with rasterio.Env():
-                    _write_geotiff(layer, stem, grid, style, {**tags, "scenario": str(labels[index])})
+                    _write_geotiff(layer, about, stem, grid, style, {**tags, "scenario": str(labels[index])})
             if "asc" in formats:
                 # Else each grid gets an .aux.xml that repeats its .prj.
                 with rasterio.Env(GDAL_PAM_ENABLED=False):
@@ -69,8 +70,7 @@ def write_rasters(
         for_each(write_layer, names, workers)
 
 
-def _write_geotiff(layer: xr.DataArray, stem: Path, grid: dict, style: str, tags: dict[str, str]) -> None:
-    about = describe(str(layer.name))
+def _write_geotiff(layer: xr.DataArray, about: Layer, stem: Path, grid: dict, style: str, tags: dict) -> None:
     with _staged(layer, stem.parent, grid, np.nan) as raster:
         if raster is None:
             return

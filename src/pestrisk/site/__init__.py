@@ -1,1 +1,1 @@
-"""The models at single places: weather records, simulations day by day, and validation."""
+"""`pestrisk site`: the models at single places, year by year and day by day."""

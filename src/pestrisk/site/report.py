@@ -7,14 +7,15 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from pestrisk.engine.job import layers_of
-from pestrisk.layers import LAYERS, MODEL_TITLES
+from pestrisk.models import layers_of
+from pestrisk.models.shape import Layer
+from pestrisk.output.csv_files import write_csv
 from pestrisk.output.page import number_text, write_page
 from pestrisk.output.plots import save
-from pestrisk.output.tables import write_csv
-from pestrisk.site.plots import draw_days, draw_years
+from pestrisk.results.layers import describe
+from pestrisk.site.figures import draw_days, draw_years
 from pestrisk.site.simulation import SiteResults
-from pestrisk.site.weather import Weather
+from pestrisk.weather.series import Weather
 
 MOST_SITES_DRAWN, MOST_ROWS_SHOWN, MOST_GENERATIONS_SHOWN = 12, 600, 15
 
@@ -24,18 +25,19 @@ def write_site(results: SiteResults, folder: Path, notes: list[str], settings: d
     for name in ("sites", "years", "daily", "generations"):
         write_csv(_short(getattr(results, name)), folder / f"{name}.csv")
     job, sites = results.job, [site for site in results.weather if site.dates.size]
-    layers = ["establishment_status", *layers_of(job.models), "extrapolation"]
-    layers += ["share_of_years_suitable"] * int(results.sites["years"].max() > 1)
+    names = ["establishment_status", *layers_of(job.models), "extrapolation"]
+    names += ["share_of_years_suitable"] * int(results.sites["years"].max() > 1)
+    layers = {name: describe(name, job.attributes) for name in names}
     where = sites[0].name if len(results.weather) == 1 else f"{len(results.weather)} sites"
     write_page(
-        "site.html",
+        "site/report.html",
         folder / "report.html",
         title=f"{job.species.name} at {where}",
         subtitle="Simulated from temperature alone",
         summary=_summary(results, layers) if results.sites["years"].any() else None,
         is_cut=len(results.sites) > MOST_ROWS_SHOWN or len(sites) > MOST_SITES_DRAWN,
-        deciding_model=MODEL_TITLES[job.deciding_model],
-        layers=[LAYERS[name] for name in layers],
+        rule=job.rule,
+        layers=layers.values(),
         sections=[
             _section(results, site, number, folder) for number, site in enumerate(sites[:MOST_SITES_DRAWN], 1)
         ],
@@ -45,15 +47,16 @@ def write_site(results: SiteResults, folder: Path, notes: list[str], settings: d
     )
 
 
-def _summary(results: SiteResults, layers: list[str]) -> pd.DataFrame:
+def _summary(results: SiteResults, layers: dict[str, Layer]) -> pd.DataFrame:
     """For one site, a row for each layer; for many, a row for each site with each model's main layer."""
     table = results.sites.assign(scenario=results.sites["scenario"].map(results.job.labels))
-    titles = {name: LAYERS[name].title for name in layers}
+    titles = {name: layer.title for name, layer in layers.items()}
     if len(results.weather) == 1:
-        cells = table.set_index("scenario")[layers].rename(columns=titles).map(number_text)
+        cells = table.set_index("scenario")[list(layers)].rename(columns=titles).map(number_text)
         return cells.T.rename_axis("Layer").reset_index()
-    main = ["establishment_status", "generation_index", *results.job.thresholds, "extrapolation"]
-    table = table[["site", "scenario", *(name for name in layers if name in main)]].head(MOST_ROWS_SHOWN)
+    main = ["establishment_status", *results.job.rule.thresholds, "extrapolation"]
+    names = [name for name, layer in layers.items() if name in main or layer.finding]
+    table = table[["site", "scenario", *names]].head(MOST_ROWS_SHOWN)
     return table.rename(columns={"site": "Site", "scenario": "Scenario", **titles})
 
 
@@ -89,8 +92,15 @@ def _section(results: SiteResults, site: Weather, number: int, folder: Path) -> 
     if len(daily):
         section["days"] = saved(draw_days(job, daily, generations, nominal=site.normals is not None), "days")
         section["start"] = daily["date"].to_numpy("datetime64[D]")[0]
-        gone = _short(daily[daily["cohort_growth"].isna()].drop_duplicates("scenario"))
-        section["gone"] = [f"{row.date} ({job.labels[str(row.scenario)]})" for row in gone.itertuples()]
+        section["gone"] = {
+            model.title: [
+                f"{row.date} ({job.labels[str(row.scenario)]})" for row in _short(gone).itertuples()
+            ]
+            for model in job.models
+            for chart in model.charts
+            if chart.absent is not None
+            and len(gone := daily[daily[chart.column].isna()].drop_duplicates("scenario"))
+        }
     if len(generations):
         section["generations"] = _generation_table(generations, job.labels)
     if years["year"].nunique() > 1:

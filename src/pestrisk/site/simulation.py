@@ -10,21 +10,23 @@ import pandas as pd
 import xarray as xr
 
 from pestrisk.climate.cube import checked_climate
+from pestrisk.climate.dates import DAYS
 from pestrisk.climate.source import open_source
-from pestrisk.engine.job import Job, plan
-from pestrisk.errors import InputError
+from pestrisk.engine.job import Job
 from pestrisk.feedback import note, progress
+from pestrisk.feedback.errors import InputError
 from pestrisk.files.toml import validate
-from pestrisk.models.cells import DAYS
-from pestrisk.scenario import Modelling
-from pestrisk.site.columns import checked_hints
-from pestrisk.site.points import climate_weather, read_points
-from pestrisk.site.population import Introduction, follow, period
-from pestrisk.site.records import read_weather
-from pestrisk.site.weather import Weather
-from pestrisk.site.years import layers_by_year, over_years
+from pestrisk.models.tracing import Days, Introduction
+from pestrisk.scenario.planning import plan
+from pestrisk.scenario.schema import Modelling
+from pestrisk.site.days import follow, period
+from pestrisk.site.years import layers_by_year, verdicts
 from pestrisk.species import load_species
 from pestrisk.species.schema import Species
+from pestrisk.weather.at_points import climate_weather, read_points
+from pestrisk.weather.columns import checked_hints
+from pestrisk.weather.series import Weather
+from pestrisk.weather.stations import read_weather
 
 MOST_DAILY_ROWS = 1_000_000  # about what a spreadsheet holds
 
@@ -93,7 +95,7 @@ def simulate_site(
         if "preview" in grid.attrs:
             note(grid.attrs["preview"])
         sites = climate_weather(grid, points, modelling.daily)
-    return _simulate(plan(chosen, modelling, [0] * len(modelling.all_scenarios()), [[]]), sites, introduction)
+    return _simulate(plan(chosen, modelling), sites, introduction)
 
 
 def _refuse(flags: dict[str, Any], where: str) -> None:
@@ -119,20 +121,22 @@ def _simulate(job: Job, sites: list[Weather], introduction: Introduction) -> Sit
             _note_lack_of_latitude(site)
             by_year = layers_by_year(job, site)
             place = {"site": site.name, "longitude": site.longitude, "latitude": site.latitude}
-            summaries.append(_led_by(place, over_years(job, by_year)))
+            summaries.append(_led_by(place, verdicts(job, site, by_year)))
             years.append(_led_by({"site": site.name}, by_year))
-            for scenario in job.scenarios if days else ():
+            for scenario, shifts in zip(job.scenarios, job.warmings, strict=True) if days else ():
                 assert days
-                tables = follow(job.species, site.warmed(scenario.warming[0]), introduction, *days)
+                table, others = follow(
+                    job.models, Days(job.species, site.warmed(shifts.item(0)), *days), introduction
+                )
                 labels = {"site": site.name, "scenario": scenario.name}
-                daily.append(_led_by(labels, tables[0]))
-                generations.append(_led_by(labels, tables[1]))
+                daily.append(_led_by(labels, table))
+                generations += [_led_by(labels, each) for each in others]
             advance(1)
     return SiteResults(_joined(summaries), _joined(years), _joined(daily), _joined(generations), job, sites)
 
 
 def _note_lack_of_latitude(site: Weather) -> None:
-    guesses = ["the sun rises at 6:00 for the PBDM"] * (site.readings is None)
+    guesses = ["the sun rises at 6:00 for hourly temperatures"] * (site.readings is None)
     if len(site.dates) >= DAYS:
         guesses.append(f"its seasons place it in the {'south' if site.is_southern else 'north'}")
     if np.isnan(site.latitude) and guesses:

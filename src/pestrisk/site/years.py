@@ -1,51 +1,51 @@
 """The maps' layers at a site, for each of its years."""
 
+from collections.abc import Sequence
+
 import numpy as np
 import pandas as pd
 
-from pestrisk.analysis.suitability import judge, verdicts
-from pestrisk.engine.job import Job, layers_of
+from pestrisk.climate.dates import DAYS, days_of_year, is_leap_day, years_of
+from pestrisk.engine.batch import Batch, over_years
+from pestrisk.engine.job import Job
 from pestrisk.feedback import note
-from pestrisk.layers import GROWTH_FLOOR, LAYERS
-from pestrisk.lifetable.parameters import approximate
-from pestrisk.models.cells import DAYS, Array, pack
-from pestrisk.models.cohort import FOUNDING_EGGS, follow_cohorts
-from pestrisk.models.extrapolation import extrapolation
-from pestrisk.models.ilcym import ilcym_layers
-from pestrisk.models.pbdm import follow_pbdm, pbdm_layers
-from pestrisk.site.weather import Weather, days_of_year, is_leap_day, take_days, years_of
+from pestrisk.models import layers_of, run_models
+from pestrisk.models.extrapolation import extrapolation, extrapolation_of_readings
+from pestrisk.models.shape import Model
+from pestrisk.models.tracing import Days
+from pestrisk.results.layers import describe
+from pestrisk.simd.arrays import Array
+from pestrisk.weather.series import Weather
 
 
 def layers_by_year(job: Job, weather: Weather) -> pd.DataFrame:
     """A row for each scenario and year. As on the maps, a year is run from its start day round to its eve."""
-    years = whole_years(weather)
+    years, names = whole_years(weather), [*layers_of(job.models), "extrapolation"]
     if not years.size:
-        return pd.DataFrame(columns=["scenario", "year", *layers_of(job.models), "extrapolation"])
-    layers = (_from_extremes if weather.readings is None else from_days)(job, weather, years)
-    names = [each.name for each in job.scenarios]
-    index = pd.MultiIndex.from_product(
-        [names, years_of(weather.dates[years.min(axis=1)])], names=["scenario", "year"]
-    )
-    columns = {name: layers[name].ravel() for name in [*layers_of(job.models), "extrapolation"]}
-    return pd.DataFrame(columns, index, dtype=np.float32).reset_index()
+        return pd.DataFrame(columns=["scenario", "year", *names])
+    if weather.readings is None:
+        layers = _from_extremes(job, job.models, weather, years)
+    else:
+        layers = from_days(job, weather, years)
+    labels = [list(job.labels), years_of(weather.dates[years.min(axis=1)])]
+    index = pd.MultiIndex.from_product(labels, names=["scenario", "year"])
+    return pd.DataFrame({name: layers[name].ravel() for name in names}, index, dtype=np.float32).reset_index()
 
 
-def over_years(job: Job, by_year: pd.DataFrame) -> pd.DataFrame:
+def verdicts(job: Job, weather: Weather, by_year: pd.DataFrame) -> pd.DataFrame:
     """A row for each scenario, with the layers' means and the verdict on them."""
-    table = pd.DataFrame({"scenario": [each.name for each in job.scenarios]})
+    table = pd.DataFrame({"scenario": list(job.labels)})
     table["years"] = years = len(by_year) // len(table)
     if not years:
         return table.reindex(columns=[*table, *by_year.columns[2:]])
     layers = {name: by_year[name].to_numpy().reshape(len(table), years) for name in by_year.columns[2:]}
-    means = {name: values.mean(axis=1, dtype=float).astype(np.float32) for name, values in layers.items()}
-    verdict = judge(means, job.thresholds, job.deciding_model)
+    means = over_years(job, layers, weather.is_southern)
+    verdict, classes = job.rule.judge(means), np.array(describe("establishment_status").classes)
     return table.assign(
         **means,
-        establishment_status=np.array(LAYERS["establishment_status"].classes)[
-            verdict["establishment_status"].astype(int)
-        ],
+        establishment_status=classes[verdict["establishment_status"].astype(int)],
         model_agreement=pd.array(verdict["model_agreement"], "Int64"),
-        share_of_years_suitable=verdicts(layers, job.thresholds)[job.deciding_model].mean(axis=1),
+        share_of_years_suitable=job.rule.suitable(layers).mean(axis=1),
     )
 
 
@@ -67,43 +67,26 @@ def whole_years(weather: Weather) -> Array:
     return days[~np.isin(years, partial)].reshape(-1, DAYS)
 
 
-def _from_extremes(job: Job, weather: Weather, years: Array) -> dict[str, Array]:
-    latitude = np.full(len(years), np.nan_to_num(weather.latitude))
-    start_day = np.full(len(years), job.start_days[weather.is_southern])
-    if normals := weather.normals:
-        cells = pack(normals.tmin[:, None], normals.tmax[:, None], latitude, start_day, normals.weights)
-    else:
-        cells = pack(weather.tmin[years.T], weather.tmax[years.T], latitude, start_day, None)
-    layers = ilcym_layers(job.species, cells, job.warmings, cohort=True)
-    if job.species.pbdm:
-        layers |= pbdm_layers(job.species, cells, job.warmings)
-    return layers | {"extrapolation": extrapolation(job.species.tested_range, cells, job.warmings)}
+def _from_extremes(job: Job, models: Sequence[Model], weather: Weather, years: Array) -> dict[str, Array]:
+    tmin, tmax = (
+        np.atleast_2d(each)[..., None]
+        for each in weather.normals or (weather.tmin[years], weather.tmax[years])
+    )
+    cells = Batch(tmin, tmax, np.nan_to_num([weather.latitude]), np.array([weather.is_southern])).packed(job)
+    outside = extrapolation(job.species.tested_range, cells, job.warmings)
+    return run_models(models, job.species, cells, job.warmings) | {"extrapolation": outside}
 
 
 def from_days(job: Job, weather: Weather, years: Array) -> dict[str, Array]:
     """The layers as (scenario, year), from any course of temperature within the days, such as a logger's."""
-    species, rows = job.species, []
-    founders = FOUNDING_EGGS * np.eye(1, len(species.stages) + 1)
-    for scenario in job.scenarios:
-        warmed = weather.warmed(scenario.warming[0])
-        means, hours = warmed.mean_responses(species), warmed.hours()
+    rows = []
+    for shifts in job.warmings:
+        warmed = weather.warmed(shifts.item(0))
         for year in np.roll(years, -job.start_days[weather.is_southern], axis=1):
-            days = take_days(means, year)
-            table, cohorts = approximate(species, days), follow_cohorts(species, days, founders)
-            growth = np.log10(max(cohorts.alive[-1].sum(), 1e-300) / FOUNDING_EGGS) + cohorts.log_unit[-1]
-            row = {
-                "establishment_index": np.mean(table["r0"] > 1),
-                "generation_index": np.nansum(1 / table["generation_time"]),
-                "activity_index": table["r"][table["r"] > 0].sum() / np.log(10),
-                "survival_index": (days.survival > species.lethal_survival).mean(axis=1).prod(),
-                "cohort_growth": max(growth, GROWTH_FLOOR),
-                "extrapolation": np.mean(hours[year] != hours[year].clip(*species.tested_range)),
-            }
-            if species.pbdm:
-                pbdm = follow_pbdm(species, hours[year], 0, species.pbdm.initial_adults)
-                row |= {
-                    "population_pressure": pbdm.population_pressure[-1],
-                    "active_months": pbdm.active_months[-1],
-                }
-            rows.append(row)
-    return {name: np.reshape([row[name] for row in rows], (-1, len(years))) for name in rows[0]}
+            days = Days(job.species, warmed, year, weather.dates[year])
+            rows.append({"extrapolation": extrapolation_of_readings(job.species.tested_range, days.hours)})
+            for model in job.models:
+                rows[-1] |= model.on_readings(days) if model.on_readings else {}
+    others = [model for model in job.models if not model.on_readings]
+    layers = _from_extremes(job, others, weather, years) if others else {}
+    return layers | {name: np.reshape([row[name] for row in rows], (-1, len(years))) for name in rows[0]}

@@ -6,9 +6,8 @@ from typing import Annotated, Any, Literal, Self, TypeVar
 from pydantic import AfterValidator, BaseModel, Field, WrapValidator, model_validator
 
 from pestrisk.curves import EQUATIONS
-from pestrisk.errors import InputError, suggest
+from pestrisk.feedback.errors import InputError, suggest
 from pestrisk.files.toml import Schema
-from pestrisk.layers import Model
 from pestrisk.species.curve import Curve, Distribution
 
 
@@ -110,7 +109,7 @@ class Species(Schema):
     source: str
     tested_range: TemperatureRange
     lethal_survival: float = Field(0.01, ge=0, lt=1)
-    deciding_model: Model | None = None  # where the cohort model is not to be trusted with this species
+    deciding_model: Literal["indices", "cohort", "pbdm"] | None = None  # where the usual one is not trusted
     stages: list[Stage] = Field(min_length=1)
     adults: Adults
     pbdm: Pbdm | None = None

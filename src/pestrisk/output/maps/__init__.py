@@ -10,7 +10,7 @@ from pestrisk.output.maps.atlas import Atlas, mappable
 from pestrisk.output.threads import for_each
 
 if TYPE_CHECKING:
-    from pestrisk.analysis.records import RecordCheck
+    from pestrisk.verdict.scores import RecordCheck
 
 
 def draw_map(results: xr.Dataset, layer: str, *, records: "RecordCheck | None" = None) -> Figure:

@@ -12,16 +12,16 @@ from matplotlib.colors import to_rgba_array
 from matplotlib.figure import Figure
 from PIL import Image
 
-from pestrisk.analysis.windows import overview
-from pestrisk.errors import InputError, suggest
-from pestrisk.layers import describe
+from pestrisk.feedback.errors import InputError, suggest
 from pestrisk.output.colours import Scale, scale_of
 from pestrisk.output.maps.sheet import DPI, HEADER, Sheet, blank_figure, draw_header, rectangle
 from pestrisk.output.maps.view import View, frame_of, view_of
 from pestrisk.output.plots import any_script
+from pestrisk.results.layers import describe
+from pestrisk.results.windows import overview
 
 if TYPE_CHECKING:
-    from pestrisk.analysis.records import RecordCheck
+    from pestrisk.verdict.scores import RecordCheck
 
 # A PNG's pixel is one byte: 16 × its colour's number, plus how much black ink lies over it.
 INK_LEVELS = 16
@@ -57,7 +57,9 @@ class Atlas:
                 aspect="auto",
                 interpolation="nearest",
             )
-        for box, colour in zip(draw_header(figure, describe(name), scale), scale.colours, strict=True):
+        for box, colour in zip(
+            draw_header(figure, describe(name, self.results.attrs), scale), scale.colours, strict=True
+        ):
             figure.add_artist(rectangle(figure, box, facecolor=colour, linewidth=0))
         return figure
 
@@ -67,7 +69,7 @@ class Atlas:
         with DRAWING:
             ink, shows_through = _sheet_ink(sheet)
             header = blank_figure(HEADER)
-            boxes = draw_header(header, describe(name), scale)
+            boxes = draw_header(header, describe(name, self.results.attrs), scale)
             header_ink = _ink(header)[0]
         page = np.zeros_like(ink)
         for box, classes in zip([*sheet.panels, *boxes], [*panels, *range(len(boxes))], strict=True):

@@ -9,8 +9,8 @@ import rioxarray  # noqa: F401
 import xarray as xr
 from pyproj import Transformer
 
-from pestrisk.analysis.windows import overview_step, thinned
 from pestrisk.grid.sphere import LONLAT, convert, is_lonlat, transformer
+from pestrisk.results.windows import overview_step, thinned
 
 # Degrees from the centre up to which an azimuthal projection keeps shapes well.
 AZIMUTHAL_REACH = 65

@@ -1,1 +1,0 @@
-"""What the layers mean: suitability, change, areas, uncertainty and occurrence records."""

@@ -1,0 +1,1 @@
+"""`pestrisk run`: from settings to a folder of rasters, tables, maps and a report."""

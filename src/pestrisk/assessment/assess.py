@@ -1,0 +1,123 @@
+"""A whole run: settings in, a folder of results out."""
+
+import hashlib
+import math
+from pathlib import Path
+from typing import Any
+
+import dask.array as da
+import numpy as np
+import xarray as xr
+
+from pestrisk.assessment.presentation import Presentation
+from pestrisk.assessment.provenance import note_changes, provenance
+from pestrisk.climate.alignment import USUAL_TILE, Climates
+from pestrisk.engine.job import Job
+from pestrisk.engine.schedule import cluster_client, compute_tiles, default_workers
+from pestrisk.engine.tasks import as_dataset, map_tiles
+from pestrisk.feedback import collected_notes, note, progress
+from pestrisk.feedback.errors import InputError
+from pestrisk.files.folder import output_folder, require_unused
+from pestrisk.files.toml import toml_text
+from pestrisk.output.space import require_space
+from pestrisk.results.store import TileStore
+from pestrisk.scenario.loading import load_settings
+from pestrisk.scenario.planning import open_area, plan
+from pestrisk.species import load_species
+
+# These bear on the files made from the layers, not on the layers.
+PRESENTATION_KEYS = {"formats", "records", "zones", "zone_field"}
+
+
+def assess(
+    path: Path | None,
+    overrides: dict,
+    out: Path,
+    *,
+    workers: int | None,
+    scheduler: str | None,
+    overwrite: bool,
+) -> None:
+    """Write the results to `out`, going on from the tiles of an interrupted run of the same job."""
+    workers = workers or default_workers()
+    with (
+        collected_notes() as notes,
+        output_folder(out.absolute(), overwrite=overwrite, resumable=True) as folder,
+        cluster_client(scheduler) as client,
+    ):
+        settings = load_settings(path, overrides)
+        climates = open_area(settings, settings.all_scenarios())
+        outline = climates.region.geometry if climates.region else None
+        presentation = Presentation.read(
+            settings.formats, settings.records, settings.zones, settings.zone_field, outline
+        )
+        job = plan(load_species(settings.species), settings, climates)
+        if not overwrite:
+            rasters = [f"{scenario}/{layer}.tif" for scenario in job.labels for layer in job.layer_shapes()]
+            require_unused(folder, ["results.zarr", "summary.csv", *rasters])
+        made_from = provenance([*climates.files, *presentation.files], workers)
+        if settings.provenance:
+            note_changes(settings.provenance, made_from)
+        settings = settings.model_copy(update={"provenance": made_from})
+        store = TileStore(folder, _fingerprint(settings.model_dump_json(exclude=PRESENTATION_KEYS), climates))
+        store.prepare(_template(job, climates), overwrite=overwrite)
+        _fill(store, job, climates, settings.formats, settings.region, workers, client)
+        settings_toml = toml_text(settings.model_dump(mode="json", exclude_none=True))
+        presentation.write(store.open(), folder, job.species, settings_toml, notes, workers)
+        if "zarr" in settings.formats:
+            store.path.replace(folder / store.path.name)
+
+
+def _fingerprint(settings_json: str, climates: Climates) -> str:
+    tile = climates.datasets[0].tmin.data.chunksize
+    return hashlib.sha256(f"{settings_json}{tile!r}".encode()).hexdigest()[:16]
+
+
+def _template(job: Job, climates: Climates) -> xr.Dataset:
+    rows, columns = climates.datasets[0].tmin.data.chunks[-2:]
+    # Each chunk costs time to write and to read, so a small tile's scenarios share one.
+    apart = rows[0] * columns[0] > USUAL_TILE**2
+    blank = {
+        name: da.empty(
+            (*shape, sum(rows), sum(columns)),
+            chunks=(*(1 if apart else size for size in shape), rows, columns),
+            dtype=np.float32,
+        )
+        for name, shape in job.layer_shapes().items()
+    }
+    template = as_dataset(job, climates.datasets, blank)
+    if preview := template.attrs.get("preview"):
+        note(preview)
+    return template
+
+
+def _fill(
+    store: TileStore,
+    job: Job,
+    climates: Climates,
+    formats: list,
+    region: str | None,
+    workers: int,
+    client: Any,
+) -> None:
+    first = climates.datasets[0]
+    rows, columns = first.tmin.data.chunks[-2:]
+    done, tiles = store.done(), list(np.ndindex(len(rows), len(columns)))
+    wanted = [(i, j) for i, j in tiles if (i * rows[0], j * columns[0]) not in done]
+    planes = sum(map(math.prod, job.layer_shapes().values()))
+    try:
+        require_space(store.folder, first, planes, formats, len(done) / len(tiles))
+        if done:
+            note(f"Resuming: {len(done)} of {len(tiles)} tiles were already done.")
+        with progress("Modelling", len(wanted)) as advance:
+            compute_tiles(map_tiles(job, climates.datasets, store.write), wanted, advance, workers, client)
+        if not any(store.done().values()):
+            raise InputError(
+                f"The region ({region or 'the whole climate'}) has no land cell with data in every "
+                "month. Check --region (a box is west,south,east,north) and any --mask."
+            )
+    except InputError:
+        # The mended command will be another job, which these tiles must not stand in the way of.
+        if not done:
+            store.discard()
+        raise

@@ -1,0 +1,63 @@
+"""What a run was made from: its inputs' checksums and the libraries' versions."""
+
+import hashlib
+import platform
+from collections.abc import Iterable
+from concurrent.futures import ThreadPoolExecutor
+from importlib.metadata import version
+from pathlib import Path
+
+from pestrisk.feedback import note
+from pestrisk.feedback.errors import InputError
+from pestrisk.scenario.schema import Provenance
+
+LIBRARIES = (
+    "pestrisk",
+    "numba",
+    "numpy",
+    "scipy",
+    "xarray",
+    "dask",
+    "rasterio",
+    "rioxarray",
+    "zarr",
+    "cartopy",
+)
+PACKAGE = Path(__file__).parents[1]
+
+
+def provenance(files: Iterable[Path], workers: int) -> Provenance:
+    paths = sorted({Path(file).absolute() for file in files})
+    with ThreadPoolExecutor(workers) as pool:
+        checksums = dict(zip(map(_name, paths), pool.map(_checksum, paths), strict=True))
+    versions = {"python": platform.python_version()} | {name: version(name) for name in LIBRARIES}
+    return Provenance(versions=versions, sha256=checksums)
+
+
+def note_changes(before: Provenance, now: Provenance) -> None:
+    """Say where a repeated run is not made from what the first one was."""
+    changed = [name for name, checksum in before.sha256.items() if now.sha256.get(name, checksum) != checksum]
+    if changed:
+        note(
+            f"{len(changed)} of the inputs have changed since this run.toml was written, "
+            f"among them {changed[0]}, so the results may differ."
+        )
+    if before.versions.get("pestrisk", now.versions["pestrisk"]) != now.versions["pestrisk"]:
+        note(
+            f"This run.toml was written by pestrisk {before.versions['pestrisk']}, so the results may differ."
+        )
+
+
+def _name(path: Path) -> str:
+    return path.relative_to(PACKAGE.parent).as_posix() if path.is_relative_to(PACKAGE) else str(path)
+
+
+def _checksum(path: Path) -> str:
+    if path.is_dir():
+        listing = "".join(f"{each.name} {_checksum(each)}\n" for each in sorted(path.iterdir()))
+        return hashlib.sha256(listing.encode()).hexdigest()
+    try:
+        with path.open("rb") as file:
+            return hashlib.file_digest(file, "sha256").hexdigest()
+    except OSError as error:
+        raise InputError(f"{path}: cannot be read ({error.strerror}). Check the path.") from error

@@ -1,0 +1,78 @@
+"""The report of a run: findings first, then maps, areas, the species, the method and provenance."""
+
+from io import BytesIO
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import pandas as pd
+import xarray as xr
+
+from pestrisk.assessment.report.digests import model_table, record_tables, scenario_table, zone_table
+from pestrisk.assessment.report.explorer import explorer_data
+from pestrisk.assessment.report.findings import findings
+from pestrisk.output.maps.atlas import Atlas
+from pestrisk.output.page import write_page
+from pestrisk.output.species_plot import draw_species
+from pestrisk.results.layers import describe
+from pestrisk.species.schema import Species
+from pestrisk.species.uncertainty import curves_in, has_errors
+from pestrisk.verdict.rule import Rule
+from pestrisk.verdict.summary import LAND, overall
+
+if TYPE_CHECKING:
+    from pestrisk.verdict.scores import RecordCheck
+
+# The maps that answer the analyst's questions; the others are in the interactive map.
+KEY_MAPS = (
+    "establishment_status",
+    "range_change",
+    "establishment_probability",
+    "share_of_years_suitable",
+    "climates_agreeing",
+    "warming_needed",
+)
+
+
+def write_report(
+    results: xr.Dataset,
+    path: Path,
+    *,
+    summary: pd.DataFrame,
+    species: Species,
+    settings_toml: str,
+    notes: list[str],
+    records: "RecordCheck | None" = None,
+) -> None:
+    """Write one page that needs no other file and no network. `summary` comes from `summarise`."""
+    names = results["scenario"].values.tolist()
+    labels = dict(zip(names, results.coords.get("label", results["scenario"]).values.tolist(), strict=True))
+    whole = overall(summary)
+    atlas, maps = Atlas(results, records), []
+    for name in KEY_MAPS:
+        if name in results:
+            atlas.write_png(name, buffer := BytesIO(), compress_level=4)
+            maps.append((buffer.getvalue(), f"{describe(name).title}. {describe(name).description}."))
+    told_elsewhere = [results.attrs.get("preview"), *(records.notes if records else ())]
+    write_page(
+        "assessment/report/report.html",
+        path,
+        title=f"{species.name}: climatic suitability",
+        subtitle=results.attrs.get("climate", ""),
+        species=species,
+        attrs=results.attrs,
+        layers=set(results.data_vars),
+        rule=Rule.of(results),
+        findings=findings(results, summary, labels, records),
+        explorer=explorer_data(results, atlas.points),
+        maps=maps,
+        land_only=whole["zone"].iloc[0] == LAND,
+        scenario_table=scenario_table(whole, labels),
+        model_table=model_table(whole, labels),
+        zone_table=zone_table(summary, labels),
+        curves=draw_species(species),
+        all_curves_have_errors=all(map(has_errors, curves_in(species))),
+        records=records,
+        record_tables=record_tables(records) if records else None,
+        settings_toml=settings_toml,
+        notes=[note for note in notes if note not in told_elsewhere],
+    )

@@ -1,0 +1,81 @@
+"""The summary and the check of records, reshaped for a reader."""
+
+from typing import TYPE_CHECKING
+
+import pandas as pd
+
+from pestrisk.models import MODELS
+from pestrisk.results.layers import model_layers
+from pestrisk.verdict.summary import TOTALS
+
+if TYPE_CHECKING:
+    from pestrisk.verdict.scores import RecordCheck
+
+AREA_TITLES = {
+    "area_km2": "Assessed (km²)",
+    "suitable_km2": "Suitable (km²)",
+    "suitable_share": "Suitable (%)",
+    "transient_km2": "Transient (km²)",
+    "newly_suitable_km2": "Newly suitable (km²)",
+    "lost_km2": "Lost (km²)",
+}
+BOUND_TITLES = {
+    "": "",
+    "_lower": ", unfavourable edge of the 95 % bands",
+    "_upper": ", favourable edge of the 95 % bands",
+    "_worse": ", less favourable sensitivity run",
+    "_better": ", more favourable sensitivity run",
+}
+RECORD_TITLES = {
+    "model": "Model",
+    "inside": "Records inside",
+    "record_share": "Records inside (%)",
+    "cell_share": "Occupied cells inside (%)",
+    "land_share": "Area inside (%)",
+    "boyce": "Boyce index",
+    "auc": "AUC",
+    "lon": "Longitude",
+    "lat": "Latitude",
+    "missed_by": "Missed by",
+}
+MOST_SCENARIO_COLUMNS = 6
+
+
+def scenario_table(whole: pd.DataFrame, labels: dict[str, str]) -> pd.DataFrame:
+    table = whole.assign(suitable_share=100 * whole["suitable_share"]).filter(list(AREA_TITLES))
+    return table.rename(index=labels, columns=AREA_TITLES).reset_index(names="Scenario")
+
+
+def model_table(whole: pd.DataFrame, labels: dict[str, str]) -> pd.DataFrame:
+    """Each model's range, with its bounds where the run has them."""
+    titles = {
+        f"{model.name}_range{bound}_km2": f"{model.title}{how}"
+        for model in MODELS
+        for bound, how in BOUND_TITLES.items()
+    }
+    table = whole.filter(list(titles)).rename(index=labels, columns=titles)
+    if len(table) > MOST_SCENARIO_COLUMNS:
+        return table.reset_index(names="Scenario")
+    return table.T.reset_index(names="Model", allow_duplicates=True)
+
+
+def zone_table(summary: pd.DataFrame, labels: dict[str, str]) -> pd.DataFrame:
+    """The suitable area of each zone that has any in some scenario, largest first."""
+    zones = summary[~summary["zone"].isin(TOTALS)]
+    table = zones.pivot(index="zone", columns="scenario", values="suitable_km2").reindex(columns=list(labels))
+    table = table[table.max(axis=1) > 0].sort_values(list(labels), ascending=False).rename(columns=labels)
+    table.insert(0, "Assessed", zones.groupby("zone")["area_km2"].first(), allow_duplicates=True)
+    return table.reset_index(names="Zone", allow_duplicates=True)
+
+
+def record_tables(records: "RecordCheck") -> dict[str, pd.DataFrame]:
+    titles = {model.name: model.title for model in MODELS}
+    scores = records.scores.filter(list(RECORD_TITLES)).replace({"model": titles})
+    scores[list(scores.filter(like="_share"))] *= 100
+    layers = [name for name in records.misses.columns if name in model_layers()]
+    misses = records.misses.drop(columns="snapped_km").round(dict.fromkeys(layers, 2))
+    tables = {"scores": scores.dropna(axis=1, how="all"), "misses": misses, "rejected": records.rejected}
+    return {
+        name: table.rename(columns=lambda key: RECORD_TITLES.get(key, key.replace("_", " ").capitalize()))
+        for name, table in tables.items()
+    }

@@ -1,0 +1,197 @@
+"""A run's findings in plain sentences. Every figure in them comes from the summary."""
+
+import re
+from collections.abc import Iterator, Sequence
+from math import floor, log10
+from typing import TYPE_CHECKING
+
+import pandas as pd
+import xarray as xr
+
+from pestrisk.results.layers import model_layers
+from pestrisk.verdict.rule import Rule
+from pestrisk.verdict.summary import TOTALS, overall
+
+if TYPE_CHECKING:
+    from pestrisk.verdict.scores import RecordCheck
+
+MOST_SCENARIOS_TOLD = 4
+UNIT_SPACE = re.compile(" (?=km²|million|%|°C)")
+
+
+def findings(
+    results: xr.Dataset, summary: pd.DataFrame, labels: dict[str, str], records: "RecordCheck | None"
+) -> list[str]:
+    """A short paragraph for each question that the run can answer."""
+    whole = overall(summary)
+    first, rule = whole.iloc[0], Rule.of(results)
+    zones = summary[(summary["scenario"] == first.name) & ~summary["zone"].isin(TOTALS)]
+    paragraphs = (
+        _range(first, zones, results.attrs, labels[first.name], rule.deciding.title),
+        _changes(whole, labels),
+        _ensembles(whole, labels),
+        _transient(first, rule),
+        _records(records, rule.deciding.name),
+        _warming(first, results.attrs),
+        _uncertainty(first, results.attrs, rule),
+        _extrapolation(first),
+    )
+    # A number stays on the line of its unit.
+    return [
+        UNIT_SPACE.sub("\N{NO-BREAK SPACE}", text)
+        for sentences in paragraphs
+        if (text := " ".join(sentences))
+    ]
+
+
+def _range(first: pd.Series, zones: pd.DataFrame, attrs: dict, label: str, model: str) -> Iterator[str]:
+    when = "In the baseline climate" if label == "Baseline" else f"Under {label}"
+    species, land = attrs["species"], _area(first["area_km2"])
+    if not first["suitable_km2"]:
+        yield f"{when}, none of the {land} assessed is suitable for {species}, by the {model}."
+        return
+    yield (
+        f"{when}, {species} can establish on {_area(first['suitable_km2'])}, "
+        f"{_percent(first['suitable_share'])} of the {land} assessed, by the {model}."
+    )
+    largest = zones[zones["suitable_km2"] > 0.01 * first["suitable_km2"]].nlargest(3, "suitable_km2")
+    # A country's cells hold slivers of its neighbours, which do not make it a region of several.
+    if len(largest) and zones["area_km2"].max() < 0.8 * first["area_km2"]:
+        places = [f"{row.zone} ({_area(row.suitable_km2)})" for row in largest.itertuples()]
+        yield f"The largest suitable {'areas are' if len(places) > 1 else 'area is'} in {_listed(places)}."
+    for name, layer in model_layers(attrs).items():
+        if pd.notna(mean := first.get(f"{name}_mean_where_suitable")):
+            yield layer.finding.format(mean)
+
+
+def _changes(whole: pd.DataFrame, labels: dict[str, str]) -> Iterator[str]:
+    before, later = whole["suitable_km2"].iloc[0], whole.iloc[1:]
+    if len(later) > MOST_SCENARIOS_TOLD:
+        areas = later["suitable_km2"]
+        yield (
+            f"Over the {len(later)} other scenarios, the suitable area runs from {_area(areas.min())} "
+            f"({labels[areas.idxmin()]}) to {_area(areas.max())} ({labels[areas.idxmax()]})."
+        )
+        return
+    for name, row in later.iterrows():
+        after, gained, lost = row["suitable_km2"], row["newly_suitable_km2"], row["lost_km2"]
+        if not gained and not lost:
+            yield f"Under {labels[name]}, {'the range stays the same' if after else 'no land is suitable'}."
+            continue
+        change = ""
+        if before and after != before:
+            change = (
+                f" ({_percent(abs(after / before - 1), share=False)} {'more' if after > before else 'less'})"
+            )
+        yield (
+            f"Under {labels[name]}, the suitable area is {_area(after)}{change}: "
+            f"{_area(gained) if gained else 'none'} is gained and {_area(lost) if lost else 'none'} is lost."
+        )
+
+
+def _ensembles(whole: pd.DataFrame, labels: dict[str, str]) -> Iterator[str]:
+    for name, row in whole.iterrows():
+        if pd.notna(anywhere := row.get("suitable_in_any_climate_km2")):
+            yield (
+                f"For {labels[name]}, the median of the ensemble's climates makes "
+                f"{_area(row['suitable_km2'])} suitable, and at least one of them makes {_area(anywhere)} "
+                "so; a map shows how many agree."
+            )
+
+
+def _transient(first: pd.Series, rule: Rule) -> Iterator[str]:
+    others = [model.title for model in rule.models if model.grows and model is not rule.deciding]
+    if not others:
+        yield "Only one model was run, so there is no second opinion on this range."
+    elif first["transient_km2"]:
+        either = " or ".join(f"the {title}" for title in others)
+        yield (
+            f"{'A further ' if first['suitable_km2'] else ''}{_area(first['transient_km2'])} is transient, "
+            f"not established: a population can grow there by {either}, "
+            f"but not by the {rule.deciding.title}."
+        )
+        if rule.tests[rule.deciding.name].through_winter:
+            yield (
+                "In such places the pest can build up in the good season, after arriving on plants or from "
+                "greenhouses, but its numbers fall over a whole year outdoors, most often in winter."
+            )
+
+
+def _records(records: "RecordCheck | None", deciding: str) -> Iterator[str]:
+    if records is None:
+        return
+    score = records.scores.set_index("model").loc[deciding]
+    if not score["presences"]:
+        yield "None of the occurrence records could be used to check this range; their section says why."
+        return
+    yield (
+        f"The suitable range holds {score['inside']:,} of the {score['presences']:,} usable records of "
+        f"presence ({_percent(score['record_share'])}), and covers {_percent(score['land_share'])} "
+        "of the cells' area."
+    )
+    if score["record_share"] <= score["land_share"]:
+        yield "Records at random places would do as well, so this share is no evidence for the map."
+
+
+def _warming(first: pd.Series, attrs: dict) -> Iterator[str]:
+    if pd.notna(area := first.get("suitable_with_warming_km2")):
+        yield (
+            f"Some warming of up to {attrs['warming_span']:g} °C makes {_area(area) if area else 'none'} "
+            "of the other land suitable; the map of warming needed shows how much."
+        )
+
+
+def _uncertainty(first: pd.Series, attrs: dict, rule: Rule) -> Iterator[str]:
+    def ranges(model: str, *bounds: str) -> list[str]:
+        columns = [f"{model}_range_{bound}_km2" for bound in bounds]
+        return [_area(first[column]) for column in columns if column in first]
+
+    if pd.notna(likely := first.get("suitable_in_95pct_of_draws_km2")):
+        possible = first["suitable_in_5pct_of_draws_km2"]
+        yield (
+            f"Of {attrs['draws']:,} random draws of the curves' parameters, at least 95 % make "
+            f"{_area(likely)} suitable, and at least 5 % make {_area(possible)} so. "
+            "Draws from standard errors alone ignore the correlation between parameters."
+        )
+    if edges := ranges(rule.deciding.name, "lower", "upper"):
+        yield (
+            f"With all curves at the unfavourable edge of their 95 % bands the range is {edges[0]}, "
+            f"and at the favourable edge {edges[1]}: two extremes, not a confidence interval."
+        )
+    spans = {model.title: " to ".join(ranges(model.name, "worse", "better")) for model in rule.models}
+    if moved := [f"{span} by the {title}" for title, span in spans.items() if span]:
+        yield (
+            f"Moving the curves by ±{attrs['sensitivity']:g} % gives a range of {_listed(moved)}. "
+            "That tests sensitivity, and says nothing of how likely it is."
+        )
+    if not first.index.str.contains("_draws_|_lower_|_worse_").any():
+        yield "This run does not measure the uncertainty of the species' curves; one with --draws does."
+
+
+def _extrapolation(first: pd.Series) -> Iterator[str]:
+    where, share = "suitable land", first.get("extrapolation_mean_where_suitable")
+    if pd.isna(share):
+        where, share = "the land assessed", first.get("extrapolation_mean")
+    if pd.notna(share) and share > 0:
+        yield (
+            f"On {where}, {_percent(share)} of the year lies outside the temperatures at which the species "
+            "was tested, so the curves are extrapolated for that time."
+        )
+
+
+def _area(km2: float) -> str:
+    """To three significant digits: the models support no more."""
+    rounded = round(km2, 2 - floor(log10(km2))) if km2 > 0 else 0
+    return f"{rounded / 1e6:#.3g}".rstrip(".") + " million km²" if rounded >= 1e6 else f"{rounded:,g} km²"
+
+
+def _percent(ratio: float, *, share: bool = True) -> str:
+    if 0 < ratio < 0.001:
+        return "under 0.1 %"
+    if share and 0.995 <= ratio < 1:
+        return "over 99 %"
+    return f"{100 * ratio:,.{int(0 < ratio < 0.0995)}f} %"
+
+
+def _listed(items: Sequence[str]) -> str:
+    return items[0] if len(items) == 1 else f"{', '.join(items[:-1])} and {items[-1]}"

@@ -1,0 +1,135 @@
+"""A run's climates, each cut to its region and all on one grid."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+import xarray as xr
+from rasterio.warp import transform_bounds
+
+from pestrisk.climate.source import open_source
+from pestrisk.feedback.errors import InputError
+from pestrisk.grid.mask import Mask
+from pestrisk.grid.place import place
+from pestrisk.grid.region import Region
+from pestrisk.grid.regrid import Grid
+from pestrisk.grid.sphere import Bounds, is_lonlat
+
+SMALLEST_TILE, USUAL_TILE, LARGEST_TILE = 16, 128, 512
+FEWEST_TILES, MOST_TILES = 16, 200
+MOST_VALUES_IN_A_TILE = 2**25
+METRES_PER_DEGREE = 111e3
+ALIGNMENT = 1e-3  # of a cell
+
+
+class Source(NamedTuple):
+    source: str
+    units: str | None
+    nodata: float | None
+    crs: str | None
+
+
+@dataclass(frozen=True)
+class Climates:
+    datasets: list[xr.Dataset]  # the run's own climate first
+    places: dict[str, int]  # among those, of each scenario that brings its own
+    files: list[Path]
+    region: Region | None
+
+    @property
+    def years(self) -> list[list[int]]:
+        return [each.year.values.tolist() if "year" in each.dims else [] for each in self.datasets]
+
+
+def open_climates(
+    own: Source | xr.Dataset,
+    brought: Mapping[str, Source],
+    region: Region | None,
+    grid: Grid | None,
+    mask: Mask | None,
+) -> Climates:
+    """The run's own climate, and those `brought` by the named scenarios."""
+    base = None if isinstance(own, Source) else own
+    bounds = base.rio.bounds() if base and base.rio.crs.is_geographic else _bounds_to_read(region, grid)
+    sources = [open_source(**own._asdict(), bounds=bounds) if isinstance(own, Source) else own]
+    opened: dict[Source, int] = {}
+    for scenario, each in brought.items():
+        if each not in opened:
+            opened[each] = len(sources)
+            other = open_source(**each._asdict(), bounds=bounds)
+            sources.append(other if grid else _on_cells_of(sources[0], other, scenario))
+    files = [file for source in sources for file in source.encoding.get("files", ())]
+    files += [*(region.files if region else ()), *([mask.path] if mask else ())]
+    tile = _tile_size(sources, grid, region.bounds if region else None)
+    if base is not None and base.tmin.chunks:
+        tile = max(map(max, base.tmin.chunks[-2:]))
+    # The engine leaves out of every scenario what the first climate lacks, so one mask serves all.
+    datasets = [
+        place(each, region=region, grid=grid, mask=None if index else mask, tile=tile)
+        for index, each in enumerate(sources)
+    ]
+    return Climates(datasets, {name: opened[each] for name, each in brought.items()}, files, region)
+
+
+def _bounds_to_read(region: Region | None, grid: Grid | None) -> Bounds | None:
+    if grid is None:
+        return region.bounds if region else None
+    west, south, east, north = (
+        region.bounds if region else transform_bounds(grid.crs, "EPSG:4326", *grid.bounds)
+    )
+    # The grid's cells at the region's edge reach beyond it.
+    margin = 2 * grid.cell_size / (1 if is_lonlat(grid.crs) else METRES_PER_DEGREE)
+    sideways = margin / max(math.cos(math.radians(max(-south, north))), 0.1)
+    west, east = west - sideways, east + sideways + 360 * (east < west)
+    turn = 360 * (west < -180)
+    return west + turn, max(south - margin, -90), min(east, west + 360) + turn, min(north + margin, 90)
+
+
+def _tile_size(sources: list[xr.Dataset], grid: Grid | None, bounds: tuple[float, ...] | None) -> int:
+    """Small enough to share out evenly and to fit in memory; large enough to keep the tasks few."""
+    cells = math.prod(grid.cells.shape) if grid else sources[0].sizes["y"] * sources[0].sizes["x"]
+    if bounds and not grid and sources[0].rio.crs.is_geographic:
+        west, south, east, north = bounds
+        cells = min(cells, int((east - west) * (north - south) / sources[0].rio.transform().a ** 2))
+    values = sum(2 * math.prod(each.tmin.shape[:-2]) for each in sources)
+    tile = USUAL_TILE if cells > FEWEST_TILES * USUAL_TILE**2 else USUAL_TILE // 2
+    while tile < LARGEST_TILE and cells > MOST_TILES * tile**2:
+        tile *= 2
+    while tile > SMALLEST_TILE and values * tile**2 > MOST_VALUES_IN_A_TILE:
+        tile //= 2
+    return tile
+
+
+def _on_cells_of(base: xr.Dataset, other: xr.Dataset, scenario: str) -> xr.Dataset:
+    """`other` on the cells of `base`, where the two differ in extent alone."""
+    ours, theirs = base.rio.transform(), other.rio.transform()
+    turn = 360 if base.rio.crs.is_geographic else np.inf
+    columns = (base.x.values - other.x.values[0] + theirs.a / 2) % turn / theirs.a - 0.5
+    rows = (base.y.values - other.y.values[0]) / theirs.e
+    same_size = np.allclose([ours.a, ours.e], [theirs.a, theirs.e], rtol=ALIGNMENT, atol=0)
+    offsets = np.nan_to_num(np.concatenate([columns, rows]), posinf=0)
+    if (
+        base.rio.crs != other.rio.crs
+        or not same_size
+        or np.abs(offsets - offsets.round()).max() > 10 * ALIGNMENT
+    ):
+        raise InputError(
+            f"Scenario '{scenario}': its climate's cells, of {theirs.a:.6g}, do not coincide with "
+            f"the baseline's, of {ours.a:.6g}. Use climates on one grid, or give a --grid for both."
+        )
+    indexes = {"y": rows.round(), "x": columns.round()}
+    inside = {axis: (at >= 0) & (at < other.sizes[axis]) for axis, at in indexes.items()}
+    if not all(each.any() for each in inside.values()):
+        raise InputError(
+            f"Scenario '{scenario}': its climate does not overlap the baseline's. Check its path."
+        )
+    nearest = {axis: np.clip(at, 0, other.sizes[axis] - 1).astype(int) for axis, at in indexes.items()}
+    moved = other.isel(nearest).assign_coords(x=base.x, y=base.y).rio.write_transform(ours)
+    if not all(each.all() for each in inside.values()):
+        moved = moved.chunk(y=USUAL_TILE, x=USUAL_TILE)
+        moved = moved.where(xr.Variable("y", inside["y"]) & xr.Variable("x", inside["x"]))
+    moved.encoding = other.encoding
+    return moved

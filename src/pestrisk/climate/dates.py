@@ -1,0 +1,47 @@
+"""Days of the models' 365-day year."""
+
+import re
+from datetime import date
+
+import numpy as np
+
+from pestrisk.simd.arrays import Array
+
+DAYS = 365
+NOMINAL_YEAR = 2001  # for temperatures that belong to no year
+# 1 March, and half a year later south of the equator.
+START_DAY_NORTH, START_DAY_SOUTH = "03-01", "09-01"
+
+
+def day_of_year(month_day: str) -> int:
+    """The day, counted from 0, of a date written MM-DD."""
+    try:
+        month, day = re.findall(r"^(\d\d)-(\d\d)$", month_day)[0]
+        return (date(2001, int(month), int(day)) - date(2001, 1, 1)).days
+    except (IndexError, ValueError):
+        raise ValueError(f'{month_day!r} is not a day of a 365-day year. Write it as "MM-DD".') from None
+
+
+def years_of(dates: Array) -> Array:
+    return dates.astype("datetime64[Y]").astype(int) + 1970
+
+
+def is_leap_day(dates: Array) -> Array:
+    months = dates.astype("datetime64[M]")
+    return (months.astype(int) % 12 == 1) & (dates - months == np.timedelta64(28, "D"))
+
+
+def days_of_year(dates: Array) -> Array:
+    """Counted from 0 in a year of 365 days, in which 29 February counts as the 28th."""
+    years = dates.astype("datetime64[Y]")
+    days = (dates - years).astype(int)
+    leap_year = is_leap_day(years + np.timedelta64(59, "D"))
+    return days - (leap_year & (days >= 59))
+
+
+def model_dates(years: Array | list[int] | range) -> Array:
+    """The 365 dates of each of these years."""
+    firsts = (np.asarray(years) - 1970).astype("datetime64[Y]")
+    year = np.timedelta64(1, "Y")
+    dates = np.concatenate([np.arange(first, first + year, dtype="datetime64[D]") for first in firsts])
+    return dates[~is_leap_day(dates)]

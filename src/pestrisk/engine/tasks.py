@@ -1,0 +1,110 @@
+"""The tiles of a run as dask tasks, and its results as a lazy Dataset."""
+
+import math
+from collections.abc import Callable, Sequence
+from functools import partial
+from importlib.metadata import version
+from typing import Any
+
+import dask.array as da
+import numpy as np
+import rioxarray  # noqa: F401
+import xarray as xr
+
+from pestrisk.engine.job import Job
+from pestrisk.engine.tile import tile_layers
+from pestrisk.grid.cells import latitudes
+from pestrisk.results.layers import describe, layer_attributes
+from pestrisk.simd.arrays import Array
+
+Window = tuple[slice, slice]
+Consumer = Callable[[dict[str, Array] | None, Window], Any]
+
+
+def map_tiles(
+    job: Job, climates: Sequence[xr.Dataset], consume: Consumer, planes: int | None = None
+) -> da.Array:
+    """`consume(layers, window)` for every tile, in the task that computes the layers.
+
+    With `planes` it returns (plane, y, x) values, else one number for the tile.
+    """
+    first = climates[0]
+    rows, columns = first.tmin.chunks[-2:]
+    x, y = (da.from_array(first[axis].values, (sizes,)) for axis, sizes in (("x", columns), ("y", rows)))
+    corners = (
+        da.arange(first.sizes["y"], chunks=(rows,)),
+        "y",
+        da.arange(first.sizes["x"], chunks=(columns,)),
+        "x",
+    )
+    temperatures = []
+    for place, climate in enumerate(climates):
+        for variable in (climate.tmin, climate.tmax):
+            whole_years = variable.data.rechunk((*[-1] * (variable.ndim - 2), rows, columns))
+            temperatures += [whole_years, (*(f"{dim}{place}" for dim in variable.dims[:-2]), "y", "x")]
+    shape: dict[str, Any] = {"new_axes": {"p": planes}} if planes else {"adjust_chunks": {"y": 1, "x": 1}}
+    return da.blockwise(
+        partial(_tile, job, first.rio.crs.to_wkt(), consume),
+        "pyx" if planes else "yx",
+        *(y, "y", x, "x", *corners, *temperatures),
+        concatenate=True,
+        meta=np.empty((0,) * (3 if planes else 2), np.float32),
+        token="tile",
+        **shape,
+    )
+
+
+def _tile(
+    job: Job, crs: str, consume: Consumer, y: Array, x: Array, rows: Array, columns: Array, *values: Array
+) -> Any:
+    layers = tile_layers(job, list(zip(values[::2], values[1::2], strict=True)), latitudes(x, y, crs))
+    return consume(
+        layers, (slice(int(rows[0]), int(rows[-1]) + 1), slice(int(columns[0]), int(columns[-1]) + 1))
+    )
+
+
+def _stacked(planes: int, layers: dict[str, Array] | None, window: Window) -> Array:
+    shape = [side.stop - side.start for side in window]
+    if layers is None:
+        return np.full((planes, *shape), np.nan, np.float32)
+    return np.concatenate([values.reshape(-1, *shape) for values in layers.values()])
+
+
+def lazy_results(job: Job, climates: Sequence[xr.Dataset]) -> xr.Dataset:
+    shapes = job.layer_shapes()
+    planes = sum(map(math.prod, shapes.values()))
+    stack = map_tiles(job, climates, partial(_stacked, planes), planes)
+    arrays, start = {}, 0
+    for name, shape in shapes.items():
+        arrays[name] = stack[start : start + math.prod(shape)].reshape(*shape, *stack.shape[1:])
+        start += math.prod(shape)
+    return as_dataset(job, climates, arrays)
+
+
+def as_dataset(job: Job, climates: Sequence[xr.Dataset], arrays: dict[str, Any]) -> xr.Dataset:
+    """The layers' arrays with their coordinates and attributes."""
+    first, labels = climates[0], job.labels
+    coordinates = {
+        "scenario": np.array(list(labels), object),
+        "label": ("scenario", np.array(list(labels.values()), object)),
+        **({"year": job.years} if job.years else {}),
+        "y": first.y.values,
+        "x": first.x.values,
+    }
+    attributes = {
+        "Conventions": "CF-1.10",
+        "format": 1,
+        "source": f"pestrisk {version('pestrisk')}",
+        "species": job.species.name,
+        "climate": first.attrs.get("title", "climate"),
+        **job.attributes,
+    }
+    if previews := [each.attrs["preview"] for each in climates if "preview" in each.attrs]:
+        attributes["preview"] = previews[0]
+    variables = {
+        name: ((*dimensions, "y", "x"), arrays[name], layer_attributes(describe(name, attributes)))
+        for name, dimensions in job.layer_dimensions().items()
+    }
+    results = xr.Dataset(variables, coordinates, attributes)
+    results.rio.write_crs(first.rio.crs, inplace=True).rio.write_coordinate_system(inplace=True)
+    return results.rio.write_transform(first.rio.transform(), inplace=True)

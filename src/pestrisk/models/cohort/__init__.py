@@ -1,0 +1,1 @@
+"""ILCYM's cohort model."""

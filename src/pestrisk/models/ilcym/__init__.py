@@ -1,0 +1,14 @@
+"""The work that ILCYM's two models share: the day means, and one pass over the cells."""
+
+from pestrisk.files.toml import Schema
+from pestrisk.species.schema import Species
+
+CITATION = (
+    "ILCYM models: Sporleder M, Chavez D, Gonzales JC, Juarez H, Simon R, Kroschel J. ILCYM – Insect life "
+    "cycle modeling: software for developing temperature-based insect phenology models with applications for "
+    "regional and global pest risk assessments and mapping. International Potato Center, Lima."
+)
+
+
+def life_cycle(species: Species) -> list[Schema]:
+    return [*species.stages, species.adults]

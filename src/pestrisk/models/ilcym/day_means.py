@@ -1,0 +1,254 @@
+"""Each day's mean of every curve, read from a table of (minimum, range).
+
+A table's entry is eight curves side by side, so one bilinear read serves them all.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from pestrisk.climate.dates import DAYS
+from pestrisk.models.remembering import remembered
+from pestrisk.simd.arrays import Array, Scratch, aligned, scratch
+from pestrisk.simd.compiling import inline, kernel
+from pestrisk.simd.lanes import (
+    LANES,
+    Lanes,
+    absolute,
+    any_lane,
+    floor,
+    integer,
+    lane_of,
+    load,
+    minimum,
+    multiply_add,
+    single,
+    store,
+    transpose,
+)
+from pestrisk.species.curve import Curve
+from pestrisk.species.responses import HALF_DAY_COSINE, Responses, bounded, field_survival, responses
+from pestrisk.species.schema import Species
+
+NODES_PER_DEGREE = 4
+SAMPLES_PER_DEGREE = 64
+SAMPLES_PER_NODE = SAMPLES_PER_DEGREE // NODES_PER_DEGREE
+ROUND_LIMIT, ROUND_RANGE = 25, 12  # °C
+HALF_DAY_HEIGHTS = (1 + HALF_DAY_COSINE) / 2
+# Closer than this to a threshold, a day is averaged directly, lest the table's error tip it over.
+R0_DOUBT = 0.02
+
+# The columns are each stage's development, each stage's survival, and then these.
+OVIPOSITION, DAUGHTERS, SENESCENCE, FECUNDITY, FEMALE_RATIO = range(5)
+
+
+class Biology(NamedTuple):
+    """What the ILCYM models need of a species besides its curves."""
+
+    stages: int
+    lethal_survival: float
+    lethal_doubt: Array  # (stage,): how far the table may be out, near lethal survival
+    field_survival: Array
+
+
+class DayTable(NamedTuple):
+    first_node: int  # the coldest minimum, in nodes from 0 °C, so that all tables share one lattice
+    samples: Array  # the curves themselves: (block of curves, temperature, curve)
+    means: Array  # over a half-day cosine: (block of curves, minimum, range, curve)
+
+
+@remembered
+def biology(species: Species) -> Biology:
+    lethal = species.lethal_survival
+    doubt = np.array([_lethal_doubt(stage.mortality, lethal) for stage in species.stages])
+    return Biology(len(species.stages), lethal, doubt, field_survival(species))
+
+
+def _lethal_doubt(mortality: Curve, lethal: float) -> float:
+    """Twice the error of interpolating the curve itself, which is large where it meets 1 with a kink."""
+    survival = 1 - bounded(mortality, np.arange(-60, 70.01, 0.5 / NODES_PER_DEGREE))
+    left, middle, right = survival[:-2], survival[1:-1], survival[2:]
+    errors = np.abs((left + right) / 2 - middle)[np.minimum(left, right) < lethal]
+    return float(np.clip(2 * errors.max(initial=0), 0.01 * lethal, 0.9 * lethal))
+
+
+def columns(values: Responses) -> Array:
+    """(column, …), in the kernels' order."""
+    return np.concatenate([values.development, values.survival, np.stack(values[2:])])
+
+
+def in_every_lane(days: Responses) -> Array:
+    """One place's day means as the kernels read a group's: (day, column, lane)."""
+    by_day = columns(days).T
+    means = aligned((*by_day.shape, LANES))
+    means[:] = by_day[..., None]
+    return means
+
+
+def day_table(species: Species, coldest: float, hottest: float, widest: float, *, cohort: bool) -> DayTable:
+    """A table for days within these limits. The indices alone need fewer curves than the cohort model."""
+    # Round limits let tiles share a table.
+    coldest, hottest = coldest // ROUND_LIMIT * ROUND_LIMIT, (hottest // ROUND_LIMIT + 1) * ROUND_LIMIT
+    return _day_table(species, coldest, hottest, (widest // ROUND_RANGE + 1) * ROUND_RANGE, cohort)
+
+
+@remembered
+def _day_table(species: Species, coldest: float, hottest: float, widest: float, cohort: bool) -> DayTable:
+    first = math.floor(coldest * NODES_PER_DEGREE) - 1
+    minima = math.ceil(hottest * NODES_PER_DEGREE) - first + 3
+    ranges = math.ceil(widest * NODES_PER_DEGREE) + 3
+    steps = np.arange(first * SAMPLES_PER_NODE, (first + minima + ranges) * SAMPLES_PER_NODE)
+    curves = columns(responses(species, steps / SAMPLES_PER_DEGREE))
+    needed = 2 * len(species.stages) + (FEMALE_RATIO if cohort else DAUGHTERS) + 1
+    samples = aligned((math.ceil(needed / LANES), len(steps), LANES))
+    for column in range(needed):
+        # Numbers too small for single precision would slow the processor down.
+        samples[column // LANES, :, column % LANES] = np.where(curves[column] < 1e-30, 0, curves[column])
+    means = aligned((len(samples), minima, ranges, LANES))
+    _tabulate(samples, means)
+    return DayTable(first, samples, means)
+
+
+@inline
+def _half_day_mean(samples: Array, block: int, base: int, low: float, span: float) -> Lanes:
+    """From sample `base` + `low` to `span` samples above that."""
+    mean = single(0)
+    for height in HALF_DAY_HEIGHTS:
+        position = low + span * height
+        whole = int(position)
+        below, above = load(samples, block, base + whole), load(samples, block, base + whole + 1)
+        mean += multiply_add(above - below, position - whole, below)
+    return mean / len(HALF_DAY_HEIGHTS)
+
+
+@kernel
+def _tabulate(samples: Array, means: Array) -> None:
+    for block in range(len(means)):
+        for low in range(means.shape[1]):
+            for span in range(means.shape[2]):
+                mean = _half_day_mean(samples, block, low * SAMPLES_PER_NODE, 0.0, span * SAMPLES_PER_NODE)
+                store(mean, means, block, low, span)
+
+
+class Workspace(NamedTuple):
+    means: Array  # the result: (day, column, lane)
+    places: Scratch  # by (day, half-day, lane): the table's entry below and left, and how far past it
+
+
+def workspace(table: DayTable) -> Workspace:
+    shape = (DAYS, 2, LANES)
+    places = scratch(corner=(np.int32, shape), warmer=(np.float32, shape), wider=(np.float32, shape))
+    return Workspace(aligned((DAYS, len(table.means) * LANES, LANES)), places)
+
+
+@inline
+def _locate(table: DayTable, year: Scratch, day: int, half: int, work: Workspace) -> None:
+    # The next night can be warmer than this day; the cosine is the same either way round.
+    night, noon = load(year.low, day + 1 + half), load(year.high, day + 1)
+    low, span = minimum(night, noon) * NODES_PER_DEGREE, absolute(noon - night) * NODES_PER_DEGREE
+    row, column = floor(low), floor(span)
+    corner = multiply_add(row - table.first_node, table.means.shape[2], column)
+    store(integer(corner), work.places.corner, day, half)
+    store(low - row, work.places.warmer, day, half)
+    store(span - column, work.places.wider, day, half)
+
+
+@inline
+def _between(start: Lanes, end: Lanes, share: float) -> Lanes:
+    return multiply_add(end - start, share, start)
+
+
+@inline
+def _read_half(means: Array, work: Workspace, block: int, day: int, half: int, lane: int) -> Lanes:
+    at, wider = work.places.corner[day, half, lane], work.places.wider[day, half, lane]
+    cool = _between(load(means, block, 0, at), load(means, block, 0, at + 1), wider)
+    warm = _between(load(means, block, 1, at), load(means, block, 1, at + 1), wider)
+    return _between(cool, warm, work.places.warmer[day, half, lane])
+
+
+@inline
+def _read(means: Array, work: Workspace, block: int, day: int, lane: int) -> Lanes:
+    return _read_half(means, work, block, day, 0, lane) + _read_half(means, work, block, day, 1, lane)
+
+
+@inline
+def _read_group(means: Array, work: Workspace, block: int, day: int) -> None:
+    by_curve = transpose(
+        (
+            _read(means, work, block, day, 0),
+            _read(means, work, block, day, 1),
+            _read(means, work, block, day, 2),
+            _read(means, work, block, day, 3),
+            _read(means, work, block, day, 4),
+            _read(means, work, block, day, 5),
+            _read(means, work, block, day, 6),
+            _read(means, work, block, day, 7),
+        )
+    )
+    for curve in range(LANES):
+        store(by_curve[curve] * 0.5, work.means, day, block * LANES + curve)
+
+
+@inline
+def net_reproduction(means: Array, day: int, life: Biology) -> Lanes:
+    """R0 = q F Π(1 − m)."""
+    offspring = load(means, day, 2 * life.stages + DAUGHTERS)
+    for stage in range(life.stages):
+        offspring *= load(means, day, life.stages + stage) * life.field_survival[stage]
+    return offspring
+
+
+@inline
+def _doubtful(means: Array, day: int, life: Biology) -> Lanes:
+    doubt = absolute(net_reproduction(means, day, life) - 1) < R0_DOUBT
+    for stage in range(life.stages):
+        gap = load(means, day, life.stages + stage) - life.lethal_survival
+        doubt |= absolute(gap) < life.lethal_doubt[stage]
+    return doubt
+
+
+@inline
+def _blocks_for_indices(life: Biology) -> int:
+    return (2 * life.stages + DAUGHTERS) // LANES + 1
+
+
+@inline
+def _average_directly(
+    table: DayTable, year: Scratch, day: int, lane: int, life: Biology, means: Array
+) -> None:
+    """Redo the columns that decide R0 and survival."""
+    for block in range(_blocks_for_indices(life)):
+        mean = single(0)
+        for half in range(2):
+            night, noon = float(year.low[day + 1 + half, lane]), float(year.high[day + 1, lane])
+            low, span = min(night, noon) * SAMPLES_PER_DEGREE, abs(noon - night) * SAMPLES_PER_DEGREE
+            base = math.floor(low) - table.first_node * SAMPLES_PER_NODE
+            mean += _half_day_mean(table.samples, block, base, low - math.floor(low), span) * 0.5
+        for curve in range(LANES):
+            means[day, block * LANES + curve, lane] = lane_of(mean, curve)
+
+
+@inline
+def fill_day_means(table: DayTable, year: Scratch, life: Biology, work: Workspace) -> None:
+    """Fill `work.means` for a group's year, as far as the indices need."""
+    for day in range(DAYS):
+        _locate(table, year, day, 0, work)
+        _locate(table, year, day, 1, work)
+    for block in range(_blocks_for_indices(life)):
+        for day in range(DAYS):
+            _read_group(table.means, work, block, day)
+    for day in range(DAYS):
+        doubt = _doubtful(work.means, day, life)
+        if any_lane(doubt):
+            for lane in range(LANES):
+                if lane_of(integer(doubt), lane):
+                    _average_directly(table, year, day, lane, life, work.means)
+
+
+@inline
+def fill_other_day_means(table: DayTable, life: Biology, work: Workspace) -> None:
+    """The columns that only the cohort model needs."""
+    for block in range(_blocks_for_indices(life), len(table.means)):
+        for day in range(DAYS):
+            _read_group(table.means, work, block, day)

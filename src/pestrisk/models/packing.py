@@ -1,0 +1,89 @@
+"""Cells' daily temperatures, laid out for the kernels in groups of eight."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from pestrisk.climate.dates import DAYS
+from pestrisk.simd.arrays import Array, Scratch, aligned, scratch
+from pestrisk.simd.compiling import inline, kernel
+from pestrisk.simd.lanes import LANES, load, maximum, minimum, multiply_add, single, store
+
+LOW, HIGH = 0, 1
+
+
+@dataclass(frozen=True)
+class Cells:
+    temperatures: Array  # (group, day of the year, LOW or HIGH, lane)
+    latitude: Array  # (group, lane)
+    start_day: Array  # (group,)
+    places: Array  # where each cell went, among all the lanes
+    coldest: float
+    hottest: float
+    widest: float  # the largest gap between a day's maximum and its own or the next minimum
+
+    def unpack(self, layers: Array) -> Array:
+        """(layer, group, lane) to (layer, cell)."""
+        return layers.reshape(len(layers), -1)[:, self.places]
+
+
+def pack(tmin: Array, tmax: Array, latitude: Array, start_day: Array, weights: Array | None) -> Cells:
+    """Cells from (month, cell) values and the (day, month) weights, or from (day, cell) values and None."""
+    chosen: list[Array] = []
+    places = np.empty(len(latitude), np.intp)
+    for day in np.unique(start_day):
+        # A group shares its start day, and its last cell fills it up.
+        members = np.flatnonzero(start_day == day)
+        places[members] = sum(map(len, chosen)) + np.arange(len(members))
+        chosen.append(np.pad(members, (0, -len(members) % LANES), "edge"))
+    groups = np.concatenate(chosen).reshape(-1, LANES)
+    low, high = (np.take(np.asarray(values, np.float32), groups, axis=1) for values in (tmin, tmax))
+    temperatures = aligned((len(groups), DAYS, 2, LANES), zeroed=False)
+    extremes = np.empty((3, LANES), np.float32)
+    spline = np.empty((0, 0), np.float32) if weights is None else np.array(weights, np.float32, order="C")
+    _fill_days(low, high, spline, temperatures, extremes)
+    coldest, hottest, widest = extremes[0].min(), extremes[1].max(), extremes[2].max()
+    starts = start_day[groups[:, 0]].astype(np.int64)
+    return Cells(
+        temperatures, latitude[groups], starts, places, float(coldest), float(hottest), float(widest)
+    )
+
+
+@kernel
+def _fill_days(tmin: Array, tmax: Array, weights: Array, out: Array, extremes: Array) -> None:
+    coldest, hottest, widest = single(np.inf), single(-np.inf), single(0)
+    for group in range(len(out)):
+        for day in range(DAYS):
+            if len(weights):
+                low, high = single(0), single(0)
+                for month in range(12):
+                    low = multiply_add(load(tmin, month, group), weights[day, month], low)
+                    high = multiply_add(load(tmax, month, group), weights[day, month], high)
+            else:
+                low, high = load(tmin, day, group), load(tmax, day, group)
+            middle = (low + high) * 0.5
+            store(minimum(low, middle), out, group, day, LOW)
+            store(maximum(high, middle), out, group, day, HIGH)
+        for day in range(DAYS):
+            low, high = load(out, group, day, LOW), load(out, group, day, HIGH)
+            night = high - load(out, group, day + 1 if day + 1 < DAYS else 0, LOW)
+            coldest, hottest = minimum(coldest, low), maximum(hottest, high)
+            widest = maximum(widest, maximum(high - low, maximum(night, 0 - night)))
+    store(coldest, extremes, 0)
+    store(hottest, extremes, 1)
+    store(widest, extremes, 2)
+
+
+def empty_year() -> Scratch:
+    """Room for `copy_year`."""
+    return scratch(low=(np.float32, (DAYS + 2, LANES)), high=(np.float32, (DAYS + 2, LANES)))
+
+
+@inline
+def copy_year(temperatures: Array, group: int, start_day: int, warming: Array, year: Scratch) -> None:
+    """A group's warmed year from the eve of its start day on, so that day d is row d + 1."""
+    day = (start_day + DAYS - 1) % DAYS
+    for row in range(DAYS + 2):
+        store(load(temperatures, group, day, LOW) + warming[day], year.low, row)
+        store(load(temperatures, group, day, HIGH) + warming[day], year.high, row)
+        day = day + 1 if day + 1 < DAYS else 0

@@ -1,0 +1,1 @@
+"""The physiologically based demographic model of Gilioli et al. 2014."""

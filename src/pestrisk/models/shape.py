@@ -1,0 +1,61 @@
+"""What a model declares. Everything outside this folder knows a model by this alone."""
+
+from collections.abc import Callable, Collection, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, Literal, NamedTuple
+
+from pestrisk.files.toml import Schema
+from pestrisk.models.packing import Cells
+from pestrisk.models.tracing import Chart, Days, Introduction, Trace
+from pestrisk.simd.arrays import Array
+from pestrisk.species.schema import Species
+
+
+@dataclass(frozen=True)
+class Layer:
+    """`kind` decides how it is coloured, and how it is averaged. A date is a day from 1 to 365, or 0."""
+
+    title: str
+    units: str
+    description: str
+    kind: Literal["amount", "signed", "count", "change", "classes", "date"] = "amount"
+    absent: float | None = None  # the value that means "the pest is absent", which maps set apart
+    absent_label: str = "absent"
+    limits: tuple[float, float] | None = None  # where the scale has natural ends
+    skewed: bool = False  # its colours rise by factors
+    classes: tuple[str, ...] = ()  # the meanings of 0, 1, 2 …
+    colours: tuple[str, ...] = ("#fed976", "#fd8d3c", "#b10026")  # spread over the classes after 0
+    finding: str = ""  # a sentence for the report, around its mean over suitable land
+
+    @property
+    def is_amount(self) -> bool:
+        return self.kind not in ("classes", "date")
+
+
+class Grows(NamedTuple):
+    """A model's test of "can establish": that one of its layers lies above a threshold."""
+
+    layer: str
+    threshold: float  # the default
+    wording: str  # for the report, around the threshold
+    or_equal: bool = False
+    through_winter: bool = False  # it carries a population through the worst season
+
+
+@dataclass(frozen=True)
+class Model:
+    name: str
+    title: str
+    method: str
+    citation: str  # HTML
+    parts: Callable[[Species], Sequence[Schema]]  # those that it runs on; none if the species lacks them
+    layers: Mapping[str, Layer]
+    # At least the wanted layers, as (warming, cell), for (warming, day) shifts in °C.
+    # Models that name the same function share one call of it.
+    on_cells: Callable[[Species, Cells, Array, Collection[str]], Mapping[str, Array]]
+    trace: Callable[[Days, Introduction], Trace]
+    charts: tuple[Chart, ...] = ()
+    grows: Grows | None = None
+    # The layers of one year of a logger's readings. Without it, `on_cells` gets their daily extremes.
+    on_readings: Callable[[Days], Mapping[str, Any]] | None = None
+    species_layers: Callable[[Species], Mapping[str, Layer]] | None = None  # those that it gives besides

@@ -1,0 +1,1 @@
+"""Occurrence records: reading them, and finding their cells."""

@@ -1,0 +1,127 @@
+"""Every layer that a run can give: the models', those made of them, and their variants."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+from pestrisk.feedback.errors import InputError, suggest
+from pestrisk.models import MODELS, layers_of
+from pestrisk.models.shape import Layer
+
+# Colours are from Okabe and Ito's set and ColorBrewer's: distinct under each kind of colour blindness.
+RUN_LAYERS = {
+    "model_agreement": Layer(
+        "Model agreement", "models", "How many of the models say that the pest can establish", kind="classes"
+    ),
+    "establishment_status": Layer(
+        "Establishment",
+        "class",
+        "Suitable where the deciding model says so; transient where only another model does",
+        kind="classes",
+        classes=("unsuitable", "transient", "suitable"),
+        colours=("#fed976", "#b2182b"),
+    ),
+    "extrapolation": Layer(
+        "Extrapolation",
+        "share of the year",
+        "Share of the year outside the temperatures at which the species was tested",
+        absent_label="none",
+        limits=(0, 1),
+    ),
+    "share_of_years_suitable": Layer(
+        "Years suitable",
+        "share of years",
+        "Share of the years that are suitable",
+        absent=0,
+        absent_label="in no year",
+        limits=(0, 1),
+    ),
+    "establishment_probability": Layer(
+        "Probability of establishment",
+        "share of draws",
+        "Share of the parameter draws in which the cell is suitable",
+        absent=0,
+        absent_label="in no draw",
+        limits=(0, 1),
+    ),
+    "warming_needed": Layer(
+        "Warming needed",
+        "°C",
+        "Least warming at which the cell is suitable: 0 if it is today, -1 if none in the span makes it so",
+        absent=-1,
+    ),
+    "range_change": Layer(
+        "Change of range",
+        "class",
+        "Suitability against the baseline",
+        kind="classes",
+        classes=("stays unsuitable", "newly suitable", "stays suitable", "lost"),
+        colours=("#ff9429", "#b2182b", "#0072b2"),
+    ),
+    "climates_agreeing": Layer(
+        "Climate models agreeing",
+        "climate models",
+        "How many of the ensemble's climates make the cell suitable",
+        kind="count",
+        absent=0,
+        absent_label="none",
+    ),
+}
+
+UNSUITABLE, TRANSIENT, SUITABLE = range(3)
+
+# A layer's name with one of these endings is that layer, computed another way.
+VARIANTS = {
+    "_change": "change from the baseline",
+    "_by_year": "by year",
+    "_q05": "5 % quantile of the draws",
+    "_q50": "median of the draws",
+    "_q95": "95 % quantile of the draws",
+    "_lower": "curves at the unfavourable edge of their 95 % bands",
+    "_upper": "curves at the favourable edge of their 95 % bands",
+    "_worse": "sensitivity run with less favourable curves",
+    "_better": "sensitivity run with more favourable curves",
+}
+
+
+def model_layers(attributes: Mapping[Any, Any] = {}) -> dict[str, Layer]:
+    """The models' layers. Those that depend on the species are described in the results' `attributes`."""
+    own = {name: Layer(**fields) for name, fields in attributes.get("species_layers", {}).items()}
+    return layers_of(MODELS) | own
+
+
+def known_layers(attributes: Mapping[Any, Any] = {}) -> dict[str, Layer]:
+    more = (f"{count} models" for count in range(2, sum(bool(model.grows) for model in MODELS) + 1))
+    agreement = replace(RUN_LAYERS["model_agreement"], classes=("no model", "1 model", *more))
+    return model_layers(attributes) | RUN_LAYERS | {"model_agreement": agreement}
+
+
+def base_of(name: str, attributes: Mapping[Any, Any] = {}) -> str:
+    """The known layer that `name` is, or is a variant of."""
+    known = known_layers(attributes)
+    if base := next((each for each in map(name.removesuffix, ("", *VARIANTS)) if each in known), None):
+        return base
+    raise InputError(f"'{name}' is not one of pestrisk's layers. {suggest(name, known)}")
+
+
+def describe(name: str, attributes: Mapping[Any, Any] = {}) -> Layer:
+    """The layer called `name`, in results with these `attributes`."""
+    base = known_layers(attributes)[stem := base_of(name, attributes)]
+    if not (ending := name.removeprefix(stem)):
+        return base
+    how = VARIANTS[ending]
+    layer = replace(base, title=f"{base.title}: {how}", description=f"{base.description}: {how}")
+    return replace(layer, kind="change", absent=None, limits=None) if ending == "_change" else layer
+
+
+def layer_attributes(layer: Layer) -> dict[str, object]:
+    """The layer's CF attributes."""
+    attributes: dict[str, object] = {
+        "long_name": layer.title,
+        "units": layer.units,
+        "description": layer.description,
+    }
+    if layer.classes:
+        attributes["flag_values"] = list(range(len(layer.classes)))
+        attributes["flag_meanings"] = " ".join(meaning.replace(" ", "_") for meaning in layer.classes)
+    return attributes

@@ -1,0 +1,84 @@
+"""The zarr store that tiles are written to, with a record of those that are whole."""
+
+import shutil
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import xarray as xr
+import zarr
+from numpy.typing import NDArray
+
+from pestrisk.feedback.errors import InputError
+
+
+@dataclass(frozen=True)
+class TileStore:
+    """Lives in a run's unfinished folder. Workers get a copy, and write their own tiles."""
+
+    folder: Path
+    fingerprint: str  # of the job; it is in the path, so no late tile of another job can land here
+
+    @property
+    def _home(self) -> Path:
+        return self.folder / f".tiles-{self.fingerprint}"
+
+    @property
+    def path(self) -> Path:
+        return self._home / "results.zarr"
+
+    @property
+    def marks(self) -> Path:
+        return self._home / "done"
+
+    def done(self) -> dict[tuple[int, int], int]:
+        """The first row and column of each finished tile, and its number of cells with data."""
+        marks = (map(int, mark.name.split("_")) for mark in self.marks.glob("*_*_*"))
+        return {(row, column): cells for row, column, cells in marks}
+
+    def prepare(self, template: xr.Dataset, *, overwrite: bool) -> None:
+        """Keep the tiles of the same job; else start an empty store like the lazy `template`."""
+        if self.path.exists() and self.marks.exists():
+            self._remove("[!.]*")
+            return
+        if not overwrite and not self.marks.exists() and any(self.folder.glob(".tiles-*/done/*")):
+            raise InputError(
+                f"{self.folder.parent}: holds an unfinished run with other settings or inputs. Repeat that "
+                "command to finish it, choose another --out, or add --overwrite to start afresh."
+            )
+        self.discard()
+        # Version 2 is the one that GDAL, QGIS and R all read.
+        template.to_zarr(self.path, compute=False, zarr_format=2, consolidated=True)
+        self.marks.mkdir()
+
+    def discard(self) -> None:
+        # Marks go first, so that none outlives its tile.
+        self._remove(".tiles-*/done", ".tiles-*", "[!.]*")
+
+    def _remove(self, *patterns: str) -> None:
+        for pattern in patterns:
+            for stale in list(self.folder.glob(pattern)):
+                if stale.is_dir():
+                    shutil.rmtree(stale)
+                else:
+                    stale.unlink()
+
+    def write(self, layers: dict[str, NDArray[Any]] | None, window: tuple[slice, slice]) -> NDArray[Any]:
+        if not self.marks.is_dir():
+            raise InputError(
+                f"{self.folder.parent}: a worker cannot see this folder. Put --out on a shared disk."
+            )
+        for name, values in (layers or {}).items():
+            zarr.open_array(self.path / name, mode="r+", zarr_format=2)[..., *window] = values
+        cells = np.isfinite(layers["establishment_status"][0]).sum() if layers else 0
+        # The mark comes last, so a tile cut short is done again.
+        (self.marks / f"{window[0].start}_{window[1].start}_{cells}").touch()
+        return np.full((1, 1), cells)
+
+    def open(self) -> xr.Dataset:
+        """The results, read only where they are indexed."""
+        # A worker that was killed leaves the chunk that it was writing.
+        for partial in self.path.glob("*/*.partial"):
+            partial.unlink()
+        return xr.open_zarr(self.path, chunks=None, decode_coords="all", decode_timedelta=False)

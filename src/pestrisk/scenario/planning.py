@@ -1,0 +1,142 @@
+"""Resolved settings, checked against the species and turned into climates and a job."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import xarray as xr
+
+from pestrisk.climate.alignment import Climates, Source, open_climates
+from pestrisk.climate.dates import DAYS, day_of_year
+from pestrisk.climate.time_steps import daily_weights
+from pestrisk.engine.job import Case, Job, Variant
+from pestrisk.feedback import note
+from pestrisk.feedback.errors import InputError
+from pestrisk.grid.mask import Mask
+from pestrisk.grid.region import parse_region
+from pestrisk.models import MODELS
+from pestrisk.models.shape import Model
+from pestrisk.scenario.schema import Area, Modelling, Scenario
+from pestrisk.species.schema import Species, with_field_mortality
+from pestrisk.species.uncertainty import band_edge, curves_in, has_errors, scaled
+from pestrisk.verdict.rule import Rule, deciding_model
+
+
+def open_area(area: Area, scenarios: Sequence[Scenario] = (), given: xr.Dataset | None = None) -> Climates:
+    """The area's climate, or else the `given` one, and those that scenarios bring."""
+    assert not isinstance(area.grid, str)
+    return open_climates(
+        Source(area.climate, area.units, area.nodata, area.crs) if given is None else given,
+        {s.name: Source(s.climate, s.units, s.nodata, s.crs) for s in scenarios if s.climate},
+        parse_region(area.region) if area.region else None,
+        area.grid,
+        Mask(Path(area.mask.path), area.mask.minimum, area.mask.maximum) if area.mask else None,
+    )
+
+
+def plan(species: Species, settings: Modelling, climates: Climates | None = None) -> Job:
+    """Without `climates`, the job is for a site's own weather."""
+    scenarios = settings.all_scenarios()
+    cases = tuple(_case(species, each, climates.places if climates else {}) for each in scenarios)
+    models = _models(species, settings.models)
+    rule = Rule(models, deciding_model(species, models, settings.deciding_model), settings.thresholds)
+    uncertain = _uncertain_models(species, rule) if settings.draws or settings.bands else ()
+    weights = daily_weights(settings.daily)
+    shifts = [weights @ s.warming if s.warming[1:] else np.full(DAYS, s.warming[0]) for s in scenarios]
+    return Job(
+        species=species,
+        models=models,
+        rule=rule,
+        scenarios=cases,
+        ensembles={
+            name: [index for index, each in enumerate(scenarios) if each.ensemble == name]
+            for name in settings.ensembles()
+        },
+        years_of=climates.years if climates else [],
+        warmings=np.array(shifts),
+        weights=weights,
+        start_days=(day_of_year(settings.start_day_north), day_of_year(settings.start_day_south)),
+        variants=tuple(_variants(species, uncertain if settings.bands else (), models, settings.sensitivity)),
+        sensitivity=settings.sensitivity,
+        drawn_models=uncertain if settings.draws else (),
+        draws=settings.draws,
+        seed=settings.seed,
+        warming_span=settings.warming_needed,
+    )
+
+
+def _case(species: Species, scenario: Scenario, climate_places: dict[str, int]) -> Case:
+    mortality = scenario.field_mortality
+    assert isinstance(mortality, dict)
+    with_field_mortality(species, mortality)
+    if mortality:
+        shares = ", ".join(f"{stage} {share:.3f}" for stage, share in mortality.items())
+        source = f", from {scenario.field_source}" if scenario.field_source else ""
+        note(
+            f"Scenario '{scenario.name}' has field mortality ({shares}){source}. It adds to the species' "
+            "laboratory mortality, so deaths that happen in the laboratory too would count twice."
+        )
+    return Case(
+        scenario.name, scenario.label or scenario.name, climate_places.get(scenario.name, 0), mortality
+    )
+
+
+def _models(species: Species, names: Sequence[str] | None) -> tuple[Model, ...]:
+    """Those of the named models that the species has, each with any layers of the species' own."""
+    asked = [model for model in MODELS if names is None or model.name in names]
+    if not any(model.parts(species) for model in asked):
+        others = ",".join(model.name for model in MODELS if model.parts(species))
+        raise InputError(
+            f"{species.name} has no {asked[0].title} part. Add one to its file, or use --models {others}."
+        )
+    models = []
+    for model in asked:
+        if model.parts(species):
+            own = model.species_layers(species) if model.species_layers else {}
+            models.append(replace(model, layers={**model.layers, **own}))
+        else:
+            note(f"{species.name} has no {model.title} part, so there is no {' or '.join(model.layers)}.")
+    return tuple(models)
+
+
+def _uncertain_models(species: Species, rule: Rule) -> tuple[Model, ...]:
+    """The models that draws and bands can be made for."""
+    uncertain, used = [], []
+    for model in rule.models:
+        if any(map(has_errors, curves := curves_in(*model.parts(species)))):
+            uncertain.append(model)
+            used += curves
+            continue
+        message = (
+            f"The {model.title} of {species.name} has no standard errors, so it gets no draws or "
+            "bands. --sensitivity PERCENT runs it with its curves moved by a percentage that you state."
+        )
+        if model is rule.deciding:
+            raise InputError(message)
+        note(message)
+    if fixed := sorted({curve.equation for curve in used if not has_errors(curve)}):
+        note(
+            f"Some curves have no standard errors and stay fixed ({', '.join(fixed)}), "
+            "so the uncertainty is understated."
+        )
+    if any(curve.covariance is None and has_errors(curve) for curve in used):
+        note(
+            "Draws and bands from standard errors alone ignore the correlation between a curve's parameters."
+        )
+    return tuple(uncertain)
+
+
+def _variants(
+    species: Species, with_bands: tuple[Model, ...], models: tuple[Model, ...], percent: float | None
+) -> Iterator[Variant]:
+    if with_bands:
+        yield Variant("_lower", band_edge(species, -1), with_bands)
+        yield Variant("_upper", band_edge(species, 1), with_bands)
+    if percent:
+        yield Variant("_worse", scaled(species, -percent), models)
+        yield Variant("_better", scaled(species, percent), models)
+        note(
+            f"The sensitivity runs move development, survival and fecundity by ± {percent:g} %. "
+            "That is a stated assumption, not a confidence band."
+        )

@@ -1,0 +1,202 @@
+"""The scenario file: what a run is asked to do. A run's `run.toml` is one too."""
+
+import math
+import re
+from pathlib import Path
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import AfterValidator, BeforeValidator, Field, TypeAdapter, WrapValidator, model_validator
+
+from pestrisk.climate.dates import START_DAY_NORTH, START_DAY_SOUTH, day_of_year
+from pestrisk.feedback.errors import suggest
+from pestrisk.files.toml import Schema
+from pestrisk.grid.regrid import Grid
+from pestrisk.models import MODELS
+from pestrisk.species.schema import Species
+
+MOST_WARMING = 15
+# Names that Windows reserves, and folders that a run writes for itself.
+TAKEN_NAMES = re.compile(r"con|prn|aux|nul|com\d|lpt\d|maps|records", re.IGNORECASE)
+
+
+def _text_or(table: Any) -> WrapValidator:
+    # Left to the union, a fault in the table would be reported as "not a string".
+    return WrapValidator(
+        lambda value, _: (
+            str(value) if isinstance(value, str | Path) else TypeAdapter(table).validate_python(value)
+        )
+    )
+
+
+def _folder_name(name: str) -> str:
+    if (
+        not re.fullmatch(r"\w[\w .+-]{0,79}", name)
+        or name.endswith((" ", ".", ".zarr"))
+        or TAKEN_NAMES.fullmatch(name)
+    ):
+        raise ValueError(
+            f"{name!r} cannot name a scenario's folder. "
+            "Use letters, digits, - and _, and put the rest in `label`."
+        )
+    return name
+
+
+def _monthly(shifts: list[float]) -> list[float]:
+    if len(shifts) not in (1, 12):
+        raise ValueError(f"give one number, or twelve from January to December, not {len(shifts)}.")
+    return shifts
+
+
+def _valid_day(month_day: str) -> str:
+    day_of_year(month_day)
+    return month_day
+
+
+def _model_name(name: str) -> str:
+    if name not in (names := [model.name for model in MODELS]):
+        raise ValueError(f"there is no model '{name}'. {suggest(name, names)}")
+    return name
+
+
+def _all_thresholds(given: dict[str, float]) -> dict[str, float]:
+    """Every model's threshold, each within the values that its layer takes."""
+    tests = {model.grows.layer: (model.grows, model.layers) for model in MODELS if model.grows}
+    for name, value in given.items():
+        if name not in tests:
+            raise ValueError(f"unknown key '{name}'. {suggest(name, tests)}")
+        test, layers = tests[name]
+        least, most = layers[name].limits or (layers[name].absent or 0, math.inf)
+        if not least <= value <= most or (test.or_equal and value == least):
+            span = f"{'above' if test.or_equal else 'at least'} {least:g}" + f" and at most {most:g}" * (
+                most < math.inf
+            )
+            raise ValueError(f"{name} must be {span}, not {value:g}.")
+    return {name: test.threshold for name, (test, _) in tests.items()} | given
+
+
+AsList = BeforeValidator(lambda value: [value] if isinstance(value, str | int | float) else value)
+BoxAsText = BeforeValidator(lambda box: ",".join(map(str, box)) if isinstance(box, list | tuple) else box)
+PathAsTable = BeforeValidator(lambda value: {"path": value} if isinstance(value, str | Path) else value)
+Text = Annotated[str, BeforeValidator(lambda value: str(value) if isinstance(value, Path) else value)]
+Name = Annotated[str, AfterValidator(_folder_name)]
+Degrees = Annotated[float, Field(ge=-MOST_WARMING, le=MOST_WARMING)]
+ModelName = Annotated[str, AfterValidator(_model_name)]
+Shares = dict[str, Annotated[float, Field(ge=0, le=1, allow_inf_nan=False)]]
+FIELD_CHOICES = ("field_treatment", "field_causes", "field_stages")
+Format = Literal["tif", "asc", "zarr", "png", "html"]
+
+
+class Reading(Schema):
+    """What a climate's files leave unsaid."""
+
+    units: str | None = None
+    nodata: float | None = None
+    crs: str | None = None
+
+
+class Scenario(Reading):
+    """One climate, warming and field mortality under which to run the models."""
+
+    name: Name
+    label: str | None = None
+    warming: Annotated[list[Degrees], AsList, AfterValidator(_monthly)] = [0.0]
+    climate: Text | None = None
+    ensemble: Name | None = None
+    field_mortality: Annotated[str | Shares, _text_or(Shares)] = {}
+    field_source: str | None = None  # where the numbers came from, for the record
+    # These choose from a file given as field_mortality, and are used up when it is read.
+    field_treatment: str | None = None
+    field_causes: Annotated[list[str], AsList] | None = None
+    field_stages: dict[str, str] | None = None
+
+    @model_validator(mode="after")
+    def _keys_have_their_files(self) -> Self:
+        for key in FIELD_CHOICES:
+            if getattr(self, key) is not None and not isinstance(self.field_mortality, str):
+                raise ValueError(
+                    f"{key} chooses from a file. Make field_mortality that file, or remove {key}."
+                )
+        if self.climate is None and (self.units, self.nodata, self.crs) != (None, None, None):
+            raise ValueError(
+                "units, nodata and crs describe a scenario's own climate. Give it one, or move them up."
+            )
+        return self
+
+
+class Modelling(Schema):
+    """The settings that decide the layers' values, given a species and a climate."""
+
+    warming: Annotated[list[Degrees], AsList] | None = None
+    models: Annotated[list[ModelName], AsList, Field(min_length=1)] | None = None
+    daily: Literal["spline", "step"] = "spline"
+    start_day_north: Annotated[str, AfterValidator(_valid_day)] = START_DAY_NORTH
+    start_day_south: Annotated[str, AfterValidator(_valid_day)] = START_DAY_SOUTH
+    deciding_model: ModelName | None = None
+    draws: int = Field(0, ge=0, le=100_000)
+    seed: int = Field(0, ge=0)
+    bands: bool = False
+    sensitivity: float | None = Field(None, gt=0, lt=100)
+    warming_needed: float | None = Field(None, ge=0.1, le=MOST_WARMING)
+    thresholds: Annotated[dict[str, float], AfterValidator(_all_thresholds)] = Field(
+        {}, validate_default=True
+    )
+    scenarios: list[Scenario] = []
+
+    @model_validator(mode="after")
+    def _names_differ(self) -> Self:
+        scenarios = self.all_scenarios()
+        if not scenarios:
+            raise ValueError("there is nothing to run. Give a warming or a scenario.")
+        names = [each.name.casefold() for each in scenarios] + [each.casefold() for each in self.ensembles()]
+        if twice := next((name for name in names if names.count(name) > 1), None):
+            raise ValueError(f"two scenarios are called '{twice}'. Rename or remove one.")
+        return self
+
+    def all_scenarios(self) -> list[Scenario]:
+        """The constant warmings, then the named scenarios. A baseline comes first."""
+        warming = self.warming
+        if warming is None:
+            named_baseline = any(each.name == "baseline" for each in self.scenarios)
+            warming = [] if named_baseline else [0] if self.scenarios else [0, 1, 2]
+        return sorted([*map(_warmed_by, warming), *self.scenarios], key=lambda each: each.name != "baseline")
+
+    def ensembles(self) -> list[str]:
+        return list(dict.fromkeys(each.ensemble for each in self.scenarios if each.ensemble))
+
+
+def _warmed_by(degrees: float) -> Scenario:
+    if degrees == 0:
+        return Scenario(name="baseline", label="Baseline")
+    word, sign = ("plus", "+") if degrees > 0 else ("minus", "−")
+    return Scenario(name=f"{word}{abs(degrees):g}", label=f"{sign}{abs(degrees):g} °C", warming=[degrees])
+
+
+class MaskFile(Schema):
+    path: Text
+    minimum: float | None = None
+    maximum: float | None = None
+
+
+class Provenance(Schema):
+    """What a finished run adds to its settings."""
+
+    versions: dict[str, str] = {}
+    sha256: dict[str, str] = {}
+
+
+class Area(Reading):
+    """Which cells of which climate."""
+
+    climate: Text = "builtin"
+    region: Annotated[Text, BoxAsText] | None = None
+    grid: Annotated[str | Grid, _text_or(Grid)] | None = None
+    mask: Annotated[MaskFile, PathAsTable] | None = None
+
+
+class Settings(Modelling, Area):
+    species: Annotated[str | Species, _text_or(Species)] = "bemisia-tabaci"
+    formats: Annotated[list[Format], AsList, Field(min_length=1)] = ["tif", "zarr", "png", "html"]
+    records: Text | None = None
+    zones: Text | None = None
+    zone_field: str | None = None
+    provenance: Provenance | None = None

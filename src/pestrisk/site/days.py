@@ -1,0 +1,52 @@
+"""The models' traces of one introduction, day by day."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from pestrisk.climate.dates import DAYS, days_of_year, model_dates, years_of
+from pestrisk.feedback import note
+from pestrisk.models.shape import Model
+from pestrisk.models.tracing import Days, Introduction
+from pestrisk.simd.arrays import Array
+from pestrisk.weather.series import Weather, find_day
+
+
+def period(weather: Weather, introduction: Introduction, usual_start: int) -> tuple[Array, Array]:
+    """The days to follow, as places in the record and as dates."""
+    if introduction.start:
+        first = find_day(weather, introduction.start)
+    else:
+        first = (
+            int((days_of_year(weather.dates) == usual_start).argmax()) if len(weather.dates) >= DAYS else 0
+        )
+    year = years_of(weather.dates[first])
+    if weather.repeats:
+        days = first + np.arange((introduction.years or 1) * DAYS)
+        return days % DAYS, model_dates(range(year, year + len(days) // DAYS + 1))[days]
+    dates = weather.dates[first:]
+    if (breaks := np.flatnonzero(np.diff(dates) > np.timedelta64(2, "D"))).size:
+        dates = dates[: breaks[0] + 1]
+        note(f"{weather.name}: its years do not run on after {dates[-1]}, so the daily numbers end there.")
+    if introduction.years:
+        elapsed = (years_of(dates) - year) * DAYS + days_of_year(dates) - days_of_year(dates[:1])
+        if elapsed[-1] + 1 < introduction.years * DAYS:
+            note(f"{weather.name}: its weather ends on {dates[-1]}, short of --years {introduction.years}.")
+        dates = dates[elapsed < introduction.years * DAYS]
+    return first + np.arange(len(dates)), dates
+
+
+def follow(
+    models: Sequence[Model], days: Days, introduction: Introduction
+) -> tuple[pd.DataFrame, list[pd.DataFrame]]:
+    """A row for each day, and any tables of generations."""
+    traces = [model.trace(days, introduction) for model in models]
+    daily = {
+        "date": days.dates,
+        "tmin": days.weather.tmin[days.places],
+        "tmax": days.weather.tmax[days.places],
+    }
+    for columns in [*(each.numbers for each in traces), *(each.rates for each in traces)]:
+        daily |= columns
+    return pd.DataFrame(daily), [each.generations for each in traces if each.generations is not None]

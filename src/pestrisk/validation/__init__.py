@@ -1,0 +1,1 @@
+"""`pestrisk validate`: cohorts reared under natural temperatures beside simulated ones."""

@@ -1,0 +1,46 @@
+"""Each scenario against the first."""
+
+import numpy as np
+import xarray as xr
+
+from pestrisk.results.layers import RUN_LAYERS, SUITABLE, describe, layer_attributes, model_layers
+
+RANGE_CLASSES = RUN_LAYERS["range_change"].classes
+
+
+def compare(results: xr.Dataset) -> xr.Dataset:
+    """`results` with LAYER_change for each of the models' amounts, and `range_change`.
+
+    They have no data in the first scenario, which is the reference. Dask-backed results stay lazy.
+    """
+    if results.sizes["scenario"] < 2:
+        return results
+    layers = model_layers(results.attrs)
+    jobs = {f"{name}_change": (name, _difference) for name, layer in layers.items() if layer.is_amount}
+    jobs["range_change"] = ("establishment_status", _range_change)
+    # Multiplying by this blanks the reference.
+    later = xr.Variable("scenario", np.array([np.nan] + [1] * (results.sizes["scenario"] - 1), np.float32))
+    added, reference = {}, {"reference": str(results["scenario"].values[0])}
+    for name, (source, function) in jobs.items():
+        if source in results:
+            layer = results[source].variable
+            change = xr.apply_ufunc(
+                function, layer, layer.isel(scenario=0), later, dask="parallelized", output_dtypes=["float32"]
+            )
+            change.attrs = layer_attributes(describe(name, results.attrs)) | reference
+            added[name] = change
+    return results.assign(added)
+
+
+def _difference(values: np.ndarray, reference: np.ndarray, later: np.ndarray) -> np.ndarray:
+    change = values - reference
+    change *= later
+    return change
+
+
+def _range_change(values: np.ndarray, reference: np.ndarray, later: np.ndarray) -> np.ndarray:
+    meanings = ("stays unsuitable", "newly suitable", "lost", "stays suitable")
+    codes = np.array([RANGE_CLASSES.index(meaning) for meaning in meanings], np.float32)
+    classes = codes[(values == SUITABLE) + np.uint8(2) * (reference == SUITABLE)] * later
+    classes[np.isnan(values) | np.isnan(reference)] = np.nan
+    return classes

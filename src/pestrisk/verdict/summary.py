@@ -1,0 +1,166 @@
+"""True areas and area-weighted means for each scenario, overall and by country or a user's polygons."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import shapely
+import xarray as xr
+from scipy.sparse import csr_array
+from shapely import Geometry
+
+from pestrisk.feedback import note
+from pestrisk.feedback.errors import InputError, suggest
+from pestrisk.grid.borders import countries
+from pestrisk.grid.cells import Cells, cell_areas, outlines
+from pestrisk.grid.coverage import ROUNDING, coverage
+from pestrisk.grid.vectors import read_polygons
+from pestrisk.results.layers import SUITABLE, TRANSIENT, known_layers, model_layers
+from pestrisk.results.windows import read, windows
+from pestrisk.verdict.rule import Rule
+
+WHOLE, LAND, ELSEWHERE = TOTALS = "Whole region", "All land", "Elsewhere"
+AVERAGED_BESIDES = ("extrapolation", "share_of_years_suitable", "establishment_probability")
+BOUNDS = ("", "_lower", "_upper", "_worse", "_better")
+
+
+def summarise(
+    results: xr.Dataset, zones: Mapping[str, Geometry] | None = None, within: Geometry | None = None
+) -> pd.DataFrame:
+    """A row for each zone and scenario, the whole region first. docs/outputs.md lists the columns.
+
+    `zones` are named polygons in longitude and latitude; by default, the countries. The whole region counts
+    each cell with data in full, a zone the part that it covers, and `ELSEWHERE` the rest. `LAND` is
+    the sum of the countries. Zones count only `within` the region's outline, if it has one.
+    """
+    shapes = {country.name: country.geometry for country in countries()} if zones is None else zones
+    if within is not None:
+        shapes = {name: _clipped(shape, within) for name, shape in shapes.items()}
+    names, scenarios = [WHOLE, *shapes, ELSEWHERE], results["scenario"].values
+    sums: dict[str, np.ndarray] = defaultdict(lambda: np.full((len(names), len(scenarios)), np.nan))
+    cells = Cells.of(results)
+    for window in windows(results):
+        part = results.isel(window)
+        status = read(part["establishment_status"]).reshape(len(scenarios), -1)
+        land = np.flatnonzero(~np.isnan(status).all(axis=0))
+        if not land.size:
+            continue
+        areas = _areas(list(shapes.values()), cells.window(**window), land)
+        for index in range(len(scenarios)):
+            reference = status[0, land] if index else None
+            for column, values in _measures(part.isel(scenario=index), land, reference):
+                sums[column][:, index] = np.nan_to_num(sums[column][:, index]) + areas @ values
+    if not sums:
+        raise InputError("The results have no cell with data, so there is nothing to summarise.")
+    if zones is None:
+        names.insert(1, LAND)
+        sums = {column: np.insert(each, 1, each[1:-1].sum(axis=0), axis=0) for column, each in sums.items()}
+    empty = dict(zip(names, sums["area_km2"].max(axis=1) == 0, strict=True))
+    if missed := [name for name in zones or () if empty[name]]:
+        more = f" and {len(missed) - 5} more" if len(missed) > 5 else ""
+        note(f"These zones cover no cell with data, so their area is 0: {', '.join(missed[:5])}{more}.")
+    table = _table(names, scenarios, sums)
+    return table[[not empty[name] or name in (zones or ()) for name in table["zone"]]].reset_index(drop=True)
+
+
+def overall(summary: pd.DataFrame) -> pd.DataFrame:
+    """The rows to quote for the region, by scenario: those of its land where the summary has them."""
+    zone = LAND if (summary["zone"] == LAND).any() else WHOLE
+    return summary[summary["zone"] == zone].set_index("scenario")
+
+
+def read_zones(source: str | Path, field: str | None = None) -> dict[str, Geometry]:
+    """A vector file's polygons, named by `field`. Those that share a name are one zone."""
+    features = read_polygons(source)
+    fields = features.fields
+    if field is None:
+        texts = [name for name in fields.columns if fields[name].dtype.kind == "O"]
+        field = min(
+            texts, key=lambda name: ("name" not in name.lower(), -fields[name].nunique()), default=None
+        )
+        note(
+            f"{Path(source).name}: zones are named by {f'the field {field!r}' if field else 'their number'}."
+        )
+    elif field not in fields.columns:
+        raise InputError(f"{source}: has no field '{field}'. {suggest(field, fields.columns)}")
+    parts = defaultdict(list)
+    for row, shape in enumerate(features.shapes):
+        name = fields[field][row] if field else None
+        name = f"Zone {row + 1}" if pd.isna(name) or name == "" else str(name)
+        parts[f"{name} (zone)" if name in TOTALS else name].append(shape)
+    return {name: shapely.union_all(shapes) for name, shapes in parts.items()}
+
+
+def _clipped(shape: Geometry, outline: Geometry) -> Geometry:
+    # A neighbour shares lines and points with the region, which have no area.
+    parts = shapely.get_parts(shapely.get_parts(shape.intersection(outline)))
+    return shapely.MultiPolygon([part for part in parts if part.area > 0])
+
+
+def _areas(shapes: list[Geometry], cells: Cells, land: np.ndarray) -> csr_array:
+    """The km² of each `land` cell, in a row for the whole region, for each shape, and for the rest."""
+    position = np.full(cells.shape[0] * cells.shape[1], -1)
+    position[land] = np.arange(land.size)
+    rows, rest = [(position[land], np.ones(land.size))], np.ones(land.size)
+    for outline in outlines(shapes, cells):
+        covered, shares = coverage(outline, cells)
+        columns = position[covered]
+        columns, shares = columns[columns >= 0], shares[columns >= 0]
+        rest[columns] -= shares
+        rows.append((columns, shares))
+    rows.append((np.flatnonzero(rest > 10 * ROUNDING), rest[rest > 10 * ROUNDING]))
+    starts = np.cumsum([0, *(len(columns) for columns, _ in rows)])
+    columns, shares = map(np.concatenate, zip(*rows, strict=True))
+    areas = shares * cell_areas(cells).ravel()[land[columns]]
+    return csr_array((areas, columns, starts), shape=(len(rows), land.size))
+
+
+def _measures(
+    scenario: xr.Dataset, land: np.ndarray, reference: np.ndarray | None
+) -> Iterator[tuple[str, np.ndarray]]:
+    """Each column's name, and what the `land` cells add to it for each km²."""
+
+    def layer(name: str) -> np.ndarray:
+        return read(scenario[name]).ravel()[land]
+
+    status, rule, known = layer("establishment_status"), Rule.of(scenario), known_layers(scenario.attrs)
+    has_data, suitable = ~np.isnan(status), status == SUITABLE
+    yield "area_km2", has_data
+    yield "suitable_km2", suitable
+    yield "transient_km2", status == TRANSIENT
+    if reference is not None:
+        yield "newly_suitable_km2", suitable & (reference < SUITABLE)
+        yield "lost_km2", (status < SUITABLE) & (reference == SUITABLE)
+    layers = {
+        name: layer(name) for name in (*model_layers(scenario.attrs), *AVERAGED_BESIDES) if name in scenario
+    }
+    for bound in BOUNDS:
+        varied = {name: layer(name + bound) for name in rule.thresholds if bound and name + bound in scenario}
+        for model, says_yes in rule.grows(varied if bound else layers).items():
+            yield f"{model}_range{bound}_km2", says_yes
+    if (probability := layers.get("establishment_probability")) is not None and (probability >= 0).any():
+        yield "suitable_in_95pct_of_draws_km2", probability >= np.float32(0.95)
+        yield "suitable_in_5pct_of_draws_km2", probability >= np.float32(0.05)
+    if "climates_agreeing" in scenario and ((agreeing := layer("climates_agreeing")) >= 0).any():
+        yield "suitable_in_any_climate_km2", agreeing > 0
+    if "warming_needed" in scenario and reference is None:
+        yield "suitable_with_warming_km2", layer("warming_needed") > 0
+    for name, values in layers.items():
+        if known[name].is_amount and not np.isnan(values).all():
+            yield f"{name}_mean", np.where(has_data, values, 0)
+            if known[name].finding or name == "extrapolation":
+                yield f"{name}_mean_where_suitable", np.where(suitable, values, 0)
+
+
+def _table(names: list[str], scenarios: np.ndarray, sums: dict[str, np.ndarray]) -> pd.DataFrame:
+    index = pd.MultiIndex.from_product([names, scenarios], names=["zone", "scenario"])
+    table = pd.DataFrame({column: each.ravel() for column, each in sums.items()}, index)
+    areas = table.filter(regex="_km2$")
+    means = table.filter(regex="_mean$").div(table["area_km2"], axis=0)
+    means_where_suitable = table.filter(regex="_where_suitable$").div(table["suitable_km2"], axis=0)
+    first = ["area_km2", "suitable_km2", "transient_km2", "newly_suitable_km2", "lost_km2"]
+    areas = areas[[name for name in dict.fromkeys([*first, *areas]) if name in areas]].round(2)
+    areas.insert(2, "suitable_share", (table["suitable_km2"] / table["area_km2"]).round(6))
+    return pd.concat([areas, means.round(6), means_where_suitable.round(6)], axis=1).reset_index()

@@ -1,0 +1,1 @@
+"""The temperatures of single places: stations, loggers, and points of a climate."""

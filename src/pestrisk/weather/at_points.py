@@ -1,0 +1,106 @@
+"""The weather at points of a gridded climate."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+import xarray as xr
+
+from pestrisk.climate.dates import NOMINAL_YEAR, model_dates
+from pestrisk.climate.time_steps import Daily, to_daily, uncrossed
+from pestrisk.feedback import note
+from pestrisk.feedback.errors import InputError
+from pestrisk.files.tables import read_table
+from pestrisk.grid.cells import latitudes
+from pestrisk.grid.sphere import LONLAT, convert, is_lonlat
+from pestrisk.weather.columns import LATITUDES, LONGITUDES, STATIONS
+from pestrisk.weather.series import Weather
+from pestrisk.weather.stations import MOST_SITES
+
+
+class Point(NamedTuple):
+    name: str
+    longitude: float
+    latitude: float
+
+
+def read_points(at: str | Path | Sequence[float]) -> list[Point]:
+    """The point LON,LAT, or those of a table with columns of longitude, latitude and perhaps a name."""
+    if isinstance(at, str | Path) and Path(at).is_file():
+        table = read_table(at)
+        if len(table) > MOST_SITES:
+            raise InputError(f"{at}: has {len(table):,} points, and the limit is {MOST_SITES:,}. Split it.")
+        east, north = (table.numbers(table.require(*names)) for names in (LONGITUDES, LATITUDES))
+        names = table.texts(column) if (column := table.find(*STATIONS, "id")) else [""] * len(table)
+        points = [_point(names[row], east[row], north[row], table.place(row)) for row in range(len(table))]
+        seen: set[str] = set()
+        for row, point in enumerate(points):
+            if point.name in seen:
+                raise InputError(
+                    f"{table.place(row)}: '{point.name}' is there twice. Give each its own name."
+                )
+            seen.add(point.name)
+        return points
+    try:
+        longitude, latitude = map(
+            float, str(at).replace("−", "-").split(",") if isinstance(at, str | Path) else at
+        )
+    except (ValueError, TypeError):
+        raise InputError(
+            f"--at {at}: is neither a file nor LON,LAT. Write it as in --at=-3.7,40.4."
+        ) from None
+    return [_point("", longitude, latitude, "--at")]
+
+
+def _point(name: str, longitude: float, latitude: float, place: str) -> Point:
+    if not (-180 <= longitude <= 360 and abs(latitude) <= 90):
+        raise InputError(
+            f"{place}: {longitude:g}, {latitude:g} is no place. Give longitude, then latitude, in degrees."
+        )
+    east = longitude - 360 * (longitude > 180)
+    label = f"{abs(latitude):g}° {'NS'[int(latitude < 0)]}, {abs(east):g}° {'EW'[int(east < 0)]}"
+    return Point(name or label, float(east), float(latitude))
+
+
+def climate_weather(climate: xr.Dataset, points: Sequence[Point], daily: Daily) -> list[Weather]:
+    """The weather of the cell that holds each point. It has no days where the climate has no data."""
+    crs, title = climate.rio.crs.to_wkt(), climate.attrs.get("title", "the climate")
+    east, north = np.array([point[1:] for point in points]).T
+    x, y = convert(east, north, LONLAT, crs)
+    if is_lonlat(crs):
+        west = climate.rio.transform().c
+        x = west + (x - west) % 360
+    columns, rows = np.floor(~climate.rio.transform() * (x, y))
+    sites = []
+    for point, row, column in zip(points, rows, columns, strict=True):
+        inside = 0 <= row < climate.sizes["y"] and 0 <= column < climate.sizes["x"]
+        cell = climate.isel(y=[int(row)], x=[int(column)]).compute() if inside else None
+        if cell is None or cell.tmin.isnull().any() or cell.tmax.isnull().any():
+            nothing = np.empty(0)
+            sites.append(Weather(point.name, nothing, nothing, nothing, point.latitude, point.longitude))
+        else:
+            sites.append(
+                _cell_weather(cell, point, latitudes(cell.x.values, cell.y.values, crs).item(), daily)
+            )
+    empty = [site.name for site in sites if not site.dates.size]
+    cause = f"{title} has no data at {'; '.join(empty[:5])}" + (
+        f" and {len(empty) - 5} more" * (len(empty) > 5)
+    )
+    if len(empty) == len(sites):
+        raise InputError(f"{cause}. Give longitude first, stay in its extent, and move inland on a coast.")
+    if empty:
+        note(f"{cause}, so their rows are empty. Move a point on the coast inland.")
+    return sites
+
+
+def _cell_weather(cell: xr.Dataset, point: Point, latitude: float, daily: Daily) -> Weather:
+    """The latitude is the cell's, as on the maps."""
+    low, high = (cell[name].values.ravel().astype(float) for name in ("tmin", "tmax"))
+    if "month" in cell.dims:
+        years, days, normals = [NOMINAL_YEAR], to_daily(low, high, daily), (low, high)
+    else:
+        years, days, normals = [int(year) or NOMINAL_YEAR for year in cell.year], uncrossed(low, high), None
+    return Weather(
+        point.name, model_dates(years), *days, latitude, point.longitude, None, len(years) == 1, normals
+    )
