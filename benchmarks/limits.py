@@ -14,7 +14,8 @@ from pestrisk.climate.time_steps import daily_weights
 from pestrisk.models import MODELS, run_models
 from pestrisk.models.packing import pack
 from pestrisk.simd.arrays import aligned
-from pestrisk.simd.lanes import LANES, load, multiply_add, store
+from pestrisk.simd.lanes import LANES, multiply_add
+from pestrisk.simd.memory import load, store
 
 CELLS, ROUNDS = 4096, 10_000_000
 # For a whitefly cell-year: (operations on eight numbers, bytes moved). Counted from the source, without

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from pestrisk.api import hourly, open_climate, risk, run, write_geotiffs
-    from pestrisk.feedback.errors import InputError
+    from pestrisk.feedback import InputError
     from pestrisk.field.analysis import analyse_field
     from pestrisk.field.matrix import analyse_matrix
     from pestrisk.fit.fitting import fit_species
@@ -17,25 +17,9 @@ if TYPE_CHECKING:
     from pestrisk.site.simulation import simulate_site
     from pestrisk.species import load_species
 
-__all__ = [
-    "InputError",
-    "analyse_field",
-    "analyse_matrix",
-    "draw_map",
-    "fit_species",
-    "hourly",
-    "life_table",
-    "load_species",
-    "open_climate",
-    "risk",
-    "run",
-    "simulate_site",
-    "write_geotiffs",
-]
-
 # Imported on first use, so that the command line starts at once.
 _HOMES = {
-    "InputError": "feedback.errors",
+    "InputError": "feedback",
     "analyse_field": "field.analysis",
     "analyse_matrix": "field.matrix",
     "draw_map": "output.maps",
@@ -49,6 +33,7 @@ _HOMES = {
     "simulate_site": "site.simulation",
     "write_geotiffs": "api",
 }
+__all__ = list(_HOMES)
 
 
 def __getattr__(name: str) -> Any:

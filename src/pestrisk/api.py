@@ -7,13 +7,13 @@ from typing import Any, Literal
 import xarray as xr
 
 from pestrisk.climate.cube import checked_climate, hourly_cube
+from pestrisk.engine.tasks import lazy_results
 from pestrisk.files.folder import output_folder
 from pestrisk.files.toml import validate
 from pestrisk.scenario.loading import resolved
 from pestrisk.scenario.planning import open_area, plan
 from pestrisk.scenario.schema import Area, Modelling
-from pestrisk.species import load_species
-from pestrisk.species.schema import Species
+from pestrisk.species import Species, load_species
 from pestrisk.verdict.change import compare
 
 
@@ -59,8 +59,6 @@ def risk(
     >>> layers.scenario.values.tolist()
     ['baseline', 'plus1', 'plus2']
     """
-    from pestrisk.engine.tasks import lazy_results
-
     modelling = resolved(Modelling, {"warming": warming, "models": models, **settings}, "risk")
     climates = open_area(Area(), modelling.all_scenarios(), checked_climate(climate))
     job = plan(load_species(species), modelling, climates)

@@ -7,7 +7,7 @@ from affine import Affine
 from climate.climate_files import CLEAN, assert_same, cube, simulate
 
 from pestrisk.climate.source import open_source
-from pestrisk.feedback.errors import InputError
+from pestrisk.feedback import InputError
 
 
 @pytest.fixture

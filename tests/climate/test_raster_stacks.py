@@ -11,7 +11,7 @@ from climate.climate_files import CLEAN, assert_same, simulate, write_months, wr
 
 from pestrisk.climate.raster_stacks import RasterStack
 from pestrisk.climate.source import open_source
-from pestrisk.feedback.errors import InputError
+from pestrisk.feedback import InputError
 
 
 @pytest.fixture

@@ -4,7 +4,7 @@ from climate.climate_files import CLEAN, assert_same, simulate, write_months
 
 from pestrisk.climate.source import open_source
 from pestrisk.climate.units import decide_units, units_named
-from pestrisk.feedback.errors import InputError
+from pestrisk.feedback import InputError
 
 STORED = {
     "C": lambda t: t,

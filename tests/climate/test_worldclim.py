@@ -14,7 +14,7 @@ from climate.climate_files import CLEAN, assert_same, simulate, write_months, wr
 from pestrisk.climate import download
 from pestrisk.climate.source import open_source
 from pestrisk.climate.worldclim import tiles_under
-from pestrisk.feedback.errors import InputError
+from pestrisk.feedback import InputError
 
 BASE = "climate/worldclim/2_1/base/wc2.1_10m_{}"
 FUTURE = "cmip6/5m/MIROC6/ssp245/wc2.1_5m_{}_MIROC6_ssp245_2041-2060.tif"

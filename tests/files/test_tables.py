@@ -12,8 +12,7 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
 from openpyxl import Workbook
 
-from pestrisk.feedback import collected_notes
-from pestrisk.feedback.errors import InputError
+from pestrisk.feedback import InputError, collected_notes
 from pestrisk.files import rows as row_source
 from pestrisk.files.tables import read_table, sheet_names
 

@@ -2,7 +2,7 @@ from math import inf
 
 import pytest
 
-from pestrisk.feedback.errors import InputError
+from pestrisk.feedback import InputError
 from pestrisk.fit.experiment import Brood, Cohort, Experiment, Median
 from pestrisk.fit.reading import infer_deaths, life_cycle, read_experiment
 from pestrisk.fit.settings import Settings, load_settings

@@ -5,7 +5,7 @@ from scipy.special import expit
 from typical_curves import TYPICAL
 
 from pestrisk.curves import EQUATIONS
-from pestrisk.feedback.errors import InputError
+from pestrisk.feedback import InputError
 from pestrisk.fit.checks import Gravity, flaw_of, limits_not_reached
 from pestrisk.fit.choice import choose
 from pestrisk.fit.draws import drawable_curve

@@ -3,7 +3,7 @@ import pytest
 import rasterio
 from affine import Affine
 
-from pestrisk.feedback.errors import InputError
+from pestrisk.feedback import InputError
 from pestrisk.grid.mask import Mask
 from pestrisk.grid.place import place
 

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from xarray.backends import BackendArray
 from xarray.core import indexing
 
-from pestrisk.feedback.errors import InputError
+from pestrisk.feedback import InputError
 from pestrisk.grid.cells import latitudes
 from pestrisk.grid.place import place
 from pestrisk.grid.region import parse_region

@@ -3,7 +3,7 @@ import pytest
 import shapely
 from pyproj import Geod
 
-from pestrisk.feedback.errors import InputError
+from pestrisk.feedback import InputError
 from pestrisk.grid.borders import coastlines, countries, land_borders
 from pestrisk.grid.region import parse_region
 

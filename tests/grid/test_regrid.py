@@ -6,7 +6,7 @@ import shapely
 import xarray as xr
 from pyproj import Transformer
 
-from pestrisk.feedback.errors import InputError
+from pestrisk.feedback import InputError
 from pestrisk.grid import regrid
 from pestrisk.grid.cells import Cells, cell_areas, latitudes
 from pestrisk.grid.place import place

@@ -7,7 +7,7 @@ import shapely
 from pyogrio import raw
 from pyproj import Transformer
 
-from pestrisk.feedback.errors import InputError
+from pestrisk.feedback import InputError
 from pestrisk.grid.region import parse_region
 from pestrisk.grid.vectors import read_features
 

@@ -8,7 +8,7 @@ from pestrisk.climate.time_steps import to_daily
 from pestrisk.models.cohort.kernel import follow_cohorts
 from pestrisk.models.pbdm.kernel import follow_pbdm
 from pestrisk.simd import lane_math
-from pestrisk.simd.lanes import load, store
+from pestrisk.simd.memory import load, store
 from pestrisk.species import load_species
 from pestrisk.species.responses import mean_responses
 from pestrisk.species.schema import with_field_mortality

@@ -13,7 +13,7 @@ from matplotlib.colors import to_hex
 from PIL import Image
 from pyproj import Transformer
 
-from pestrisk.feedback.errors import InputError
+from pestrisk.feedback import InputError
 from pestrisk.output.colours import ABSENT, NO_DATA, scale_of
 from pestrisk.output.maps import draw_map, write_maps
 from pestrisk.output.maps.atlas import INK_LEVELS, Atlas

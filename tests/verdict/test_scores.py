@@ -12,7 +12,7 @@ from pyproj import Geod, Transformer
 from scipy.stats import norm, spearmanr
 
 import pestrisk
-from pestrisk.feedback.errors import InputError
+from pestrisk.feedback import InputError
 from pestrisk.records.reading import read_records
 from pestrisk.results import windows
 from pestrisk.verdict.scores import check_records

@@ -8,7 +8,7 @@ from fields import simulated_results
 from hypothesis import given
 from hypothesis import strategies as st
 
-from pestrisk.feedback.errors import InputError
+from pestrisk.feedback import InputError
 from pestrisk.grid.cells import Cells
 from pestrisk.grid.coverage import coverage
 from pestrisk.grid.sphere import polygons

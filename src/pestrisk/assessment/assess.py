@@ -15,8 +15,7 @@ from pestrisk.climate.alignment import USUAL_TILE, Climates
 from pestrisk.engine.job import Job
 from pestrisk.engine.schedule import cluster_client, compute_tiles, default_workers
 from pestrisk.engine.tasks import as_dataset, map_tiles
-from pestrisk.feedback import collected_notes, note, progress
-from pestrisk.feedback.errors import InputError
+from pestrisk.feedback import InputError, collected_notes, note, progress
 from pestrisk.files.folder import output_folder, require_unused
 from pestrisk.files.toml import toml_text
 from pestrisk.output.space import require_space

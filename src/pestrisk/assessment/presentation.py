@@ -5,7 +5,7 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Self
+from typing import Self
 
 import xarray as xr
 from shapely import Geometry
@@ -19,10 +19,8 @@ from pestrisk.records.reading import Records, read_records
 from pestrisk.results.windows import in_memory
 from pestrisk.species.schema import Species
 from pestrisk.verdict.change import compare
+from pestrisk.verdict.scores import RecordCheck, check_records
 from pestrisk.verdict.summary import read_zones, summarise
-
-if TYPE_CHECKING:
-    from pestrisk.verdict.scores import RecordCheck
 
 MOST_BYTES_IN_MEMORY = 300e6
 
@@ -96,11 +94,9 @@ class Presentation:
             (folder / "run.toml").write_text(settings_toml, encoding="utf-8")
             advance(1)
 
-    def _check_records(self, results: xr.Dataset, folder: Path) -> "RecordCheck | None":
+    def _check_records(self, results: xr.Dataset, folder: Path) -> RecordCheck | None:
         if self.records is None:
             return None
-        from pestrisk.verdict.scores import check_records
-
         checked = check_records(self.records, results)
         (folder / "records").mkdir()
         for name in ("scores", "points", "misses", "rejected"):

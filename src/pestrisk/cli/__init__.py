@@ -16,8 +16,7 @@ from pestrisk.cli.lifetable import lifetable
 from pestrisk.cli.run import run
 from pestrisk.cli.site import site, validate
 from pestrisk.cli.species import species
-from pestrisk.feedback import logger
-from pestrisk.feedback.errors import InputError
+from pestrisk.feedback import InputError, logger
 
 app = Typer(add_completion=False, no_args_is_help=True, rich_markup_mode=None, pretty_exceptions_enable=False)
 for command in (run, species, lifetable, site, validate, fit, field):

@@ -3,11 +3,12 @@
 from pathlib import Path
 from typing import Annotated
 
-from typer import Argument, Option
+from typer import Argument
 
 import pestrisk
 from pestrisk.cli import options
-from pestrisk.feedback.errors import InputError
+from pestrisk.cli.options import flag
+from pestrisk.feedback import InputError
 
 TEMPLATE = Path(pestrisk.__file__).parent / "field" / "template.csv"
 
@@ -18,34 +19,28 @@ def field(
     ] = None,
     species: Annotated[
         str | None,
-        Option(metavar="ID|FILE", help="Curves that turn temperatures into rates. Default: the tables' own."),
+        flag("ID|FILE", "Curves that turn temperatures into rates. Default: the tables' own."),
     ] = None,
     stages: Annotated[
         str | None,
-        Option(
-            metavar="egg,N1=nymph,…", help="The order of life; = names the species' stage that one is in."
-        ),
+        flag("egg,N1=nymph,…", "The order of life; = names the species' stage that one is in."),
     ] = None,
     shares: Annotated[
         str | None,
-        Option(metavar="N1=3,N2=2,…", help="How instars share their stage's time. Default: equally."),
+        flag("N1=3,N2=2,…", "How instars share their stage's time. Default: equally."),
     ] = None,
     masking: Annotated[
         str | None,
-        Option(metavar="CAUSE,…|none", help="Each hides the later ones. Default: dislodgement,predation."),
+        flag("CAUSE,…|none", "Each hides the later ones. Default: dislodgement,predation."),
     ] = None,
     reference: Annotated[
-        str | None, Option(metavar="TREATMENT", help="Compare the others with it. Default: the first.")
+        str | None, flag("TREATMENT", "Compare the others with it. Default: the first.")
     ] = None,
-    parasitism: Annotated[
-        str | None, Option(metavar="CAUSE,…", help="The causes to set beside host numbers.")
-    ] = None,
-    permute: Annotated[str, Option(metavar="cohorts|insects", help="What the tests shuffle.")] = "cohorts",
-    draws: Annotated[int, Option(metavar="N", help="Bootstrap draws, and permutations.")] = 5000,
+    parasitism: Annotated[str | None, flag("CAUSE,…", "The causes to set beside host numbers.")] = None,
+    permute: Annotated[str, flag("cohorts|insects", "What the tests shuffle.")] = "cohorts",
+    draws: Annotated[int, flag("N", "Bootstrap draws, and permutations.")] = 5000,
     seed: options.Seed = None,
-    template: Annotated[
-        Path | None, Option(metavar="FILE.csv", help="Write a table to fill in, and stop.")
-    ] = None,
+    template: Annotated[Path | None, flag("FILE.csv", "Write a table to fill in, and stop.")] = None,
     out: options.OutFolder = Path("out/field"),
     overwrite: options.Overwrite = False,
 ) -> None:

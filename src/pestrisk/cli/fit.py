@@ -7,7 +7,8 @@ from typer import Argument, Option
 
 import pestrisk
 from pestrisk.cli import options
-from pestrisk.feedback.errors import InputError
+from pestrisk.cli.options import flag
+from pestrisk.feedback import InputError
 
 
 def fit(
@@ -17,20 +18,18 @@ def fit(
     ] = None,
     name: Annotated[str | None, Option(help="The species' name. Default: that of EXPERIMENTS.")] = None,
     female_ratio: Annotated[
-        float | None, Option(metavar="SHARE", help="Default: as the adults emerged, or else 0.5.")
+        float | None, flag("SHARE", "Default: as the adults emerged, or else 0.5.")
     ] = None,
-    scale: Annotated[
-        str | None, Option(metavar="log|plain", help="How rates and eggs are fitted. Default: log.")
-    ] = None,
+    scale: Annotated[str | None, flag("log|plain", "How rates and eggs are fitted. Default: log.")] = None,
     pbdm: Annotated[bool, Option("--pbdm", help="Fit the PBDM's curves too.")] = False,
     missing_from: Annotated[
-        str | None, Option(metavar="ID|FILE", help="A species that supplies the parts without data.")
+        str | None, flag("ID|FILE", "A species that supplies the parts without data.")
     ] = None,
     settings: Annotated[
-        Path | None, Option(metavar="FILE", help="Stages and equations. Default: the folder's fit.toml.")
+        Path | None, flag("FILE", "Stages and equations. Default: the folder's fit.toml.")
     ] = None,
     template: Annotated[
-        Path | None, Option(metavar="FILE", help="Only write a simulated example table, as .csv or .xlsx.")
+        Path | None, flag("FILE", "Only write a simulated example table, as .csv or .xlsx.")
     ] = None,
     out: options.OutFolder = Path("out/fit"),
     overwrite: options.Overwrite = False,

@@ -7,39 +7,35 @@ from typing import Annotated
 from typer import Option
 
 from pestrisk.cli import options
-from pestrisk.feedback.errors import InputError
+from pestrisk.cli.options import flag
+from pestrisk.feedback import InputError, progress
 
-Individuals = Annotated[int | None, Option(metavar="N", help="Insects in each random table. Default: 100.")]
-Repeats = Annotated[int | None, Option(metavar="N", help="How many random tables. Default: 30.")]
+Individuals = Annotated[int | None, flag("N", "Insects in each random table. Default: 100.")]
+Repeats = Annotated[int | None, flag("N", "How many random tables. Default: 30.")]
 
 
 def lifetable(
     species: options.SpeciesName = None,
     temperature: Annotated[
-        str, Option(metavar="FROM:TO:STEP|°C,…", help="Daily mean temperatures, as a range or a list.")
+        str, flag("FROM:TO:STEP|°C,…", "Daily mean temperatures, as a range or a list.")
     ] = "0:40:0.5",
-    swing: Annotated[
-        float, Option(metavar="°C", help="Each day runs this far below and above its mean.")
-    ] = 0,
-    method: Annotated[
-        str | None, Option(metavar="approximate|lotka", help="How r is found. Default: approximate.")
-    ] = None,
+    swing: Annotated[float, flag("°C", "Each day runs this far below and above its mean.")] = 0,
+    method: Annotated[str | None, flag("approximate|lotka", "How r is found. Default: approximate.")] = None,
     stochastic: Annotated[
         bool, Option("--stochastic", help="Draw single insects, repeatedly, and give confidence limits.")
     ] = False,
     individuals: Individuals = None,
     repeats: Repeats = None,
     seed: options.Seed = None,
-    out: Annotated[
-        Path, Option(metavar="FILE.csv", help="The table. Its figure goes beside it, as FILE.png.")
-    ] = Path("out/lifetable.csv"),
+    out: Annotated[Path, flag("FILE.csv", "The table. Its figure goes beside it, as FILE.png.")] = Path(
+        "out/lifetable.csv"
+    ),
     overwrite: options.Overwrite = False,
 ) -> None:
     """Tabulate and plot a pest's growth against temperature, with its thermal limits.
 
     Example: pestrisk lifetable --species bemisia-tabaci --temperature 10:36:0.05 --out whitefly.csv
     """
-    from pestrisk.feedback import progress
     from pestrisk.files.folder import output_file
     from pestrisk.lifetable.deterministic import life_table, thermal_limits
     from pestrisk.lifetable.figures import draw_life_table

@@ -1,13 +1,19 @@
 """The flags that commands share, so that each has one name and one meaning."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 from typer import Option
 
-from pestrisk.feedback.errors import InputError
+from pestrisk.feedback import InputError
 
 DEFAULT_SPECIES = "bemisia-tabaci"
+
+
+def flag(value: str, meaning: str) -> Any:
+    """An option whose help shows what its `value` looks like."""
+    return Option(metavar=value, help=meaning)
+
 
 SpeciesName = Annotated[
     str | None,
@@ -17,15 +23,15 @@ SpeciesName = Annotated[
 ]
 Climate = Annotated[
     str | None,
-    Option(metavar="SOURCE", help="builtin (the default), worldclim[:10m|5m|2.5m|30s], or a path."),
+    flag("SOURCE", "builtin (the default), worldclim[:10m|5m|2.5m|30s], or a path."),
 ]
 Units = Annotated[str | None, Option(help="The temperatures' units, where the files do not settle them.")]
 NoData = Annotated[
     float | None, Option("--nodata", help="The value that marks missing data, if the files do not say.")
 ]
 Crs = Annotated[str | None, Option(help="The climate's coordinate system, if its files do not say.")]
-Warming = Annotated[str | None, Option(metavar="°C,…", help="Degrees to add, a scenario for each.")]
-Daily = Annotated[str | None, Option(metavar="spline|step", help="How months become days. Default: spline.")]
+Warming = Annotated[str | None, flag("°C,…", "Degrees to add, a scenario for each.")]
+Daily = Annotated[str | None, flag("spline|step", "How months become days. Default: spline.")]
 Seed = Annotated[int | None, Option(min=0, help="The seed of the random numbers. Default: 0.")]
 OutFolder = Annotated[Path, Option("--out", metavar="DIR", help="The folder for the results.")]
 Overwrite = Annotated[bool, Option("--overwrite", help="Replace earlier results.")]

@@ -11,6 +11,7 @@ from typer import Argument, Option
 
 import pestrisk
 from pestrisk.cli import options
+from pestrisk.cli.options import flag
 
 
 @contextmanager
@@ -37,50 +38,34 @@ def run(
             help="europe, world, countries, a box W,S,E,N or a vector file. Default: the climate's extent."
         ),
     ] = None,
-    grid: Annotated[
-        Path | None, Option(metavar="FILE", help="A grid file to average the climate onto.")
-    ] = None,
-    mask: Annotated[
-        Path | None, Option(metavar="FILE", help="A raster: keep only where it is above 0.")
-    ] = None,
+    grid: Annotated[Path | None, flag("FILE", "A grid file to average the climate onto.")] = None,
+    mask: Annotated[Path | None, flag("FILE", "A raster: keep only where it is above 0.")] = None,
     warming: options.Warming = None,
     models: Annotated[
-        str | None, Option(metavar="NAME,…", help="Default: all that `pestrisk species` lists for it.")
+        str | None, flag("NAME,…", "Default: all that `pestrisk species` lists for it.")
     ] = None,
     daily: options.Daily = None,
-    formats: Annotated[
-        str | None, Option(metavar="tif,asc,zarr,png,html", help="Default: all but asc.")
-    ] = None,
-    draws: Annotated[
-        int | None, Option(metavar="N", help="Draw the parameters N times from their errors.")
-    ] = None,
+    formats: Annotated[str | None, flag("tif,asc,zarr,png,html", "Default: all but asc.")] = None,
+    draws: Annotated[int | None, flag("N", "Draw the parameters N times from their errors.")] = None,
     seed: options.Seed = None,
     bands: Annotated[
         bool, Option("--bands", help="Also run at both edges of the curves' 95 % bands.")
     ] = False,
-    sensitivity: Annotated[
-        float | None, Option(metavar="PERCENT", help="Also run with the curves ± this much.")
-    ] = None,
+    sensitivity: Annotated[float | None, flag("PERCENT", "Also run with the curves ± this much.")] = None,
     warming_needed: Annotated[
         float | None,
-        Option(metavar="°C", help="Map the least warming, up to this, that makes a cell suitable."),
+        flag("°C", "Map the least warming, up to this, that makes a cell suitable."),
     ] = None,
-    records: Annotated[
-        Path | None, Option(metavar="FILE", help="Occurrence records to check the maps against.")
-    ] = None,
-    zones: Annotated[
-        Path | None, Option(metavar="FILE", help="Polygons to sum areas by. Default: countries.")
-    ] = None,
-    zone_field: Annotated[
-        str | None, Option(metavar="NAME", help="The field that names those polygons.")
-    ] = None,
+    records: Annotated[Path | None, flag("FILE", "Occurrence records to check the maps against.")] = None,
+    zones: Annotated[Path | None, flag("FILE", "Polygons to sum areas by. Default: countries.")] = None,
+    zone_field: Annotated[str | None, flag("NAME", "The field that names those polygons.")] = None,
     units: options.Units = None,
     nodata: options.NoData = None,
     crs: options.Crs = None,
     workers: Annotated[
         int | None, Option(min=1, metavar="N", help="Threads. Default: one for each core.")
     ] = None,
-    scheduler: Annotated[str | None, Option(metavar="ADDRESS", help="Run on this dask cluster.")] = None,
+    scheduler: Annotated[str | None, flag("ADDRESS", "Run on this dask cluster.")] = None,
     out: options.OutFolder = Path("out/run"),
     overwrite: options.Overwrite = False,
 ) -> None:

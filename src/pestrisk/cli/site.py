@@ -7,18 +7,17 @@ from typer import Argument, Option
 
 from pestrisk.cli import options
 from pestrisk.cli.lifetable import Repeats
-from pestrisk.feedback.errors import InputError
+from pestrisk.cli.options import flag
+from pestrisk.feedback import InputError, collected_notes, progress
 
 WeatherFiles = Annotated[
     list[Path] | None,
-    Option(metavar="FILE...", help="Daily minima and maxima or logger readings: text, xlsx or NetCDF."),
+    flag("FILE...", "Daily minima and maxima or logger readings: text, xlsx or NetCDF."),
 ]
 # An option takes one value, so the rest of --weather's files arrive as arguments.
 MoreFiles = Annotated[list[Path] | None, Argument(hidden=True, metavar="[MORE_WEATHER]")]
-DateOrder = Annotated[str | None, Option(metavar="dmy|mdy", help="The order in dates such as 03/04/2024.")]
-FirstDay = Annotated[
-    str | None, Option(metavar="YYYY-MM-DD", help="The first day of weather that has no dates.")
-]
+DateOrder = Annotated[str | None, flag("dmy|mdy", "The order in dates such as 03/04/2024.")]
+FirstDay = Annotated[str | None, flag("YYYY-MM-DD", "The first day of weather that has no dates.")]
 MaxGap = Annotated[
     int | None, Option(min=0, metavar="DAYS", help="The longest gap that is filled. Default: 3.")
 ]
@@ -27,29 +26,21 @@ MaxGap = Annotated[
 def site(
     more_files: MoreFiles = None,
     species: options.SpeciesName = None,
-    at: Annotated[
-        str | None, Option(metavar="LON,LAT|FILE", help="A point of --climate, or a table of points.")
-    ] = None,
+    at: Annotated[str | None, flag("LON,LAT|FILE", "A point of --climate, or a table of points.")] = None,
     climate: options.Climate = None,
     weather: WeatherFiles = None,
     warming: options.Warming = None,
     start: Annotated[
-        str | None, Option(metavar="[YYYY-]MM-DD", help="When the pest arrives. Default: as on the maps.")
+        str | None, flag("[YYYY-]MM-DD", "When the pest arrives. Default: as on the maps.")
     ] = None,
-    stage: Annotated[
-        str | None, Option(metavar="NAME", help="The stage that arrives, such as egg or adult.")
-    ] = None,
-    number: Annotated[
-        float | None, Option(metavar="N", help="How many arrive. Default: as on the maps.")
-    ] = None,
+    stage: Annotated[str | None, flag("NAME", "The stage that arrives, such as egg or adult.")] = None,
+    number: Annotated[float | None, flag("N", "How many arrive. Default: as on the maps.")] = None,
     years: Annotated[
         int | None,
-        Option(metavar="N", help="How long to follow them. Default: the record, or one year of normals."),
+        flag("N", "How long to follow them. Default: the record, or one year of normals."),
     ] = None,
-    generations: Annotated[int | None, Option(metavar="N", help="Follow only so many generations.")] = None,
-    latitude: Annotated[
-        float | None, Option(metavar="DEGREES", help="Of the weather, if its files do not say.")
-    ] = None,
+    generations: Annotated[int | None, flag("N", "Follow only so many generations.")] = None,
+    latitude: Annotated[float | None, flag("DEGREES", "Of the weather, if its files do not say.")] = None,
     date_order: DateOrder = None,
     first_day: FirstDay = None,
     max_gap: MaxGap = None,
@@ -64,31 +55,16 @@ def site(
 
     Example: pestrisk site --species bemisia-tabaci --at=-6.0,37.4 --out out/seville
     """
-    from pestrisk.feedback import collected_notes
+    # The flags have the names of the function's arguments.
+    flags = {
+        name: value for name, value in locals().items() if name not in ("more_files", "out", "overwrite")
+    }
     from pestrisk.files.folder import output_folder
     from pestrisk.site.report import write_site
     from pestrisk.site.simulation import simulate_site
 
-    settings = _given(
-        species=species or options.DEFAULT_SPECIES,
-        at=at,
-        climate=climate,
-        weather=_files(weather, more_files),
-        warming=options.numbers(warming, "--warming"),
-        start=start,
-        stage=stage,
-        number=number,
-        years=years,
-        generations=generations,
-        latitude=latitude,
-        date_order=date_order,
-        first_day=first_day,
-        max_gap=max_gap,
-        daily=daily,
-        units=units,
-        nodata=nodata,
-        crs=crs,
-    )
+    flags.update(species=species or options.DEFAULT_SPECIES, weather=_files(weather, more_files))
+    settings = _given(**flags | {"warming": options.numbers(warming, "--warming")})
     with collected_notes() as notes, output_folder(out, overwrite=overwrite) as folder:
         write_site(simulate_site(**settings), folder, notes, _as_flags(settings))
     options.name_results(out)
@@ -101,7 +77,7 @@ def validate(
     weather: WeatherFiles = None,
     start: Annotated[
         str | None,
-        Option(metavar="YYYY-MM-DD", help="When the eggs were laid. Default: the weather's first day."),
+        flag("YYYY-MM-DD", "When the eggs were laid. Default: the weather's first day."),
     ] = None,
     repeats: Repeats = None,
     seed: options.Seed = None,
@@ -117,7 +93,6 @@ def validate(
 
     Example: pestrisk validate cohort.csv --species bemisia-tabaci --weather logger.csv --out out/validation
     """
-    from pestrisk.feedback import collected_notes, progress
     from pestrisk.files.folder import output_folder
     from pestrisk.lifetable.stochastic import note_equal_fecundity
     from pestrisk.species import load_species

@@ -3,17 +3,18 @@
 from pathlib import Path
 from typing import Annotated
 
-from typer import Argument, Option
+from typer import Argument
 
 from pestrisk.cli import options
-from pestrisk.feedback.errors import InputError
+from pestrisk.cli.options import flag
+from pestrisk.feedback import InputError
 
 
 def species(
     name: Annotated[
         str | None, Argument(metavar="[ID|FILE]", help="Leave out to list the catalogue.")
     ] = None,
-    out: Annotated[Path | None, Option(metavar="FILE.png", help="Plot the species' curves there.")] = None,
+    out: Annotated[Path | None, flag("FILE.png", "Plot the species' curves there.")] = None,
     overwrite: options.Overwrite = False,
 ) -> None:
     """List the catalogue, or print one species' file and plot its curves.

@@ -11,7 +11,7 @@ import xarray as xr
 from rasterio.warp import transform_bounds
 
 from pestrisk.climate.source import open_source
-from pestrisk.feedback.errors import InputError
+from pestrisk.feedback import InputError
 from pestrisk.grid.mask import Mask
 from pestrisk.grid.place import place
 from pestrisk.grid.region import Region

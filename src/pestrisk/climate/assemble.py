@@ -11,8 +11,7 @@ from pestrisk.climate.sample import Sample, take_sample
 from pestrisk.climate.stack import Stack
 from pestrisk.climate.temperatures import Oriented, Temperatures
 from pestrisk.climate.units import COLDEST, HOTTEST, UNITS, Unit, decide_units, is_whole
-from pestrisk.feedback import note
-from pestrisk.feedback.errors import InputError
+from pestrisk.feedback import InputError, note
 
 LONG_NAMES = {"tmin": "daily minimum air temperature", "tmax": "daily maximum air temperature"}
 

@@ -8,8 +8,7 @@ from rasterio.crs import CRS
 from rasterio.errors import CRSError
 
 from pestrisk.climate.stack import Stack
-from pestrisk.feedback import note
-from pestrisk.feedback.errors import InputError
+from pestrisk.feedback import InputError, note
 
 # As a share of a cell: how far rounding in a header, or float32 coordinates, may move a centre.
 ROUNDING = 0.02

@@ -8,8 +8,7 @@ import cftime
 import numpy as np
 import xarray as xr
 
-from pestrisk.feedback import note
-from pestrisk.feedback.errors import InputError
+from pestrisk.feedback import InputError, note
 
 Date = tuple[int, int, int]
 MONTH_LENGTHS = (31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31)

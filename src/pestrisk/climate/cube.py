@@ -8,7 +8,7 @@ import rioxarray  # noqa: F401
 import xarray as xr
 
 from pestrisk.climate.time_steps import HOURS, Daily, de_wit, to_daily, uncrossed
-from pestrisk.feedback.errors import InputError
+from pestrisk.feedback import InputError
 from pestrisk.grid.cells import latitudes
 
 DAYS_AT_ONCE = 5

@@ -9,7 +9,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path, PurePosixPath
 
-from pestrisk.feedback.errors import InputError
+from pestrisk.feedback import InputError
 
 RASTERS = (".tif", ".tiff", ".bil", ".flt", ".asc")
 CUBES = (".nc", ".nc4", ".cdf", ".zarr")

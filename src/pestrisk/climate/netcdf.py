@@ -7,7 +7,7 @@ import xarray as xr
 from rasterio.crs import CRS
 
 from pestrisk.climate.names import variable_in
-from pestrisk.feedback.errors import InputError
+from pestrisk.feedback import InputError
 
 AXES = {
     "x": {"x", "lon", "long", "longitude", "rlon", "easting", "degrees_east", "projection_x_coordinate"},

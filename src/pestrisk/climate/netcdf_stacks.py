@@ -13,8 +13,7 @@ from pestrisk.climate.names import Entry, name_without_numbers, several_sources
 from pestrisk.climate.netcdf import WORDS, find_axis, find_crs, find_temperatures, open_cube
 from pestrisk.climate.stack import Stack, is_mark, runs, unpack
 from pestrisk.climate.units import units_named
-from pestrisk.feedback import note
-from pestrisk.feedback.errors import InputError
+from pestrisk.feedback import InputError, note
 
 
 class Piece:

@@ -18,7 +18,7 @@ from pestrisk.climate.names import Entry, band_months
 from pestrisk.climate.raw_grids import require_all_bytes, require_sound_text
 from pestrisk.climate.stack import Stack, unpack
 from pestrisk.climate.units import units_named
-from pestrisk.feedback.errors import InputError
+from pestrisk.feedback import InputError
 
 # GDAL's own limit is a twentieth of the machine's memory. This holds a row of windows of a 2.5′ world.
 BLOCK_CACHE_BYTES = 192 * 2**20

@@ -7,7 +7,7 @@ import numpy as np
 import rasterio
 
 from pestrisk.climate.names import Entry
-from pestrisk.feedback.errors import InputError
+from pestrisk.feedback import InputError
 from pestrisk.files.text import MARKS
 
 HEADER_LINE = re.compile(rb"\s*(ncols|nrows|[xy]llc|cellsize|d[xy]|nodata)\S*[ \t]+\S+", re.IGNORECASE)

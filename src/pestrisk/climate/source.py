@@ -12,7 +12,7 @@ from pestrisk.climate.netcdf_stacks import cube_stacks
 from pestrisk.climate.raster_stacks import RasterStack, close_rasters
 from pestrisk.climate.stack import Stack
 from pestrisk.climate.units import require_units
-from pestrisk.feedback.errors import InputError
+from pestrisk.feedback import InputError
 
 
 def is_named(source: str | Path) -> bool:

@@ -5,8 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pestrisk.feedback import note
-from pestrisk.feedback.errors import InputError, suggest
+from pestrisk.feedback import InputError, note, suggest
 
 # °C, a little beyond the records of the Earth's weather stations. No number outside is a temperature.
 COLDEST, HOTTEST = -95.0, 70.0

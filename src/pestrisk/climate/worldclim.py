@@ -24,8 +24,7 @@ from pestrisk.climate.mosaic import Mosaic
 from pestrisk.climate.names import Entry
 from pestrisk.climate.raster_stacks import RasterStack
 from pestrisk.climate.stack import Stack
-from pestrisk.feedback import note
-from pestrisk.feedback.errors import InputError, suggest
+from pestrisk.feedback import InputError, note, suggest
 
 SERVER = "https://geodata.ucdavis.edu/"
 RESOLUTIONS = {"10m": "10′", "5m": "5′", "2.5m": "2.5′", "30s": "30″"}

@@ -6,11 +6,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from pestrisk.engine.job import QUANTILES, Job
-from pestrisk.models import layers_of, run_models
+from pestrisk.models import Model, layers_of, run_models
 from pestrisk.models.averaging import combine
 from pestrisk.models.extrapolation import extrapolation
 from pestrisk.models.packing import Cells, pack
-from pestrisk.models.shape import Model
 from pestrisk.results.layers import RUN_LAYERS
 from pestrisk.simd.arrays import Array
 from pestrisk.species.schema import Species, with_field_mortality

@@ -3,8 +3,7 @@
 from dataclasses import asdict, dataclass
 from typing import Any, NamedTuple
 
-from pestrisk.models import MODELS, layers_of
-from pestrisk.models.shape import Model
+from pestrisk.models import MODELS, Model, layers_of
 from pestrisk.simd.arrays import Array
 from pestrisk.species.schema import Species
 from pestrisk.verdict.rule import Rule

@@ -10,7 +10,7 @@ import dask.array as da
 import dask.threaded
 from dask.callbacks import Callback
 
-from pestrisk.feedback.errors import InputError
+from pestrisk.feedback import InputError
 
 CONNECT_SECONDS = 10
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from pestrisk.engine.batch import Batch, batch_layers, warming_needed
 from pestrisk.engine.job import Job
-from pestrisk.feedback.errors import InputError
+from pestrisk.feedback import InputError
 from pestrisk.models import layers_of
 from pestrisk.models.averaging import combine
 from pestrisk.results.layers import describe

@@ -6,8 +6,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from pestrisk.feedback import collected_notes, note
-from pestrisk.feedback.errors import InputError, suggest
+from pestrisk.feedback import InputError, collected_notes, note, suggest
 from pestrisk.field import cohort_tables, regressions
 from pestrisk.field.entries import folded
 from pestrisk.field.inference import Inference

@@ -4,8 +4,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from pestrisk.feedback import note
-from pestrisk.feedback.errors import InputError
+from pestrisk.feedback import InputError, note
 from pestrisk.field.entries import SURVIVAL_WORDS, SURVIVED, Facts, Row
 from pestrisk.field.marginals import Counts, Flags
 

@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
-from pestrisk.feedback.errors import InputError, suggest
+from pestrisk.feedback import InputError, suggest
 from pestrisk.field.entries import folded, names_in
 from pestrisk.field.marginals import ALL
 from pestrisk.files.tables import read_table

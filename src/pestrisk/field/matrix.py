@@ -5,7 +5,7 @@ from typing import NamedTuple, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from pestrisk.feedback.errors import InputError
+from pestrisk.feedback import InputError
 from pestrisk.field.marginals import Array, product, ratio
 
 # Keeps the derivatives finite where a stage has no survivors, and is far below any digit reported.

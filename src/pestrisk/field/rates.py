@@ -8,8 +8,7 @@ from typing import NamedTuple, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from pestrisk.feedback import note
-from pestrisk.feedback.errors import InputError, suggest
+from pestrisk.feedback import InputError, note, suggest
 from pestrisk.field.entries import folded
 from pestrisk.field.marginals import ADULT, Array
 from pestrisk.field.study import Study

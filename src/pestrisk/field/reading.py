@@ -7,8 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from pestrisk.feedback import note
-from pestrisk.feedback.errors import InputError, suggest
+from pestrisk.feedback import InputError, note, suggest
 from pestrisk.field.counts import count_fates
 from pestrisk.field.entries import QUANTITIES, SURVIVED, Facts, Row, folded, read_rows
 from pestrisk.field.marginals import ADULT, ALL, Array

@@ -7,8 +7,7 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
-from pestrisk.feedback import note
-from pestrisk.feedback.errors import InputError, suggest
+from pestrisk.feedback import InputError, note, suggest
 from pestrisk.field.entries import folded
 from pestrisk.field.marginals import ADULT, ALL, Array, Flags, k_value
 from pestrisk.field.resampling import FALSE_DISCOVERY_RATE, adjusted, group_means, two_sided

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from filelock import FileLock, Timeout
 
-from pestrisk.feedback.errors import InputError
+from pestrisk.feedback import InputError
 
 UNFINISHED = ".unfinished"
 LOCK = ".pestrisk-lock"

@@ -11,8 +11,7 @@ from itertools import islice
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from pestrisk.feedback import note
-from pestrisk.feedback.errors import InputError, suggest
+from pestrisk.feedback import InputError, note, suggest
 from pestrisk.files.layout import TYPICAL_ROWS, cell_kind, find_layout, usual_width
 from pestrisk.files.spellings import StoredNumber, plain_name
 from pestrisk.files.text import read_text

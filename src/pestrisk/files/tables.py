@@ -19,12 +19,12 @@ from datetime import datetime
 from functools import cached_property
 from itertools import chain, islice
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from pestrisk.feedback import note
-from pestrisk.feedback.errors import InputError
+from pestrisk.feedback import InputError, note
 from pestrisk.files.layout import Layout, find_layout
 from pestrisk.files.rows import SAMPLE_ROWS, SPACES, Row, Rows, read_rows, sheet_names
 from pestrisk.files.spellings import (
@@ -64,6 +64,11 @@ class Table:
         """The start of a message: the file, its sheet and the row's line."""
         source = f"{self.path}, sheet '{self.sheet}'" if self.sheet else str(self.path)
         return source if row is None else f"{source}, {'row' if self.sheet else 'line'} {self.lines[row]}"
+
+    def refuse(self, wrong: Any, cause: str) -> None:
+        """Stop at the first row that is `wrong`."""
+        if wrong.any():
+            raise InputError(f"{self.place(int(wrong.argmax()))}: {cause}")
 
     def find(self, *names: str) -> str | None:
         """The column with the earliest of these names, whatever its case, accents, spacing or punctuation.

@@ -4,8 +4,7 @@ import codecs
 import re
 from pathlib import Path
 
-from pestrisk.feedback import note
-from pestrisk.feedback.errors import InputError
+from pestrisk.feedback import InputError, note
 
 # UTF-32 comes first, as its little-endian mark begins with UTF-16's.
 MARKS = (

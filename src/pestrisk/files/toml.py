@@ -8,7 +8,7 @@ from typing import Any, TypeVar
 import tomli_w
 from pydantic import BaseModel, ConfigDict, ValidationError
 
-from pestrisk.feedback.errors import InputError, suggest
+from pestrisk.feedback import InputError, suggest
 from pestrisk.files.text import read_text
 
 FORMAT = 1

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from pestrisk.curves import EQUATIONS, Equation
-from pestrisk.feedback.errors import InputError
+from pestrisk.feedback import InputError
 from pestrisk.fit.checks import Gravity, flaw_of, frost_survived, limits_not_reached
 from pestrisk.fit.draws import drawable_curve
 from pestrisk.fit.points import Points

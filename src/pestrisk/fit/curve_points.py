@@ -5,9 +5,10 @@ import pandas as pd
 from scipy import stats
 
 from pestrisk.feedback import note
-from pestrisk.fit.experiment import ADULT, MALE, Brood, Experiment
+from pestrisk.fit.experiment import Brood, Experiment
 from pestrisk.fit.points import Points, Scale
 from pestrisk.fit.regression import NORMAL_95
+from pestrisk.fit.stage_names import ADULT, MALE
 from pestrisk.fit.times import Times
 from pestrisk.species.curve import Distribution
 

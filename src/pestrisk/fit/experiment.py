@@ -1,31 +1,16 @@
 """What was seen in the rearing experiments, whichever files it came from."""
 
 import math
-import re
-import unicodedata
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from pestrisk.feedback.errors import InputError
-from pestrisk.files.tables import Column, Table, plain_name
+from pestrisk.files.tables import Column, Table
 from pestrisk.fit.points import Array
+from pestrisk.fit.stage_names import ADULT, OVIPOSITION
 
-ADULT, OVIPOSITION, FEMALE, MALE = "adult", "oviposition", "female", "male"
-# In English, and in the Spanish of many ILCYM projects.
-SPELLINGS = {
-    "egg": "eggs?|huevos?",
-    "larva": "larva[es]?",
-    "nymph": "nymphs?|ninfas?",
-    "pupa": "pupa[es]?",
-    "puparium": "pupari(um|a|os?)",
-    ADULT: "adulto?s?",
-    FEMALE: "f|females?|hembras?|adultfemales?|femaleadults?",
-    MALE: "m|males?|machos?|adultmales?|maleadults?",
-    OVIPOSITION: "ovi|ovipo|oviposition|oviposicion|fecundity",
-}
 COLDEST, HOTTEST = -10, 55
 
 
@@ -109,29 +94,11 @@ class Experiment:
         return float(min(temperatures, default=math.nan)), float(max(temperatures, default=math.nan))
 
 
-def stage_name(text: str) -> str:
-    """One name for "Larvae" and "larva". Unknown names are only put in lower case."""
-    plain = plain_name(text)
-    known = (name for name, pattern in SPELLINGS.items() if re.fullmatch(pattern, plain))
-    return next(known, " ".join(unicodedata.normalize("NFC", text).casefold().split()))
-
-
-def stage_and_sex(text: str) -> tuple[str, str]:
-    name = stage_name(text)
-    return (ADULT, name) if name in (FEMALE, MALE) else (name, "")
-
-
-def refuse(table: Table, wrong: Array | np.ndarray, cause: str) -> None:
-    """Stop at the first row that is `wrong`."""
-    if wrong.any():
-        raise InputError(f"{table.place(int(wrong.argmax()))}: {cause}")
-
-
 def temperatures_in(table: Table, column: Column) -> Array:
     values = table.numbers(column)
-    refuse(table, np.isnan(values), "has no temperature. Give one on every row.")
+    table.refuse(np.isnan(values), "has no temperature. Give one on every row.")
     outside = (values < COLDEST) | (values > HOTTEST)
-    refuse(table, outside, f"the temperature lies outside {COLDEST} to {HOTTEST}. Give it in °C.")
+    table.refuse(outside, f"the temperature lies outside {COLDEST} to {HOTTEST}. Give it in °C.")
     return values
 
 
@@ -141,7 +108,7 @@ def amounts_in(table: Table, column: Column | None, *, required: bool = False) -
         return np.full(len(table), np.nan)
     values = table.numbers(column)
     name = column if isinstance(column, str) else table.columns[column]
-    refuse(table, (values < 0) | np.isinf(values), f"'{name}' must be 0 or more. Correct it.")
+    table.refuse((values < 0) | np.isinf(values), f"'{name}' must be 0 or more. Correct it.")
     if required:
-        refuse(table, np.isnan(values), f"'{name}' is empty. Fill it in.")
+        table.refuse(np.isnan(values), f"'{name}' is empty. Fill it in.")
     return values

@@ -4,8 +4,7 @@ import tomllib
 from pathlib import Path
 from typing import Any
 
-from pestrisk.feedback import collected_notes, note
-from pestrisk.feedback.errors import InputError
+from pestrisk.feedback import InputError, collected_notes, note
 from pestrisk.files.folder import output_folder
 from pestrisk.files.toml import validate
 from pestrisk.fit.builder import build

@@ -7,27 +7,20 @@ from itertools import groupby
 
 import numpy as np
 
-from pestrisk.feedback import note
-from pestrisk.feedback.errors import InputError
+from pestrisk.feedback import InputError, note
 from pestrisk.files.spellings import number_readings
 from pestrisk.files.tables import Table, plain_name
 from pestrisk.fit.experiment import (
-    ADULT,
     COLDEST,
-    FEMALE,
     HOTTEST,
-    MALE,
-    OVIPOSITION,
     Brood,
     Cohort,
     Event,
     Experiment,
     amounts_in,
-    refuse,
-    stage_and_sex,
-    stage_name,
     temperatures_in,
 )
+from pestrisk.fit.stage_names import ADULT, FEMALE, MALE, OVIPOSITION, stage_and_sex, stage_name
 
 DEAD = ("dead", "death", "died", "muerto", "muerta")
 UNKNOWN_FEMALES = 999  # ILCYM's files have it in place of the number of mothers
@@ -143,10 +136,10 @@ def _daily_eggs(table: Table) -> Experiment:
 def _cohort_counts(table: Table, stage: str, sex: str) -> Experiment:
     """°C, day, the number that started, and the number that finished since the day listed before."""
     day, started, count = (amounts_in(table, column, required=True) for column in (1, 2, 3))
-    refuse(
-        table, (day == 0) & (count > 0), "no insect can finish by day 0. Count days from the stage's start."
+    table.refuse(
+        (day == 0) & (count > 0), "no insect can finish by day 0. Count days from the stage's start."
     )
-    refuse(table, started == 0, "the number that started is 0. Correct it.")
+    table.refuse(started == 0, "the number that started is 0. Correct it.")
     groups = defaultdict(list)
     for row, key in enumerate(zip(temperatures_in(table, 0), started, strict=True)):
         groups[key].append(row)
@@ -181,7 +174,7 @@ def _row_for_each(table: Table, stage: str, sex: str) -> Experiment:
     """Group, °C, the last day seen in the stage, the first day out of it, and the number that started."""
     after, started = (amounts_in(table, column, required=True) for column in (2, 4))
     by = np.nan_to_num(amounts_in(table, 3), nan=np.inf, posinf=np.inf)
-    refuse(table, by <= after, "the day in column 4 must come after that in column 3. Correct either.")
+    table.refuse(by <= after, "the day in column 4 must come after that in column 3. Correct either.")
     found, groups = Experiment(finishers_only=[stage]), defaultdict(list)
     for row, (batch, temperature) in enumerate(zip(table.texts(0), temperatures_in(table, 1), strict=True)):
         groups[temperature, batch].append(row)

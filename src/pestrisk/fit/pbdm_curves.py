@@ -8,8 +8,8 @@ import pandas as pd
 from pestrisk.feedback import note
 from pestrisk.fit.choice import FEWEST_TEMPERATURES, Choice, choose
 from pestrisk.fit.curve_points import mortality_points
-from pestrisk.fit.experiment import ADULT
 from pestrisk.fit.points import TINY, Array, Points
+from pestrisk.fit.stage_names import ADULT
 from pestrisk.species import load_species
 
 BORROWED = ("background_mortality", "crowding_threshold", "crowding_strength")

@@ -5,12 +5,12 @@ from collections.abc import Iterator
 from itertools import pairwise
 from pathlib import Path
 
-from pestrisk.feedback import note
-from pestrisk.feedback.errors import InputError, suggest
+from pestrisk.feedback import InputError, note, suggest
 from pestrisk.files.tables import plain_name, read_table, sheet_names
-from pestrisk.fit.experiment import ADULT, OVIPOSITION, Cohort, Experiment
+from pestrisk.fit.experiment import Cohort, Experiment
 from pestrisk.fit.ilcym_files import is_life_table, read_ilcym, read_life_table
 from pestrisk.fit.settings import Settings
+from pestrisk.fit.stage_names import ADULT, OVIPOSITION
 from pestrisk.fit.tidy import STAGE, read_tidy
 
 SUFFIXES = (".csv", ".tsv", ".txt", ".dat", ".xlsx", ".xls")

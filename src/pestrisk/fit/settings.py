@@ -7,10 +7,10 @@ from typing import Any, Literal
 from pydantic import Field, field_validator
 
 from pestrisk.curves.distributions import Family
-from pestrisk.feedback.errors import suggest
+from pestrisk.feedback import suggest
 from pestrisk.files.toml import Schema, read_toml, validate
 from pestrisk.fit.choice import equations_for
-from pestrisk.fit.experiment import ADULT, OVIPOSITION, stage_and_sex
+from pestrisk.fit.stage_names import ADULT, OVIPOSITION, stage_and_sex
 
 SETTINGS_FILE = "fit.toml"
 

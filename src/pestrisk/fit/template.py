@@ -7,14 +7,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pestrisk.feedback.errors import InputError
+from pestrisk.feedback import InputError
 from pestrisk.files.folder import output_file
-from pestrisk.fit.experiment import ADULT, FEMALE, MALE
 from pestrisk.fit.points import Array
+from pestrisk.fit.stage_names import ADULT, FEMALE, MALE
 from pestrisk.output.csv_files import write_csv
-from pestrisk.species import load_species
+from pestrisk.species import Species, load_species
 from pestrisk.species.curve import Curve, Distribution
-from pestrisk.species.schema import Species
 
 COLUMNS = ["stage", "temperature", "batch", "sex", "mother", "event", "previous_day", "day", "count", "note"]
 

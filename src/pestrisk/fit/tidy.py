@@ -6,25 +6,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pestrisk.feedback import note
-from pestrisk.feedback.errors import InputError, suggest
+from pestrisk.feedback import InputError, note, suggest
 from pestrisk.files.tables import Table
-from pestrisk.fit.experiment import (
-    ADULT,
-    FEMALE,
-    MALE,
-    OVIPOSITION,
-    Brood,
-    Cohort,
-    Event,
-    Experiment,
-    Median,
-    amounts_in,
-    refuse,
-    stage_and_sex,
-    stage_name,
-    temperatures_in,
-)
+from pestrisk.fit.experiment import Brood, Cohort, Event, Experiment, Median, amounts_in, temperatures_in
+from pestrisk.fit.stage_names import ADULT, FEMALE, MALE, OVIPOSITION, stage_and_sex, stage_name
 
 STAGE = ("stage", "life_stage")
 TEXTS = {
@@ -109,7 +94,7 @@ def _rows(table: Table) -> pd.DataFrame:
         (rows.started == 0, "'started' is 0. Correct it, or leave the cell empty."),
         ((rows.survival > 100) | (rows.mortality > 100), "a share cannot pass 100 %. Correct it."),
     ):
-        refuse(table, wrong.to_numpy(), cause)
+        table.refuse(wrong, cause)
     rows.loc[laid, "stage"] = OVIPOSITION
     if empty := int((rows.day.isna() & ~summary).sum()):
         if empty == len(rows):

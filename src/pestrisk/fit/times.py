@@ -10,8 +10,8 @@ from scipy import stats
 from pestrisk.curves.distributions import Family
 from pestrisk.feedback import note
 from pestrisk.fit.aft import Aft, fit_aft
-from pestrisk.fit.experiment import ADULT, MALE
 from pestrisk.fit.points import Array
+from pestrisk.fit.stage_names import ADULT, MALE
 from pestrisk.species.curve import Distribution
 
 TEMPERATURE, BATCH = ["temperature"], ["temperature", "batch"]

@@ -10,8 +10,7 @@ import rasterio
 from rasterio.errors import NotGeoreferencedWarning, RasterioIOError
 from rasterio.windows import Window
 
-from pestrisk.feedback import note
-from pestrisk.feedback.errors import InputError
+from pestrisk.feedback import InputError, note
 from pestrisk.grid.cells import Cells, may_meet
 from pestrisk.grid.overlap import overlaps
 from pestrisk.grid.sphere import LONLAT

@@ -7,8 +7,7 @@ import shapely
 import xarray as xr
 from affine import Affine
 
-from pestrisk.feedback import note
-from pestrisk.feedback.errors import InputError
+from pestrisk.feedback import InputError, note
 from pestrisk.grid.cells import SLIVER, Cells, outlines, touched
 from pestrisk.grid.mask import Mask, kept_by
 from pestrisk.grid.region import Region

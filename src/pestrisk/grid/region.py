@@ -9,8 +9,7 @@ from pathlib import Path
 import shapely
 from shapely import Geometry
 
-from pestrisk.feedback import note
-from pestrisk.feedback.errors import InputError, suggest
+from pestrisk.feedback import InputError, note, suggest
 from pestrisk.grid.borders import Country, countries
 from pestrisk.grid.sphere import WORLD, Bounds, narrowest_bounds, split_at_180
 from pestrisk.grid.vectors import SUFFIXES, read_polygons, split_layer

@@ -10,7 +10,7 @@ from pydantic import Field, field_validator, model_validator
 from pyproj import CRS
 from pyproj.exceptions import CRSError
 
-from pestrisk.feedback.errors import InputError
+from pestrisk.feedback import InputError
 from pestrisk.files.toml import Schema, read_toml, validate
 from pestrisk.grid.cells import SLIVER, Cells, cell_areas, may_meet
 from pestrisk.grid.overlap import overlaps

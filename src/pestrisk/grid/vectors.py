@@ -12,8 +12,7 @@ import shapely
 from pyproj.exceptions import ProjError
 from shapely import Geometry, MultiPolygon
 
-from pestrisk.feedback import note
-from pestrisk.feedback.errors import InputError, suggest
+from pestrisk.feedback import InputError, note, suggest
 from pestrisk.files.text import read_text
 from pestrisk.grid.sphere import LONLAT, convert, from_sphere, is_lonlat, polygons, split_at_180
 

@@ -8,14 +8,13 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from pestrisk.feedback.errors import InputError, suggest
+from pestrisk.feedback import InputError, suggest
 from pestrisk.lifetable import parameters
 from pestrisk.models.cohort.kernel import LAST_FEMALES, follow_cohorts
 from pestrisk.models.indices.daily_growth import approximate, growth
 from pestrisk.simd.arrays import Array
-from pestrisk.species import load_species
+from pestrisk.species import Species, load_species
 from pestrisk.species.responses import Responses, day_temperatures, mean_responses
-from pestrisk.species.schema import Species
 
 METHODS = ("approximate", "lotka")
 COLDEST, HOTTEST, WIDEST_SWING = -60, 70, 30

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pestrisk.lifetable.parameters import lotka, share_laid
+from pestrisk.models.cohort.kernel import LAST_FEMALES
 from pestrisk.simd.arrays import Array
 from pestrisk.species.curve import Distribution
 from pestrisk.species.responses import Responses, field_survival
@@ -76,8 +77,6 @@ def _laying(species: Species, days: Responses, mothers: Array) -> tuple[Array, A
 
     The fitted schedule is that of real females, deaths included, so a drawn death does not cut it again.
     """
-    from pestrisk.models.cohort.kernel import LAST_FEMALES
-
     oviposition, senescence = _clock(days.oviposition), _clock(days.senescence)
     life_span = species.adults.senescence_distribution.age_when_remaining(LAST_FEMALES)
     eggs, births = np.zeros((2, len(days.fecundity)))

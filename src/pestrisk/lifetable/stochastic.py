@@ -7,8 +7,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from scipy.special import stdtrit
 
-from pestrisk.feedback import note
-from pestrisk.feedback.errors import InputError
+from pestrisk.feedback import InputError, note
 from pestrisk.lifetable.deterministic import lifetime, regimes
 from pestrisk.lifetable.individuals import Lives, draw_lives, measures
 from pestrisk.models.indices.daily_growth import doubling_time

@@ -7,7 +7,8 @@ from pestrisk.models.packing import Cells, copy_year, empty_year
 from pestrisk.simd.arrays import Array, Scratch
 from pestrisk.simd.compiling import inline, kernel
 from pestrisk.simd.lane_math import arccos_over_pi
-from pestrisk.simd.lanes import LANES, Lanes, absolute, any_lane, load, single, store, where
+from pestrisk.simd.lanes import LANES, Lanes, absolute, any_lane, single, where
+from pestrisk.simd.memory import load, store
 
 
 def extrapolation(tested: tuple[float, float], cells: Cells, warmings: Array) -> Array:

@@ -7,7 +7,8 @@ import numpy as np
 from pestrisk.climate.dates import DAYS
 from pestrisk.simd.arrays import Array, Scratch, aligned, scratch
 from pestrisk.simd.compiling import inline, kernel
-from pestrisk.simd.lanes import LANES, load, maximum, minimum, multiply_add, single, store
+from pestrisk.simd.lanes import LANES, maximum, minimum, multiply_add, single
+from pestrisk.simd.memory import load, store
 
 LOW, HIGH = 0, 1
 

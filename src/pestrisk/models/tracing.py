@@ -8,7 +8,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 import pandas as pd
 
-from pestrisk.feedback.errors import InputError, suggest
+from pestrisk.feedback import InputError, suggest
 from pestrisk.simd.arrays import Array
 from pestrisk.species.responses import Responses
 from pestrisk.species.schema import Species

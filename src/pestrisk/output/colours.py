@@ -8,7 +8,7 @@ import xarray as xr
 from matplotlib import colormaps
 from matplotlib.colors import to_hex, to_rgba_array
 
-from pestrisk.models.shape import Layer
+from pestrisk.models import Layer
 from pestrisk.results.layers import base_of, describe
 from pestrisk.results.windows import overview
 

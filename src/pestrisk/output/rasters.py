@@ -14,7 +14,7 @@ from rasterio.enums import Resampling
 from rasterio.io import DatasetWriter
 from rasterio.windows import Window
 
-from pestrisk.models.shape import Layer
+from pestrisk.models import Layer
 from pestrisk.output.colours import Scale, scale_of
 from pestrisk.output.qgis import style_text
 from pestrisk.output.threads import for_each

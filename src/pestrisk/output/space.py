@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 import xarray as xr
 
-from pestrisk.feedback.errors import InputError
+from pestrisk.feedback import InputError
 
 # Bytes for one value of a cell with data, after compression. The store is always written.
 STORE_BYTES, TIF_BYTES = 2.0, 4.0

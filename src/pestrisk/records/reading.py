@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from pestrisk.feedback.errors import InputError
+from pestrisk.feedback import InputError
 from pestrisk.files.rows import MAX_TEXT_BYTES, check_size
 from pestrisk.files.spellings import StoredNumber, number_readings, plain_name
 from pestrisk.files.tables import Table, read_table

@@ -4,9 +4,8 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
-from pestrisk.feedback.errors import InputError, suggest
-from pestrisk.models import MODELS, layers_of
-from pestrisk.models.shape import Layer
+from pestrisk.feedback import InputError, suggest
+from pestrisk.models import MODELS, Layer, layers_of
 
 # Colours are from Okabe and Ito's set and ColorBrewer's: distinct under each kind of colour blindness.
 RUN_LAYERS = {

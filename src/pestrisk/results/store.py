@@ -10,7 +10,7 @@ import xarray as xr
 import zarr
 from numpy.typing import NDArray
 
-from pestrisk.feedback.errors import InputError
+from pestrisk.feedback import InputError
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from pestrisk.climate.source import is_named
-from pestrisk.feedback.errors import InputError
+from pestrisk.feedback import InputError
 from pestrisk.files.toml import S, read_toml, validate
 from pestrisk.grid.regrid import load_grid
 from pestrisk.scenario.schema import FIELD_CHOICES, Reading, Scenario, Settings

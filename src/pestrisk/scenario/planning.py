@@ -11,12 +11,10 @@ from pestrisk.climate.alignment import Climates, Source, open_climates
 from pestrisk.climate.dates import DAYS, day_of_year
 from pestrisk.climate.time_steps import daily_weights
 from pestrisk.engine.job import Case, Job, Variant
-from pestrisk.feedback import note
-from pestrisk.feedback.errors import InputError
+from pestrisk.feedback import InputError, note
 from pestrisk.grid.mask import Mask
 from pestrisk.grid.region import parse_region
-from pestrisk.models import MODELS
-from pestrisk.models.shape import Model
+from pestrisk.models import MODELS, Model
 from pestrisk.scenario.schema import Area, Modelling, Scenario
 from pestrisk.species.schema import Species, with_field_mortality
 from pestrisk.species.uncertainty import band_edge, curves_in, has_errors, scaled

@@ -8,7 +8,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import AfterValidator, BeforeValidator, Field, TypeAdapter, WrapValidator, model_validator
 
 from pestrisk.climate.dates import START_DAY_NORTH, START_DAY_SOUTH, day_of_year
-from pestrisk.feedback.errors import suggest
+from pestrisk.feedback import suggest
 from pestrisk.files.toml import Schema
 from pestrisk.grid.regrid import Grid
 from pestrisk.models import MODELS

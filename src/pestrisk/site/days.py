@@ -7,7 +7,7 @@ import pandas as pd
 
 from pestrisk.climate.dates import DAYS, days_of_year, model_dates, years_of
 from pestrisk.feedback import note
-from pestrisk.models.shape import Model
+from pestrisk.models import Model
 from pestrisk.models.tracing import Days, Introduction
 from pestrisk.simd.arrays import Array
 from pestrisk.weather.series import Weather, find_day

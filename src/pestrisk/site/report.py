@@ -7,8 +7,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from pestrisk.models import layers_of
-from pestrisk.models.shape import Layer
+from pestrisk.models import Layer, layers_of
 from pestrisk.output.csv_files import write_csv
 from pestrisk.output.page import number_text, write_page
 from pestrisk.output.plots import save

@@ -13,16 +13,14 @@ from pestrisk.climate.cube import checked_climate
 from pestrisk.climate.dates import DAYS
 from pestrisk.climate.source import open_source
 from pestrisk.engine.job import Job
-from pestrisk.feedback import note, progress
-from pestrisk.feedback.errors import InputError
+from pestrisk.feedback import InputError, note, progress
 from pestrisk.files.toml import validate
 from pestrisk.models.tracing import Days, Introduction
 from pestrisk.scenario.planning import plan
 from pestrisk.scenario.schema import Modelling
 from pestrisk.site.days import follow, period
 from pestrisk.site.years import layers_by_year, verdicts
-from pestrisk.species import load_species
-from pestrisk.species.schema import Species
+from pestrisk.species import Species, load_species
 from pestrisk.weather.at_points import climate_weather, read_points
 from pestrisk.weather.columns import checked_hints
 from pestrisk.weather.series import Weather

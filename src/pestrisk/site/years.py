@@ -9,9 +9,8 @@ from pestrisk.climate.dates import DAYS, days_of_year, is_leap_day, years_of
 from pestrisk.engine.batch import Batch, over_years
 from pestrisk.engine.job import Job
 from pestrisk.feedback import note
-from pestrisk.models import layers_of, run_models
+from pestrisk.models import Model, layers_of, run_models
 from pestrisk.models.extrapolation import extrapolation, extrapolation_of_readings
-from pestrisk.models.shape import Model
 from pestrisk.models.tracing import Days
 from pestrisk.results.layers import describe
 from pestrisk.simd.arrays import Array

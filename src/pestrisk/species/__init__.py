@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from pestrisk.feedback.errors import InputError, suggest
+from pestrisk.feedback import InputError, suggest
 from pestrisk.files.toml import read_toml, validate
 from pestrisk.species.schema import Species
 

@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike, NDArray
 from pydantic import Field, field_validator, model_validator
 
 from pestrisk.curves import EQUATIONS, distributions
-from pestrisk.feedback.errors import suggest
+from pestrisk.feedback import suggest
 from pestrisk.files.toml import Schema
 
 

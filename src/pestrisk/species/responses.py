@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from pestrisk.feedback.errors import InputError
+from pestrisk.feedback import InputError
 from pestrisk.simd.arrays import Array
 from pestrisk.species.curve import Curve
 from pestrisk.species.schema import Species

@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal, Self, TypeVar
 from pydantic import AfterValidator, BaseModel, Field, WrapValidator, model_validator
 
 from pestrisk.curves import EQUATIONS
-from pestrisk.feedback.errors import InputError, suggest
+from pestrisk.feedback import InputError, suggest
 from pestrisk.files.toml import Schema
 from pestrisk.species.curve import Curve, Distribution
 

@@ -6,8 +6,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtr
 
-from pestrisk.feedback import note
-from pestrisk.feedback.errors import InputError
+from pestrisk.feedback import InputError, note
 from pestrisk.lifetable.individuals import Lives, measures
 from pestrisk.lifetable.stochastic import INDIVIDUALS, REPEATS, repeated_lives
 from pestrisk.species.responses import Responses, day_temperatures, mean_responses

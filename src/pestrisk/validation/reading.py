@@ -6,8 +6,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from pestrisk.feedback import note
-from pestrisk.feedback.errors import InputError, suggest
+from pestrisk.feedback import InputError, note, suggest
 from pestrisk.files.spellings import number_readings
 from pestrisk.files.tables import DateOrder, Table, plain_name, read_table
 from pestrisk.lifetable.individuals import Lives, measures

@@ -7,10 +7,9 @@ from typing import Any, Self
 import numpy as np
 import xarray as xr
 
-from pestrisk.feedback import note
-from pestrisk.feedback.errors import InputError
-from pestrisk.models import MODELS
-from pestrisk.models.shape import Grows, Model
+from pestrisk.feedback import InputError, note
+from pestrisk.models import MODELS, Model
+from pestrisk.models.shape import Grows
 from pestrisk.results.layers import SUITABLE, TRANSIENT, UNSUITABLE
 from pestrisk.species.schema import Species
 

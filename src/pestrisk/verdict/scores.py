@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from pestrisk.feedback import note
+from pestrisk.feedback import note, some_of
 from pestrisk.files.spellings import plain_name
 from pestrisk.grid.cells import Cells, cell_areas
 from pestrisk.records.placing import Neighbourhoods, on_land
@@ -19,7 +19,6 @@ from pestrisk.verdict.skill import WINDOWS, auc, boyce_index, in_windows
 OUTSIDE = "outside the area assessed"
 FEWEST_CELLS_FOR_BOYCE = 5
 FEW_CELLS = 30
-MOST_NAMED = 5
 
 
 @dataclass(frozen=True)
@@ -94,7 +93,7 @@ def _keep_species(rows: pd.DataFrame, species: str) -> Iterator[str]:
     genus, epithet = [*map(plain_name, species.split()), "", ""][:2]
     spellings = (genus + epithet, genus[:1] + epithet) if epithet else (genus,)
     others = [name for name in counts.index if not plain_name(name).startswith(spellings)]
-    listed = _some([f"{name} ({counts[name]:,})" for name in others])
+    listed = some_of([f"{name} ({counts[name]:,})" for name in others])
     if len(others) == len(counts) > 1:
         yield (
             f"The records name {len(others)} species or kinds, none of them {species}, and all are pooled: "
@@ -206,9 +205,4 @@ def _count(number: int, noun: str) -> str:
 
 
 def _rows(group: pd.DataFrame) -> str:
-    return f"row{'s' if len(group) > 1 else ''} {_some(group['row'].astype(str).tolist())}"
-
-
-def _some(names: list[str]) -> str:
-    more = len(names) - MOST_NAMED
-    return ", ".join(names[:MOST_NAMED]) + (f" and {more:,} more" if more > 0 else "")
+    return f"row{'s' if len(group) > 1 else ''} {some_of(group['row'].astype(str).tolist())}"

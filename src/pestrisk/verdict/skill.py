@@ -1,7 +1,7 @@
 """How well a layer's values tell the places where a pest was found from other places."""
 
 import numpy as np
-from scipy.stats import rankdata
+import pandas as pd
 
 WINDOWS = 101
 WINDOW_WIDTH = 0.1  # of the layer's range
@@ -28,12 +28,17 @@ def boyce_index(found: np.ndarray, land: np.ndarray) -> float:
     # Rounding keeps ties whatever the order in which the land was summed.
     ratios = np.round(ratios / ratios.max(initial=np.finfo(float).tiny), 10)
     ratios = ratios[np.diff(ratios, append=np.nan) != 0]
-    return float(np.corrcoef(rankdata(ratios), np.arange(ratios.size))[0, 1]) if ratios.size > 2 else np.nan
+    return float(np.corrcoef(_ranks(ratios), np.arange(ratios.size))[0, 1]) if ratios.size > 2 else np.nan
 
 
 def auc(present: np.ndarray, absent: np.ndarray) -> float:
     """The chance that a presence has a higher value than an absence; a tie counts half."""
     if not (present.size and absent.size):
         return np.nan
-    ranks = rankdata(np.concatenate([present, absent]))[: present.size]
+    ranks = _ranks(np.concatenate([present, absent]))[: present.size]
     return float((ranks.mean() - (present.size + 1) / 2) / absent.size)
+
+
+def _ranks(values: np.ndarray) -> np.ndarray:
+    """Importing scipy.stats for this would slow every run."""
+    return pd.Series(values).rank().to_numpy()

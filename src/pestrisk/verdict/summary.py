@@ -11,8 +11,7 @@ import xarray as xr
 from scipy.sparse import csr_array
 from shapely import Geometry
 
-from pestrisk.feedback import note
-from pestrisk.feedback.errors import InputError, suggest
+from pestrisk.feedback import InputError, note, some_of, suggest
 from pestrisk.grid.borders import countries
 from pestrisk.grid.cells import Cells, cell_areas, outlines
 from pestrisk.grid.coverage import ROUNDING, coverage
@@ -59,8 +58,7 @@ def summarise(
         sums = {column: np.insert(each, 1, each[1:-1].sum(axis=0), axis=0) for column, each in sums.items()}
     empty = dict(zip(names, sums["area_km2"].max(axis=1) == 0, strict=True))
     if missed := [name for name in zones or () if empty[name]]:
-        more = f" and {len(missed) - 5} more" if len(missed) > 5 else ""
-        note(f"These zones cover no cell with data, so their area is 0: {', '.join(missed[:5])}{more}.")
+        note(f"These zones cover no cell with data, so their area is 0: {some_of(missed)}.")
     table = _table(names, scenarios, sums)
     return table[[not empty[name] or name in (zones or ()) for name in table["zone"]]].reset_index(drop=True)
 

@@ -9,8 +9,7 @@ import xarray as xr
 
 from pestrisk.climate.dates import NOMINAL_YEAR, model_dates
 from pestrisk.climate.time_steps import Daily, to_daily, uncrossed
-from pestrisk.feedback import note
-from pestrisk.feedback.errors import InputError
+from pestrisk.feedback import InputError, note, some_of
 from pestrisk.files.tables import read_table
 from pestrisk.grid.cells import latitudes
 from pestrisk.grid.sphere import LONLAT, convert, is_lonlat
@@ -84,9 +83,7 @@ def climate_weather(climate: xr.Dataset, points: Sequence[Point], daily: Daily) 
                 _cell_weather(cell, point, latitudes(cell.x.values, cell.y.values, crs).item(), daily)
             )
     empty = [site.name for site in sites if not site.dates.size]
-    cause = f"{title} has no data at {'; '.join(empty[:5])}" + (
-        f" and {len(empty) - 5} more" * (len(empty) > 5)
-    )
+    cause = f"{title} has no data at {some_of(empty, '; ')}"
     if len(empty) == len(sites):
         raise InputError(f"{cause}. Give longitude first, stay in its extent, and move inland on a coast.")
     if empty:

@@ -13,8 +13,7 @@ from pydantic import Field
 from pestrisk.climate.dates import NOMINAL_YEAR
 from pestrisk.climate.names import variable_in
 from pestrisk.climate.units import COLDEST, HOTTEST, UNITS, decide_units, require_units
-from pestrisk.feedback import note
-from pestrisk.feedback.errors import InputError
+from pestrisk.feedback import InputError, note
 from pestrisk.files.spellings import date_readings
 from pestrisk.files.tables import DateOrder, Table, read_table
 from pestrisk.files.toml import Schema, validate
@@ -81,13 +80,11 @@ def table_rows(path: Path, hints: Hints) -> pd.DataFrame:
         times = first + _day_numbers(table, rows["station"]) * np.timedelta64(1, "D")
         if hints.first_day is None:
             note(f"{path.name}: has no dates, so is read as days from 1 January. --first-day sets this.")
-    if (lacking := np.isnat(times) & measured).any():
-        raise InputError(f"{table.place(int(lacking.argmax()))}: has a temperature but no date. Add it.")
+    table.refuse(np.isnat(times) & measured, "has a temperature but no date. Add it.")
     rows["time"] = times
     for name, names, most in (("latitude", LATITUDES, 90), ("longitude", LONGITUDES, 360)):
         rows[name] = _coordinate(table, names)
-        if (wrong := rows[name].abs() > most).any():
-            raise InputError(f"{table.place(int(wrong.argmax()))}: its {name} is not in degrees. Correct it.")
+        table.refuse(rows[name].abs() > most, f"its {name} is not in degrees. Correct it.")
     _to_celsius(rows, table, columns, hints)
     _note_suspects(table, columns)
     return rows[measured]
@@ -161,19 +158,14 @@ def _from_parts(table: Table, clock: str | None) -> Array:
     months = ((year - 1970) * 12 + month - 1).astype("datetime64[M]")
     dates = months + (day - 1).astype("timedelta64[D]")
     right = (dates.astype(period) == months.astype(period)) & (month >= 1) & (month <= 12)
-    if (wrong := ~(right & (year >= FIRST_YEAR) & (year <= LAST_YEAR)) & ~np.isnat(dates)).any():
-        raise InputError(
-            f"{table.place(int(wrong.argmax()))}: is not a date with a four-digit year. Correct it."
-        )
+    right &= (year >= FIRST_YEAR) & (year <= LAST_YEAR)
+    table.refuse(~right & ~np.isnat(dates), "is not a date with a four-digit year. Correct it.")
     return dates.astype("datetime64[s]") + (_hours(table, clock) if clock else np.timedelta64(0, "s"))
 
 
 def _hours(table: Table, column: str) -> Array:
     hours = table.numbers(column)
-    if (wrong := (hours < 0) | (hours > 24)).any():
-        raise InputError(
-            f"{table.place(int(wrong.argmax()))}: '{column}' is not an hour. Write it as 14 or 14:30."
-        )
+    table.refuse((hours < 0) | (hours > 24), f"'{column}' is not an hour. Write it as 14 or 14:30.")
     return (hours * 3600).round().astype("timedelta64[s]")
 
 

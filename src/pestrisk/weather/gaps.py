@@ -6,8 +6,7 @@ import numpy as np
 import pandas as pd
 
 from pestrisk.climate.time_steps import uncrossed
-from pestrisk.feedback import note
-from pestrisk.feedback.errors import InputError
+from pestrisk.feedback import InputError, note, some_of
 from pestrisk.simd.arrays import Array
 
 DAY = 86_400  # seconds
@@ -15,7 +14,6 @@ MOST_YEARS, MOST_SAMPLES = 300, 20_000_000
 QUARTER_HOURS, MINUTES = 96, 1440
 # A straight line serves across a few hours; beyond that it would cut off a night or a noon.
 STRAIGHT_GAP = 3 * 3600
-LISTED = 5
 
 
 def daily_extremes(rows: pd.DataFrame, place: str, max_gap: int) -> tuple[Array, Array, Array]:
@@ -134,9 +132,8 @@ def _report(gaps: list[tuple[np.datetime64, np.datetime64, float]], place: str, 
     """Each gap is its first and last moment and its length in days."""
 
     def listed(chosen: list[tuple[np.datetime64, np.datetime64, float]]) -> str:
-        spans = [str(first) if first == last else f"{first} to {last}" for first, last, _ in chosen[:LISTED]]
-        more = f" and {len(chosen) - LISTED} more" if len(chosen) > LISTED else ""
-        return ", ".join(spans).replace("T", " ") + more
+        spans = [str(first) if first == last else f"{first} to {last}" for first, last, _ in chosen]
+        return some_of(spans).replace("T", " ")
 
     if long := [gap for gap in gaps if gap[2] > max_gap]:
         raise InputError(

@@ -7,7 +7,7 @@ import numpy as np
 
 from pestrisk.climate.dates import DAYS, day_of_year, days_of_year
 from pestrisk.climate.time_steps import HOURS, de_wit
-from pestrisk.feedback.errors import InputError
+from pestrisk.feedback import InputError
 from pestrisk.simd.arrays import Array
 from pestrisk.species.responses import Responses, day_temperatures, mean_responses
 from pestrisk.species.schema import Species

@@ -11,8 +11,7 @@ from pestrisk.climate.dates import DAYS, days_of_year, model_dates
 from pestrisk.climate.names import is_cube
 from pestrisk.climate.netcdf import find_temperatures, open_cube
 from pestrisk.climate.units import COLDEST, HOTTEST, UNITS, decide_units, require_units, units_named
-from pestrisk.feedback import note
-from pestrisk.feedback.errors import InputError
+from pestrisk.feedback import InputError, note
 from pestrisk.weather.columns import LATITUDES, LONGITUDES, Hints, table_rows, within_days
 from pestrisk.weather.gaps import daily_extremes, logger_days
 from pestrisk.weather.series import Weather

@@ -2,7 +2,6 @@
 
 from io import BytesIO
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 import pandas as pd
 import xarray as xr
@@ -17,10 +16,8 @@ from pestrisk.results.layers import describe
 from pestrisk.species.schema import Species
 from pestrisk.species.uncertainty import curves_in, has_errors
 from pestrisk.verdict.rule import Rule
+from pestrisk.verdict.scores import RecordCheck
 from pestrisk.verdict.summary import LAND, overall
-
-if TYPE_CHECKING:
-    from pestrisk.verdict.scores import RecordCheck
 
 # The maps that answer the analyst's questions; the others are in the interactive map.
 KEY_MAPS = (
@@ -41,7 +38,7 @@ def write_report(
     species: Species,
     settings_toml: str,
     notes: list[str],
-    records: "RecordCheck | None" = None,
+    records: RecordCheck | None = None,
 ) -> None:
     """Write one page that needs no other file and no network. `summary` comes from `summarise`."""
     names = results["scenario"].values.tolist()

@@ -1,15 +1,11 @@
 """The summary and the check of records, reshaped for a reader."""
 
-from typing import TYPE_CHECKING
-
 import pandas as pd
 
 from pestrisk.models import MODELS
 from pestrisk.results.layers import model_layers
+from pestrisk.verdict.scores import RecordCheck
 from pestrisk.verdict.summary import TOTALS
-
-if TYPE_CHECKING:
-    from pestrisk.verdict.scores import RecordCheck
 
 AREA_TITLES = {
     "area_km2": "Assessed (km²)",
@@ -68,7 +64,7 @@ def zone_table(summary: pd.DataFrame, labels: dict[str, str]) -> pd.DataFrame:
     return table.reset_index(names="Zone", allow_duplicates=True)
 
 
-def record_tables(records: "RecordCheck") -> dict[str, pd.DataFrame]:
+def record_tables(records: RecordCheck) -> dict[str, pd.DataFrame]:
     titles = {model.name: model.title for model in MODELS}
     scores = records.scores.filter(list(RECORD_TITLES)).replace({"model": titles})
     scores[list(scores.filter(like="_share"))] *= 100

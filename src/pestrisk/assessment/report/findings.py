@@ -3,24 +3,21 @@
 import re
 from collections.abc import Iterator, Sequence
 from math import floor, log10
-from typing import TYPE_CHECKING
 
 import pandas as pd
 import xarray as xr
 
 from pestrisk.results.layers import model_layers
 from pestrisk.verdict.rule import Rule
+from pestrisk.verdict.scores import RecordCheck
 from pestrisk.verdict.summary import TOTALS, overall
-
-if TYPE_CHECKING:
-    from pestrisk.verdict.scores import RecordCheck
 
 MOST_SCENARIOS_TOLD = 4
 UNIT_SPACE = re.compile(" (?=km²|million|%|°C)")
 
 
 def findings(
-    results: xr.Dataset, summary: pd.DataFrame, labels: dict[str, str], records: "RecordCheck | None"
+    results: xr.Dataset, summary: pd.DataFrame, labels: dict[str, str], records: RecordCheck | None
 ) -> list[str]:
     """A short paragraph for each question that the run can answer."""
     whole = overall(summary)
@@ -117,7 +114,7 @@ def _transient(first: pd.Series, rule: Rule) -> Iterator[str]:
             )
 
 
-def _records(records: "RecordCheck | None", deciding: str) -> Iterator[str]:
+def _records(records: RecordCheck | None, deciding: str) -> Iterator[str]:
     if records is None:
         return
     score = records.scores.set_index("model").loc[deciding]

@@ -12,21 +12,8 @@ import numpy as np
 
 from pestrisk.simd.arrays import Array, Scratch, aligned, scratch
 from pestrisk.simd.compiling import inline
-from pestrisk.simd.lanes import (
-    LANES,
-    Lanes,
-    any_lane,
-    integer,
-    lane_of,
-    load,
-    load_transposed,
-    maximum,
-    minimum,
-    multiply_add,
-    single,
-    store,
-    where,
-)
+from pestrisk.simd.lanes import LANES, Lanes, any_lane, integer, maximum, minimum, multiply_add, single, where
+from pestrisk.simd.memory import lane_of, load, load_transposed, store
 from pestrisk.species.curve import Distribution
 
 PHASE_BITS = 5

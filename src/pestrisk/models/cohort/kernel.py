@@ -22,20 +22,8 @@ from pestrisk.models.ilcym.day_means import (
 from pestrisk.simd.arrays import Array, aligned
 from pestrisk.simd.compiling import inline, kernel
 from pestrisk.simd.lane_math import exp, log
-from pestrisk.simd.lanes import (
-    LANES,
-    Lanes,
-    any_lane,
-    double,
-    element,
-    integer,
-    lane_of,
-    load,
-    maximum,
-    single,
-    store,
-    where,
-)
+from pestrisk.simd.lanes import LANES, Lanes, any_lane, double, integer, maximum, single, where
+from pestrisk.simd.memory import element, lane_of, load, store
 from pestrisk.species.responses import Responses
 from pestrisk.species.schema import Species
 

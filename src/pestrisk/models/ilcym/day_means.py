@@ -19,14 +19,11 @@ from pestrisk.simd.lanes import (
     any_lane,
     floor,
     integer,
-    lane_of,
-    load,
     minimum,
     multiply_add,
     single,
-    store,
-    transpose,
 )
+from pestrisk.simd.memory import lane_of, load, store, transpose
 from pestrisk.species.curve import Curve
 from pestrisk.species.responses import HALF_DAY_COSINE, Responses, bounded, field_survival, responses
 from pestrisk.species.schema import Species

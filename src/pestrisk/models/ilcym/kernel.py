@@ -20,7 +20,8 @@ from pestrisk.models.indices.kernel import NAMES, risk_indices
 from pestrisk.models.packing import Cells, copy_year, empty_year
 from pestrisk.simd.arrays import Array, Scratch
 from pestrisk.simd.compiling import kernel
-from pestrisk.simd.lanes import LANES, any_lane, load, single, store
+from pestrisk.simd.lanes import LANES, any_lane, single
+from pestrisk.simd.memory import load, store
 from pestrisk.species.schema import Species
 
 

@@ -7,7 +7,8 @@ from pestrisk.models.ilcym.day_means import OVIPOSITION, Biology, net_reproducti
 from pestrisk.simd.arrays import Array
 from pestrisk.simd.compiling import inline, kernel
 from pestrisk.simd.lane_math import log
-from pestrisk.simd.lanes import Lanes, lane_of, load, maximum, single, where
+from pestrisk.simd.lanes import Lanes, maximum, single, where
+from pestrisk.simd.memory import lane_of, load
 
 NAMES = ("establishment_index", "generation_index", "activity_index", "survival_index")
 LN10 = math.log(10)

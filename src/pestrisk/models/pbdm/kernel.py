@@ -31,13 +31,12 @@ from pestrisk.simd.lanes import (
     double,
     floor,
     integer,
-    load,
     maximum,
     multiply_add,
     single,
-    store,
     where,
 )
+from pestrisk.simd.memory import load, store
 from pestrisk.species.schema import Species
 
 NAMES = ("population_pressure", "active_months")

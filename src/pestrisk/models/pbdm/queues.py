@@ -18,18 +18,14 @@ from pestrisk.simd.lanes import (
     Lanes,
     any_lane,
     double,
-    element,
     integer,
-    lane_of,
-    load,
-    load_transposed,
     maximum,
     minimum,
     multiply_add,
     single,
-    store,
     where,
 )
+from pestrisk.simd.memory import element, lane_of, load, load_transposed, store
 
 LOOK_AHEAD = 4
 WATCHES = HOURS // LANES

@@ -9,7 +9,8 @@ from pestrisk.models.remembering import remembered
 from pestrisk.simd.arrays import Array, aligned
 from pestrisk.simd.compiling import inline
 from pestrisk.simd.lane_math import clip
-from pestrisk.simd.lanes import LANES, Lanes, load, multiply_add, transpose
+from pestrisk.simd.lanes import LANES, Lanes, multiply_add
+from pestrisk.simd.memory import load, transpose
 from pestrisk.species.responses import MOST_EGGS, bounded, field_survival
 from pestrisk.species.schema import PbdmStage, Species
 

@@ -1,25 +1,22 @@
 """Maps for a report: each layer's scenarios side by side, on one scale."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 import xarray as xr
 from matplotlib.figure import Figure
 
 from pestrisk.output.maps.atlas import Atlas, mappable
 from pestrisk.output.threads import for_each
-
-if TYPE_CHECKING:
-    from pestrisk.verdict.scores import RecordCheck
+from pestrisk.verdict.scores import RecordCheck
 
 
-def draw_map(results: xr.Dataset, layer: str, *, records: "RecordCheck | None" = None) -> Figure:
+def draw_map(results: xr.Dataset, layer: str, *, records: RecordCheck | None = None) -> Figure:
     """The map of one layer, with a cartopy axes for each scenario in which it has data."""
     return Atlas(results, records).figure(layer)
 
 
 def write_maps(
-    results: xr.Dataset, folder: Path, *, records: "RecordCheck | None" = None, workers: int = 1
+    results: xr.Dataset, folder: Path, *, records: RecordCheck | None = None, workers: int = 1
 ) -> None:
     """Write `folder`/LAYER.png for every layer but those by year."""
     folder.mkdir(parents=True, exist_ok=True)

@@ -3,7 +3,7 @@
 from functools import lru_cache
 from pathlib import Path
 from threading import Lock
-from typing import TYPE_CHECKING, BinaryIO
+from typing import BinaryIO
 
 import numpy as np
 import xarray as xr
@@ -12,16 +12,14 @@ from matplotlib.colors import to_rgba_array
 from matplotlib.figure import Figure
 from PIL import Image
 
-from pestrisk.feedback.errors import InputError, suggest
+from pestrisk.feedback import InputError, suggest
 from pestrisk.output.colours import Scale, scale_of
 from pestrisk.output.maps.sheet import DPI, HEADER, Sheet, blank_figure, draw_header, rectangle
 from pestrisk.output.maps.view import View, frame_of, view_of
 from pestrisk.output.plots import any_script
 from pestrisk.results.layers import describe
 from pestrisk.results.windows import overview
-
-if TYPE_CHECKING:
-    from pestrisk.verdict.scores import RecordCheck
+from pestrisk.verdict.scores import RecordCheck
 
 # A PNG's pixel is one byte: 16 × its colour's number, plus how much black ink lies over it.
 INK_LEVELS = 16
@@ -36,7 +34,7 @@ def mappable(results: xr.Dataset) -> list[str]:
 
 
 class Atlas:
-    def __init__(self, results: xr.Dataset, records: "RecordCheck | None" = None) -> None:
+    def __init__(self, results: xr.Dataset, records: RecordCheck | None = None) -> None:
         self.results = results
         self.view = view_of(frame_of(results))
         self.points = np.empty((0, 3))

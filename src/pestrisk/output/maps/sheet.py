@@ -16,7 +16,7 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Rectangle
 from matplotlib.transforms import Affine2D, Transform
 
-from pestrisk.models.shape import Layer
+from pestrisk.models import Layer
 from pestrisk.output.colours import Scale
 from pestrisk.output.maps.lines import graticule, outlines
 from pestrisk.output.maps.view import View

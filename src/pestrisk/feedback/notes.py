@@ -1,0 +1,49 @@
+"""Notes and progress, while a command works."""
+
+import logging
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+logger = logging.getLogger("pestrisk")
+
+
+def note(text: str) -> None:
+    """Tell of a guess, a repair or a limit. Logged as a warning, so that scripts show it too."""
+    logger.warning(text)
+
+
+@contextmanager
+def collected_notes() -> Iterator[list[str]]:
+    """The distinct notes given inside the block, for a report."""
+    notes: list[str] = []
+
+    class Collector(logging.Filter):
+        def filter(self, record: logging.LogRecord) -> bool:
+            fresh = record.levelno >= logging.WARNING and record.getMessage() not in notes
+            if fresh:
+                notes.append(record.getMessage())
+            return fresh or record.levelno < logging.WARNING
+
+    collector = Collector()
+    logger.addFilter(collector)
+    try:
+        yield notes
+    finally:
+        logger.removeFilter(collector)
+
+
+@contextmanager
+def progress(label: str, total: float | None) -> Iterator[Callable[[float], None]]:
+    """A bar with the time left, on standard error. Yields the function that advances it."""
+    from rich.console import Console
+    from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeRemainingColumn
+
+    columns = (
+        TextColumn("{task.description}", markup=False),
+        BarColumn(),
+        TaskProgressColumn(),
+        TimeRemainingColumn(elapsed_when_finished=True),
+    )
+    with Progress(*columns, console=Console(stderr=True, force_jupyter=False), refresh_per_second=2) as bar:
+        task = bar.add_task(label, total=total)
+        yield lambda amount: bar.advance(task, amount)
