@@ -92,5 +92,4 @@ def run(
     """
     from pestrisk.assessment.assess import assess
 
-    path = Path(scenario_file) if scenario_file else None
-    assess(path, settings, Path(out), workers=workers, scheduler=scheduler, overwrite=overwrite)
+    assess(Path(scenario_file) if scenario_file else None, settings, Path(out), workers, scheduler, overwrite)

@@ -9,7 +9,7 @@ import dask.array as da
 import numpy as np
 import xarray as xr
 
-from pestrisk.assessment.presentation import Presentation
+from pestrisk.assessment.presentation import Evidence, present
 from pestrisk.assessment.provenance import note_changes, provenance
 from pestrisk.climate.alignment import USUAL_TILE, Climates
 from pestrisk.engine.job import Job
@@ -18,24 +18,21 @@ from pestrisk.engine.tasks import as_dataset, map_tiles
 from pestrisk.feedback import InputError, collected_notes, note, progress
 from pestrisk.files.folder import output_folder, require_unused
 from pestrisk.files.toml import toml_text
+from pestrisk.grid.vectors import split_layer
 from pestrisk.output.space import require_space
+from pestrisk.records.reading import read_records
 from pestrisk.results.store import TileStore
 from pestrisk.scenario.loading import load_settings
 from pestrisk.scenario.planning import open_area, plan
 from pestrisk.species import load_species
+from pestrisk.verdict.summary import read_zones
 
 # These bear on the files made from the layers, not on the layers.
 PRESENTATION_KEYS = {"formats", "records", "zones", "zone_field"}
 
 
 def assess(
-    path: Path | None,
-    overrides: dict,
-    out: Path,
-    *,
-    workers: int | None,
-    scheduler: str | None,
-    overwrite: bool,
+    file: Path | None, given: dict, out: Path, workers: int | None, scheduler: str | None, overwrite: bool
 ) -> None:
     """Write the results to `out`, going on from the tiles of an interrupted run of the same job."""
     workers = workers or default_workers()
@@ -44,25 +41,26 @@ def assess(
         output_folder(out.absolute(), overwrite=overwrite, resumable=True) as folder,
         cluster_client(scheduler) as client,
     ):
-        settings = load_settings(path, overrides)
+        settings = load_settings(file, given)
         climates = open_area(settings, settings.all_scenarios())
-        outline = climates.region.geometry if climates.region else None
-        presentation = Presentation.read(
-            settings.formats, settings.records, settings.zones, settings.zone_field, outline
-        )
+        records = read_records(settings.records) if settings.records else None
+        zones = read_zones(settings.zones, settings.zone_field) if settings.zones else None
+        evidence = Evidence(zones, records, climates.region.geometry if climates.region else None)
         job = plan(load_species(settings.species), settings, climates)
         if not overwrite:
             rasters = [f"{scenario}/{layer}.tif" for scenario in job.labels for layer in job.layer_shapes()]
             require_unused(folder, ["results.zarr", "summary.csv", *rasters])
-        made_from = provenance([*climates.files, *presentation.files], workers)
+        files = [*climates.files, *(records.files if records else ())]
+        made_from = provenance(files + ([split_layer(settings.zones)[0]] if settings.zones else []), workers)
         if settings.provenance:
             note_changes(settings.provenance, made_from)
         settings = settings.model_copy(update={"provenance": made_from})
         store = TileStore(folder, _fingerprint(settings.model_dump_json(exclude=PRESENTATION_KEYS), climates))
         store.prepare(_template(job, climates), overwrite=overwrite)
-        _fill(store, job, climates, settings.formats, settings.region, workers, client)
-        settings_toml = toml_text(settings.model_dump(mode="json", exclude_none=True))
-        presentation.write(store.open(), folder, job.species, settings_toml, notes, workers)
+        _fill(store, job, climates, settings.formats, workers, client)
+        text = toml_text(settings.model_dump(mode="json", exclude_none=True))
+        about = {"species": job.species, "settings_toml": text, "notes": notes}
+        present(store.open(), folder, evidence, settings.formats, workers, **about)
         if "zarr" in settings.formats:
             store.path.replace(folder / store.path.name)
 
@@ -76,29 +74,17 @@ def _template(job: Job, climates: Climates) -> xr.Dataset:
     rows, columns = climates.datasets[0].tmin.data.chunks[-2:]
     # Each chunk costs time to write and to read, so a small tile's scenarios share one.
     apart = rows[0] * columns[0] > USUAL_TILE**2
-    blank = {
-        name: da.empty(
-            (*shape, sum(rows), sum(columns)),
-            chunks=(*(1 if apart else size for size in shape), rows, columns),
-            dtype=np.float32,
-        )
-        for name, shape in job.layer_shapes().items()
-    }
+    blank = {}
+    for name, shape in job.layer_shapes().items():
+        chunks = (*(1 if apart else size for size in shape), rows, columns)
+        blank[name] = da.empty((*shape, sum(rows), sum(columns)), chunks=chunks, dtype=np.float32)
     template = as_dataset(job, climates.datasets, blank)
     if preview := template.attrs.get("preview"):
         note(preview)
     return template
 
 
-def _fill(
-    store: TileStore,
-    job: Job,
-    climates: Climates,
-    formats: list,
-    region: str | None,
-    workers: int,
-    client: Any,
-) -> None:
+def _fill(store: TileStore, job: Job, climates: Climates, formats: list, workers: int, client: Any) -> None:
     first = climates.datasets[0]
     rows, columns = first.tmin.data.chunks[-2:]
     done, tiles = store.done(), list(np.ndindex(len(rows), len(columns)))
@@ -111,8 +97,9 @@ def _fill(
         with progress("Modelling", len(wanted)) as advance:
             compute_tiles(map_tiles(job, climates.datasets, store.write), wanted, advance, workers, client)
         if not any(store.done().values()):
+            region = climates.region.name if climates.region else "the whole climate"
             raise InputError(
-                f"The region ({region or 'the whole climate'}) has no land cell with data in every "
+                f"The region ({region}) has no land cell with data in every "
                 "month. Check --region (a box is west,south,east,north) and any --mask."
             )
     except InputError:

@@ -10,18 +10,7 @@ from pathlib import Path
 from pestrisk.feedback import InputError, note
 from pestrisk.scenario.schema import Provenance
 
-LIBRARIES = (
-    "pestrisk",
-    "numba",
-    "numpy",
-    "scipy",
-    "xarray",
-    "dask",
-    "rasterio",
-    "rioxarray",
-    "zarr",
-    "cartopy",
-)
+LIBRARIES = ("numba", "numpy", "scipy", "xarray", "dask", "rasterio", "rioxarray", "zarr", "cartopy")
 PACKAGE = Path(__file__).parents[1]
 
 
@@ -29,8 +18,8 @@ def provenance(files: Iterable[Path], workers: int) -> Provenance:
     paths = sorted({Path(file).absolute() for file in files})
     with ThreadPoolExecutor(workers) as pool:
         checksums = dict(zip(map(_name, paths), pool.map(_checksum, paths), strict=True))
-    versions = {"python": platform.python_version()} | {name: version(name) for name in LIBRARIES}
-    return Provenance(versions=versions, sha256=checksums)
+    versions = {name: version(name) for name in ("pestrisk", *LIBRARIES)}
+    return Provenance(versions={"python": platform.python_version()} | versions, sha256=checksums)
 
 
 def note_changes(before: Provenance, now: Provenance) -> None:

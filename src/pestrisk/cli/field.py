@@ -18,20 +18,16 @@ def field(
         list[Path] | None, Argument(metavar="TABLES", help="Fates by cohort, stage and cause.")
     ] = None,
     species: Annotated[
-        str | None,
-        flag("ID|FILE", "Curves that turn temperatures into rates. Default: the tables' own."),
+        str | None, flag("ID|FILE", "Curves that turn temperatures into rates. Default: the tables' own.")
     ] = None,
     stages: Annotated[
-        str | None,
-        flag("egg,N1=nymph,…", "The order of life; = names the species' stage that one is in."),
+        str | None, flag("egg,N1=nymph,…", "The order of life; = names the species' stage that one is in.")
     ] = None,
     shares: Annotated[
-        str | None,
-        flag("N1=3,N2=2,…", "How instars share their stage's time. Default: equally."),
+        str | None, flag("N1=3,N2=2,…", "How instars share their stage's time. Default: equally.")
     ] = None,
     masking: Annotated[
-        str | None,
-        flag("CAUSE,…|none", "Each hides the later ones. Default: dislodgement,predation."),
+        str | None, flag("CAUSE,…|none", "Each hides the later ones. Default: dislodgement,predation.")
     ] = None,
     reference: Annotated[
         str | None, flag("TREATMENT", "Compare the others with it. Default: the first.")
@@ -85,8 +81,6 @@ def _write_template(path: Path, has_tables: bool, overwrite: bool) -> None:
 
     if has_tables or path.suffix.lower() != ".csv":
         raise InputError("--template writes a new table. End its name with .csv, and name no other table.")
-    if path.exists() and not overwrite:
-        raise InputError(f"{path}: already exists. Choose another --template, or add --overwrite.")
-    with output_file(path, overwrite=overwrite) as partial:
+    with output_file(path, overwrite=overwrite, flag="--template") as partial:
         partial.write_bytes(TEMPLATE.read_bytes())
     print(f"Template: {path}")

@@ -46,16 +46,9 @@ def fit(
         return
     if template or experiments is None:
         raise InputError("Give either the EXPERIMENTS to fit, or --template FILE.csv for an example of them.")
+    keys = {"name": name, "female_ratio": female_ratio, "scale": scale, "missing_from": missing_from}
     species_file = pestrisk.fit_species(
-        experiments,
-        out=out,
-        settings_file=settings,
-        overwrite=overwrite,
-        name=name,
-        female_ratio=female_ratio,
-        scale=scale,
-        pbdm=pbdm or None,
-        missing_from=missing_from,
+        experiments, out=out, settings_file=settings, overwrite=overwrite, pbdm=pbdm or None, **keys
     )
     print(f"Species: {species_file}")
     options.name_results(out)

@@ -55,11 +55,8 @@ def lifetable(
         )
     if out.suffix.lower() != ".csv":
         raise InputError(f"--out {out}: is the table's file. End it with .csv.")
-    chosen, means, picture = (
-        load_species(species or options.DEFAULT_SPECIES),
-        _range(temperature),
-        out.with_suffix(".png"),
-    )
+    chosen, means = load_species(species or options.DEFAULT_SPECIES), _range(temperature)
+    picture = out.with_suffix(".png")
     with (
         output_file(out, overwrite=overwrite) as table_path,
         output_file(picture, overwrite=overwrite) as plot,

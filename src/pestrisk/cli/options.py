@@ -10,20 +10,16 @@ from pestrisk.feedback import InputError
 DEFAULT_SPECIES = "bemisia-tabaci"
 
 
-def flag(value: str, meaning: str) -> Any:
+def flag(value: str, meaning: str, **limits: Any) -> Any:
     """An option whose help shows what its `value` looks like."""
-    return Option(metavar=value, help=meaning)
+    return Option(metavar=value, help=meaning, **limits)
 
 
 SpeciesName = Annotated[
-    str | None,
-    Option(
-        "--species", metavar="ID|FILE", help=f"A catalogue id or a species file. Default: {DEFAULT_SPECIES}."
-    ),
+    str | None, flag("ID|FILE", f"A catalogue id or a species file. Default: {DEFAULT_SPECIES}.")
 ]
 Climate = Annotated[
-    str | None,
-    flag("SOURCE", "builtin (the default), worldclim[:10m|5m|2.5m|30s], or a path."),
+    str | None, flag("SOURCE", "builtin (the default), worldclim[:10m|5m|2.5m|30s], or a path.")
 ]
 Units = Annotated[str | None, Option(help="The temperatures' units, where the files do not settle them.")]
 NoData = Annotated[

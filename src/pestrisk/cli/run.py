@@ -5,7 +5,7 @@ import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 from typer import Argument, Option
 
@@ -19,9 +19,8 @@ def _resumable() -> Iterator[None]:
     try:
         yield
     except KeyboardInterrupt:
-        print(
-            "Interrupted. The same command goes on from the tiles that are done.", file=sys.stderr, flush=True
-        )
+        print("Interrupted. The same command goes on from the tiles that are done.", file=sys.stderr)
+        sys.stderr.flush()
         # An ordinary exit would wait for the tiles under way.
         os._exit(130)
 
@@ -41,9 +40,7 @@ def run(
     grid: Annotated[Path | None, flag("FILE", "A grid file to average the climate onto.")] = None,
     mask: Annotated[Path | None, flag("FILE", "A raster: keep only where it is above 0.")] = None,
     warming: options.Warming = None,
-    models: Annotated[
-        str | None, flag("NAME,…", "Default: all that `pestrisk species` lists for it.")
-    ] = None,
+    models: Annotated[str | None, flag("NAME,…", "Default: all that `pestrisk species` lists.")] = None,
     daily: options.Daily = None,
     formats: Annotated[str | None, flag("tif,asc,zarr,png,html", "Default: all but asc.")] = None,
     draws: Annotated[int | None, flag("N", "Draw the parameters N times from their errors.")] = None,
@@ -53,8 +50,7 @@ def run(
     ] = False,
     sensitivity: Annotated[float | None, flag("PERCENT", "Also run with the curves ± this much.")] = None,
     warming_needed: Annotated[
-        float | None,
-        flag("°C", "Map the least warming, up to this, that makes a cell suitable."),
+        float | None, flag("°C", "Map the least warming, up to this, that makes a cell suitable.")
     ] = None,
     records: Annotated[Path | None, flag("FILE", "Occurrence records to check the maps against.")] = None,
     zones: Annotated[Path | None, flag("FILE", "Polygons to sum areas by. Default: countries.")] = None,
@@ -62,9 +58,7 @@ def run(
     units: options.Units = None,
     nodata: options.NoData = None,
     crs: options.Crs = None,
-    workers: Annotated[
-        int | None, Option(min=1, metavar="N", help="Threads. Default: one for each core.")
-    ] = None,
+    workers: Annotated[int | None, flag("N", "Threads. Default: one for each core.", min=1)] = None,
     scheduler: Annotated[str | None, flag("ADDRESS", "Run on this dask cluster.")] = None,
     out: options.OutFolder = Path("out/run"),
     overwrite: options.Overwrite = False,
@@ -74,10 +68,7 @@ def run(
     Example: pestrisk run --species bemisia-tabaci --region europe --out out/europe
     """
     # The flags have the names of the function's arguments.
-    flags: dict[str, Any] = locals() | {
-        "warming": options.numbers(warming, "--warming"),
-        "bands": bands or None,
-    }
+    flags: dict = dict(locals(), warming=options.numbers(warming, "--warming"), bands=bands or None)
     flags.update(models=options.words(models), formats=options.words(formats))
     with _resumable():
         pestrisk.run(**flags)

@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Annotated, Any
 
-from typer import Argument, Option
+from typer import Argument
 
 from pestrisk.cli import options
 from pestrisk.cli.lifetable import Repeats
@@ -11,16 +11,13 @@ from pestrisk.cli.options import flag
 from pestrisk.feedback import InputError, collected_notes, progress
 
 WeatherFiles = Annotated[
-    list[Path] | None,
-    flag("FILE...", "Daily minima and maxima or logger readings: text, xlsx or NetCDF."),
+    list[Path] | None, flag("FILE...", "Daily minima and maxima or logger readings: text, xlsx or NetCDF.")
 ]
 # An option takes one value, so the rest of --weather's files arrive as arguments.
 MoreFiles = Annotated[list[Path] | None, Argument(hidden=True, metavar="[MORE_WEATHER]")]
 DateOrder = Annotated[str | None, flag("dmy|mdy", "The order in dates such as 03/04/2024.")]
 FirstDay = Annotated[str | None, flag("YYYY-MM-DD", "The first day of weather that has no dates.")]
-MaxGap = Annotated[
-    int | None, Option(min=0, metavar="DAYS", help="The longest gap that is filled. Default: 3.")
-]
+MaxGap = Annotated[int | None, flag("DAYS", "The longest gap that is filled. Default: 3.", min=0)]
 
 
 def site(
@@ -36,8 +33,7 @@ def site(
     stage: Annotated[str | None, flag("NAME", "The stage that arrives, such as egg or adult.")] = None,
     number: Annotated[float | None, flag("N", "How many arrive. Default: as on the maps.")] = None,
     years: Annotated[
-        int | None,
-        flag("N", "How long to follow them. Default: the record, or one year of normals."),
+        int | None, flag("N", "How long to follow them. Default: the record, or one year of normals.")
     ] = None,
     generations: Annotated[int | None, flag("N", "Follow only so many generations.")] = None,
     latitude: Annotated[float | None, flag("DEGREES", "Of the weather, if its files do not say.")] = None,
@@ -56,9 +52,7 @@ def site(
     Example: pestrisk site --species bemisia-tabaci --at=-6.0,37.4 --out out/seville
     """
     # The flags have the names of the function's arguments.
-    flags = {
-        name: value for name, value in locals().items() if name not in ("more_files", "out", "overwrite")
-    }
+    flags = dict(locals(), more_files=None, out=None, overwrite=None)
     from pestrisk.files.folder import output_folder
     from pestrisk.site.report import write_site
     from pestrisk.site.simulation import simulate_site
@@ -76,8 +70,7 @@ def validate(
     species: options.SpeciesName = None,
     weather: WeatherFiles = None,
     start: Annotated[
-        str | None,
-        flag("YYYY-MM-DD", "When the eggs were laid. Default: the weather's first day."),
+        str | None, flag("YYYY-MM-DD", "When the eggs were laid. Default: the weather's first day.")
     ] = None,
     repeats: Repeats = None,
     seed: options.Seed = None,

@@ -77,9 +77,8 @@ def open_climates(
 def _bounds_to_read(region: Region | None, grid: Grid | None) -> Bounds | None:
     if grid is None:
         return region.bounds if region else None
-    west, south, east, north = (
-        region.bounds if region else transform_bounds(grid.crs, "EPSG:4326", *grid.bounds)
-    )
+    inner = region.bounds if region else transform_bounds(grid.crs, "EPSG:4326", *grid.bounds)
+    west, south, east, north = inner
     # The grid's cells at the region's edge reach beyond it.
     margin = 2 * grid.cell_size / (1 if is_lonlat(grid.crs) else METRES_PER_DEGREE)
     sideways = margin / max(math.cos(math.radians(max(-south, north))), 0.1)
@@ -111,11 +110,8 @@ def _on_cells_of(base: xr.Dataset, other: xr.Dataset, scenario: str) -> xr.Datas
     rows = (base.y.values - other.y.values[0]) / theirs.e
     same_size = np.allclose([ours.a, ours.e], [theirs.a, theirs.e], rtol=ALIGNMENT, atol=0)
     offsets = np.nan_to_num(np.concatenate([columns, rows]), posinf=0)
-    if (
-        base.rio.crs != other.rio.crs
-        or not same_size
-        or np.abs(offsets - offsets.round()).max() > 10 * ALIGNMENT
-    ):
+    misfit = np.abs(offsets - offsets.round()).max()
+    if base.rio.crs != other.rio.crs or not same_size or misfit > 10 * ALIGNMENT:
         raise InputError(
             f"Scenario '{scenario}': its climate's cells, of {theirs.a:.6g}, do not coincide with "
             f"the baseline's, of {ours.a:.6g}. Use climates on one grid, or give a --grid for both."

@@ -4,7 +4,7 @@ import numpy as np
 import rioxarray  # noqa: F401  (gives Datasets their .rio)
 import xarray as xr
 from pyproj import Transformer
-from xarray.core import indexing
+from xarray.core.indexing import LazilyIndexedArray
 
 from pestrisk.climate.axes import Layout, layout_of
 from pestrisk.climate.sample import Sample, take_sample
@@ -40,14 +40,9 @@ def assemble(
         note(f"{place}: cells of {marks} are taken as no data, though the files do not mark them so.")
     fills = {*sample.fills, *([0.0] if low.zero_is_tagged or high.zero_is_tagged else [])}
     plausible = tuple(fill for fill in fills if COLDEST <= unit.to_celsius(np.array(fill)) <= HOTTEST)
-    climate = _dataset(
-        {
-            "tmin": Temperatures(minima, unit, maxima, plausible),
-            "tmax": Temperatures(maxima, UNITS[high_units], minima, plausible),
-        },
-        layout,
-        low.years,
-    )
+    tmin = Temperatures(minima, unit, maxima, plausible)
+    tmax = Temperatures(maxima, UNITS[high_units], minima, plausible)
+    climate = _dataset({"tmin": tmin, "tmax": tmax}, layout, low.years)
     climate.attrs.update(title=title, source_units=low_units)
     climate.encoding["files"] = list(dict.fromkeys(low.files + high.files))
     return climate
@@ -56,11 +51,7 @@ def assemble(
 def _dataset(arrays: dict[str, Temperatures], layout: Layout, years: tuple[int, ...]) -> xr.Dataset:
     time = {"year": np.array(years), "day": np.arange(365)} if years else {"month": np.arange(1, 13)}
     variables = {
-        name: xr.Variable(
-            (*time, "y", "x"),
-            indexing.LazilyIndexedArray(array),
-            {"units": "degC", "long_name": LONG_NAMES[name]},
-        )
+        name: ((*time, "y", "x"), LazilyIndexedArray(array), {"units": "degC", "long_name": LONG_NAMES[name]})
         for name, array in arrays.items()
     }
     climate = xr.Dataset(variables, {**time, "y": layout.y.centres, "x": layout.x.centres})

@@ -71,14 +71,8 @@ def hourly_cube(climate: xr.Dataset, method: Daily) -> xr.DataArray:
 def _hours(tmin: Any, tmax: Any, days: Any, y: Any, x: Any, *, crs: str, method: Daily) -> Any:
     monthly = tmin.ndim == 3
     low, high = to_daily(tmin, tmax, method) if monthly else uncrossed(tmin[0], tmax[0])
-    hours = de_wit(
-        high[days - 1],
-        low[days],
-        high[days],
-        low[(days + 1) % 365],
-        latitudes(x, y, crs),
-        days[:, None, None],
-    )
+    extremes = high[days - 1], low[days], high[days], low[(days + 1) % 365]
+    hours = de_wit(*extremes, latitudes(x, y, crs), days[:, None, None])
     hours[:, np.isnan(low).any(axis=0)] = np.nan
     hours = np.moveaxis(hours, -1, 1).astype(np.float32)
     return hours if monthly else hours[None]

@@ -25,9 +25,8 @@ class Mosaic(Stack):
         self.x, self.y = west + width * np.arange(columns), north - height * np.arange(rows)
 
     def read(self, steps: np.ndarray, rows: slice, columns: slice) -> np.ndarray:
-        values = np.full(
-            (len(steps), rows.stop - rows.start, columns.stop - columns.start), np.nan, np.float32
-        )
+        shape = len(steps), rows.stop - rows.start, columns.stop - columns.start
+        values = np.full(shape, np.nan, np.float32)
         for tile, (top, left) in zip(self.tiles, self.corners, strict=True):
             from_rows, to_rows = _overlap(rows, top, len(tile.y))
             from_columns, to_columns = _overlap(columns, left, len(tile.x))

@@ -70,9 +70,8 @@ def _may_be_temperature(array: xr.DataArray) -> bool:
 def _says(array: xr.DataArray, word: str) -> bool:
     name = f"{array.attrs.get('standard_name', '')} {array.attrs.get('long_name', '')}".lower()
     other_kind = any(kind in name for kind in ("dew", "soil", "sea", "skin", "bulb"))
-    return (
-        "temperature" in name and not other_kind and word in f"{name} {array.attrs.get('cell_methods', '')}"
-    )
+    methods = array.attrs.get("cell_methods", "")
+    return "temperature" in name and not other_kind and word in f"{name} {methods}"
 
 
 def find_axis(array: xr.DataArray, axis: str) -> str | None:

@@ -24,9 +24,8 @@ class Piece:
     ) -> None:
         array = dataset[name]
         others = [str(each) for each in array.dims if each not in (x, y)]
-        long = [each for each in others if array.sizes[each] > 1] or [
-            each for each in others if "time" in each
-        ]
+        long = [each for each in others if array.sizes[each] > 1]
+        long = long or [each for each in others if "time" in each]
         if len(long) != 1:
             raise InputError(
                 f"{path}: {name} has the dimensions {', '.join(map(str, array.dims))}, but needs time, "

@@ -95,7 +95,5 @@ def _windows(height: int, width: int) -> Iterator[tuple[np.ndarray, np.ndarray]]
 
 
 def _read(variable: Oriented, steps: np.ndarray, rows: np.ndarray, columns: np.ndarray) -> np.ndarray:
-    block = variable.stored(
-        steps, np.arange(rows.min(), rows.max() + 1), np.arange(columns.min(), columns.max() + 1)
-    )
+    block = variable.stored(steps, *(np.arange(each.min(), each.max() + 1) for each in (rows, columns)))
     return block[:, rows - rows.min(), columns - columns.min()]

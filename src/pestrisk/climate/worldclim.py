@@ -73,9 +73,8 @@ class Product:
         """A file's place on the server."""
         name = f"wc2.1_{self.resolution}_{variable}"
         if not self.model:
-            return "climate/worldclim/2_1/" + (
-                f"tiles/tile/tile_{tile}_{name}.tif" if tile else f"base/{name}.zip"
-            )
+            file = f"tiles/tile/tile_{tile}_{name}.tif" if tile else f"base/{name}.zip"
+            return f"climate/worldclim/2_1/{file}"
         name = f"{self.model}/{self.pathway}/{name}_{self.model}_{self.pathway}_{self.period}"
         return f"cmip6/tiles/{name}_tile-{tile}.tif" if tile else f"cmip6/{self.resolution}/{name}.tif"
 
@@ -92,10 +91,8 @@ def tiles_under(bounds: tuple[float, float, float, float] | None) -> list[int]:
     """The numbers of the 30° tiles, which run row by row from the north-west, that a box touches."""
     west, south, east, north = bounds or (-180, -90, 180, 90)
     east += 360 * (east < west)
-    left, top = (
-        math.floor((west + 180) / TILE_DEGREES),
-        min(max(math.floor((90 - north) / TILE_DEGREES), 0), 5),
-    )
+    left = math.floor((west + 180) / TILE_DEGREES)
+    top = min(max(math.floor((90 - north) / TILE_DEGREES), 0), 5)
     right = min(max(math.ceil((east + 180) / TILE_DEGREES), left + 1), left + 12)
     bottom = min(max(math.ceil((90 - south) / TILE_DEGREES), top + 1), 6)
     return [12 * row + column % 12 + 1 for row in range(top, bottom) for column in range(left, right)]

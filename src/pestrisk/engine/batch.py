@@ -34,9 +34,8 @@ class Batch(NamedTuple):
         years, steps, _ = self.tmin.shape
         tmin, tmax = (values.transpose(1, 0, 2).reshape(steps, -1) for values in (self.tmin, self.tmax))
         start_day = np.where(np.tile(self.southern, years), job.start_days[1], job.start_days[0])
-        return pack(
-            tmin, tmax, np.tile(self.latitude, years), start_day, job.weights if steps == 12 else None
-        )
+        weights = job.weights if steps == 12 else None
+        return pack(tmin, tmax, np.tile(self.latitude, years), start_day, weights)
 
 
 def batch_layers(job: Job, scenarios: Sequence[int], batch: Batch) -> dict[str, Array]:
@@ -61,10 +60,8 @@ def batch_layers(job: Job, scenarios: Sequence[int], batch: Batch) -> dict[str, 
         varied = over_years(job, run(variant.species, variant.models), batch.southern)
         layers |= {name + variant.ending: values for name, values in varied.items()}
     if job.drawn_models:
-        drawn = {
-            name: np.empty((*layers[name].shape, job.draws), np.float32)
-            for name in layers_of(job.drawn_models)
-        }
+        shape = (len(warmings), len(batch.latitude), job.draws)
+        drawn = {name: np.empty(shape, np.float32) for name in layers_of(job.drawn_models)}
         for draw in range(job.draws):
             species = drawn_species(job.species, job.seed, draw)
             for name, values in over_years(job, run(species, job.drawn_models), batch.southern).items():
@@ -111,10 +108,8 @@ def over_years(job: Job, by_year: dict[str, Array], southern: Any) -> dict[str, 
 
 
 def _summarise_draws(job: Job, drawn: dict[str, Array], southern: Array) -> dict[str, Array]:
-    layers, about = (
-        {"establishment_probability": job.rule.suitable(drawn).mean(axis=-1)},
-        layers_of(job.models),
-    )
+    layers = {"establishment_probability": job.rule.suitable(drawn).mean(axis=-1)}
+    about = layers_of(job.models)
     for name in job.with_quantiles:
         drawn[name].sort(axis=-1)
         values, levels = np.moveaxis(drawn[name], -1, 0), list(QUANTILES.values())

@@ -31,12 +31,7 @@ def map_tiles(
     first = climates[0]
     rows, columns = first.tmin.chunks[-2:]
     x, y = (da.from_array(first[axis].values, (sizes,)) for axis, sizes in (("x", columns), ("y", rows)))
-    corners = (
-        da.arange(first.sizes["y"], chunks=(rows,)),
-        "y",
-        da.arange(first.sizes["x"], chunks=(columns,)),
-        "x",
-    )
+    down, across = (da.arange(sum(sizes), chunks=(sizes,)) for sizes in (rows, columns))
     temperatures = []
     for place, climate in enumerate(climates):
         for variable in (climate.tmin, climate.tmax):
@@ -46,7 +41,7 @@ def map_tiles(
     return da.blockwise(
         partial(_tile, job, first.rio.crs.to_wkt(), consume),
         "pyx" if planes else "yx",
-        *(y, "y", x, "x", *corners, *temperatures),
+        *(y, "y", x, "x", down, "y", across, "x", *temperatures),
         concatenate=True,
         meta=np.empty((0,) * (3 if planes else 2), np.float32),
         token="tile",
@@ -58,9 +53,8 @@ def _tile(
     job: Job, crs: str, consume: Consumer, y: Array, x: Array, rows: Array, columns: Array, *values: Array
 ) -> Any:
     layers = tile_layers(job, list(zip(values[::2], values[1::2], strict=True)), latitudes(x, y, crs))
-    return consume(
-        layers, (slice(int(rows[0]), int(rows[-1]) + 1), slice(int(columns[0]), int(columns[-1]) + 1))
-    )
+    y_span, x_span = (slice(int(each[0]), int(each[-1]) + 1) for each in (rows, columns))
+    return consume(layers, (y_span, x_span))
 
 
 def _stacked(planes: int, layers: dict[str, Array] | None, window: Window) -> Array:

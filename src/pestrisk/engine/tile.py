@@ -32,10 +32,8 @@ def tile_layers(
     lands = [np.flatnonzero(each & has_data[0]) for each in has_data]
     if not lands[0].size:
         return None
-    layers = {
-        name: np.full((*shape, latitude.size), np.nan, np.float32)
-        for name, shape in job.layer_shapes().items()
-    }
+    shapes = job.layer_shapes()
+    layers = {name: np.full((*shapes[name], latitude.size), np.nan, np.float32) for name in shapes}
     for climate, scenarios in _alike(job):
         years = [job.years.index(year) for year in job.years_of[climate] if job.years]
         for cells, batch in _batches(job, wholes[climate], lands[climate], len(scenarios)):

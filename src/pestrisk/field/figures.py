@@ -33,9 +33,7 @@ def totals(tables: Tables) -> Figure:
 
 def elasticities(tables: Tables) -> Figure:
     symbols = {"stay": "P", "advance": "each G, and F", "sigma": "σ", "gamma": "γ"}
-    rows = [
-        (f"measure == 'elasticity_{name}'", f"Elasticity to {symbol}") for name, symbol in symbols.items()
-    ]
+    rows = [(f"measure == 'elasticity_{name}'", f"Elasticity to {sign}") for name, sign in symbols.items()]
     return _years_and_treatments(tables, rows, "stage", row_height=2.3)
 
 
@@ -119,9 +117,8 @@ def contributions(table: pd.DataFrame) -> Figure:
     figure, panels = new_figure(2, 2, row_height=2.9)
     survival = table[(table.rate == "survival") & (table.cause != ALL)]
     others = table[~table.rate.isin(["survival", ALL]) & (table.stage != ALL)]
-    others = others.assign(
-        name=others.stage.where(others.rate == "development", others.rate.str.replace("_", " "))
-    )
+    names = others.stage.where(others.rate == "development", others.rate.str.replace("_", " "))
+    others = others.assign(name=names)
     parts = (
         (survival[survival.stage != ALL], "stage", "cause", ""),
         (others, "name", "treatment", "Development of each stage, and adults"),
@@ -164,13 +161,8 @@ def hosts(table: pd.DataFrame) -> Figure:
     figure, panels = new_figure(-(-len(stages) // columns), columns, row_height=2.7)
     for axes, (stage, part) in zip(panels, stages, strict=False):
         for at, (treatment, points) in enumerate(part.groupby("treatment", sort=False)):
-            axes.plot(
-                points.parasitism,
-                points.density,
-                MARKERS[at % len(MARKERS)],
-                markersize=4,
-                label=plain(treatment),
-            )
+            marker, label = MARKERS[at % len(MARKERS)], plain(treatment)
+            axes.plot(points.parasitism, points.density, marker, markersize=4, label=label)
         axes.set_xlabel("Marginal parasitism", fontsize=9)
         axes.set_ylabel(f"Density of {plain(stage)}", fontsize=9)
     for axes in panels[len(stages) :]:

@@ -90,14 +90,12 @@ class Inference:
             # Shuffled insects leave each cohort its temperature, so their differences do not centre on 0.
             p = two_sided(effect, chance) if permute == "cohorts" else doubled_tail(effect, chance)
             if name == VITALS and permute == "insects":
-                p[[rate != "survival" for rate, *_ in ltre.labels(self.study.factors, self.study.stages)]] = (
-                    np.nan
-                )
+                vitals = ltre.labels(self.study.factors, self.study.stages)
+                p[[rate != "survival" for rate, *_ in vitals]] = np.nan
             q = adjusted(p)
-            columns: dict[str, Any] = {
-                "contribution" if name == VITALS else "difference": effect,
-                **limits(drawn),
-            }
+            columns: dict[str, Any] = {"contribution" if name == VITALS else "difference": effect} | limits(
+                drawn
+            )
             return columns | {"p": p, "p_adjusted": q, "significant": q <= FALSE_DISCOVERY_RATE}
 
         tables = {

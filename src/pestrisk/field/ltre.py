@@ -29,9 +29,8 @@ def contributions(factors: Factors, reference: Array, treatment: Array) -> Array
     by_survival, by_development = vital_slopes(slopes, product(spared, factors.in_stage), development)
     companions = factors.in_stage[factors.stage] & ~np.eye(len(factors.stage), dtype=bool)
     by_risk = by_survival[..., factors.stage] * product(spared, companions)
-    derivatives = np.concatenate(
-        [by_risk, by_development, slopes.stay[..., -1:], slopes.advance[..., -1:]], -1
-    )
+    of_adults = slopes.stay[..., -1:], slopes.advance[..., -1:]
+    derivatives = np.concatenate([by_risk, by_development, *of_adults], -1)
     risks, growth, adults = _parts(factors, (treatment - reference) * derivatives)
     stages = np.concatenate([risks @ factors.in_stage.T + growth, _total(adults)], -1)
     return np.concatenate(

@@ -160,9 +160,8 @@ def cohort_rates(study: Study, biology: Biology | None) -> tuple[Rates, Rates] |
     adult = np.where(np.isnan(adult), immature[:, -1], adult)
     if biology is None and np.isnan(typed.female_ratio).any():
         note("Half of the offspring are taken to be female. A column female_ratio sets the share.")
-    own = Rates(
-        *(np.where(np.isnan(a), b, a) for a, b in zip(typed, _at(biology, immature, adult), strict=True))
-    )
+    from_curves = _at(biology, immature, adult)
+    own = Rates(*(np.where(np.isnan(a), b, a) for a, b in zip(typed, from_curves, strict=True)))
     _check(study, own, typed, biology, np.column_stack([immature, adult]))
     averaged = _at(biology, _averaged(immature), _averaged(adult))
     # Typed rates have no temperature to average, so they are averaged themselves.
@@ -224,10 +223,8 @@ def _check(study: Study, rates: Rates, typed: Rates, biology: Biology | None, te
     values, from_curves = np.column_stack(rates), np.isnan(np.column_stack(typed))
     for cohort, at in np.argwhere(from_curves & ~(values >= LEAST_RATE))[:1]:
         column, stage = wanted[at]
-        start, degrees = (
-            f"The cohort '{study.cohorts[cohort]}', stage '{stages[stage]}'",
-            temperatures[cohort, stage],
-        )
+        start = f"The cohort '{study.cohorts[cohort]}', stage '{stages[stage]}'"
+        degrees = temperatures[cohort, stage]
         if biology and np.isfinite(degrees):
             lacking = "development" if column == "days" else column
             raise InputError(

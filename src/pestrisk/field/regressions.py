@@ -66,18 +66,12 @@ def parasitism_and_hosts(study: Study, causes: list[str]) -> pd.DataFrame:
             raise InputError(
                 f"--parasitism: '{cause}' is not a cause in the tables. {suggest(cause, study.causes)}"
             )
-    chosen = [known[folded(cause)] for cause in causes] or [
-        at for name, at in known.items() if "parasit" in name
-    ]
-    hosts = {
-        name: study.values["density"][:, stages[0]]
-        for name, stages in _samples(study, study.values["density"])
-    }
-    hosts = {
-        name: each
-        for name, each in (hosts | {ADULT: study.values["adult_density"]}).items()
-        if np.isfinite(each).any()
-    }
+    chosen = [known[folded(cause)] for cause in causes]
+    chosen = chosen or [at for name, at in known.items() if "parasit" in name]
+    density = study.values["density"]
+    hosts = {name: density[:, stages[0]] for name, stages in _samples(study, density)}
+    hosts[ADULT] = study.values["adult_density"]
+    hosts = {name: each for name, each in hosts.items() if np.isfinite(each).any()}
     if not chosen or not hosts:
         if hosts:
             note("No cause is called parasitism, so none is set beside host numbers. --parasitism names it.")
@@ -88,14 +82,12 @@ def parasitism_and_hosts(study: Study, causes: list[str]) -> pd.DataFrame:
     )
     periods: dict[tuple[str, str], Flags] = study.seasons or dict(singly)
     means = group_means(np.array(list(periods.values())), np.column_stack([parasitism, *hosts.values()]))
-    return pd.DataFrame(
-        [
-            (*period, stage, row[1 + at], row[0])
-            for at, stage in enumerate(hosts)
-            for period, row in zip(periods, means, strict=True)
-        ],
-        columns=["treatment", "period", "stage", "density", "parasitism"],
-    )
+    rows = [
+        (*period, stage, row[1 + at], row[0])
+        for at, stage in enumerate(hosts)
+        for period, row in zip(periods, means, strict=True)
+    ]
+    return pd.DataFrame(rows, columns=["treatment", "period", "stage", "density", "parasitism"])
 
 
 def host_correlations(pairs: pd.DataFrame, draws: int, seed: int) -> pd.DataFrame:
@@ -147,14 +139,8 @@ def _line(x: Array, y: Array) -> dict[str, float]:
     if len(x) < FEWEST_POINTS or np.ptp(x) < 1e-12:
         return {}
     if np.ptp(y) < 1e-12:
-        return {
-            "n": len(x),
-            "slope": 0.0,
-            "standard_error": 0.0,
-            "intercept": y[0],
-            "r_squared": 0.0,
-            "p": 1.0,
-        }
+        level = {"slope": 0.0, "standard_error": 0.0, "intercept": y[0]}
+        return {"n": len(x), **level, "r_squared": 0.0, "p": 1.0}
     line = stats.linregress(x, y)
     fit = {"slope": line.slope, "standard_error": line.stderr, "intercept": line.intercept}
     return {"n": len(x), **fit, "r_squared": line.rvalue**2, "p": line.pvalue}

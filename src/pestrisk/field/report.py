@@ -41,9 +41,8 @@ def write_report(
         charts["elasticities"] = figures.elasticities(tables)
         shown["removal"] = _across(means[means.measure == "lambda_change_percent"], "mean")
         stages = tables["stages"].groupby(["treatment", "stage"], sort=False)
-        shown["structure"] = (
-            stages[["sigma", "gamma", "stable_share", "reproductive_value"]].mean().reset_index()
-        )
+        structure = stages[["sigma", "gamma", "stable_share", "reproductive_value"]]
+        shown["structure"] = structure.mean().reset_index()
     if "tests" in tables:
         tests = tables["tests"].drop(columns=["reference_mean", "treatment_mean"])
         shown["tests"] = _headlines(tests).drop(columns=["stage", "cause"])

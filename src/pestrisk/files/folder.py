@@ -55,12 +55,12 @@ def output_folder(out: Path, *, overwrite: bool, resumable: bool = False) -> Ite
 
 
 @contextmanager
-def output_file(out: Path, *, overwrite: bool) -> Iterator[Path]:
+def output_file(out: Path, *, overwrite: bool, flag: str = "--out") -> Iterator[Path]:
     """Yield a hidden path to write, and rename it to `out` if the block ends well."""
     if out.is_dir():
-        raise InputError(f"{out}: is a folder. Give --out a file name.")
+        raise InputError(f"{out}: is a folder. Give {flag} a file name.")
     if out.exists() and not overwrite:
-        raise InputError(f"{out}: already exists. Choose another --out, or add --overwrite.")
+        raise InputError(f"{out}: already exists. Choose another {flag}, or add --overwrite.")
     out.parent.mkdir(parents=True, exist_ok=True)
     partial = out.with_name(f"{UNFINISHED}-{out.name}")
     try:

@@ -62,9 +62,8 @@ def _describe(problem: Mapping[str, Any], schema: type[BaseModel]) -> str:
     place = "".join(f"[{part + 1}]" if isinstance(part, int) else f".{part}" for part in problem["loc"])
     place = place.lstrip(".")
     if problem["type"] == "extra_forbidden":
-        return (
-            f"unknown key '{place}'. {suggest(str(problem['loc'][-1]), _keys(schema, problem['loc'][:-1]))}"
-        )
+        *table, key = problem["loc"]
+        return f"unknown key '{place}'. {suggest(str(key), _keys(schema, tuple(table)))}"
     if problem["type"] == "missing":
         return f"the key '{place}' is missing. Add it."
     if problem["type"] == "value_error":

@@ -108,10 +108,8 @@ def _development(fit: Regression) -> Iterator[str]:
     top = values.argmax()
     if values[-1] < 0.99 * values[top] and MAPPED[top] > max(min(high + 10, HOTTEST_OPTIMUM), high):
         yield f"peaks at {MAPPED[top]:.0f} °C"
-    if (
-        min(np.diff(values[: top + 1]).min(initial=0), -np.diff(values[top:]).max(initial=0))
-        < -1e-4 * values[top]
-    ):
+    least_rise = min(np.diff(values[: top + 1]).min(initial=0), -np.diff(values[top:]).max(initial=0))
+    if least_rise < -1e-4 * values[top]:
         yield "rises a second time"
     yield from _overshoot(fit, 2)
     hottest, beyond = _at(fit, high, high + 1)

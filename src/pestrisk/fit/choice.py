@@ -87,11 +87,8 @@ def choose(
     elif wanted and index != len(fits) - 1:
         warnings.append(f"the usual equation, {wanted}, {flaws[-1].reason}, so another takes its place")
     if flaws[index].gravity > Gravity.LOOSE:
-        lead = (
-            f"the equation asked for, {wanted},"
-            if wanted and insist
-            else "no equation is sound; the one chosen"
-        )
+        asked = f"the equation asked for, {wanted},"
+        lead = asked if wanted and insist else "no equation is sound; the one chosen"
         warnings.append(f"{lead} {flaws[index].reason}")
     curve, narrowed = drawable_curve(fits[index])
     if narrowed:

@@ -18,11 +18,7 @@ def rate_points(
 ) -> Points:
     """1 / scale time, from the fitted times and from papers' medians."""
     half = float(distribution.age_when_remaining(0.5))
-    rows = (
-        []
-        if times is None
-        else times.scale_times[["temperature", "days", "upper", "lower"]].to_numpy().tolist()
-    )
+    rows = times.scale_times[["temperature", "days", "upper", "lower"]].to_numpy().tolist() if times else []
     for median in experiment.medians:
         if median.stage != stage or (stage == ADULT and median.sex == MALE):
             continue
@@ -45,16 +41,14 @@ def mortality_points(cohorts: pd.DataFrame) -> Points:
     # Wilson's limits, which hold at 0 and 1 too.
     pull = NORMAL_95**2 / started
     reach = np.sqrt(pull * dead * (1 - dead) + pull**2 / 4)
-    return Points(
-        temperature, dead, "binomial", started, (dead + pull / 2 + np.outer([-1, 1], reach)) / (1 + pull)
-    )
+    limits = (dead + pull / 2 + np.outer([-1, 1], reach)) / (1 + pull)
+    return Points(temperature, dead, "binomial", started, limits)
 
 
 def fecundity_points(experiment: Experiment, scale: Scale) -> Points:
     """The mean eggs of each group, barren females included, as R0 needs the mean and not the median."""
-    broods = pd.DataFrame(experiment.broods, columns=Brood._fields).astype(
-        {"eggs": float, "individual": bool}
-    )
+    broods = pd.DataFrame(experiment.broods, columns=Brood._fields)
+    broods = broods.astype({"eggs": float, "individual": bool})
     groups = broods[broods.individual].groupby(["temperature", "batch"]).eggs.agg(["mean", "sem", "size"])
     given = broods[~broods.individual]
     temperature = np.append(groups.index.get_level_values(0), given.temperature).astype(float)

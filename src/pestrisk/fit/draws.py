@@ -43,9 +43,8 @@ def stray(fit: Regression, covariance: Array) -> float:
     assert fit.free_covariance is not None
     temperature = np.unique(fit.points.temperature)
     slopes, values = fit.slopes(temperature), fit(temperature)
-    reach = np.outer(
-        [-1, 1], fit.quantile * np.sqrt(np.abs(((slopes @ fit.free_covariance) * slopes).sum(-1)))
-    )
+    errors = np.sqrt(np.abs(((slopes @ fit.free_covariance) * slopes).sum(-1)))
+    reach = np.outer([-1, 1], fit.quantile * errors)
     if fit.points.scale == "binomial":
         held = values.clip(TINY, 1 - TINY)
         expected, height = expit(logit(held) + reach / (held * (1 - held))), 1.0
@@ -56,9 +55,8 @@ def stray(fit: Regression, covariance: Array) -> float:
     lower, upper = band(_curve(fit, covariance), temperature)
     # Where the curve is held at 0 or 1, the confidence band has no width to compare with.
     allowed = np.where(slopes.any(-1), 0.1, 0.3) * height + 0.5 * (expected[1] - expected[0])
-    return float(
-        np.nan_to_num((np.maximum(expected[0] - lower, upper - expected[1]) - allowed).max(), nan=np.inf)
-    )
+    excess = np.maximum(expected[0] - lower, upper - expected[1]) - allowed
+    return float(np.nan_to_num(excess.max(), nan=np.inf))
 
 
 def _exact(covariance: Array, before: Array) -> Array:

@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -84,12 +84,7 @@ class Experiment:
         return pd.DataFrame([each for each in self.cohorts if each.stage == stage], columns=Cohort._fields)
 
     def temperature_range(self) -> tuple[float, float]:
-        rows: list[Event | Median | Cohort | Brood] = [
-            *self.events,
-            *self.medians,
-            *self.cohorts,
-            *self.broods,
-        ]
+        rows: list[Any] = [*self.events, *self.medians, *self.cohorts, *self.broods]
         temperatures = [row.temperature for row in rows]
         return float(min(temperatures, default=math.nan)), float(max(temperatures, default=math.nan))
 

@@ -45,9 +45,7 @@ def fit_species(
                 )
             files = ", ".join(path.name for path in data_files(experiments))
             origin = [chosen.source or f"Fitted by pestrisk to {files}", *built.content.pop("borrowed", ())]
-            untested_winter = any(
-                each.process == "mortality" and frost_survived(each.fit) for each in built.choices
-            )
+            untested_winter = any(c.process == "mortality" and frost_survived(c.fit) for c in built.choices)
             built.content = {
                 "name": chosen.name or experiments.resolve().stem,
                 **({"common_name": chosen.common_name} if chosen.common_name else {}),
@@ -56,9 +54,7 @@ def fit_species(
                 **built.content,
             }
             guesses = list(notes)
-            cautions = [
-                f"{choice.title}: {warning}." for choice in built.choices for warning in choice.warnings
-            ]
+            cautions = [f"{each.title}: {warning}." for each in built.choices for warning in each.warnings]
             if built.missing:
                 cautions.insert(
                     0,

@@ -25,9 +25,8 @@ def fit_pbdm(
     by_title = {(choice.stage, choice.process): choice for choice in fitted}
     needed = [(stage, process) for stage in stages for process in ("development", "mortality")]
     needed += [(ADULT, "senescence"), (ADULT, "fecundity")]
-    if lacking := [" ".join(key) for key in needed if key not in by_title] or ["immature stages"] * (
-        not stages
-    ):
+    lacking = [" ".join(key) for key in needed if key not in by_title]
+    if lacking := lacking or ["immature stages"] * (not stages):
         note(f"The PBDM is not fitted, as it needs data on {', '.join(lacking)}.")
         return None, []
     temperature, rates = _side_by_side([by_title[stage, "development"] for stage in stages])
@@ -91,14 +90,10 @@ def _side_by_side(stages: list[Choice], *, lethal: bool = False) -> tuple[Array,
         # Where one stage died out, the later ones were never tested, and survival is known to be 0.
         fatal = [own[stage.fit.points.means() == 1] for stage, own in zip(stages, every, strict=True)]
         temperature = np.unique(np.concatenate([temperature, *fatal]))
-    values = [
-        np.where(
-            np.isin(temperature, own),
-            np.interp(temperature, own, stage.fit.points.means()),
-            stage.fit(temperature),
-        )
-        for stage, own in zip(stages, every, strict=True)
-    ]
+    values = []
+    for stage, own in zip(stages, every, strict=True):
+        reared = np.interp(temperature, own, stage.fit.points.means())
+        values.append(np.where(np.isin(temperature, own), reared, stage.fit(temperature)))
     return temperature, np.array(values)
 
 

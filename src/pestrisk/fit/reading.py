@@ -27,9 +27,9 @@ def data_files(experiments: Path) -> list[Path]:
         return [experiments]
     # An ILCYM project keeps its input in Data.
     for folder in (experiments, experiments / "Data"):
-        files = [
-            path for path in sorted(folder.glob("*")) if path.suffix.lower() in SUFFIXES and path.is_file()
-        ]
+        files = sorted(
+            path for path in folder.glob("*") if path.suffix.lower() in SUFFIXES and path.is_file()
+        )
         if files := [path for path in files if not NOT_DATA.match(path.stem)]:
             return files
     raise InputError(
@@ -113,9 +113,8 @@ def _drop_eggs_after_death(experiment: Experiment) -> None:
     longest = laid.temperature.map(lives.groupby("temperature").by.max())
     # Laying must also start late, as a few mothers may well outlive the few adults whose lives were timed.
     late = (laid.after >= longest) & (laid.groupby("temperature").after.transform("min") > longest / 4)
-    shares = (laid["number"] * late).groupby(laid.temperature).sum() / laid.groupby("temperature")[
-        "number"
-    ].sum()
+    eggs = laid["number"]
+    shares = (eggs * late).groupby(laid.temperature).sum() / eggs.groupby(laid.temperature).sum()
     if (shares > 0.2).any():
         note(
             f"At {shares.idxmax():g} °C, {shares.max():.0%} of the eggs are dated after the last adult's "

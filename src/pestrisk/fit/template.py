@@ -37,10 +37,8 @@ def simulate(
 def write_template(path: Path, *, overwrite: bool) -> None:
     if path.suffix.lower() not in (".csv", ".xlsx"):
         raise InputError(f"--template {path}: must end in .csv or .xlsx. Change the name.")
-    if path.exists() and not overwrite:
-        raise InputError(f"{path}: already exists. Choose another --template, or add --overwrite.")
     table = simulate(load_species("symmetrischema-tangolias"), (8, 12, 16, 20, 24, 28, 31), 100, 6, seed=0)
-    with output_file(path, overwrite=overwrite) as partial:
+    with output_file(path, overwrite=overwrite, flag="--template") as partial:
         if path.suffix.lower() == ".csv":
             write_csv(table, partial)
         else:
@@ -58,9 +56,8 @@ def _chamber(
             yield {**row, "day": day, "count": count}
 
     adults = species.adults
-    ratio = (
-        adults.female_ratio(temperature) if isinstance(adults.female_ratio, Curve) else adults.female_ratio
-    )
+    share = adults.female_ratio
+    ratio = share(temperature) if isinstance(share, Curve) else share
     for stage in species.stages:
         times = days(stage.development, stage.distribution, insects)
         dies = random.random(insects) < stage.mortality(temperature)
@@ -70,12 +67,8 @@ def _chamber(
             yield from checks(finished, stage=stage.name, event="finished", sex=sex)
         # When the others die is of no use to the fit, so they are counted at the end.
         if dies.any():
-            yield {
-                "stage": stage.name,
-                "event": "died",
-                "day": int(np.median(times)) + 1,
-                "count": dies.sum(),
-            }
+            last_day = int(np.median(times)) + 1
+            yield {"stage": stage.name, "event": "died", "day": last_day, "count": dies.sum()}
     for sex, shift in ((FEMALE, 0.0), (MALE, adults.male_log_time_shift)):
         lives = days(adults.senescence, adults.senescence_distribution, females, np.exp(shift))
         yield from checks(lives, stage=ADULT, event="died", sex=sex)

@@ -127,9 +127,8 @@ def _broods(table: Table, group: pd.DataFrame) -> list[Brood]:
         return []
     temperature, batch = laid.temperature.iloc[0], laid.batch.iloc[0]
     if (laid.mother != "").all():
-        totals = (
-            dict.fromkeys(filter(None, females.mother), 0.0) | laid.groupby("mother").number.sum().to_dict()
-        )
+        totals = dict.fromkeys(filter(None, females.mother), 0.0)
+        totals |= laid.groupby("mother").number.sum().to_dict()
         return [Brood(temperature, eggs, batch) for eggs in totals.values()]
     mothers = laid.started.max() if laid.started.notna().any() else females.number.sum()
     if not mothers:

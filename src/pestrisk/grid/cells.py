@@ -44,10 +44,8 @@ class Cells:
     @property
     def slices(self) -> dict[str, slice]:
         """The argument of `isel` that cuts these cells from the whole grid."""
-        return {
-            "y": slice(self.rows.start, self.rows.stop),
-            "x": slice(self.columns.start, self.columns.stop),
-        }
+        rows, columns = self.rows, self.columns
+        return {"y": slice(rows.start, rows.stop), "x": slice(columns.start, columns.stop)}
 
     def window(self, y: slice, x: slice) -> "Cells":
         return replace(self, rows=self.rows[y], columns=self.columns[x])
@@ -141,10 +139,8 @@ def _footprint(cells: Cells) -> Bounds:
         return WORLD
     west, south, east, north = transformer(cells.crs, LONLAT).transform_bounds(*bounds, densify_pts=100)
     east += 360 if east < west else 0
-    south, north = (
-        max(min(south, latitude.min()) - STRAIGHT, -90),
-        min(max(north, latitude.max()) + STRAIGHT, 90),
-    )
+    south = max(min(south, latitude.min()) - STRAIGHT, -90)
+    north = min(max(north, latitude.max()) + STRAIGHT, 90)
     west, east = west - STRAIGHT, east + STRAIGHT
     if east - west >= 360 or ((longitude - west) % 360 > east - west).any():
         return -180, south, 180, north
@@ -157,11 +153,8 @@ def _apply(transform: Affine, x: np.ndarray, y: np.ndarray) -> tuple[np.ndarray,
 
 def _in_space(longitude: np.ndarray, latitude: np.ndarray) -> np.ndarray:
     """Kilometres from the Earth's centre, along a last axis of three."""
-    longitude, sine, cosine = (
-        np.radians(longitude),
-        np.sin(np.radians(latitude)),
-        np.cos(np.radians(latitude)),
-    )
+    longitude, latitude = np.radians(longitude), np.radians(latitude)
+    sine, cosine = np.sin(latitude), np.cos(latitude)
     normal = RADIUS_KM / np.sqrt(1 - EARTH.es * sine**2)
     directions = cosine * np.cos(longitude), cosine * np.sin(longitude), sine * (1 - EARTH.es)
     return normal[..., None] * np.stack(directions, axis=-1)

@@ -38,11 +38,8 @@ def coverage(outline: MultiPolygon, cells: Cells) -> tuple[np.ndarray, np.ndarra
     middle = (x[:-1] + x[1:]) / 2
     column, row = middle.astype(int), ((y[:-1] + y[1:]) / 2).astype(int)
     place, beyond = row * (width + 2) + column, rise * (middle - column)
-    steps = np.bincount(
-        np.concatenate([place, place + 1]),
-        np.concatenate([rise - beyond, beyond]),
-        (height + 1) * (width + 2),
-    )
+    places, changes = np.concatenate([place, place + 1]), np.concatenate([rise - beyond, beyond])
+    steps = np.bincount(places, changes, (height + 1) * (width + 2))
     # Each row's steps add up to nothing, so one running sum serves all rows.
     shares = np.cumsum(steps, out=steps)
     covered = np.flatnonzero(shares > ROUNDING)

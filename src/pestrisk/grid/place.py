@@ -70,9 +70,8 @@ def _windows(cells: Cells, region: Region, subject: str) -> list[tuple[Cells, fl
         )
     # What lies wholly beyond 180° has ordinary western longitudes.
     first, turn = windows[0]
-    beyond = (
-        is_lonlat(cells.crs) and cells.transform.c + cells.transform.a * (first.columns[0] + 0.5) + turn > 180
-    )
+    west = cells.transform.c + cells.transform.a * (first.columns[0] + 0.5) + turn
+    beyond = is_lonlat(cells.crs) and west > 180
     return [(window, turn - 360 * beyond) for window, turn in windows]
 
 

@@ -61,9 +61,8 @@ def _outlined(name: str, shapes: list[Geometry], files: tuple[Path, ...] = ()) -
 
 def _box(text: str) -> Region:
     try:
-        west, south, east, north = map(
-            float, re.split(r"\s*[,;]\s*|\s+", re.sub("[−–]", "-", text.strip("[]() ")))
-        )
+        numbers = re.split(r"\s*[,;]\s*|\s+", re.sub("[−–]", "-", text.strip("[]() ")))
+        west, south, east, north = map(float, numbers)
     except ValueError:
         raise InputError(f"Region '{text}': a box is four numbers. {BOX_FORM}") from None
     if not -90 <= south < north <= 90:
@@ -78,9 +77,8 @@ def _box(text: str) -> Region:
     turn = 360 * ((west + 180) // 360)
     west, east = west - turn, east - turn + (360 if east < west else 0)
     longitudes = f"{_degrees(west, 'WE')}–{_degrees(east - 360 if east > 180 else east, 'WE')}"
-    return Region(
-        f"{longitudes}, {_degrees(south, 'SN')}–{_degrees(north, 'SN')}", (west, south, east, north)
-    )
+    latitudes = f"{_degrees(south, 'SN')}–{_degrees(north, 'SN')}"
+    return Region(f"{longitudes}, {latitudes}", (west, south, east, north))
 
 
 def _degrees(value: float, sides: str) -> str:

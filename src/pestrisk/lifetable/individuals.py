@@ -94,10 +94,8 @@ def measures(lives: Lives, stages: Sequence[str]) -> dict[str, float]:
     reached = np.isfinite(entered)
     adult, insects = reached[-1], len(died)
     table = lotka(lives.births / insects)
-    table |= {
-        "gross_reproduction": _ratio(lives.births.sum(), adult.sum()),
-        "immature_survival": adult.mean(),
-    }
+    table["gross_reproduction"] = _ratio(lives.births.sum(), adult.sum())
+    table["immature_survival"] = adult.mean()
     for index, name in enumerate(stages):
         finished = reached[index + 1]
         table[f"{name}_time"] = _mean(entered[index + 1, finished] - entered[index, finished])

@@ -1,6 +1,5 @@
 """The models: arrays in, arrays out, no files. Every other part loops over `MODELS`, and names none."""
 
-from collections import ChainMap
 from collections.abc import Iterable, Sequence
 
 from pestrisk.models.cohort.model import COHORT
@@ -20,6 +19,7 @@ def layers_of(models: Iterable[Model]) -> dict[str, Layer]:
 
 def run_models(models: Sequence[Model], species: Species, cells: Cells, warmings: Array) -> dict[str, Array]:
     """Their layers as (warming, cell), for (warming, day) shifts in °C."""
-    wanted, functions = layers_of(models), dict.fromkeys(model.on_cells for model in models)
-    layers = ChainMap(*(dict(function(species, cells, warmings, wanted)) for function in functions))
+    wanted, layers = layers_of(models), dict[str, Array]()
+    for function in dict.fromkeys(model.on_cells for model in models):
+        layers.update(function(species, cells, warmings, wanted))
     return {name: layers[name] for name in wanted}

@@ -55,9 +55,8 @@ def scale_of(results: xr.Dataset, name: str) -> Scale:
     """One scale for all scenarios of a layer, and for its quantiles and bounds as well."""
     layer, base = describe(name, results.attrs), base_of(name, results.attrs)
     if layer.kind == "classes":
-        pairs = enumerate(
-            zip((ABSENT, *_spread(layer.colours, len(layer.classes) - 1)), layer.classes, strict=True)
-        )
+        colours = [ABSENT, *_spread(layer.colours, len(layer.classes) - 1)]
+        pairs = enumerate(zip(colours, layer.classes, strict=True))
         return Scale(tuple(Swatch(value + 0.5, colour, label) for value, (colour, label) in pairs))
     if layer.kind == "change":
         return _change_scale(overview(results[name]), skewed=layer.skewed)
@@ -144,9 +143,8 @@ def _skewed_edges(lowest: float, highest: float, most: int) -> np.ndarray:
 def _spread(colours: tuple[str, ...], count: int) -> list[str]:
     """`count` even steps through these colours."""
     places, given = np.linspace(0, len(colours) - 1, count), np.arange(len(colours))
-    return list(
-        map(to_hex, zip(*(np.interp(places, given, each) for each in to_rgba_array(colours).T), strict=True))
-    )
+    channels = [np.interp(places, given, each) for each in to_rgba_array(colours).T]
+    return [to_hex(colour) for colour in zip(*channels, strict=True)]
 
 
 def _warm(count: int) -> list[str]:

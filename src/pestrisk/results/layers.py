@@ -115,11 +115,7 @@ def describe(name: str, attributes: Mapping[Any, Any] = {}) -> Layer:
 
 def layer_attributes(layer: Layer) -> dict[str, object]:
     """The layer's CF attributes."""
-    attributes: dict[str, object] = {
-        "long_name": layer.title,
-        "units": layer.units,
-        "description": layer.description,
-    }
+    attributes: dict = {"long_name": layer.title, "units": layer.units, "description": layer.description}
     if layer.classes:
         attributes["flag_values"] = list(range(len(layer.classes)))
         attributes["flag_meanings"] = " ".join(meaning.replace(" ", "_") for meaning in layer.classes)

@@ -75,9 +75,8 @@ def _case(species: Species, scenario: Scenario, climate_places: dict[str, int]) 
             f"Scenario '{scenario.name}' has field mortality ({shares}){source}. It adds to the species' "
             "laboratory mortality, so deaths that happen in the laboratory too would count twice."
         )
-    return Case(
-        scenario.name, scenario.label or scenario.name, climate_places.get(scenario.name, 0), mortality
-    )
+    name = scenario.name
+    return Case(name, scenario.label or name, climate_places.get(name, 0), mortality)
 
 
 def _models(species: Species, names: Sequence[str] | None) -> tuple[Model, ...]:

@@ -21,19 +21,15 @@ TAKEN_NAMES = re.compile(r"con|prn|aux|nul|com\d|lpt\d|maps|records", re.IGNOREC
 
 def _text_or(table: Any) -> WrapValidator:
     # Left to the union, a fault in the table would be reported as "not a string".
-    return WrapValidator(
-        lambda value, _: (
-            str(value) if isinstance(value, str | Path) else TypeAdapter(table).validate_python(value)
-        )
-    )
+    def check(value: Any, _: Any) -> Any:
+        return str(value) if isinstance(value, str | Path) else TypeAdapter(table).validate_python(value)
+
+    return WrapValidator(check)
 
 
 def _folder_name(name: str) -> str:
-    if (
-        not re.fullmatch(r"\w[\w .+-]{0,79}", name)
-        or name.endswith((" ", ".", ".zarr"))
-        or TAKEN_NAMES.fullmatch(name)
-    ):
+    well_formed = re.fullmatch(r"\w[\w .+-]{0,79}", name) and not name.endswith((" ", ".", ".zarr"))
+    if not well_formed or TAKEN_NAMES.fullmatch(name):
         raise ValueError(
             f"{name!r} cannot name a scenario's folder. "
             "Use letters, digits, - and _, and put the rest in `label`."
@@ -67,10 +63,9 @@ def _all_thresholds(given: dict[str, float]) -> dict[str, float]:
         test, layers = tests[name]
         least, most = layers[name].limits or (layers[name].absent or 0, math.inf)
         if not least <= value <= most or (test.or_equal and value == least):
-            span = f"{'above' if test.or_equal else 'at least'} {least:g}" + f" and at most {most:g}" * (
-                most < math.inf
-            )
-            raise ValueError(f"{name} must be {span}, not {value:g}.")
+            lowest = f"above {least:g}" if test.or_equal else f"at least {least:g}"
+            highest = f" and at most {most:g}" * (most < math.inf)
+            raise ValueError(f"{name} must be {lowest}{highest}, not {value:g}.")
     return {name: test.threshold for name, (test, _) in tests.items()} | given
 
 
@@ -81,6 +76,7 @@ Text = Annotated[str, BeforeValidator(lambda value: str(value) if isinstance(val
 Name = Annotated[str, AfterValidator(_folder_name)]
 Degrees = Annotated[float, Field(ge=-MOST_WARMING, le=MOST_WARMING)]
 ModelName = Annotated[str, AfterValidator(_model_name)]
+Thresholds = Annotated[dict[str, float], AfterValidator(_all_thresholds)]
 Shares = dict[str, Annotated[float, Field(ge=0, le=1, allow_inf_nan=False)]]
 FIELD_CHOICES = ("field_treatment", "field_causes", "field_stages")
 Format = Literal["tif", "asc", "zarr", "png", "html"]
@@ -137,9 +133,7 @@ class Modelling(Schema):
     bands: bool = False
     sensitivity: float | None = Field(None, gt=0, lt=100)
     warming_needed: float | None = Field(None, ge=0.1, le=MOST_WARMING)
-    thresholds: Annotated[dict[str, float], AfterValidator(_all_thresholds)] = Field(
-        {}, validate_default=True
-    )
+    thresholds: Thresholds = Field({}, validate_default=True)
     scenarios: list[Scenario] = []
 
     @model_validator(mode="after")

@@ -13,14 +13,11 @@ from pestrisk.simd.arrays import Array
 from pestrisk.weather.series import Weather, find_day
 
 
-def period(weather: Weather, introduction: Introduction, usual_start: int) -> tuple[Array, Array]:
+def period(weather: Weather, introduction: Introduction, start_days: tuple[int, int]) -> tuple[Array, Array]:
     """The days to follow, as places in the record and as dates."""
-    if introduction.start:
-        first = find_day(weather, introduction.start)
-    else:
-        first = (
-            int((days_of_year(weather.dates) == usual_start).argmax()) if len(weather.dates) >= DAYS else 0
-        )
+    first = find_day(weather, introduction.start) if introduction.start else 0
+    if not introduction.start and len(weather.dates) >= DAYS:
+        first = int((days_of_year(weather.dates) == start_days[weather.is_southern]).argmax())
     year = years_of(weather.dates[first])
     if weather.repeats:
         days = first + np.arange((introduction.years or 1) * DAYS)
@@ -42,11 +39,8 @@ def follow(
 ) -> tuple[pd.DataFrame, list[pd.DataFrame]]:
     """A row for each day, and any tables of generations."""
     traces = [model.trace(days, introduction) for model in models]
-    daily = {
-        "date": days.dates,
-        "tmin": days.weather.tmin[days.places],
-        "tmax": days.weather.tmax[days.places],
-    }
+    weather, places = days.weather, days.places
+    daily = {"date": days.dates, "tmin": weather.tmin[places], "tmax": weather.tmax[places]}
     for columns in [*(each.numbers for each in traces), *(each.rates for each in traces)]:
         daily |= columns
     return pd.DataFrame(daily), [each.generations for each in traces if each.generations is not None]

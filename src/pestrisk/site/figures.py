@@ -38,9 +38,8 @@ def draw_days(job: Job, daily: pd.DataFrame, generations: pd.DataFrame, *, nomin
         if chart.kind == "lines":
             _draw_lines(axes, chart, scenarios)
         elif chart.kind == "stages":
-            _draw_stages(
-                axes, first.drop(columns=[each.column for each in charts], errors="ignore"), chart.column
-            )
+            drawn_elsewhere = [each.column for each in charts]
+            _draw_stages(axes, first.drop(columns=drawn_elsewhere, errors="ignore"), chart.column)
         else:
             _draw_generations(axes, job, generations)
     for axes in panels:

@@ -83,23 +83,18 @@ def _section(results: SiteResults, site: Weather, number: int, folder: Path) -> 
         return path.read_bytes()
 
     job = results.job
-    section: dict[str, object] = {
-        "name": site.name,
-        "nominal": site.normals is not None,
-        "dates": site.dates[[0, -1]],
-    }
+    nominal = site.normals is not None
+    section: dict[str, object] = {"name": site.name, "nominal": nominal, "dates": site.dates[[0, -1]]}
     if len(daily):
-        section["days"] = saved(draw_days(job, daily, generations, nominal=site.normals is not None), "days")
+        section["days"] = saved(draw_days(job, daily, generations, nominal=nominal), "days")
         section["start"] = daily["date"].to_numpy("datetime64[D]")[0]
-        section["gone"] = {
-            model.title: [
-                f"{row.date} ({job.labels[str(row.scenario)]})" for row in _short(gone).itertuples()
-            ]
+        section["gone"] = [
+            (model.title, [f"{row.date} ({job.labels[str(row.scenario)]})" for row in gone.itertuples()])
             for model in job.models
             for chart in model.charts
-            if chart.absent is not None
-            and len(gone := daily[daily[chart.column].isna()].drop_duplicates("scenario"))
-        }
+            if chart.absent is not None and daily[chart.column].hasnans
+            for gone in [_short(daily[daily[chart.column].isna()].drop_duplicates("scenario"))]
+        ]
     if len(generations):
         section["generations"] = _generation_table(generations, job.labels)
     if years["year"].nunique() > 1:

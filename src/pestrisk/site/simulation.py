@@ -78,9 +78,7 @@ def simulate_site(
         files = [weather] if isinstance(weather, str | Path) else weather or []
         sites = read_weather([Path(file) for file in files], reading)
     else:
-        _refuse(
-            {name: hints.get(name) for name in hints.keys() - {"units", "nodata"}}, "--weather, not with --at"
-        )
+        _refuse({**hints, "units": None, "nodata": None}, "--weather, not with --at")
         points = read_points(at)
         if not isinstance(climate, xr.Dataset):
             _, east, north = zip(*points, strict=True)
@@ -103,10 +101,7 @@ def _refuse(flags: dict[str, Any], where: str) -> None:
 
 
 def _simulate(job: Job, sites: list[Weather], introduction: Introduction) -> SiteResults:
-    periods = [
-        period(site, introduction, job.start_days[site.is_southern]) if site.dates.size else None
-        for site in sites
-    ]
+    periods = [period(site, introduction, job.start_days) if site.dates.size else None for site in sites]
     if sum(len(each[0]) for each in periods if each) * len(job.scenarios) > MOST_DAILY_ROWS:
         note(
             f"The daily numbers would fill over {MOST_DAILY_ROWS:,} rows, so they and the generations are "
@@ -123,9 +118,8 @@ def _simulate(job: Job, sites: list[Weather], introduction: Introduction) -> Sit
             years.append(_led_by({"site": site.name}, by_year))
             for scenario, shifts in zip(job.scenarios, job.warmings, strict=True) if days else ():
                 assert days
-                table, others = follow(
-                    job.models, Days(job.species, site.warmed(shifts.item(0)), *days), introduction
-                )
+                followed = Days(job.species, site.warmed(shifts.item(0)), *days)
+                table, others = follow(job.models, followed, introduction)
                 labels = {"site": site.name, "scenario": scenario.name}
                 daily.append(_led_by(labels, table))
                 generations += [_led_by(labels, each) for each in others]

@@ -67,10 +67,8 @@ def whole_years(weather: Weather) -> Array:
 
 
 def _from_extremes(job: Job, models: Sequence[Model], weather: Weather, years: Array) -> dict[str, Array]:
-    tmin, tmax = (
-        np.atleast_2d(each)[..., None]
-        for each in weather.normals or (weather.tmin[years], weather.tmax[years])
-    )
+    extremes = weather.normals or (weather.tmin[years], weather.tmax[years])
+    tmin, tmax = (np.atleast_2d(each)[..., None] for each in extremes)
     cells = Batch(tmin, tmax, np.nan_to_num([weather.latitude]), np.array([weather.is_southern])).packed(job)
     outside = extrapolation(job.species.tested_range, cells, job.warmings)
     return run_models(models, job.species, cells, job.warmings) | {"extrapolation": outside}

@@ -45,11 +45,8 @@ def compare(
         eggs.append(eggs_per_female(lives))
     left = np.mean(alive, axis=0)[:, recorded]
     if left.sum() > 0.01:
-        fate = (
-            f"For them its last {LAST_DAYS} days are repeated"
-            if recorded < LONGEST_LIFE
-            else "They are left out"
-        )
+        repeated = f"For them its last {LAST_DAYS} days are repeated"
+        fate = repeated if recorded < LONGEST_LIFE else "They are left out"
         note(
             f"{cohort.name}: {left[:-1].sum():.0%} of the simulated insects are still immature, and "
             f"{left[-1]:.0%} are adults, when the temperatures end after {recorded} days. {fate}."

@@ -110,9 +110,8 @@ def _lives(table: Table, stages: list[str]) -> Lives:
     stage = np.where(adult, len(stages), len(stages) + 1)
     for index, word in enumerate(_stage_words(words[~adult & ~dead], stages, table)):
         stage[words == word] = index
-    if (
-        wrong := (np.diff(stage, axis=0, prepend=0) < 0) | (eggs < 0) | (female.any(axis=0) & adult & ~female)
-    ).any():
+    goes_back, changes_sex = np.diff(stage, axis=0, prepend=0) < 0, female.any(axis=0) & adult & ~female
+    if (wrong := goes_back | changes_sex | (eggs < 0)).any():
         day, insect = np.argwhere(wrong)[0]
         raise InputError(
             f"{table.place(rows + day)}: insect {insect + 1} cannot be '{cells[day, insect]}' after "

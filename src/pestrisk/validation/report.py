@@ -53,9 +53,8 @@ def write_validation(
 def _probability(p: float) -> str | None:
     if np.isnan(p):
         return None
-    return (
-        ("< 0.001" if p < 0.001 else f"{p:.3f}") + " " + "*" * sum(p < level for level in (0.05, 0.01, 0.001))
-    )
+    stars = "*" * sum(p < level for level in (0.05, 0.01, 0.001))
+    return f"< 0.001 {stars}" if p < 0.001 else f"{p:.3f} {stars}"
 
 
 def draw_comparison(species: Species, comparison: Comparison) -> Figure:
@@ -82,10 +81,8 @@ def draw_comparison(species: Species, comparison: Comparison) -> Figure:
     titles = ("Share in each stage", "Share alive", "Eggs a day, per female that emerged")
     for axes, title in zip((by_stage, survival, fecundity), titles, strict=True):
         axes.set_title(title, fontsize=9)
-        axes.set(
-            xlim=(0, max(oldest + 1, 1.05 * observed.filter(regex="^time_to_", axis=0)["observed"].max())),
-            ylim=(0, None),
-        )
+        latest = observed.filter(regex="^time_to_", axis=0)["observed"].max()
+        axes.set(xlim=(0, max(oldest + 1, 1.05 * latest)), ylim=(0, None))
     for axes in (by_stage, survival):
         axes.legend(fontsize=8, frameon=False)
     figure.supxlabel("Age (days)", fontsize=9)

@@ -24,9 +24,8 @@ class Rule:
     def of(cls, results: xr.Dataset) -> Self:
         """The rule that these results were judged by."""
         models = {model.name: model for model in MODELS if model.layers.keys() & set(results)}
-        return cls(
-            tuple(models.values()), models[results.attrs["deciding_model"]], results.attrs["thresholds"]
-        )
+        deciding = models[results.attrs["deciding_model"]]
+        return cls(tuple(models.values()), deciding, results.attrs["thresholds"])
 
     @property
     def tests(self) -> dict[str, Grows]:

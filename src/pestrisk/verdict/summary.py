@@ -131,9 +131,8 @@ def _measures(
     if reference is not None:
         yield "newly_suitable_km2", suitable & (reference < SUITABLE)
         yield "lost_km2", (status < SUITABLE) & (reference == SUITABLE)
-    layers = {
-        name: layer(name) for name in (*model_layers(scenario.attrs), *AVERAGED_BESIDES) if name in scenario
-    }
+    averaged = (*model_layers(scenario.attrs), *AVERAGED_BESIDES)
+    layers = {name: layer(name) for name in averaged if name in scenario}
     for bound in BOUNDS:
         varied = {name: layer(name + bound) for name in rule.thresholds if bound and name + bound in scenario}
         for model, says_yes in rule.grows(varied if bound else layers).items():

@@ -42,9 +42,8 @@ def read_points(at: str | Path | Sequence[float]) -> list[Point]:
             seen.add(point.name)
         return points
     try:
-        longitude, latitude = map(
-            float, str(at).replace("−", "-").split(",") if isinstance(at, str | Path) else at
-        )
+        numbers = str(at).replace("−", "-").split(",") if isinstance(at, str | Path) else at
+        longitude, latitude = map(float, numbers)
     except (ValueError, TypeError):
         raise InputError(
             f"--at {at}: is neither a file nor LON,LAT. Write it as in --at=-3.7,40.4."
@@ -79,9 +78,8 @@ def climate_weather(climate: xr.Dataset, points: Sequence[Point], daily: Daily) 
             nothing = np.empty(0)
             sites.append(Weather(point.name, nothing, nothing, nothing, point.latitude, point.longitude))
         else:
-            sites.append(
-                _cell_weather(cell, point, latitudes(cell.x.values, cell.y.values, crs).item(), daily)
-            )
+            latitude = latitudes(cell.x.values, cell.y.values, crs).item()
+            sites.append(_cell_weather(cell, point, latitude, daily))
     empty = [site.name for site in sites if not site.dates.size]
     cause = f"{title} has no data at {some_of(empty, '; ')}"
     if len(empty) == len(sites):
@@ -98,6 +96,5 @@ def _cell_weather(cell: xr.Dataset, point: Point, latitude: float, daily: Daily)
         years, days, normals = [NOMINAL_YEAR], to_daily(low, high, daily), (low, high)
     else:
         years, days, normals = [int(year) or NOMINAL_YEAR for year in cell.year], uncrossed(low, high), None
-    return Weather(
-        point.name, model_dates(years), *days, latitude, point.longitude, None, len(years) == 1, normals
-    )
+    place = latitude, point.longitude
+    return Weather(point.name, model_dates(years), *days, *place, repeats=len(years) == 1, normals=normals)

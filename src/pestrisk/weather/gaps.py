@@ -88,11 +88,8 @@ def logger_days(rows: pd.DataFrame, place: str, max_gap: int) -> tuple[Array, Ar
         )
     gaps = _logger_gaps(steps)
     moments = series.index.to_numpy("datetime64[m]")
-    _report(
-        [(moments[at], moments[at + 1], (steps[at] - interval) / DAY) for at in np.flatnonzero(gaps)],
-        place,
-        max_gap,
-    )
+    spans = [(moments[at], moments[at + 1], (steps[at] - interval) / DAY) for at in np.flatnonzero(gaps)]
+    _report(spans, place, max_gap)
     middles = ends[0] * DAY + (np.arange(parts * len(dates)) + 0.5) * DAY / parts
     samples = values[np.searchsorted((times[:-1] + times[1:]) / 2, middles)]
     for at in np.flatnonzero(gaps):

@@ -73,9 +73,7 @@ def _station(name: str, rows: pd.DataFrame, hints: Hints) -> Weather:
         raise InputError(
             f"{place}: has daily {found} but no {lacking}. Add their column, or their file to --weather."
         )
-    repeats = (
-        bool(rows["undated"].all()) and len(dates) == DAYS and (days_of_year(dates) == np.arange(DAYS)).all()
-    )
+    repeats = rows["undated"].all() and np.array_equal(days_of_year(dates), np.arange(DAYS))
     return Weather(name or files[0].stem, dates, tmin, tmax, latitude, longitude, readings, bool(repeats))
 
 
@@ -103,19 +101,11 @@ def _netcdf_rows(path: Path, hints: Hints) -> pd.DataFrame:
                 [stamp[1:] != (2, 29) or calendar not in ("all_leap", "366_day") for stamp in stamps]
             )
             dates = np.array(["{:04}-{:02}-{:02}".format(*stamps[step]) for step in steps], "datetime64[D]")
-        values = {
-            name: dataset[variable]
-            .transpose(..., time)
-            .values.reshape(-1, len(stamps))[:, steps]
-            .astype(float)
-            for name, variable in names.items()
-        }
+        series = {name: dataset[variable].transpose(..., time).values for name, variable in names.items()}
+        values = {key: each.reshape(-1, len(stamps))[:, steps].astype(float) for key, each in series.items()}
         count = first.size // len(stamps)
-        labels = [
-            each
-            for each in dataset.variables.values()
-            if list(each.dims) == places and each.dtype.kind in "OSU"
-        ]
+        along = [each for each in dataset.variables.values() if list(each.dims) == places]
+        labels = [each for each in along if each.dtype.kind in "OSU"]
         stations = np.ravel((labels[0] if labels else dataset[places[0]] if places else np.array("")).data)
         rows = pd.DataFrame({"time": np.tile(dates, count).astype("datetime64[s]"), "undated": False})
         text = [each.decode(errors="replace") if isinstance(each, bytes) else str(each) for each in stations]

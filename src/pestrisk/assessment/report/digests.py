@@ -1,5 +1,7 @@
 """The summary and the check of records, reshaped for a reader."""
 
+from itertools import product
+
 import pandas as pd
 
 from pestrisk.models import MODELS
@@ -44,11 +46,8 @@ def scenario_table(whole: pd.DataFrame, labels: dict[str, str]) -> pd.DataFrame:
 
 def model_table(whole: pd.DataFrame, labels: dict[str, str]) -> pd.DataFrame:
     """Each model's range, with its bounds where the run has them."""
-    titles = {
-        f"{model.name}_range{bound}_km2": f"{model.title}{how}"
-        for model in MODELS
-        for bound, how in BOUND_TITLES.items()
-    }
+    pairs = product(MODELS, BOUND_TITLES.items())
+    titles = {f"{model.name}_range{bound}_km2": model.title + how for model, (bound, how) in pairs}
     table = whole.filter(list(titles)).rename(index=labels, columns=titles)
     if len(table) > MOST_SCENARIO_COLUMNS:
         return table.reset_index(names="Scenario")

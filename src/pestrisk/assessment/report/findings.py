@@ -34,11 +34,7 @@ def findings(
         _extrapolation(first),
     )
     # A number stays on the line of its unit.
-    return [
-        UNIT_SPACE.sub("\N{NO-BREAK SPACE}", text)
-        for sentences in paragraphs
-        if (text := " ".join(sentences))
-    ]
+    return [UNIT_SPACE.sub("\N{NO-BREAK SPACE}", text) for text in map(" ".join, paragraphs) if text]
 
 
 def _range(first: pd.Series, zones: pd.DataFrame, attrs: dict, label: str, model: str) -> Iterator[str]:
@@ -77,9 +73,8 @@ def _changes(whole: pd.DataFrame, labels: dict[str, str]) -> Iterator[str]:
             continue
         change = ""
         if before and after != before:
-            change = (
-                f" ({_percent(abs(after / before - 1), share=False)} {'more' if after > before else 'less'})"
-            )
+            size = _percent(abs(after / before - 1), share=False)
+            change = f" ({size} {'more' if after > before else 'less'})"
         yield (
             f"Under {labels[name]}, the suitable area is {_area(after)}{change}: "
             f"{_area(gained) if gained else 'none'} is gained and {_area(lost) if lost else 'none'} is lost."

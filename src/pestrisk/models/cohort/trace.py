@@ -70,6 +70,5 @@ def _dates_of(generations: list[tuple[Array, Array]], dates: Array, number: floa
             peak_date, peak_days = (dates[peak], peak + 1) if peak + 1 < len(dates) else (None, None)
             rows.append((generation, dates[first], peak_date, first + 1, peak_days, emerging.sum() * number))
     types = ("int64", "datetime64[s]", "datetime64[s]", "Int64", "Int64", "float64")
-    return pd.DataFrame(rows, columns=GENERATION_COLUMNS).astype(
-        dict(zip(GENERATION_COLUMNS, types, strict=True))
-    )
+    columns = dict(zip(GENERATION_COLUMNS, types, strict=True))
+    return pd.DataFrame(rows, columns=GENERATION_COLUMNS).astype(columns)

@@ -79,12 +79,8 @@ def _wind_clocks(queues: Queues, cohort: int, table: Array, hour: int) -> None:
     """Look up an hour's rates, and note the clocks of its cohort."""
     rates = look_up(table, queues.today.rows, hour)
     for stage in range(2):
-        store(
-            load(queues.entry_clock, stage, cohort - 1) + rates[AGEING + stage],
-            queues.entry_clock,
-            stage,
-            cohort,
-        )
+        clock = load(queues.entry_clock, stage, cohort - 1) + rates[AGEING + stage]
+        store(clock, queues.entry_clock, stage, cohort)
     for column in range(EGGS + 1):
         store(rates[column], queues.today.rates, hour, column)
 
@@ -96,11 +92,8 @@ def _scan(queues: Queues, stage: int, lane: int) -> None:
     Here the lanes are hours: each cohort is tried against the whole day at once.
     """
     today = queues.today
-    night, day, evening = (
-        load(today.by_cell, 0, lane),
-        load(today.by_cell, 1, lane),
-        load(today.by_cell, 2, lane),
-    )
+    night, day = load(today.by_cell, 0, lane), load(today.by_cell, 1, lane)
+    evening = load(today.by_cell, 2, lane)
     midnight, cohort = today.by_cell[2, lane, LANES - 1], np.intp(today.oldest[stage, lane])
     by_night = by_day = by_evening = single(today.gone[stage, 0, lane])
     while True:

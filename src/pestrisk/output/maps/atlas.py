@@ -48,13 +48,8 @@ class Atlas:
         figure, all_axes = sheet.draw()
         palette = to_rgba_array(scale.colours)
         for axes, classes in zip(all_axes, panels, strict=True):
-            axes.imshow(
-                palette[classes],
-                extent=self.view.extent,
-                origin="upper",
-                aspect="auto",
-                interpolation="nearest",
-            )
+            place: dict = {"extent": self.view.extent, "origin": "upper", "aspect": "auto"}
+            axes.imshow(palette[classes], interpolation="nearest", **place)
         for box, colour in zip(
             draw_header(figure, describe(name, self.results.attrs), scale), scale.colours, strict=True
         ):

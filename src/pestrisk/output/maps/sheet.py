@@ -110,11 +110,8 @@ class Sheet:
         (net, net_labels), (coasts, borders) = graticule(view), outlines(view)
         # On a crowded map, a heavy coast would hide the narrow coastal ranges that matter most.
         weight = np.clip(box.width / view.reach / 45, 0.55, 1.3)
-        for line, width, alpha in (
-            (net, 0.3, 0.2),
-            (borders, 0.3 * weight, 0.6),
-            (coasts, 0.4 * weight, 0.9),
-        ):
+        lines = (net, 0.3, 0.2), (borders, 0.3 * weight, 0.6), (coasts, 0.4 * weight, 0.9)
+        for line, width, alpha in lines:
             axes.add_artist(Line2D(*line.T, color="black", linewidth=width, alpha=alpha, snap=False))
         for style, present in ((NOT_FOUND, False), (FOUND, True)):
             places = view.project(*self.points[self.points[:, 2] == present, :2].T)
@@ -174,9 +171,7 @@ def _projection_name(view: View) -> str:
     if view.geographic:
         return "Equal Earth projection" if view.worldwide else "Lambert azimuthal equal-area projection"
     operation = view.projection.coordinate_operation
-    return (
-        f"The grid's own projection ({operation.method_name})" if operation else "The grid's own projection"
-    )
+    return "The grid's own projection" + (f" ({operation.method_name})" if operation else "")
 
 
 def _pixels(figure: Figure) -> Transform:
