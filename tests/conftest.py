@@ -1,7 +1,10 @@
 from pathlib import Path
+from textwrap import dedent
 
 import pytest
 from hypothesis import settings
+
+from pestrisk.records.reading import read_records
 
 settings.register_profile("seeded", derandomize=True, max_examples=25, deadline=None, database=None)
 settings.load_profile("seeded")
@@ -15,3 +18,25 @@ def shared():
     if not SHARED.is_dir():
         pytest.skip("the real data in ../shared are not redistributed with the project")
     return SHARED
+
+
+@pytest.fixture
+def records(tmp_path):
+    def read(*lines, header="lon,lat"):
+        path = tmp_path / "relevés 1.csv"
+        path.write_text("\n".join([header, *lines]), encoding="utf-8")
+        return read_records(path)
+
+    return read
+
+
+@pytest.fixture
+def table(tmp_path):
+    """Write a table's text to a new file."""
+
+    def write(text):
+        path = tmp_path / f"données {len(list(tmp_path.iterdir()))}.csv"
+        path.write_text(dedent(text).lstrip(), encoding="utf-8")
+        return path
+
+    return write

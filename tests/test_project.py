@@ -4,11 +4,15 @@ import ast
 import doctest
 import importlib
 import re
+from collections import Counter
 from pathlib import Path
+from typing import get_args
 
 import pytest
 
 import pestrisk
+from pestrisk.models import MODELS, layers_of
+from pestrisk.species import Species
 
 ROOT = Path(__file__).parents[1]
 PACKAGE = Path(pestrisk.__file__).parent
@@ -25,6 +29,37 @@ def test_imports_run_down_the_architectures_table():
             if isinstance(node, ast.ImportFrom) and node.module.startswith("pestrisk."):
                 imported = node.module.split(".")[1]
                 assert imported == part or level[imported] > level[part], f"{path} imports {imported}"
+
+
+def parts():
+    return {path.parent.name for path in PACKAGE.glob("*/__init__.py")}
+
+
+def test_each_part_is_in_the_architectures_table_and_has_a_folder_of_tests():
+    page = (ROOT / "docs" / "architecture.md").read_text("utf-8")
+    assert all(f"`{part}`" in page for part in parts())
+    assert {path.parent.name for path in ROOT.glob("tests/*/test_*.py")} == parts() | {"formats"}
+    assert {path.stem for path in PACKAGE.glob("*.py")} == {"__init__", "__main__", "api"}
+
+
+def test_modules_share_a_name_only_where_they_do_the_same_job():
+    names = Counter(path.stem for path in PACKAGE.rglob("*.py"))
+    same_job = {"__init__", "figures", "kernel", "model", "reading", "report", "schema"}
+    assert {name for name, count in names.items() if count > 1} == same_job
+
+
+def test_only_the_models_and_the_species_name_a_models_layers():
+    layers = re.compile("|".join(layers_of(MODELS)))
+    for path in PACKAGE.rglob("*"):
+        if path.suffix in (".py", ".html", ".js") and not {"models", "species"} & set(
+            path.relative_to(PACKAGE).parts
+        ):
+            assert not layers.search(path.read_text("utf-8")), path
+
+
+def test_a_species_file_can_name_every_model_that_gives_a_verdict():
+    names, _ = get_args(Species.model_fields["deciding_model"].annotation)
+    assert set(get_args(names)) == {model.name for model in MODELS if model.grows}
 
 
 def test_the_reference_lists_the_whole_public_api():

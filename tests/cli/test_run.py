@@ -4,7 +4,6 @@ import subprocess
 import sys
 import tomllib
 from collections import namedtuple
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -18,7 +17,6 @@ from pestrisk.assessment import presentation
 from pestrisk.cli import app, main
 from pestrisk.climate import alignment
 from pestrisk.results.store import TileStore
-from pestrisk.scenario.loading import load_settings
 from pestrisk.species import species_path
 
 CLIMATE = simulated.climate(rows=20)
@@ -86,11 +84,6 @@ def test_flags_override_a_scenario_file_whose_paths_start_from_its_folder(comman
     command("run", study, *QUICK, "--out", tmp_path / "out")
     results = stored(tmp_path / "out")
     assert results.scenario.values.tolist() == ["baseline", "plus2"] and "cohort_growth" not in results
-
-
-@pytest.mark.parametrize("path", sorted((Path(__file__).parents[2] / "scenarios").glob("*.toml")), ids=str)
-def test_the_scenarios_that_we_ship_are_valid(path):
-    assert load_settings(path, {}).all_scenarios()[0].name == "baseline"
 
 
 @pytest.mark.parametrize(

@@ -1,5 +1,4 @@
 from pathlib import Path
-from textwrap import dedent
 
 import pytest
 
@@ -14,18 +13,6 @@ def example():
 @pytest.fixture(scope="session")
 def example_results(example):
     return pestrisk.analyse_field(example, draws=400)
-
-
-@pytest.fixture
-def table(tmp_path):
-    """Write a table's text to a new file."""
-
-    def write(text):
-        path = tmp_path / f"données {len(list(tmp_path.iterdir()))}.csv"
-        path.write_text(dedent(text).lstrip(), encoding="utf-8")
-        return path
-
-    return write
 
 
 @pytest.fixture

@@ -5,18 +5,9 @@ import pandas as pd
 import pytest
 
 import pestrisk
-from pestrisk import InputError
 from pestrisk.cli import main
 from pestrisk.output.csv_files import write_csv
 from pestrisk.scenario.loading import load_settings
-
-MORTALITY = """treatment,stage,species_stage,cause,marginal
-'+wasps,egg,egg,predation,0.5
-'+wasps,egg,egg,inviability,0.1
-'+wasps,N1,nymph,predation,0.2
-'+wasps,N4,nymph,parasitism,0.5
-none,egg,egg,predation,0.1
-"""
 
 
 def status(*arguments):
@@ -67,37 +58,6 @@ def test_a_report_of_treatments_wiped_out(table, tmp_path):
     assert results["ltre"].contribution.notna().all()
     assert results["field_mortality"].query("treatment == 'sprayed' and stage == 'larva'").cohorts.item() == 0
     assert "left no survivors" in (tmp_path / "out" / "report.html").read_text(encoding="utf-8")
-
-
-@pytest.mark.parametrize(
-    ("choices", "expected"),
-    [
-        ({}, {"egg": 0.5, "nymph": 0.6}),
-        ({"field_causes": "all"}, {"egg": 0.55, "nymph": 0.6}),
-        ({"field_causes": ["Parasitism"]}, {"nymph": 0.5}),
-        ({"field_stages": {"N4": "puparium"}}, {"egg": 0.5, "nymph": 0.2, "puparium": 0.5}),
-    ],
-)
-def test_a_scenario_chooses_from_the_file(table, choices, expected):
-    scenario = {"name": "a", "field_mortality": table(MORTALITY), "field_treatment": "+wasps"} | choices
-    assert load_settings(None, {"scenarios": [scenario]}).scenarios[0].field_mortality == pytest.approx(
-        expected
-    )
-
-
-@pytest.mark.parametrize(
-    ("choices", "message"),
-    [
-        ({}, r"Set field_treatment. Choose from: \+wasps, none"),
-        ({"field_treatment": "none", "field_causes": "predaton"}, "Did you mean 'predation'"),
-        ({"field_treatment": "none", "field_stages": {"N7": "nymph"}}, "field_stages: 'N7'"),
-        ({"field_treatment": "none", "field_mortality": {"egg": 0.1}}, "chooses from a file"),
-        ({"field_mortality": "absent.csv"}, "cannot be read"),
-    ],
-)
-def test_a_scenarios_mistakes(table, choices, message):
-    with pytest.raises(InputError, match=message):
-        load_settings(None, {"scenarios": [{"name": "a", "field_mortality": table(MORTALITY)} | choices]})
 
 
 def test_one_run_maps_the_risk_with_and_without_control(example, example_results, tmp_path):

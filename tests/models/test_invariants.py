@@ -1,14 +1,11 @@
 import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
-from numba import njit
 from simulated import kernel_layers, random_cells
 
 from pestrisk.climate.time_steps import to_daily
 from pestrisk.models.cohort.kernel import follow_cohorts
 from pestrisk.models.pbdm.kernel import follow_pbdm
-from pestrisk.simd import lane_math
-from pestrisk.simd.memory import load, store
 from pestrisk.species import load_species
 from pestrisk.species.responses import mean_responses
 from pestrisk.species.schema import with_field_mortality
@@ -74,20 +71,3 @@ def test_dropped_females_leave_no_trace_in_those_that_share_their_bins():
     both = few + np.array([[0, 0, 0, 1e12], [0, 0, 0, 0]])
     eggs = [follow_cohorts(WHITEFLY, days, each, breed=False).entered[-1, 0] for each in (few, both)]
     assert eggs[0] > 0 and eggs[1] == eggs[0]
-
-
-def test_lane_functions_match_numpy():
-    @njit
-    def evaluate(x, out):
-        for row in range(len(x)):
-            store(lane_math.log(load(x, row) * 1e4), out, 0, row)
-            store(lane_math.exp(load(x, row) * -40), out, 1, row)
-            store(lane_math.arccos_over_pi(load(x, row) * 2 - 1), out, 2, row)
-            store(lane_math.cos_pi(load(x, row)), out, 3, row)
-
-    x = np.linspace(1e-4, 1, 800, dtype=np.float32).reshape(-1, 8)
-    out = np.empty((4, *x.shape), np.float32)
-    evaluate(x, out)
-    np.testing.assert_allclose(out[1], np.exp(x * -40), rtol=1e-5)
-    expected = [np.log(x * 1e4), np.arccos(x * 2 - 1) / np.pi, np.cos(np.pi * x)]
-    np.testing.assert_allclose(out[[0, 2, 3]], expected, atol=1e-5)

@@ -9,6 +9,7 @@ import xarray as xr
 from pestrisk.assessment.report.digests import model_table, record_tables, scenario_table, zone_table
 from pestrisk.assessment.report.explorer import explorer_data
 from pestrisk.assessment.report.findings import findings
+from pestrisk.models import MODELS
 from pestrisk.output.maps.atlas import Atlas
 from pestrisk.output.page import write_page
 from pestrisk.output.species_plot import draw_species
@@ -59,6 +60,7 @@ def write_report(
         attrs=results.attrs,
         layers=set(results.data_vars),
         rule=Rule.of(results),
+        every_model=MODELS,
         findings=findings(results, summary, labels, records),
         explorer=explorer_data(results, atlas.points),
         maps=maps,
