@@ -17,6 +17,21 @@ if TYPE_CHECKING:
     from pestrisk.site.simulation import simulate_site
     from pestrisk.species import load_species
 
+__all__ = [
+    "InputError",
+    "analyse_field",
+    "analyse_matrix",
+    "draw_map",
+    "fit_species",
+    "hourly",
+    "life_table",
+    "load_species",
+    "open_climate",
+    "risk",
+    "run",
+    "simulate_site",
+    "write_geotiffs",
+]
 # Imported on first use, so that the command line starts at once.
 _HOMES = {
     "InputError": "feedback",
@@ -33,7 +48,6 @@ _HOMES = {
     "simulate_site": "site.simulation",
     "write_geotiffs": "api",
 }
-__all__ = list(_HOMES)
 
 
 def __getattr__(name: str) -> Any:
