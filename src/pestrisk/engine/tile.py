@@ -89,9 +89,11 @@ def _batches(job: Job, whole: Batch, land: Array, scenarios: int) -> Iterator[tu
 
 
 def _add_ensembles(job: Job, layers: dict[str, Array], southern: Array) -> None:
+    attributes = job.attributes
     for index, members in enumerate(job.ensembles.values(), len(job.scenarios)):
         for name, values in layers.items():
             if values.ndim > 1:
-                values[index] = combine(describe(name, job.attributes), "median", values[members], southern)
-        agreeing, no_data = job.rule.suitable(layers)[members].sum(axis=0), np.isnan(layers["extrapolation"])
-        layers["climates_agreeing"][index] = np.where(no_data[index], np.nan, agreeing)
+                values[index] = combine(describe(name, attributes), "median", values[members], southern)
+        agreeing = job.rule.suitable(layers)[members].sum(axis=0)
+        no_data = np.isnan(layers["extrapolation"][index])
+        layers["climates_agreeing"][index] = np.where(no_data, np.nan, agreeing)

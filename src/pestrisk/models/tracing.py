@@ -33,7 +33,7 @@ class Days:
 
     @cached_property
     def hours(self) -> Array:
-        return self.weather.hours()[self.places]
+        return self.weather.hours(self.places)
 
 
 @dataclass(frozen=True)

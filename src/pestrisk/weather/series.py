@@ -43,13 +43,13 @@ class Weather:
         means = zip(*(mean_responses(species, samples[part]) for part in parts), strict=True)
         return Responses(*(np.concatenate(each, axis=-1)[..., order] for each in means))
 
-    def hours(self) -> Array:
+    def hours(self, places: Array | slice = slice(None)) -> Array:
         """(day, hour): the reading at half past each hour, or else de Wit's curve."""
         if self.readings is not None:
-            return self.readings[:, (HOURS * self.readings.shape[1] / len(HOURS)).astype(int)]
+            return self.readings[places][:, (HOURS * self.readings.shape[1] / len(HOURS)).astype(int)]
         last_tmax, next_tmin = self._shifted(self.tmax, -1), self._shifted(self.tmin, 1)
         latitude = np.nan_to_num(self.latitude)
-        return de_wit(last_tmax, self.tmin, self.tmax, next_tmin, latitude, days_of_year(self.dates))
+        return de_wit(last_tmax, self.tmin, self.tmax, next_tmin, latitude, days_of_year(self.dates))[places]
 
     def _shifted(self, values: Array, days: int) -> Array:
         return values.take(np.arange(len(values)) + days, mode="wrap" if self.repeats else "clip")
