@@ -4,6 +4,7 @@ from textwrap import dedent
 import pytest
 from hypothesis import settings
 
+from pestrisk.cli import main
 from pestrisk.records.reading import read_records
 
 settings.register_profile("seeded", derandomize=True, max_examples=25, deadline=None, database=None)
@@ -40,3 +41,15 @@ def table(tmp_path):
         return path
 
     return write
+
+
+@pytest.fixture
+def command(capsys):
+    def call(*arguments, status=0):
+        with pytest.raises(SystemExit) as ending:
+            main([str(argument) for argument in arguments])
+        printed = capsys.readouterr()
+        assert ending.value.code == status, printed.err
+        return printed.out + printed.err
+
+    return call

@@ -14,7 +14,7 @@ import xarray as xr
 
 import pestrisk
 from pestrisk.assessment import presentation
-from pestrisk.cli import app, main
+from pestrisk.cli import app
 from pestrisk.climate import alignment
 from pestrisk.results.store import TileStore
 from pestrisk.species import species_path
@@ -26,18 +26,6 @@ QUICK = ("--formats", "zarr", "--warming", "0,2")
 @pytest.fixture
 def climate(tmp_path):
     return simulated.write_climate(CLIMATE, tmp_path / "climat d'été")
-
-
-@pytest.fixture
-def command(capsys):
-    def call(*arguments, status=0):
-        with pytest.raises(SystemExit) as ending:
-            main([str(argument) for argument in arguments])
-        printed = capsys.readouterr()
-        assert ending.value.code == status, printed.err
-        return printed.out + printed.err
-
-    return call
 
 
 @pytest.fixture

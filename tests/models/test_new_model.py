@@ -11,7 +11,6 @@ import simulated
 import xarray as xr
 
 import pestrisk
-from pestrisk.cli import main
 from pestrisk.climate.time_steps import to_daily
 from pestrisk.models import MODELS
 from pestrisk.models.packing import HIGH
@@ -67,12 +66,6 @@ def warm_days(warming=0):
     return np.where(CLIMATE.tmax[0].isnull(), np.nan, days)
 
 
-def command(*arguments):
-    with pytest.raises(SystemExit) as ending:
-        main(list(map(str, arguments)))
-    assert ending.value.code == 0
-
-
 def weather_file(path, *shifts, hours=24):
     times = pd.date_range("2017-01-01", periods=len(shifts) * 365 * 24 // hours, freq=f"{hours}h")
     high = 20 - 8 * np.cos(2 * np.pi * times.day_of_year / 365) + np.array(shifts)[times.year - 2017]
@@ -81,7 +74,7 @@ def weather_file(path, *shifts, hours=24):
     return pd.Series(np.asarray(high), times).resample("D").max()
 
 
-def test_a_run_has_its_layers_in_the_geotiffs_the_summary_and_the_report(tmp_path):
+def test_a_run_has_its_layers_in_the_geotiffs_the_summary_and_the_report(command, tmp_path):
     out, climate = tmp_path / "out", simulated.write_climate(CLIMATE, tmp_path / "climate")
     (tmp_path / "finds.csv").write_text("longitude,latitude\n10,10\n14,53\n")
     command(
@@ -140,7 +133,7 @@ def test_an_ensemble_blends_neither_classes_nor_a_date_with_never():
 
 
 @pytest.mark.parametrize("hours", [24, 1], ids=["extremes", "logger"])
-def test_a_site_has_its_layers_and_its_trace(tmp_path, hours):
+def test_a_site_has_its_layers_and_its_trace(command, tmp_path, hours):
     warm = weather_file(tmp_path / "weather.csv", 0, -10, 2, hours=hours) > WARM
     command("site", "--weather", tmp_path / "weather.csv", "--warming", 0, "--out", tmp_path / "out")
     site, years, daily = (pd.read_csv(tmp_path / f"out/{name}.csv") for name in ("sites", "years", "daily"))
@@ -152,12 +145,11 @@ def test_a_site_has_its_layers_and_its_trace(tmp_path, hours):
     assert "Days as nymph" in (tmp_path / "out" / "report.html").read_text("utf-8")
 
 
-def test_a_species_that_lacks_its_part_goes_without(caplog, capsys):
+def test_a_species_that_lacks_its_part_goes_without(command, caplog):
     MODELS[-1] = replace(TOY, parts=lambda species: species.stages if species.pbdm else [])
     assert "warm_days" not in pestrisk.risk("symmetrischema-tangolias", CLIMATE)
     assert "has no Toy model part" in caplog.text
-    command("species")
-    assert capsys.readouterr().out.count("toy") == 1
+    assert command("species").count("toy") == 1
 
 
 def test_a_model_without_a_test_gives_layers_and_no_verdict(tmp_path):

@@ -12,6 +12,7 @@ from pestrisk.feedback import InputError, progress
 
 Individuals = Annotated[int | None, flag("N", "Insects in each random table. Default: 100.")]
 Repeats = Annotated[int | None, flag("N", "How many random tables. Default: 30.")]
+TableFile = Annotated[Path, flag("FILE.csv", "The table. Its figure goes beside it, as FILE.png.")]
 
 
 def lifetable(
@@ -27,9 +28,7 @@ def lifetable(
     individuals: Individuals = None,
     repeats: Repeats = None,
     seed: options.Seed = None,
-    out: Annotated[Path, flag("FILE.csv", "The table. Its figure goes beside it, as FILE.png.")] = Path(
-        "out/lifetable.csv"
-    ),
+    out: TableFile = Path("out/lifetable.csv"),
     overwrite: options.Overwrite = False,
 ) -> None:
     """Tabulate and plot a pest's growth against temperature, with its thermal limits.

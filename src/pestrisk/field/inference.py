@@ -93,9 +93,8 @@ class Inference:
                 vitals = ltre.labels(self.study.factors, self.study.stages)
                 p[[rate != "survival" for rate, *_ in vitals]] = np.nan
             q = adjusted(p)
-            columns: dict[str, Any] = {"contribution" if name == VITALS else "difference": effect} | limits(
-                drawn
-            )
+            heading = "contribution" if name == VITALS else "difference"
+            columns: dict[str, Any] = {heading: effect, **limits(drawn)}
             return columns | {"p": p, "p_adjusted": q, "significant": q <= FALSE_DISCOVERY_RATE}
 
         tables = {

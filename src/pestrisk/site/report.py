@@ -88,13 +88,13 @@ def _section(results: SiteResults, site: Weather, number: int, folder: Path) -> 
     if len(daily):
         section["days"] = saved(draw_days(job, daily, generations, nominal=nominal), "days")
         section["start"] = daily["date"].to_numpy("datetime64[D]")[0]
-        section["gone"] = [
-            (model.title, [f"{row.date} ({job.labels[str(row.scenario)]})" for row in gone.itertuples()])
-            for model in job.models
-            for chart in model.charts
-            if chart.absent is not None and daily[chart.column].hasnans
-            for gone in [_short(daily[daily[chart.column].isna()].drop_duplicates("scenario"))]
-        ]
+        gone = []
+        for model in job.models:
+            for column in (chart.column for chart in model.charts if chart.absent is not None):
+                rows = _short(daily[daily[column].isna()].drop_duplicates("scenario")).itertuples()
+                if dates := [f"{row.date} ({job.labels[str(row.scenario)]})" for row in rows]:
+                    gone.append((model.title, dates))
+        section["gone"] = gone
     if len(generations):
         section["generations"] = _generation_table(generations, job.labels)
     if years["year"].nunique() > 1:

@@ -50,9 +50,8 @@ class Atlas:
         for axes, classes in zip(all_axes, panels, strict=True):
             place: dict = {"extent": self.view.extent, "origin": "upper", "aspect": "auto"}
             axes.imshow(palette[classes], interpolation="nearest", **place)
-        for box, colour in zip(
-            draw_header(figure, describe(name, self.results.attrs), scale), scale.colours, strict=True
-        ):
+        boxes = draw_header(figure, describe(name, self.results.attrs), scale)
+        for box, colour in zip(boxes, scale.colours, strict=True):
             figure.add_artist(rectangle(figure, box, facecolor=colour, linewidth=0))
         return figure
 
