@@ -47,9 +47,8 @@ class Rule:
 
     def judge(self, layers: Mapping[str, Any]) -> dict[str, Any]:
         """The layers `model_agreement` and `establishment_status`."""
-        grows = self.grows(layers)
-        agreement = np.sum(list(grows.values()), axis=0)
-        status = np.where(grows[self.deciding.name], SUITABLE, np.where(agreement > 0, TRANSIENT, UNSUITABLE))
+        agreement = np.sum(list(self.grows(layers).values()), axis=0)
+        status = np.where(self.suitable(layers), SUITABLE, np.where(agreement > 0, TRANSIENT, UNSUITABLE))
         no_data = np.isnan(layers[self.tests[self.deciding.name].layer])
         return {
             "model_agreement": np.where(no_data, np.nan, agreement),
