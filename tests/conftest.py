@@ -2,9 +2,9 @@ from pathlib import Path
 from textwrap import dedent
 
 import pytest
+from command_line import exit_status
 from hypothesis import settings
 
-from pestrisk.cli import main
 from pestrisk.records.reading import read_records
 
 settings.register_profile("seeded", derandomize=True, max_examples=25, deadline=None, database=None)
@@ -46,10 +46,9 @@ def table(tmp_path):
 @pytest.fixture
 def command(capsys):
     def call(*arguments, status=0):
-        with pytest.raises(SystemExit) as ending:
-            main([str(argument) for argument in arguments])
+        ended = exit_status(*arguments)
         printed = capsys.readouterr()
-        assert ending.value.code == status, printed.err
+        assert ended == status, printed.err
         return printed.out + printed.err
 
     return call

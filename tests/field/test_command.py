@@ -2,18 +2,15 @@ import runpy
 import tomllib
 
 import pandas as pd
-import pytest
+from command_line import exit_status
 
 import pestrisk
-from pestrisk.cli import main
 from pestrisk.output.csv_files import write_csv
 from pestrisk.scenario.loading import load_settings
 
 
 def status(*arguments):
-    with pytest.raises(SystemExit) as end:
-        main(["field", *map(str, arguments)])
-    return end.value.code
+    return exit_status("field", *arguments)
 
 
 def test_the_example_is_what_its_code_makes(example):

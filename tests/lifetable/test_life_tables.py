@@ -3,9 +3,9 @@ from math import gamma
 import numpy as np
 import pandas as pd
 import pytest
+from command_line import exit_status
 
 from pestrisk import InputError, load_species
-from pestrisk.cli import main
 from pestrisk.lifetable.deterministic import life_table, lifetime, regimes, thermal_limits
 from pestrisk.lifetable.individuals import draw_lives, measures
 from pestrisk.lifetable.parameters import lotka
@@ -144,9 +144,7 @@ def test_a_seed_repeats_whatever_the_other_temperatures():
 
 
 def command(*arguments):
-    with pytest.raises(SystemExit) as ended:
-        main(["lifetable", *map(str, arguments)])
-    return ended.value.code
+    return exit_status("lifetable", *arguments)
 
 
 def test_command_writes_table_figure_and_limits(tmp_path, capsys):

@@ -2,9 +2,9 @@ import numpy as np
 import pandas as pd
 import pytest
 import xarray as xr
+from command_line import exit_status
 
 from pestrisk import InputError, life_table, open_climate, risk, simulate_site
-from pestrisk.cli import main
 from pestrisk.models import MODELS, layers_of
 from pestrisk.site.years import from_days, whole_years
 
@@ -138,9 +138,7 @@ def test_refusals(settings, cause):
 
 
 def command(*arguments):
-    with pytest.raises(SystemExit) as ended:
-        main(["site", *map(str, arguments)])
-    return ended.value.code
+    return exit_status("site", *arguments)
 
 
 def test_a_table_of_points_gives_a_row_for_each(tmp_path):
