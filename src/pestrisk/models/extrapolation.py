@@ -5,10 +5,11 @@ import numpy as np
 from pestrisk.climate.dates import DAYS
 from pestrisk.models.packing import Cells, copy_year, empty_year
 from pestrisk.simd.arrays import Array, Scratch
-from pestrisk.simd.compiling import inline, kernel
+from pestrisk.simd.compiling import kernel
 from pestrisk.simd.lane_math import arccos_over_pi
 from pestrisk.simd.lanes import LANES, Lanes, absolute, any_lane, single, where
 from pestrisk.simd.memory import load, store
+from pestrisk.simd.steps import inline
 
 
 def extrapolation(tested: tuple[float, float], cells: Cells, warmings: Array) -> Array:
@@ -38,7 +39,7 @@ def _run(
 ) -> None:
     for group in range(len(temperatures)):
         for scenario in range(len(warmings)):
-            copy_year(temperatures, group, 0, warmings[scenario], year)
+            copy_year(temperatures, group, 0, warmings[scenario], year, 0)
             outside = single(0)
             for day in range(1, DAYS + 1):
                 for half in range(2):

@@ -6,9 +6,10 @@ import numpy as np
 
 from pestrisk.climate.dates import DAYS, season_start
 from pestrisk.simd.arrays import Array, Scratch, aligned, scratch
-from pestrisk.simd.compiling import inline, kernel
+from pestrisk.simd.compiling import kernel
 from pestrisk.simd.lanes import LANES, maximum, minimum, multiply_add, single
 from pestrisk.simd.memory import load, store
+from pestrisk.simd.steps import inline
 
 LOW, HIGH = 0, 1
 
@@ -102,16 +103,18 @@ def _fill_days(tmin: Array, tmax: Array, weights: Array, out: Array, extremes: A
     store(widest, extremes, 2)
 
 
-def empty_year() -> Scratch:
+def empty_year(width: int = LANES) -> Scratch:
     """Room for `copy_year`."""
-    return scratch(low=(np.float32, (DAYS + 2, LANES)), high=(np.float32, (DAYS + 2, LANES)))
+    return scratch(low=(np.float32, (DAYS + 2, width)), high=(np.float32, (DAYS + 2, width)))
 
 
 @inline
-def copy_year(temperatures: Array, group: int, start_day: int, warming: Array, year: Scratch) -> None:
-    """A group's warmed year from the eve of its start day on, so that day d is row d + 1."""
+def copy_year(
+    temperatures: Array, group: int, start_day: int, warming: Array, year: Scratch, lane: int
+) -> None:
+    """A group's warmed year, into the lanes from `lane` on. It starts on the eve, so day d is row d + 1."""
     day = (start_day + DAYS - 1) % DAYS
     for row in range(DAYS + 2):
-        store(load(temperatures, group, day, LOW) + warming[day], year.low, row)
-        store(load(temperatures, group, day, HIGH) + warming[day], year.high, row)
+        store(load(temperatures, group, day, LOW) + warming[day], year.low, row, lane)
+        store(load(temperatures, group, day, HIGH) + warming[day], year.high, row, lane)
         day = day + 1 if day + 1 < DAYS else 0

@@ -6,9 +6,9 @@ from pestrisk.climate.dates import DAYS
 from pestrisk.climate.spells import LEAST_SPREAD
 from pestrisk.models.packing import HIGH, LOW
 from pestrisk.simd.arrays import Array, Scratch, scratch
-from pestrisk.simd.compiling import inline
 from pestrisk.simd.lanes import LANES, maximum, multiply_add, single
 from pestrisk.simd.memory import load, store
+from pestrisk.simd.steps import inline
 
 
 def empty_spreads() -> Scratch:

@@ -40,13 +40,6 @@ def kernel(function: F) -> F:
     return cast(F, _cached(numba.njit, function, **OPTIONS))
 
 
-def inline(function: F) -> F:
-    """A named step of a kernel, which costs no call."""
-    # Without the runtime, arrays are passed with no counting of references.
-    options: dict[str, Any] = OPTIONS | {"forceinline": True, "no_cpython_wrapper": True, "_nrt": False}
-    return cast(F, numba.njit(**options)(function))
-
-
 def ufunc(function: Callable[..., float], arguments: int) -> Any:
     """A scalar function of float64s as a ufunc."""
     return _cached(numba.vectorize, function, [numba.float64(*[numba.float64] * arguments)])

@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 from numpy.polynomial import Chebyshev, Polynomial
 
-from pestrisk.simd.compiling import inline
 from pestrisk.simd.lanes import (
     Lanes,
     absolute,
@@ -22,6 +21,7 @@ from pestrisk.simd.lanes import (
     sqrt,
     where,
 )
+from pestrisk.simd.steps import inline
 
 
 def _quintic(function: Callable[[Any], Any], low: float, high: float) -> tuple[float, ...]:

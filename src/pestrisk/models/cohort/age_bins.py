@@ -11,9 +11,22 @@ from typing import NamedTuple
 import numpy as np
 
 from pestrisk.simd.arrays import Array, Scratch, aligned, scratch
-from pestrisk.simd.compiling import inline
-from pestrisk.simd.lanes import LANES, Lanes, any_lane, integer, maximum, minimum, multiply_add, single, where
-from pestrisk.simd.memory import lane_of, load, load_transposed, store
+from pestrisk.simd.lanes import (
+    LANES,
+    WIDE,
+    Lanes,
+    any_lane,
+    integer,
+    largest_integer,
+    maximum,
+    minimum,
+    multiply_add,
+    single,
+    where,
+    wide,
+)
+from pestrisk.simd.memory import gather, halves, join, lane_of, load, load_wide, load_wide_transposed, store
+from pestrisk.simd.steps import inline
 from pestrisk.species.curve import Distribution
 
 PHASE_BITS = 5
@@ -25,17 +38,20 @@ OLDEST_AGE = 64
 EXTINCT = 1e-20
 # Stragglers are let go when they are this few beside the day's departures.
 NEGLIGIBLE = 1e-5
+# The bins are recounted before they outgrow single precision.
+LEAST_SURVIVAL = 1e-4
 
 
 class AgeTables(NamedTuple):
     ticks_per_stage: Array  # (stage,)
     oldest_bin: Array  # (stage,): the age of the oldest bin that is kept
     remaining: Array  # (stage, phase, bin from the oldest to the not yet born)
-    entering: Array  # (stage, phase): what makes up for those that a cohort's earlier bin has already lost
+    entering: Array  # (stage, phase, lane): what makes up for those that a cohort's earlier bin has lost
 
 
 class Bins(NamedTuple):
-    numbers: Array  # (stage, lane, bin): those that entered, less those that would have died by now
+    numbers: Array  # (stage, lane, bin): those that entered, over the `survival` of that day
+    survival: Array  # (stage, lane): since the last recount
     first: Array  # (stage, lane): the bins in use, in whole sets of eight
     end: Array
     work: Scratch
@@ -49,14 +65,14 @@ def age_tables(distributions: tuple[Distribution, ...]) -> AgeTables:
         for each, bins in zip(distributions, per_stage, strict=True)
     ]
     # A spare row lets a lane with few bins run on, over zeros, for as long as its neighbours.
-    remaining = aligned((len(distributions), PHASES + 1, max(oldest) + 3 * LANES))
-    entering = aligned((len(distributions), PHASES))
+    remaining = aligned((len(distributions), PHASES + 1, max(oldest) + 4 * LANES))
+    entering = aligned((len(distributions), PHASES, LANES))
     phase = np.arange(PHASES) / PHASES
     for stage, distribution in enumerate(distributions):
         ages = (oldest[stage] - np.arange(remaining.shape[2]) + phase[:, None]) / per_stage[stage]
         left = distribution.remaining(ages)
         remaining[stage, :PHASES] = np.where(left < EXTINCT, 0, left)
-        entering[stage] = 1 / ((1 - phase) * left[:, oldest[stage]] + phase)
+        entering[stage] = 1 / ((1 - phase) * left[:, oldest[stage]] + phase)[:, None]
     return AgeTables(PHASES * np.array(per_stage), np.array(oldest), remaining, entering)
 
 
@@ -72,7 +88,8 @@ def empty_bins(tables: AgeTables, days: int) -> Bins:
     most = days * int(tables.ticks_per_stage.max()) // PHASES + tables.remaining.shape[2]
     places = (np.int32, (LANES,))
     work = scratch(
-        sums=(np.float32, (2, LANES, LANES)),
+        sums=(np.float32, (LANES, WIDE)),
+        lane=places,
         numbers=(np.float32, (LANES,)),
         later=(np.float32, (LANES,)),
         at=places,
@@ -81,7 +98,12 @@ def empty_bins(tables: AgeTables, days: int) -> Bins:
     )
     # An odd number of cache lines keeps the lanes from evicting each other.
     numbers = aligned((stages, LANES, (most // 32 + 1) * 32 + 16))
-    return Bins(numbers, aligned((stages, LANES), np.int32), aligned((stages, LANES), np.int32), work)
+    work.lane = np.arange(LANES)
+    survival = aligned((stages, LANES))
+    survival[:] = 1
+    return Bins(
+        numbers, survival, aligned((stages, LANES), np.int32), aligned((stages, LANES), np.int32), work
+    )
 
 
 @inline
@@ -90,6 +112,7 @@ def clear(bins: Bins, stage: int, ticks: Lanes) -> None:
     for lane in range(LANES):
         for at in range(0, (lane_of(ticks, lane) >> PHASE_BITS) + 2, LANES):
             store(single(0), bins.numbers, stage, lane, at)
+    store(single(1), bins.survival, stage)
     store(integer(0), bins.first, stage)
     store(integer(0), bins.end, stage)
 
@@ -97,6 +120,12 @@ def clear(bins: Bins, stage: int, ticks: Lanes) -> None:
 @inline
 def occupied(bins: Bins, stage: int) -> Lanes:
     return load(bins.first, stage) < load(bins.end, stage)
+
+
+@inline
+def _place(bins: Bins, at: Lanes) -> Lanes:
+    """Where each lane's bin is in a stage's rows of `bins.numbers`, taken as one."""
+    return load(bins.work.lane, 0) * bins.numbers.shape[2] + at
 
 
 @inline
@@ -109,15 +138,15 @@ def enter(bins: Bins, tables: AgeTables, stage: int, ticks: Lanes, numbers: Lane
     first = load(bins.first, stage)
     store(where(some, where(occupied(bins, stage), first, at & -LANES), first), bins.first, stage)
     store(where(some, ((at + 1) & -LANES) + LANES, load(bins.end, stage)), bins.end, stage)
-    store(at, work.at, 0)
-    store(phase, work.after, 0)
-    store(where(some, numbers, 0), work.numbers, 0)
-    store(single(phase) / PHASES, work.later, 0)
+    entering = where(some, numbers, 0) / load(bins.survival, stage) * gather(tables.entering, stage, phase)
+    later = entering * single(phase) * (1 / PHASES)
+    store(_place(bins, at), work.at, 0)
+    store(entering - later, work.numbers, 0)
+    store(later, work.later, 0)
     for lane in range(LANES):
-        number = work.numbers[lane] * tables.entering[stage, np.uint32(work.after[lane])]
-        later, place = number * work.later[lane], np.uint32(work.at[lane])
-        bins.numbers[stage, lane, place] += number - later
-        bins.numbers[stage, lane, np.uint32(place + 1)] += later
+        place = np.uint32(work.at[lane])
+        bins.numbers[stage, 0, place] += work.numbers[lane]
+        bins.numbers[stage, 0, np.uint32(place + 1)] += work.later[lane]
 
 
 @inline
@@ -135,9 +164,9 @@ def withdraw(bins: Bins, stage: int, lane: int, tick: int) -> int:
 def put_back(
     bins: Bins, tables: AgeTables, stage: int, lane: int, tick: int, number: np.float32, last_bin: int
 ) -> bool:
-    """Enter a cohort again, as far as `last_bin`. False if it lies wholly beyond."""
+    """Enter a cohort again, in a stage without deaths, as far as `last_bin`. False if it lies beyond."""
     at, phase = tick >> PHASE_BITS, tick & (PHASES - 1)
-    number = number * tables.entering[stage, phase] * (number > EXTINCT)
+    number = number * tables.entering[stage, phase, 0] * (number > EXTINCT)
     later = number * np.float32(phase) * np.float32(1 / PHASES)
     bins.numbers[stage, lane, np.uint32(at)] += (number - later) * (at <= last_bin)
     bins.numbers[stage, lane, np.uint32(at + 1)] += later * (at < last_bin)
@@ -152,45 +181,63 @@ def _column(tables: AgeTables, stage: int, ticks: Lanes, first: Lanes) -> Lanes:
 
 
 @inline
-def _totals(sums: Array, which: int) -> Lanes:
-    """Each lane's own sum, from a row of partial sums for each."""
-    part = load_transposed(sums, which, 0)
-    return ((part[0] + part[1]) + (part[2] + part[3])) + ((part[4] + part[5]) + (part[6] + part[7]))
+def _totals(sums: Array) -> tuple[Lanes, Lanes]:
+    """Each lane's own two sums, from a row of partial sums for each."""
+    part = load_wide_transposed(sums, 0)
+    return halves(((part[0] + part[1]) + (part[2] + part[3])) + ((part[4] + part[5]) + (part[6] + part[7])))
 
 
 @inline
-def advance(bins: Bins, tables: AgeTables, stage: int, before: Lanes, after: Lanes, survival: Lanes) -> Lanes:
-    """Run the clocks from tick `before` to `after`, and return how many survivors finish the stage."""
+def suffer(bins: Bins, stage: int, survival: Lanes) -> None:
+    """A day's deaths fall on all of a stage alike, so one factor stands for them until it gets small."""
+    survival = where(occupied(bins, stage), survival * load(bins.survival, stage), 1)
+    due = survival < LEAST_SURVIVAL
+    if any_lane(due):
+        for lane in range(LANES):
+            for at in range(
+                bins.first[stage, lane], bins.end[stage, lane] * lane_of(integer(due), lane), LANES
+            ):
+                store(
+                    load(bins.numbers, stage, lane, at) * lane_of(survival, lane),
+                    bins.numbers,
+                    stage,
+                    lane,
+                    at,
+                )
+        store(where(survival > 0, load(bins.first, stage), load(bins.end, stage)), bins.first, stage)
+    store(where(due, 1, survival), bins.survival, stage)
+
+
+@inline
+def advance(bins: Bins, tables: AgeTables, stage: int, before: Lanes, after: Lanes) -> Lanes:
+    """Run the clocks from tick `before` to `after`, and return how many finish the stage."""
     work, end = bins.work, load(bins.end, stage)
     too_old = ((after >> PHASE_BITS) - (tables.oldest_bin[stage] - LANES + 1)) & -LANES
     first = maximum(load(bins.first, stage), too_old)
-    in_use, most = first < end, 0
-    for lane in range(LANES):
-        most = max(most, lane_of(end - first, lane))
-    if most == 0:
+    in_use, most = first < end, largest_integer(end - first)
+    if most <= 0:
         store(end, bins.first, stage)
         return single(0)
     # An empty lane runs over bins that no cohort has reached yet.
-    start = where(in_use, first, (((after >> PHASE_BITS) + 1) & -LANES) + LANES)
-    store(start, work.at, 0)
+    store(_place(bins, where(in_use, first, (((after >> PHASE_BITS) + 1) & -LANES) + LANES)), work.at, 0)
     store(_column(tables, stage, before, where(in_use, first, before >> PHASE_BITS)), work.before, 0)
     store(_column(tables, stage, after, where(in_use, first, after >> PHASE_BITS)), work.after, 0)
-    store(survival, work.numbers, 0)
     for lane in range(LANES):
-        at, was, now, surviving = work.at[lane], work.before[lane], work.after[lane], work.numbers[lane]
-        stragglers = load(bins.numbers, stage, lane, at) * load(tables.remaining, stage, 0, now)
-        finishing = single(0)
-        for step in range(0, most, LANES):
-            survivors = load(bins.numbers, stage, lane, at + step) * surviving
-            store(survivors, bins.numbers, stage, lane, at + step)
-            fall = load(tables.remaining, stage, 0, was + step) - load(tables.remaining, stage, 0, now + step)
-            finishing = multiply_add(survivors, fall, finishing)
-        store(finishing, work.sums, 0, lane)
-        store(stragglers, work.sums, 1, lane)
-    finished = _totals(work.sums, 0)
-    few = _totals(work.sums, 1) <= multiply_add(finished, NEGLIGIBLE, EXTINCT)
-    store(where(survival > 0, minimum(where(few, first + LANES, first), end), end), bins.first, stage)
-    return finished
+        at, was, now = np.uint32(work.at[lane]), np.uint32(work.before[lane]), np.uint32(work.after[lane])
+        stragglers = load(bins.numbers, stage, 0, at) * load(tables.remaining, stage, 0, now)
+        finishing = wide(0)
+        for step in range(0, most, WIDE):
+            fall = load_wide(tables.remaining, stage, 0, was + step) - load_wide(
+                tables.remaining, stage, 0, now + step
+            )
+            finishing = multiply_add(load_wide(bins.numbers, stage, 0, at + step), fall, finishing)
+        older, younger = halves(finishing)
+        store(join(older + younger, stragglers), work.sums, lane)
+    finished, stragglers = _totals(work.sums)
+    survival = load(bins.survival, stage)
+    few = stragglers * survival <= multiply_add(finished * survival, NEGLIGIBLE, EXTINCT)
+    store(minimum(where(few, first + LANES, first), end), bins.first, stage)
+    return finished * survival
 
 
 @inline
@@ -202,5 +249,5 @@ def count(bins: Bins, tables: AgeTables, stage: int, ticks: Lanes) -> Lanes:
         for at in range(bins.first[stage, lane], bins.end[stage, lane], LANES):
             still_in = load(tables.remaining, stage, 0, lane_of(columns, lane) + at)
             left += load(bins.numbers, stage, lane, at) * still_in
-        store(left, bins.work.sums, 0, lane)
-    return _totals(bins.work.sums, 0)
+        store(join(left, left), bins.work.sums, lane)
+    return _totals(bins.work.sums)[0] * load(bins.survival, stage)

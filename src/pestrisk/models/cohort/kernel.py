@@ -20,10 +20,11 @@ from pestrisk.models.ilcym.day_means import (
     in_every_lane,
 )
 from pestrisk.simd.arrays import Array, aligned
-from pestrisk.simd.compiling import inline, kernel
+from pestrisk.simd.compiling import kernel
 from pestrisk.simd.lane_math import exp, log
 from pestrisk.simd.lanes import LANES, Lanes, any_lane, double, integer, maximum, single, where
 from pestrisk.simd.memory import element, lane_of, load, store
+from pestrisk.simd.steps import inline
 from pestrisk.species.responses import Responses
 from pestrisk.species.schema import Species
 
@@ -111,9 +112,10 @@ def _live_one_day(means: Array, train: Train, day: int) -> None:
     """Fill `train.arriving` with tomorrow's cohorts."""
     females = len(train.arriving) - 1
     for stage in range(females + 1):
-        survival = load(train.survival, day, stage) if stage < females else single(1)
+        if stage < females:
+            age_bins.suffer(train.bins, stage, load(train.survival, day, stage))
         before, after = load(train.ticks, day, stage), load(train.ticks, day + 1, stage)
-        finished = age_bins.advance(train.bins, train.tables, stage, before, after, survival)
+        finished = age_bins.advance(train.bins, train.tables, stage, before, after)
         store(finished, train.arriving, stage + 1 if stage < females else 0)
     store(load(train.arriving, 0) * load(means, day, 2 * females + FECUNDITY), train.arriving, 0)
     store(

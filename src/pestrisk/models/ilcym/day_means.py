@@ -11,7 +11,7 @@ import numpy as np
 from pestrisk.climate.dates import DAYS
 from pestrisk.models.remembering import remembered
 from pestrisk.simd.arrays import Array, Scratch, aligned, scratch
-from pestrisk.simd.compiling import inline, kernel
+from pestrisk.simd.compiling import kernel
 from pestrisk.simd.lanes import (
     LANES,
     Lanes,
@@ -23,7 +23,8 @@ from pestrisk.simd.lanes import (
     multiply_add,
     single,
 )
-from pestrisk.simd.memory import lane_of, load, store, transpose
+from pestrisk.simd.memory import element, halves, lane_of, load, load_wide, store, transpose
+from pestrisk.simd.steps import inline
 from pestrisk.species.curve import Curve
 from pestrisk.species.responses import HALF_DAY_COSINE, Responses, bounded, field_survival, responses
 from pestrisk.species.schema import Species
@@ -31,7 +32,7 @@ from pestrisk.species.schema import Species
 NODES_PER_DEGREE = 4
 SAMPLES_PER_DEGREE = 64
 SAMPLES_PER_NODE = SAMPLES_PER_DEGREE // NODES_PER_DEGREE
-ROUND_LIMIT, ROUND_RANGE = 25, 12  # °C
+ROUND_LIMIT = 2  # °C
 HALF_DAY_HEIGHTS = (1 + HALF_DAY_COSINE) / 2
 # Closer than this to a threshold, a day is averaged directly, lest the table's error tip it over.
 R0_DOUBT = 0.02
@@ -84,13 +85,26 @@ def in_every_lane(days: Responses) -> Array:
 
 
 def day_table(species: Species, coldest: float, hottest: float, widest: float, *, cohort: bool) -> DayTable:
-    """A table for days within these limits. The indices alone need fewer curves than the cohort model."""
-    # Round limits let tiles share a table.
-    coldest, hottest = coldest // ROUND_LIMIT * ROUND_LIMIT, (hottest // ROUND_LIMIT + 1) * ROUND_LIMIT
-    return _day_table(species, coldest, hottest, (widest // ROUND_RANGE + 1) * ROUND_RANGE, cohort)
+    """A table for days within these limits. The indices alone need fewer curves than the cohort model.
+
+    It grows as the tiles ask for more. A drawn species is used once, and so gets no more than it needs.
+    """
+    kept, asked = (
+        _kept_tables(species),
+        np.ceil(np.array([-coldest, hottest, widest]) / ROUND_LIMIT) * ROUND_LIMIT,
+    )
+    reach, table = kept.get(cohort, (asked, None))
+    if table is None or (asked > reach).any():
+        reach = np.maximum(reach, asked)
+        kept[cohort] = reach, (table := _day_table(species, -reach[0], reach[1], reach[2], cohort))
+    return table
 
 
 @remembered
+def _kept_tables(_: Species) -> dict[bool, tuple[Array, DayTable]]:
+    return {}
+
+
 def _day_table(species: Species, coldest: float, hottest: float, widest: float, cohort: bool) -> DayTable:
     first = math.floor(coldest * NODES_PER_DEGREE) - 1
     minima = math.ceil(hottest * NODES_PER_DEGREE) - first + 3
@@ -146,22 +160,18 @@ def _locate(table: DayTable, year: Scratch, day: int, half: int, work: Workspace
     low, span = minimum(night, noon) * NODES_PER_DEGREE, absolute(noon - night) * NODES_PER_DEGREE
     row, column = floor(low), floor(span)
     corner = multiply_add(row - table.first_node, table.means.shape[2], column)
-    store(integer(corner), work.places.corner, day, half)
+    store(integer(corner) * LANES, work.places.corner, day, half)
     store(low - row, work.places.warmer, day, half)
     store(span - column, work.places.wider, day, half)
 
 
 @inline
-def _between(start: Lanes, end: Lanes, share: float) -> Lanes:
-    return multiply_add(end - start, share, start)
-
-
-@inline
 def _read_half(means: Array, work: Workspace, block: int, day: int, half: int, lane: int) -> Lanes:
-    at, wider = work.places.corner[day, half, lane], work.places.wider[day, half, lane]
-    cool = _between(load(means, block, 0, at), load(means, block, 0, at + 1), wider)
-    warm = _between(load(means, block, 1, at), load(means, block, 1, at + 1), wider)
-    return _between(cool, warm, work.places.warmer[day, half, lane])
+    """An entry and its neighbour of wider range, at the day's minimum."""
+    at = np.uint32(element(work.places.corner, day, half, lane))
+    cool, warm = load_wide(means, block, 0, 0, at), load_wide(means, block, 1, 0, at)
+    narrow, wide = halves(multiply_add(warm - cool, element(work.places.warmer, day, half, lane), cool))
+    return multiply_add(wide - narrow, element(work.places.wider, day, half, lane), narrow)
 
 
 @inline
@@ -170,21 +180,21 @@ def _read(means: Array, work: Workspace, block: int, day: int, lane: int) -> Lan
 
 
 @inline
-def _read_group(means: Array, work: Workspace, block: int, day: int) -> None:
-    by_curve = transpose(
-        (
-            _read(means, work, block, day, 0),
-            _read(means, work, block, day, 1),
-            _read(means, work, block, day, 2),
-            _read(means, work, block, day, 3),
-            _read(means, work, block, day, 4),
-            _read(means, work, block, day, 5),
-            _read(means, work, block, day, 6),
-            _read(means, work, block, day, 7),
-        )
-    )
-    for curve in range(LANES):
-        store(by_curve[curve] * 0.5, work.means, day, block * LANES + curve)
+def _read_blocks(table: DayTable, work: Workspace, first: int, end: int) -> None:
+    for block in range(first, end):
+        for day in range(DAYS):
+            by_curve = transpose(
+                _read(table.means, work, block, day, 0),
+                _read(table.means, work, block, day, 1),
+                _read(table.means, work, block, day, 2),
+                _read(table.means, work, block, day, 3),
+                _read(table.means, work, block, day, 4),
+                _read(table.means, work, block, day, 5),
+                _read(table.means, work, block, day, 6),
+                _read(table.means, work, block, day, 7),
+            )
+            for curve in range(LANES):
+                store(by_curve[curve] * 0.5, work.means, day, block * LANES + curve)
 
 
 @inline
@@ -232,9 +242,7 @@ def fill_day_means(table: DayTable, year: Scratch, life: Biology, work: Workspac
     for day in range(DAYS):
         _locate(table, year, day, 0, work)
         _locate(table, year, day, 1, work)
-    for block in range(_blocks_for_indices(life)):
-        for day in range(DAYS):
-            _read_group(table.means, work, block, day)
+    _read_blocks(table, work, 0, _blocks_for_indices(life))
     for day in range(DAYS):
         doubt = _doubtful(work.means, day, life)
         if any_lane(doubt):
@@ -246,6 +254,4 @@ def fill_day_means(table: DayTable, year: Scratch, life: Biology, work: Workspac
 @inline
 def fill_other_day_means(table: DayTable, life: Biology, work: Workspace) -> None:
     """The columns that only the cohort model needs."""
-    for block in range(_blocks_for_indices(life), len(table.means)):
-        for day in range(DAYS):
-            _read_group(table.means, work, block, day)
+    _read_blocks(table, work, _blocks_for_indices(life), len(table.means))

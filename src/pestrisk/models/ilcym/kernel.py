@@ -20,8 +20,9 @@ from pestrisk.models.indices.kernel import NAMES, risk_indices
 from pestrisk.models.packing import Cells, copy_year, empty_year
 from pestrisk.simd.arrays import Array, Scratch
 from pestrisk.simd.compiling import kernel
-from pestrisk.simd.lanes import LANES, any_lane, single
+from pestrisk.simd.lanes import LANES, Lanes, any_lane, single
 from pestrisk.simd.memory import load, store
+from pestrisk.simd.steps import inline
 from pestrisk.species.schema import Species
 
 
@@ -34,10 +35,20 @@ def ilcym_layers(
     steepest = np.abs(warmings - np.roll(warmings, 1, axis=1)).max()
     limits = cells.coldest + warmings.min(), cells.hottest + warmings.max(), cells.widest + steepest
     table = day_table(species, *map(float, limits), cohort=cohort)
-    life, work, train = biology(species), workspace(table), empty_train(species, DAYS if cohort else 0)
+    # Without a train, the cohort model is not even compiled.
+    life, work, train = biology(species), workspace(table), empty_train(species, DAYS) if cohort else None
     out = np.zeros((len(names), len(warmings), len(cells.start_day), LANES), np.float32)
-    _run(cells.temperatures, cells.start_day, warmings, table, life, empty_year(), work, cohort, train, out)
+    _run(cells.temperatures, cells.start_day, warmings, table, life, empty_year(), work, train, out)
     return {name: cells.unpack(values) for name, values in zip(names, out, strict=True) if name in wanted}
+
+
+@inline
+def _growth(table: DayTable, life: Biology, work: Workspace, train: Train) -> Lanes:
+    # Where the founding eggs die on their first day, nothing more need be known.
+    if not any_lane(load(work.means, 0, life.stages) > life.lethal_survival):
+        return single(GROWTH_FLOOR)
+    fill_other_day_means(table, life, work)
+    return cohort_growth(work.means, life, train)
 
 
 @kernel
@@ -49,20 +60,15 @@ def _run(
     life: Biology,
     year: Scratch,
     work: Workspace,
-    cohort: bool,
-    train: Train,
+    train: Train | None,
     out: Array,
 ) -> None:
     for group in range(len(temperatures)):
         for scenario in range(len(warmings)):
-            copy_year(temperatures, group, start_day[group], warmings[scenario], year)
+            copy_year(temperatures, group, start_day[group], warmings[scenario], year, 0)
             fill_day_means(table, year, life, work)
             indices = risk_indices(work.means, life)
             for layer in range(len(indices)):
                 store(indices[layer], out, layer, scenario, group)
-            growth = single(GROWTH_FLOOR)
-            # Where the founding eggs die on their first day, nothing more need be known.
-            if cohort and any_lane(load(work.means, 0, life.stages) > life.lethal_survival):
-                fill_other_day_means(table, life, work)
-                growth = cohort_growth(work.means, life, train)
-            store(growth, out, len(indices), scenario, group)
+            if train is not None:
+                store(_growth(table, life, work, train), out, len(indices), scenario, group)

@@ -5,10 +5,11 @@ import math
 from pestrisk.climate.dates import DAYS
 from pestrisk.models.ilcym.day_means import OVIPOSITION, Biology, net_reproduction
 from pestrisk.simd.arrays import Array
-from pestrisk.simd.compiling import inline, kernel
+from pestrisk.simd.compiling import kernel
 from pestrisk.simd.lane_math import log
 from pestrisk.simd.lanes import Lanes, maximum, single, where
 from pestrisk.simd.memory import lane_of, load
+from pestrisk.simd.steps import inline
 
 NAMES = ("establishment_index", "generation_index", "activity_index", "survival_index")
 LN10 = math.log(10)

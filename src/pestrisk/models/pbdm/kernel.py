@@ -9,7 +9,7 @@ import numpy as np
 from pestrisk.climate.dates import DAYS
 from pestrisk.climate.sun import EARLIEST_SUNRISE, LATEST_SUNRISE, PEAK_HOUR, TAN_DECLINATION
 from pestrisk.models.packing import Cells, copy_year, empty_year
-from pestrisk.models.pbdm.queues import Queues, empty_queues, found, live_one_day
+from pestrisk.models.pbdm.queues import Queues, empty_queues, follow_only, found, live_one_day
 from pestrisk.models.pbdm.rate_table import (
     ADULT,
     FASTEST,
@@ -18,25 +18,28 @@ from pestrisk.models.pbdm.rate_table import (
     Rates,
     hourly_rates,
     look_up,
+    row_at,
     table_place,
 )
 from pestrisk.simd.arrays import Array, Scratch, aligned
-from pestrisk.simd.compiling import inline, kernel
+from pestrisk.simd.compiling import kernel
 from pestrisk.simd.lane_math import arccos_over_pi, clip, cos_pi, log
 from pestrisk.simd.lanes import (
     LANES,
+    WIDE,
     Lanes,
     absolute,
     any_lane,
     double,
     floor,
-    integer,
     maximum,
     multiply_add,
     single,
     where,
+    wide,
 )
-from pestrisk.simd.memory import load, store
+from pestrisk.simd.memory import halves, join, load, load_wide, store
+from pestrisk.simd.steps import inline
 from pestrisk.species.schema import Species
 
 NAMES = ("population_pressure", "active_months")
@@ -57,7 +60,7 @@ def pbdm_layers(species: Species, cells: Cells, warmings: Array, _: Collection[s
         hourly_rates(species),
         species.pbdm.initial_adults,
         empty_queues(DAYS),
-        Workspace(empty_year(), aligned((DAYS * HOURS, LANES)), aligned((DAYS, LANES))),
+        Workspace(empty_year(WIDE), aligned((DAYS * HOURS, WIDE), zeroed=False), aligned((DAYS, WIDE))),
         out,
     )
     return dict(zip(NAMES, map(cells.unpack, out), strict=True))
@@ -70,10 +73,12 @@ class Workspace(NamedTuple):
 
 
 @inline
-def _shape_days(tan_latitude: Lanes, start_day: int, heights: Array) -> None:
+def _shape_days(tan_latitude: Lanes, start_days: tuple[int, int], heights: Array) -> None:
     """De Wit's curve, as each hour's height from the low to the peak; negative for yesterday's peak."""
     for day in range(DAYS):
-        half_day = 12 * arccos_over_pi(tan_latitude * -TAN_DECLINATION[(start_day + day) % DAYS])
+        first, second = (start_days[0] + day) % DAYS, (start_days[1] + day) % DAYS
+        tan_declination = join(single(-TAN_DECLINATION[first]), single(-TAN_DECLINATION[second]))
+        half_day = 12 * arccos_over_pi(tan_latitude * tan_declination)
         sunrise = clip(12 - half_day, EARLIEST_SUNRISE, LATEST_SUNRISE)
         per_night, per_morning = 1 / (sunrise + (HOURS - PEAK_HOUR)), 1 / (PEAK_HOUR - sunrise)
         for hour in range(HOURS):
@@ -90,24 +95,28 @@ def _shape_days(tan_latitude: Lanes, start_day: int, heights: Array) -> None:
 
 @inline
 def _fill_hours(year: Scratch, heights: Array, day: int, rows: Array) -> None:
-    low, next_low = table_place(load(year.low, day + 1)), table_place(load(year.low, day + 2))
-    last_high, high = table_place(load(year.high, day)), table_place(load(year.high, day + 1))
+    low, next_low = table_place(load_wide(year.low, day + 1)), table_place(load_wide(year.low, day + 2))
+    last_high, high = table_place(load_wide(year.high, day)), table_place(load_wide(year.high, day + 1))
     for hour in range(PEAK_HOUR):
-        height = load(heights, day * HOURS + hour)
-        store(integer(multiply_add(height, where(height < 0, low - last_high, high - low), low)), rows, hour)
+        height = load_wide(heights, day * HOURS + hour)
+        store(row_at(multiply_add(height, where(height < 0, low - last_high, high - low), low)), rows, hour)
     for hour in range(PEAK_HOUR, HOURS):
-        store(integer(multiply_add(load(heights, day * HOURS + hour), high - next_low, next_low)), rows, hour)
+        store(
+            row_at(multiply_add(load_wide(heights, day * HOURS + hour), high - next_low, next_low)),
+            rows,
+            hour,
+        )
 
 
 @inline
 def _bound_development(year: Scratch, table: Array, rows: Array, development_left: Array) -> None:
     """The most that an immature can develop from each morning to the end of the year."""
-    left = single(0)
+    left = wide(0)
     for day in range(DAYS - 1, -1, -1):
-        low = maximum(load(year.low, day + 1), load(year.low, day + 2))
-        high = maximum(maximum(load(year.high, day), load(year.high, day + 1)), low)
-        store(integer(table_place((low + high) * 0.5) + 1), rows, 0)
-        store(integer(table_place(high) + 1), rows, 1)
+        low = maximum(load_wide(year.low, day + 1), load_wide(year.low, day + 2))
+        high = maximum(maximum(load_wide(year.high, day), load_wide(year.high, day + 1)), low)
+        store(row_at(table_place((low + high) * 0.5) + 1), rows, 0)
+        store(row_at(table_place(high) + 1), rows, 1)
         left += look_up(table, rows, 0)[FASTEST] * COOL_HOURS + look_up(table, rows, 1)[FASTEST] * (
             HOURS - COOL_HOURS
         )
@@ -115,21 +124,35 @@ def _bound_development(year: Scratch, table: Array, rows: Array, development_lef
 
 
 @inline
-def _may_become_active(queues: Queues, rates: Rates, development_left: Lanes) -> bool:
+def _may_become_active(queues: Queues, rates: Rates, development_left: Lanes) -> Lanes:
     """Whether the insects and all the generations still possible could ever pass the threshold."""
     insects = (
-        load(queues.today.number, IMMATURE) + load(queues.today.number, ADULT)
+        load_wide(queues.today.number, IMMATURE) + load_wide(queues.today.number, ADULT)
     ) / rates.active_threshold
     most = multiply_add(floor(development_left), math.log1p(rates.best_generation), log(insects))
-    return any_lane(where(insects > 0, most, -1) > -0.01)
+    return where(insects > 0, most, -1) > -0.01
 
 
 @inline
 def activity(queues: Queues) -> tuple[Lanes, Lanes]:
     """Population pressure and active months so far."""
-    hours = load(queues.today.active, 0)
-    pressure = load(queues.today.active, 1) / maximum(hours, 1)
+    hours = load_wide(queues.today.active, 0)
+    pressure = load_wide(queues.today.active, 1) / maximum(hours, 1)
     return single(pressure), single(hours * MONTHS_PER_HOUR)
+
+
+@inline
+def _live_one_year(queues: Queues, rates: Rates, initial_adults: float, work: Workspace) -> None:
+    _bound_development(work.year, rates.table, queues.today.rows, work.development_left)
+    _fill_hours(work.year, work.heights, 0, queues.today.rows)
+    newest = found(queues, rates.table, 0.0, initial_adults)
+    for day in range(DAYS):
+        hopeful = _may_become_active(queues, rates, load_wide(work.development_left, day))
+        if not any_lane(hopeful):
+            return
+        follow_only(queues, newest, hopeful)
+        _fill_hours(work.year, work.heights, (day + 1) % DAYS, queues.today.rows)
+        newest = live_one_day(queues, newest, rates)
 
 
 @kernel
@@ -144,24 +167,25 @@ def _run(
     work: Workspace,
     out: Array,
 ) -> None:
-    for group in range(len(temperatures)):
+    shaped_for, shaped_from = wide(0), (-1, -1)
+    for first in range(0, len(temperatures), 2):
+        groups = first, min(first + 1, len(temperatures) - 1)
+        here = join(load(tan_latitude, groups[0]), load(tan_latitude, groups[1]))
+        start_days = start_day[groups[0]], start_day[groups[1]]
         # Neighbours along a latitude share their sun.
-        here, before = load(tan_latitude, group), load(tan_latitude, max(group - 1, 0))
-        if group == 0 or any_lane(absolute(here - before) > 0) or start_day[group] != start_day[group - 1]:
-            _shape_days(here, start_day[group], work.heights)
+        if any_lane(absolute(here - shaped_for) > 0) or start_days != shaped_from:
+            _shape_days(here, start_days, work.heights)
+            shaped_for, shaped_from = here, start_days
         for scenario in range(len(warmings)):
-            copy_year(temperatures, group, start_day[group], warmings[scenario], work.year)
-            _bound_development(work.year, rates.table, queues.today.rows, work.development_left)
-            _fill_hours(work.year, work.heights, 0, queues.today.rows)
-            newest = found(queues, rates.table, 0.0, initial_adults)
-            for day in range(DAYS):
-                if not _may_become_active(queues, rates, load(work.development_left, day)):
-                    break
-                _fill_hours(work.year, work.heights, (day + 1) % DAYS, queues.today.rows)
-                newest = live_one_day(queues, newest, rates)
-            pressure, months = activity(queues)
-            store(pressure, out, 0, scenario, group)
-            store(months, out, 1, scenario, group)
+            for side in range(2):
+                copy_year(
+                    temperatures, groups[side], start_days[side], warmings[scenario], work.year, side * LANES
+                )
+            _live_one_year(queues, rates, initial_adults, work)
+            layers = activity(queues)
+            for layer in range(len(layers)):
+                for side in range(2):
+                    store(halves(layers[layer])[side], out, layer, scenario, groups[side])
 
 
 class PbdmHistory(NamedTuple):
@@ -176,15 +200,17 @@ class PbdmHistory(NamedTuple):
 def follow_pbdm(species: Species, temperatures: Array, immatures: float, adults: float) -> PbdmHistory:
     """Run the model at one place, through (day, hour) temperatures, from insects of age 0."""
     hours = np.array(temperatures, np.float32, order="C")
-    out = np.zeros((len(PbdmHistory._fields), len(hours), LANES))
-    _record(hours, hourly_rates(species), float(immatures), float(adults), empty_queues(len(hours)), out)
+    out = np.zeros((len(PbdmHistory._fields), len(hours), WIDE))
+    queues = empty_queues(len(hours))
+    queues.today.followed[0] = True
+    _record(hours, hourly_rates(species), float(immatures), float(adults), queues, out)
     return PbdmHistory(*out[..., 0])
 
 
 @inline
 def _note_hours(temperatures: Array, rows: Array) -> None:
     for hour in range(HOURS):
-        store(integer(table_place(single(temperatures[hour]))), rows, hour)
+        store(row_at(table_place(wide(temperatures[hour]))), rows, hour)
 
 
 @kernel
@@ -195,7 +221,7 @@ def _record(hours: Array, rates: Rates, immatures: float, adults: float, queues:
         _note_hours(hours[(day + 1) % len(hours)], queues.today.rows)
         newest = live_one_day(queues, newest, rates)
         pressure, months = activity(queues)
-        store(double(load(queues.today.number, IMMATURE)), out, 0, day)
-        store(double(load(queues.today.number, ADULT)), out, 1, day)
+        store(double(load_wide(queues.today.number, IMMATURE)), out, 0, day)
+        store(double(load_wide(queues.today.number, ADULT)), out, 1, day)
         store(double(pressure), out, 2, day)
         store(double(months), out, 3, day)

@@ -7,10 +7,10 @@ import numpy as np
 
 from pestrisk.models.remembering import remembered
 from pestrisk.simd.arrays import Array, aligned
-from pestrisk.simd.compiling import inline
 from pestrisk.simd.lane_math import clip
-from pestrisk.simd.lanes import LANES, Lanes, multiply_add
-from pestrisk.simd.memory import load, transpose
+from pestrisk.simd.lanes import LANES, Lanes, integer, multiply_add
+from pestrisk.simd.memory import element_wide, join, load, transpose
+from pestrisk.simd.steps import inline
 from pestrisk.species.responses import MOST_EGGS, bounded, field_survival
 from pestrisk.species.schema import PbdmStage, Species
 
@@ -91,17 +91,27 @@ def table_place(temperature: Lanes) -> Lanes:
 
 
 @inline
+def row_at(place: Lanes) -> Lanes:
+    """Where that row starts in the table, which spares each look-up a multiplication."""
+    return integer(place) * LANES
+
+
+@inline
+def _two_rows(table: Array, rows: Array, hour: int, lane: int) -> Lanes:
+    first, second = element_wide(rows, hour, lane), element_wide(rows, hour, lane + LANES)
+    return join(load(table, 0, np.uint32(first)), load(table, 0, np.uint32(second)))
+
+
+@inline
 def look_up(table: Array, rows: Array, hour: int) -> tuple[Lanes, ...]:
-    """The table's columns, each for a whole group."""
+    """The table's columns, each for all the cells."""
     return transpose(
-        (
-            load(table, np.uint32(rows[hour, 0])),
-            load(table, np.uint32(rows[hour, 1])),
-            load(table, np.uint32(rows[hour, 2])),
-            load(table, np.uint32(rows[hour, 3])),
-            load(table, np.uint32(rows[hour, 4])),
-            load(table, np.uint32(rows[hour, 5])),
-            load(table, np.uint32(rows[hour, 6])),
-            load(table, np.uint32(rows[hour, 7])),
-        )
+        _two_rows(table, rows, hour, 0),
+        _two_rows(table, rows, hour, 1),
+        _two_rows(table, rows, hour, 2),
+        _two_rows(table, rows, hour, 3),
+        _two_rows(table, rows, hour, 4),
+        _two_rows(table, rows, hour, 5),
+        _two_rows(table, rows, hour, 6),
+        _two_rows(table, rows, hour, 7),
     )

@@ -14,10 +14,11 @@ from pestrisk.models.packing import HIGH, LOW, Cells
 from pestrisk.models.phenology.cycle import Cycle, Step
 from pestrisk.models.spreads import empty_spreads, fill_spreads
 from pestrisk.simd.arrays import Array, Scratch, aligned
-from pestrisk.simd.compiling import inline, kernel
+from pestrisk.simd.compiling import kernel
 from pestrisk.simd.lane_math import arccos_over_pi, clip
 from pestrisk.simd.lanes import LANES, Lanes, any_lane, double, integer, maximum, minimum, single, sqrt, where
 from pestrisk.simd.memory import gather, load, store
+from pestrisk.simd.steps import inline
 
 METHODS = ("triangle", "sine", "average")
 TRIANGLE, SINE, AVERAGE = range(3)

@@ -6,10 +6,11 @@ from pestrisk.climate.dates import DAYS
 from pestrisk.models.packing import HIGH, LOW, Cells
 from pestrisk.models.spreads import empty_spreads, fill_spreads
 from pestrisk.simd.arrays import Array, Scratch, aligned
-from pestrisk.simd.compiling import inline, kernel
+from pestrisk.simd.compiling import kernel
 from pestrisk.simd.lane_math import normal_loss
 from pestrisk.simd.lanes import LANES, Lanes, absolute, any_lane, maximum, single, where
 from pestrisk.simd.memory import load, store
+from pestrisk.simd.steps import inline
 from pestrisk.species.schema import Species
 
 COLD, HEAT = 0, 1
