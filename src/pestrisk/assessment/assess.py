@@ -12,6 +12,7 @@ from pestrisk.assessment.modelling import blank_results, fill, store_for
 from pestrisk.assessment.overlays import Overlays, read_overlays
 from pestrisk.assessment.presentation import Finished, result_names, scope_attributes
 from pestrisk.assessment.provenance import note_changes, provenance
+from pestrisk.assessment.rehearsal import rehearsing
 from pestrisk.climate.alignment import Climates
 from pestrisk.engine.job import Job
 from pestrisk.engine.schedule import cluster_client, default_workers
@@ -59,13 +60,15 @@ def assess(
             overlays.require_records_of_any([each.species.name for each in several.values()])
             for name in _runnable(several, settings, climates):
                 species, place = several[name].species, out.absolute() / name
-                work = output_folder(place, overwrite=overwrite, resumable=True, command="run")
+                folder = output_folder(place, overwrite=overwrite, resumable=True, command="run")
                 own, checks = settings.model_copy(update={"species": species}), overlays.of(species.name)
-                runs[name] = _planned(own, climates, checks, out / name, folders.enter_context(work))
+                runs[name] = _planned(own, climates, checks, out / name, folders.enter_context(folder))
             require_vacant(out, "run", comparison_names(runs[name].blank, settings.formats))
         for run in runs.values():
             run.store.prepare(run.blank, overwrite=overwrite)
-        fill([(run.job, run.store) for run in runs.values()], climates, settings.formats, workers, client)
+        first, work = next(iter(runs.values())), [(run.job, run.store) for run in runs.values()]
+        with rehearsing(first.blank, first.job.species, first.overlays, settings.formats, workers) as begin:
+            fill(work, climates, settings.formats, workers, client, begin)
         _write(runs, settings, top, workers, notes)
 
 

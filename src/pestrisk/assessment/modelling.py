@@ -2,7 +2,7 @@
 
 import hashlib
 import math
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Collection, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -51,7 +51,9 @@ def fill(
     formats: Collection[str],
     workers: int,
     client: Any,
+    under_way: Callable[[], None],
 ) -> None:
+    """`under_way` is called after each tile with data, by when the models have been loaded or compiled."""
     first, (job, store) = climates.datasets[0], work[0]
     rows, columns = first.tmin.data.chunks[-2:]
     begun = [set(each.done()) for _, each in work]
@@ -63,8 +65,14 @@ def fill(
         if done:
             note(f"Resuming: {len(done)} of {len(tiles)} tiles were already done.")
         with progress("Modelling", len(wanted)) as advance:
+
+            def on_done(cells: np.ndarray) -> None:
+                advance(1)
+                if cells.any():
+                    under_way()
+
             tasks = map_tiles([(each, its.write) for each, its in work], climates.datasets)
-            compute_tiles(tasks, wanted, advance, workers, client)
+            compute_tiles(tasks, wanted, on_done, workers, client)
         note_lost_cells(job, store.lost(), mapped := sum(store.done().values()))
         if not mapped:
             region = climates.region.name if climates.region else "the whole climate"

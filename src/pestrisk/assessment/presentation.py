@@ -1,6 +1,6 @@
 """From a run's layers to its rasters, tables, maps and report."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Hashable
 from concurrent.futures import ThreadPoolExecutor
 from io import BytesIO
 from pathlib import Path
@@ -16,9 +16,10 @@ from pestrisk.grid.region import Region
 from pestrisk.output.colours import scale_of
 from pestrisk.output.csv_files import write_csv
 from pestrisk.output.rasters import raster_names, write_rasters
+from pestrisk.output.swatches import Scale
 from pestrisk.records.reading import Records
 from pestrisk.results.layers import EXPOSED_HOST_AREA, HOST_AREA, ZONE_LAYER
-from pestrisk.results.windows import CHUNKS, in_memory
+from pestrisk.results.windows import CHUNKS, fits_in_memory, in_memory
 from pestrisk.species import Species
 from pestrisk.verdict.change import compare
 from pestrisk.verdict.exposure import with_host_layers
@@ -74,30 +75,38 @@ def result_names(results: xr.Dataset, overlays: Overlays, formats: Collection[st
 def present(
     run: Finished, folder: Path, overlays: Overlays, formats: Collection[str], workers: int
 ) -> Summary:
-    results = with_host_layers(run.results, overlays.zoning)
-    picture = compare(in_memory(results, MOST_BYTES_IN_MEMORY))
-    whole = set(results.data_vars) <= set(picture.data_vars) and "thinned_by" not in picture.attrs
-    results = picture if whole else compare(results.chunk(CHUNKS))
-    scales = {name: scale_of(picture, str(name)) for name in picture.data_vars}
+    layers = with_host_layers(run.results, overlays.zoning)
+    # A large grid is read window by window, and has no memory to spare for two things at once.
+    whole = fits_in_memory(layers, MOST_BYTES_IN_MEMORY)
+    results = compare(layers.compute() if whole else layers.chunk(CHUNKS))
 
-    def write_grids() -> None:
+    def write_grids(scales: dict[Hashable, Scale]) -> None:
         write_rasters(results, folder, formats=formats, workers=workers, scales=scales)
 
     with ThreadPoolExecutor(1) as beside, collected_notes() as notes:
-        # GDAL needs no GIL, and the rest is mostly Python. A large grid has no memory to spare for both.
-        finish_grids = beside.submit(write_grids).result if workers > 1 and whole else write_grids
+        # GDAL needs no GIL, and the rest is mostly Python.
+        grids = beside.submit(write_grids, _scales(results)) if workers > 1 and whole else None
         checked = _check_records(overlays.records, results, folder) if overlays.records else None
         summary = summarise(results, overlays.zoning)
         _write_tables(summary, folder)
+        picture = results if whole else compare(in_memory(layers, MOST_BYTES_IN_MEMORY))
         if {"png", "html"} & set(formats):
             _write_pages(run._replace(results=picture), summary, checked, folder, formats, workers, notes)
-        del picture
-        finish_grids()
+        if grids:
+            grids.result()
+        elif {"tif", "asc"} & set(formats):
+            scales = _scales(picture)
+            del picture
+            write_grids(scales)
     if "nc" in formats:
         from pestrisk.output.netcdf_file import write_netcdf
 
         write_netcdf(results, folder / "results.nc")
     return summary
+
+
+def _scales(picture: xr.Dataset) -> dict[Hashable, Scale]:
+    return {name: scale_of(picture, str(name)) for name in picture.data_vars}
 
 
 def zone_shares(summary: Summary, masked: bool) -> ZoneShares:
@@ -138,21 +147,21 @@ def _write_pages(
     workers: int,
     further_notes: list[str],
 ) -> None:
+    from pestrisk.assessment.report import key_maps, write_report
     from pestrisk.output.maps import write_maps
     from pestrisk.output.maps.atlas import Atlas
 
-    zone_map = BytesIO()
+    atlas, zone_map = Atlas(run.results, records), BytesIO()
     if summary.zoning.zones and (zones := zone_shares(summary, run.masked)).shapes:
-        Atlas(run.results).write_zones_png(*zones, zone_map)
+        atlas.write_zones_png(*zones, zone_map)
+    drawn = key_maps(atlas) if "html" in formats else {}
     if "png" in formats:
-        write_maps(run.results, folder / "maps", records=records, workers=workers)
+        write_maps(run.results, folder / "maps", records=records, workers=workers, drawn=drawn)
         if zone_map.tell():
             (folder / "maps" / f"{ZONE_LAYER}.png").write_bytes(zone_map.getvalue())
     if "html" in formats:
-        from pestrisk.assessment.report import write_report
-
         run = run._replace(notes=list(dict.fromkeys([*run.notes, *further_notes])))
-        write_report(run, folder / "report.html", summary, records, zone_map.getvalue())
+        write_report(run, folder / "report.html", summary, records, zone_map.getvalue(), drawn)
 
 
 def _check_records(records: Records, results: xr.Dataset, folder: Path) -> RecordCheck:

@@ -47,17 +47,17 @@ def cluster_client(address: str | None) -> Iterator[Any]:
 def compute_tiles(
     tiles: da.Array,
     wanted: list[tuple[int, int]],
-    advance: Callable[[float], None],
+    on_done: Callable[[Any], None],
     workers: int,
     client: Any,
 ) -> None:
-    """Compute the `wanted` blocks of `tiles`, and call `advance` as each is done."""
+    """Compute the `wanted` blocks of `tiles`, and hand each to `on_done`."""
     keys = [(tiles.name, *tile) for tile in wanted]
     graph = tiles.__dask_optimize__(tiles.dask, keys)
     if client is None:
         pool = ThreadPoolExecutor(workers)
         try:
-            with Callback(posttask=lambda key, *_: advance(1) if key[0] == tiles.name else None):
+            with Callback(posttask=lambda key, block, *_: on_done(block) if key[0] == tiles.name else None):
                 dask.threaded.get(graph, keys, pool=pool)
         finally:
             # A tile can take minutes, which Ctrl-C should not have to wait for.
@@ -67,5 +67,4 @@ def compute_tiles(
 
     futures = client.get(graph, keys, sync=False)
     for future in as_completed(futures, loop=client.loop):
-        future.result()
-        advance(1)
+        on_done(future.result())

@@ -25,11 +25,14 @@ NO_LETTERS = ("lastresort", "adobeblank", "emoji")
 HAN_FORMS = {"HIRAGANA": "JP", "KATAKANA": "JP", "HANGUL": "KR", "CJK": "SC"}
 
 
-def with_fallbacks(font: FontProperties, text: str) -> FontProperties:
-    """`font`, or else a copy that also names the families for the letters of `text` that it lacks."""
+def with_fallbacks(font: FontProperties, text: str, *, drawn: bool = True) -> FontProperties:
+    """`font`, or else a copy that also names the families for the letters of `text` that it lacks.
+
+    Only a text that is `drawn` deserves a note.
+    """
     if text.isascii():
         return font
-    if matplotlib.__version_info__[:2] < SHAPING_SINCE and _needs_shaping(text):
+    if drawn and matplotlib.__version_info__[:2] < SHAPING_SINCE and _needs_shaping(text):
         note(
             f"Figures show '{text}' with its letters unjoined or out of order. "
             "Upgrade matplotlib to 3.11 or later."
@@ -40,7 +43,7 @@ def with_fallbacks(font: FontProperties, text: str) -> FontProperties:
     # Other scripts have no italics, and the slanted DejaVu has no Arabic.
     font.set_style("normal")
     families, left = _families_for(_lacking(font, text))
-    if left:
+    if drawn and left:
         note(
             f"No font on this machine has all the letters of '{text}', so figures show boxes. "
             "Install one for that script, such as Noto Sans."
@@ -70,7 +73,10 @@ def is_truetype(font: FontProperties) -> bool:
 
 @contextmanager
 def quiet_fonts() -> Iterator[None]:
-    """Drop matplotlib's warning for each missing letter, which has had its note, and each missing weight."""
+    """Drop matplotlib's warning for each missing letter, which has had its note, and each missing weight.
+
+    Letters are not hinted, which takes a third of their time and hardly shows at our resolutions.
+    """
 
     def is_not_of_weight(record: logging.LogRecord) -> bool:
         return "font weight" not in str(record.msg)
@@ -78,7 +84,7 @@ def quiet_fonts() -> Iterator[None]:
     logger = logging.getLogger(font_manager.__name__)
     logger.addFilter(is_not_of_weight)
     try:
-        with warnings.catch_warnings():
+        with warnings.catch_warnings(), matplotlib.rc_context({"text.hinting": "no_hinting"}):
             warnings.filterwarnings("ignore", "Glyph .* missing from|Matplotlib currently does not support")
             yield
     finally:

@@ -18,7 +18,7 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from jinja2 import Environment, FileSystemLoader, StrictUndefined
+from jinja2 import Environment, FileSystemLoader, StrictUndefined, Template
 from markupsafe import Markup
 from matplotlib.figure import Figure
 
@@ -30,10 +30,14 @@ PNG_SIZE_AT = 16  # bytes
 TALLEST_HALF_PAGE = 0.78  # of its width: a figure up to this is printed so that two fit on a page
 
 
-def write_page(template: str, path: Path, *, title: str, subtitle: str = "", **context: object) -> None:
-    """Fill `template` and write it. All text is escaped; `notes`, if given, are listed at the end."""
-    page = _environment().get_template(template)
-    text = page.render(title=title, subtitle=subtitle, version=version("pestrisk"), **context)
+def template(name: str) -> Template:
+    """It is compiled on first use."""
+    return _environment().get_template(name)
+
+
+def write_page(name: str, path: Path, *, title: str, subtitle: str = "", **context: object) -> None:
+    """Fill a template and write it. All text is escaped; `notes`, if given, are listed at the end."""
+    text = template(name).render(title=title, subtitle=subtitle, version=version("pestrisk"), **context)
     path.write_text(text, encoding="utf-8", errors="replace")
 
 

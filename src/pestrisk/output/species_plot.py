@@ -98,12 +98,13 @@ def _other_panels(species: Species) -> Iterator[tuple[str, Callable[[Axes], None
 
 
 def _draw_curves(lines: list[Line], tested: tuple[float, float], axes: Axes) -> None:
-    temperature = np.linspace(tested[0] - BEYOND, tested[1] + BEYOND, 150)
+    temperature = np.linspace(tested[0] - BEYOND, tested[1] + BEYOND, 151)
+    fewer = temperature[::2]  # a band takes thousands of draws at each
     for label, curve, shown in lines:
         (line,) = axes.plot(temperature, shown(curve(temperature)), label=plain(label))
         if has_errors(curve):
-            edges = shown(band(curve, temperature))
-            axes.fill_between(temperature, *edges, color=line.get_color(), alpha=0.15, linewidth=0)
+            edges = shown(band(curve, fewer))
+            axes.fill_between(fewer, *edges, color=line.get_color(), alpha=0.15, linewidth=0)
     for span in ((temperature[0], tested[0]), (tested[1], temperature[-1])):
         axes.axvspan(*span, color="black", alpha=0.06, linewidth=0)
     axes.set(xlim=temperature[[0, -1]], ylim=(0, None))

@@ -3,8 +3,6 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
-from matplotlib import colormaps
-from matplotlib.colors import to_hex, to_rgba_array
 
 from pestrisk.climate.dates import DAYS, FIRST_OF_JULY, into_season
 
@@ -83,10 +81,15 @@ def reach_of(changes: np.ndarray) -> float:
 
 def blend(colours: tuple[str, ...], count: int) -> list[str]:
     """`count` even steps through these colours."""
+    from matplotlib.colors import to_hex, to_rgba_array
+
     places, given = np.linspace(0, len(colours) - 1, count), np.arange(len(colours))
     channels = [np.interp(places, given, each) for each in to_rgba_array(colours).T]
     return [to_hex(colour) for colour in zip(*channels, strict=True)]
 
 
 def ramp_of(name: str, start: float, stop: float, count: int) -> list[str]:
+    from matplotlib import colormaps
+    from matplotlib.colors import to_hex
+
     return [to_hex(colour) for colour in colormaps[name](np.linspace(start, stop, count))]

@@ -18,6 +18,7 @@ from rasterio.crs import epsg_treats_as_latlong, epsg_treats_as_northingeasting
 
 from pestrisk.feedback import InputError
 from pestrisk.results.attributes import decoded, with_names_as
+from pestrisk.results.chunks import write_chunks
 
 
 @dataclass(frozen=True)
@@ -102,7 +103,7 @@ class TileStore:
                 f"{self.folder.parent}: a worker cannot see this folder. Put --out on a shared disk."
             )
         for name, values in (layers or {}).items():
-            zarr.open_array(self.path / name, mode="r+", zarr_format=2)[..., *window] = values
+            write_chunks(self.path / name, values, (window[0].start, window[1].start))
         cells = np.isfinite(layers["establishment_status"][0]).sum() if layers else 0
         # The mark comes last, so a tile cut short is done again.
         (self.marks / f"{window[0].start}_{window[1].start}_{cells}").write_text(" ".join(map(str, lost)))

@@ -39,11 +39,19 @@ def thinned(grid: xr.Dataset | xr.DataArray, step: int) -> dict[str, slice]:
     return {axis: slice(min(step // 2, grid.sizes[axis] - 1), None, step) for axis in ("y", "x")}
 
 
+def fits_in_memory(results: xr.Dataset, most_bytes: float) -> bool:
+    """Whether `in_memory` would keep every layer and every cell."""
+    return "year" not in results.dims and _step_to_fit(results, most_bytes) == 1
+
+
+def _step_to_fit(results: xr.Dataset, most_bytes: float) -> int:
+    return max(overview_step(results), ceil(sqrt(results.nbytes / most_bytes)))
+
+
 def in_memory(results: xr.Dataset, most_bytes: float) -> xr.Dataset:
     """The layers that maps show, thinned until they fit. `attrs["thinned_by"]` is the step."""
     shown = results.drop_dims("year", errors="ignore")
-    step = max(overview_step(shown), ceil(sqrt(shown.nbytes / most_bytes)))
-    return in_blocks(shown, step).load()
+    return in_blocks(shown, _step_to_fit(shown, most_bytes)).compute()
 
 
 def in_blocks(grid: xr.Dataset, step: int) -> xr.Dataset:

@@ -7,13 +7,26 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+import numpy as np
+from numba import types
 from numba.core import event
+from numba.cpython.unsafe import tuple as tuples
+from numba.np.ufunc._internal import PyUFunc_None, fromfunc
 
 from pestrisk.feedback import logger
+from pestrisk.simd.steps import inline
 
 F = TypeVar("F", bound=Callable[..., Any])
 
 OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+with_item: Any = tuples.tuple_setitem  # its type hints count the typing context as an argument
+# The arrays, their length, their strides in bytes, and data that we have none of.
+UFUNC_LOOP = types.void(
+    types.CPointer(types.CPointer(types.float64)),
+    types.CPointer(types.intp),
+    types.CPointer(types.intp),
+    types.voidptr,
+)
 
 
 class _FirstCompilation(event.Listener):
@@ -41,13 +54,30 @@ def kernel(function: F) -> F:
 
 
 def ufunc(function: Callable[..., float], arguments: int) -> Any:
-    """A scalar function of float64s as a ufunc."""
-    return _cached(numba.vectorize, function, [numba.float64(*[numba.float64] * arguments)])
+    """A scalar function of float64s as a ufunc.
+
+    `numba.vectorize` keeps the function in its cache, but compiles numpy's loop over it again in every run.
+    """
+    step, blank = inline(function), (0.0,) * arguments
+
+    def loop(arrays: Any, sizes: Any, strides: Any, _: Any) -> None:
+        for at in range(sizes[0]):
+            values = blank
+            for which in range(arguments):
+                values = with_item(values, which, arrays[which][at * (strides[which] >> 3)])
+            arrays[arguments][at * (strides[arguments] >> 3)] = step(*values)
+
+    loop.__qualname__ = f"{function.__name__}_{_digest_of_kernel_sources()}"
+    compiled = _cached(numba.cfunc, loop, UFUNC_LOOP, error_model="numpy")
+    kinds = [np.dtype(float).num] * (arguments + 1)
+    return fromfunc(
+        function.__name__, "", [compiled.address], [kinds], arguments, 1, [None], compiled, PyUFunc_None
+    )
 
 
 @cache
 def _digest_of_kernel_sources() -> str:
-    patterns: tuple[str, ...] = ("models/**/*.py", "simd/*.py", "species/responses.py")
+    patterns: tuple[str, ...] = ("models/**/*.py", "simd/*.py", "curves/*.py", "species/responses.py")
     patterns += ("climate/sun.py", "climate/dates.py", "climate/spells.py")
     sources = sorted(path for pattern in patterns for path in Path(__file__).parents[1].glob(pattern))
     return hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()[:12]

@@ -1,6 +1,7 @@
 """The places that a summary has rows for, and the km² and hectares of host that each cell adds to them."""
 
-from collections.abc import Callable, Sequence
+import math
+from collections.abc import Sequence
 from functools import cached_property
 from typing import NamedTuple
 
@@ -48,11 +49,15 @@ class Zoning:
         modelled: Geometry | None = None,
     ) -> None:
         self.region, self.zones, self.hosts = region, zones, hosts
-        self.core = region.core if region else None
         self.modelled, self.outline = modelled, region.geometry if region else None
         if modelled:
             self.outline = clipped([self.outline], modelled)[0] if self.outline else modelled
         self._last: tuple[object, Weights] | None = None
+        self._last_shares: tuple[Cells, list[csr_array]] | None = None
+
+    @property
+    def core(self) -> Region | None:
+        return self.region.core if self.region else None
 
     @property
     def places(self) -> list[str]:
@@ -137,30 +142,46 @@ class Zoning:
     def _within_region(self, shapes: list[Geometry]) -> np.ndarray:
         return np.array(shapes, object) if self.outline is None else clipped(shapes, self.outline)
 
+    @cached_property
+    def _sets_of_shapes(self) -> list[list[Geometry]]:
+        """The countries, then any zones, then any core."""
+        sets = [self.country_shapes, *[self.shapes] * (self.zones is not None)]
+        return list(map(list, [*sets, self._within_region([self.core.outline])] if self.core else sets))
+
+    def shares(self, cells: Cells) -> list[csr_array]:
+        """For each set of shapes, their shares of all these cells. The last are kept."""
+        if self._last_shares is None or self._last_shares[0] != cells:
+            every = np.arange(math.prod(cells.shape))
+            self._last_shares = (
+                cells,
+                [covered_by(outlines(s, cells), cells, every) for s in self._sets_of_shapes],
+            )
+        return self._last_shares[1]
+
     def weights(self, status: xr.DataArray, window: dict[str, slice], land: np.ndarray) -> Weights:
         """For the `land` cells of a window. Species on one climate ask for the same, so the last is kept."""
         grid = Cells.of(status)
         key = grid.window(**window), land.tobytes()
         if self._last is None or self._last[0] != key:
-            km2 = self._all_rows(lambda shapes: _areas(shapes, key[0], land))
+            km2 = self._all_rows([_areas(each, key[0], land) for each in self.shares(key[0])])
             hosts, hectares = self.hosts, None
 
             def has_data(part: dict[str, slice]) -> np.ndarray:
                 return ~np.isnan(read(status.isel(part))).all(axis=0)
 
             if hosts:
-                hectares = self._all_rows(lambda s: host_hectares(hosts, grid, window, has_data, s)[:, land])
+                by_set = (host_hectares(hosts, grid, window, has_data, each) for each in self._sets_of_shapes)
+                hectares = self._all_rows([each[:, land] for each in by_set])
             self._last = key, Weights(km2, hectares)
         return self._last[1]
 
-    def _all_rows(self, weigh: Callable[[list[Geometry]], csr_array]) -> csr_array:
-        """`weigh` gives a row for the whole region, one for each shape, and one for the rest."""
-        by_country = weigh(list(self.country_shapes))
-        by_place = by_country if self.zones is None else weigh(list(self.shapes))
+    def _all_rows(self, by_set: list[csr_array]) -> csr_array:
+        """Each set of shapes brings a row for the whole region, one for each shape, and one for the rest."""
+        by_country, by_place = by_set[0], by_set[self.zones is not None]
         whole, land = by_place[[0]], csr_array(by_country[1:-1].sum(axis=0)[None])
         named = {WHOLE: whole, LAND: land, IN_ZONES: _less(whole, by_place[[-1]])}
         if self.core:
-            core = weigh(list(self._within_region([self.core.outline])))[[1]]
+            core = by_set[-1][[1]]
             named |= {self.core.name: core, OTHER_LAND: _less(land, core)}
         rows = [whole, *[land] * (self.zones is None), by_place[1:], *(named[name] for name in self.totals)]
         return csr_array(vstack(rows))
@@ -172,7 +193,7 @@ def _less(total: csr_array, part: csr_array) -> csr_array:
     return csr_array(np.where(rest > 1e-4 * total, rest, 0))
 
 
-def _areas(shapes: list[Geometry], cells: Cells, land: np.ndarray) -> csr_array:
-    shares = with_whole_and_rest(covered_by(outlines(shapes, cells), cells, land))
+def _areas(covered: csr_array, cells: Cells, land: np.ndarray) -> csr_array:
+    shares = with_whole_and_rest(covered[:, land])
     shares.data *= cell_areas(cells).ravel()[land[shares.indices]]
     return shares

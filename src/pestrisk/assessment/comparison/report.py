@@ -14,7 +14,7 @@ from pestrisk.assessment.report.findings import MOST_SCENARIOS_TOLD
 from pestrisk.assessment.report.scope import Scope, rest_of_the_box, scope_of
 from pestrisk.feedback import listed
 from pestrisk.output.amounts import area_text, percent_text
-from pestrisk.output.maps.atlas import Atlas
+from pestrisk.output.maps.atlas import TIGHT, Atlas
 from pestrisk.output.maps.contents import scenario_labels
 from pestrisk.output.page import paragraphs, write_page
 from pestrisk.output.plots import COLOURS, new_figure, plain
@@ -61,7 +61,7 @@ def write_report(
         scenario_labels(count),
         scope_of(run.results, summary, run.masked),
     )
-    Atlas(count).write_png(SPECIES_SUITABLE, picture := BytesIO(), compress_level=4)
+    Atlas(count).write_png(SPECIES_SUITABLE, picture := BytesIO(), compress_level=TIGHT)
     layer = RUN_LAYERS[SPECIES_SUITABLE]
     told = (_leaders(ranking, summary, scope), _gains(ranking, labels), _grounds(ranking))
     write_page(

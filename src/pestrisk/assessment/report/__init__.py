@@ -1,5 +1,6 @@
 """The report of a run: findings first, then maps, areas, the species, the method and provenance."""
 
+from collections.abc import Mapping
 from io import BytesIO
 from pathlib import Path
 
@@ -17,17 +18,21 @@ from pestrisk.assessment.report.findings import findings
 from pestrisk.assessment.report.margins import firmness_table, obstacle_table
 from pestrisk.assessment.report.scope import rest_of_the_box, scope_of
 from pestrisk.models import MODELS
-from pestrisk.output.maps.atlas import Atlas
+from pestrisk.models.remembering import remembered
+from pestrisk.output.maps.atlas import DRAWING, TIGHT, Atlas
 from pestrisk.output.maps.contents import scenario_labels
-from pestrisk.output.page import write_page
+from pestrisk.output.page import template, write_page
+from pestrisk.output.plots import save
 from pestrisk.output.species_plot import draw_species, stage_table
 from pestrisk.results.layers import EXPOSED_HOST_AREA, describe, model_layers
+from pestrisk.species import Species
 from pestrisk.species.uncertainty import curves_in, has_errors
 from pestrisk.verdict.rule import Rule
 from pestrisk.verdict.scores import RecordCheck
 from pestrisk.verdict.summary import Summary
 from pestrisk.verdict.zoning import IN_ZONES, WHOLE
 
+TEMPLATE = "assessment/report/report.html"
 # The maps that answer the analyst's questions; the others are in the interactive map.
 KEY_MAPS = (
     EXPOSED_HOST_AREA,
@@ -42,10 +47,41 @@ KEY_MAPS = (
 )
 
 
+def rehearse(species: Species) -> None:
+    """Make what depends on no result."""
+    _species_picture(species)
+    template(TEMPLATE)
+
+
+@remembered
+def _species_picture(species: Species) -> bytes:
+    with DRAWING:
+        save(draw_species(species), picture := BytesIO())
+    return picture.getvalue()
+
+
+def key_maps(atlas: Atlas) -> dict[str, bytes]:
+    """The PNGs that the report holds, by layer."""
+    results, drawn = atlas.results, {}
+    for name in (
+        *KEY_MAPS,
+        *(name for name, layer in model_layers(results.attrs).items() if layer.in_report),
+    ):
+        if name in results:
+            atlas.write_png(name, buffer := BytesIO(), compress_level=TIGHT)
+            drawn[name] = buffer.getvalue()
+    return drawn
+
+
 def write_report(
-    run: Finished, path: Path, summary: Summary, records: RecordCheck | None = None, zone_map: bytes = b""
+    run: Finished,
+    path: Path,
+    summary: Summary,
+    records: RecordCheck | None = None,
+    zone_map: bytes = b"",
+    drawn: Mapping[str, bytes] | None = None,
 ) -> None:
-    """Write one page that needs no other file and no network."""
+    """Write one page that needs no other file and no network. Its `key_maps` may be `drawn` already."""
     results, species, hosts = run.results, run.species, summary.zoning.hosts
     labels, scope, rest = (
         scenario_labels(results),
@@ -54,17 +90,12 @@ def write_report(
     )
     whole, zones, rule = summary.overall, summary.by_name(), Rule.of(results)
     atlas, maps = Atlas(results, records), []
-    for name in (
-        *KEY_MAPS,
-        *(name for name, layer in model_layers(results.attrs).items() if layer.in_report),
-    ):
-        if name in results:
-            atlas.write_png(name, buffer := BytesIO(), compress_level=4)
-            layer = describe(name, results.attrs)
-            maps.append((buffer.getvalue(), f"{layer.title}. {layer.description}."))
+    for name, picture in (drawn or key_maps(atlas)).items():
+        layer = describe(name, results.attrs)
+        maps.append((picture, f"{layer.title}. {layer.description}."))
     told_elsewhere = [results.attrs.get("preview"), *(records.notes if records else ())]
     write_page(
-        "assessment/report/report.html",
+        TEMPLATE,
         path,
         title=f"{species.name}: climatic suitability",
         subtitle=results.attrs.get("climate", ""),
@@ -90,7 +121,7 @@ def write_report(
         obstacle_table=obstacle_table(zones),
         firmness_table=firmness_table(whole, rule, labels, results.attrs),
         date_tables=date_tables(zones, labels, results.attrs),
-        curves=draw_species(species),
+        curves=_species_picture(species),
         stage_table=stage_table(species),
         all_curves_have_errors=all(map(has_errors, curves_in(species))),
         records=records,

@@ -1,5 +1,6 @@
 """Maps for a report: each layer's scenarios side by side, on one scale."""
 
+from collections.abc import Mapping
 from pathlib import Path
 
 import xarray as xr
@@ -17,9 +18,21 @@ def draw_map(results: xr.Dataset, layer: str, *, records: RecordCheck | None = N
 
 
 def write_maps(
-    results: xr.Dataset, folder: Path, *, records: RecordCheck | None = None, workers: int = 1
+    results: xr.Dataset,
+    folder: Path,
+    *,
+    records: RecordCheck | None = None,
+    workers: int = 1,
+    drawn: Mapping[str, bytes] | None = None,
 ) -> None:
-    """Write `folder`/LAYER.png for every layer but those by year."""
+    """Write `folder`/LAYER.png for every layer but those by year. Some may be `drawn` already."""
     folder.mkdir(parents=True, exist_ok=True)
     atlas = Atlas(results, records)
-    for_each(lambda name: atlas.write_png(name, folder / f"{name}.png"), mappable(results), workers)
+
+    def write(name: str) -> None:
+        if drawn and name in drawn:
+            (folder / f"{name}.png").write_bytes(drawn[name])
+        else:
+            atlas.write_png(name, folder / f"{name}.png")
+
+    for_each(write, mappable(results), workers)

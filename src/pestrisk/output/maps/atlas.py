@@ -16,7 +16,7 @@ from shapely import Geometry
 
 from pestrisk.models import Layer
 from pestrisk.output.colours import scale_of
-from pestrisk.output.maps.contents import climate_caption, panel_titles, with_layer
+from pestrisk.output.maps.contents import climate_caption, mappable, panel_titles, with_layer
 from pestrisk.output.maps.ink import INK_LEVELS, ink_of, stamp
 from pestrisk.output.maps.sheet import DPI, Sheet, captions, header, rectangle, write
 from pestrisk.output.maps.view import View, frame_of, view_of
@@ -30,6 +30,8 @@ from pestrisk.verdict.scores import RecordCheck
 DRAWING = Lock()
 # A run has a sheet for all scenarios, one for changes, one for single maps and a few for layers with gaps.
 MOST_SHEETS = 6
+# Levels of compression: for a file, and for a picture that a page holds.
+QUICK, TIGHT = 1, 4
 
 
 class Atlas:
@@ -42,6 +44,17 @@ class Atlas:
         self._warning = str(results.attrs.get("preview", ""))
         with DRAWING:
             self._captions = captions(str(results.attrs.get("species", "")), *climate_caption(results))
+
+    def rehearse(self, *, sheets: bool) -> None:
+        """Draw the ink that depends on no values: titles, classes, and the two usual pages."""
+        labels, cell = tuple(panel_titles(self.results)), self.results.isel(y=[0], x=[0])
+        cell = cell.copy(data={name: np.zeros(layer.shape, np.float32) for name, layer in cell.items()})
+        with DRAWING:
+            for shown in filter(None, (labels, labels[1:]) if sheets else ()):
+                _sheet_ink(_sheet(self.view, shown, self._warning, self.points.tobytes()))
+            for name in mappable(cell):
+                for item in header(describe(name, cell.attrs), scale_of(cell, name))[0]:
+                    stamp(item)
 
     def figure(self, name: str) -> Figure:
         """The map as a figure to go on drawing in."""
@@ -60,13 +73,17 @@ class Atlas:
             write(figure, item)
         return figure
 
-    def write_png(self, name: str, target: Path | BinaryIO, compress_level: int = 1) -> None:
+    def write_png(self, name: str, target: Path | BinaryIO, compress_level: int = QUICK) -> None:
         """The same picture many times faster: colours are pasted under ink that is drawn only once."""
         content = self._content(name)
         self._write(describe(name, self.results.attrs), *content, target, compress_level)
 
     def write_zones_png(
-        self, shapes: Sequence[Geometry], shares: np.ndarray, target: Path | BinaryIO, compress_level: int = 1
+        self,
+        shapes: Sequence[Geometry],
+        shares: np.ndarray,
+        target: Path | BinaryIO,
+        compress_level: int = QUICK,
     ) -> None:
         """Zones in longitude and latitude, coloured by `shares`: 0 to 1 or NaN, by (scenario, zone)."""
         labels = tuple(panel_titles(self.results))

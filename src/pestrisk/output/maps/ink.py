@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 
 from pestrisk.output.fonts import quiet_fonts
 from pestrisk.output.maps.lettering import Label
-from pestrisk.output.maps.sheet import DPI, HEADER, WIDTH, Box, blank_figure, write
+from pestrisk.output.maps.sheet import DPI, HEADER, POINT, WIDTH, Box, blank_figure, write
 
 # A PNG's pixel is one byte: 16 × its colour's number, plus how much black ink lies over it.
 INK_LEVELS = 16
@@ -25,20 +25,48 @@ def ink_of(figure: Figure) -> tuple[np.ndarray, np.ndarray]:
     return _darkness(pixels), pixels[..., 3] < 250
 
 
-@lru_cache(maxsize=4096)
 def stamp(item: Label | Box) -> Stamp:
     """The place and the ink of a piece of a header. Most recur from map to map, and are drawn only once."""
+    if isinstance(item, Box) or item.side != "center":
+        return _stamp(item)
+    # The numbers of scales recur too, but at other places.
+    shift = int(item.x) - WIDTH // 2
+    (rows, columns), darkness = _stamp(item._replace(x=item.x - shift))
+    left = columns.start + shift
+    darkness = darkness[:, max(-left, 0) : WIDTH - left]
+    return (rows, slice(max(left, 0), max(left, 0) + darkness.shape[1])), darkness
+
+
+@lru_cache(maxsize=4096)
+def _stamp(item: Label | Box) -> Stamp:
     figure, renderer = _scratch_header()
-    artist = write(figure, item)
-    with quiet_fonts():
-        artist.draw(renderer)
-        left, bottom, right, top = map(int, artist.get_window_extent(renderer).padded(16).extents)
-    artist.remove()
-    place = slice(max(HEADER - top, 0), min(HEADER - bottom, HEADER)), slice(max(left, 0), max(right, 0))
+    if isinstance(item, Box):
+        (frame := write(figure, item)).draw(renderer)
+        frame.remove()
+        top, bottom = item.top, item.top + item.height
+    else:
+        _letter(item, renderer)
+        top, bottom = (
+            round(item.y - 1.5 * item.style.size * POINT),
+            round(item.y + item.style.size * POINT / 2),
+        )
+    rows = slice(max(top - 4, 0), min(bottom + 4, HEADER))
+    inked = np.flatnonzero(np.asarray(renderer.buffer_rgba())[rows, :, 3].any(axis=0))
+    place = rows, slice(inked[0], inked[-1] + 1) if inked.size else slice(0, 0)
     pixels = np.asarray(renderer.buffer_rgba())[place]
     darkness = _darkness(pixels)
     pixels[:] = 255, 255, 255, 0
     return place, darkness
+
+
+def _letter(label: Label, renderer: RendererAgg) -> None:
+    """As matplotlib's `Text` would, which lays each line out three times."""
+    font, pen = label.style.font(label.text), renderer.new_gc()
+    pen.set_foreground(label.style.colour)
+    with quiet_fonts():
+        share = {"left": 0, "center": 0.5, "right": 1}[label.side]
+        shift = share and share * renderer.get_text_width_height_descent(label.text, font, False)[0]
+        renderer.draw_text(pen, label.x - shift, label.y, label.text, font, 0)
 
 
 @cache

@@ -11,7 +11,6 @@ from matplotlib.text import Text
 from matplotlib.textpath import text_to_path
 from matplotlib.transforms import Transform
 
-from pestrisk.feedback import withheld_notes
 from pestrisk.output.fonts import quiet_fonts, with_fallbacks
 
 GREY = "#555555"
@@ -23,8 +22,9 @@ class Style(NamedTuple):
     weight: str = "normal"
     slant: Literal["normal", "italic"] = "normal"
 
-    def font(self, text: str) -> FontProperties:
-        return with_fallbacks(FontProperties(size=self.size, weight=self.weight, style=self.slant), text)
+    def font(self, text: str, *, drawn: bool = True) -> FontProperties:
+        plain = FontProperties(size=self.size, weight=self.weight, style=self.slant)
+        return with_fallbacks(plain, text, drawn=drawn)
 
 
 class Label(NamedTuple):
@@ -51,9 +51,10 @@ def one_line(text: object) -> str:
 
 @lru_cache(maxsize=4096)
 def width_of(text: str, style: Style) -> float:
-    # Parts of a text are measured too, and only what is drawn deserves a note.
-    with quiet_fonts(), withheld_notes():
-        return text_to_path.get_text_width_height_descent(text, style.font(text), ismath=False)[0]
+    with quiet_fonts():
+        return text_to_path.get_text_width_height_descent(text, style.font(text, drawn=False), ismath=False)[
+            0
+        ]
 
 
 def shortened(text: str, style: Style, room: float) -> str:
