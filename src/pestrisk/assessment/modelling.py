@@ -3,6 +3,7 @@
 import hashlib
 import math
 from collections.abc import Callable, Collection, Sequence
+from contextlib import nullcontext
 from pathlib import Path
 from typing import Any
 
@@ -15,6 +16,7 @@ from pestrisk.engine.dataset import as_dataset
 from pestrisk.engine.job import Job
 from pestrisk.engine.lost_cells import note_lost_cells
 from pestrisk.engine.schedule import compute_tiles
+from pestrisk.engine.second_compiler import second_compiler
 from pestrisk.engine.tasks import map_tiles
 from pestrisk.feedback import InputError, note, progress
 from pestrisk.output.space import require_space
@@ -64,7 +66,8 @@ def fill(
         require_space(store.folder, first, planes, formats, len(done) / len(tiles))
         if done:
             note(f"Resuming: {len(done)} of {len(tiles)} tiles were already done.")
-        with progress("Modelling", len(wanted)) as advance:
+        compiler = second_compiler(job.species, job.models) if workers > 1 else nullcontext()
+        with progress("Modelling", len(wanted)) as advance, compiler:
 
             def on_done(cells: np.ndarray) -> None:
                 advance(1)

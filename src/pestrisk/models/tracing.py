@@ -22,11 +22,21 @@ MOST_GENERATIONS = 100
 NO_WARMING = np.zeros((1, DAYS))
 
 
-def weather_cells(weather: Weather, years: Array) -> Cells:
-    """A cell for each row of `years`, which holds places in the record by day of the calendar."""
-    spreads = None if weather.spreads is None else weather.spreads[:, years.T]
-    latitude, southern = np.full(len(years), weather.latitude), np.full(len(years), weather.is_southern)
-    tmin, tmax = weather.tmin[years.T], weather.tmax[years.T]
+def weather_cells(*sites: tuple[Weather, Array]) -> Cells:
+    """A cell for each year of each weather. A year is a row of places in its record, by day of the calendar.
+
+    Either all have spells or none has.
+    """
+    counts = [len(years) for _, years in sites]
+    latitude = np.repeat([weather.latitude for weather, _ in sites], counts)
+    southern = np.repeat([weather.is_southern for weather, _ in sites], counts)
+    tmin, tmax, spreads = (
+        None
+        if getattr(sites[0][0], name) is None
+        else np.concatenate([getattr(weather, name)[..., years.T] for weather, years in sites], axis=-1)
+        for name in ("tmin", "tmax", "spreads")
+    )
+    assert tmin is not None and tmax is not None
     return pack(tmin, tmax, latitude, season_start(southern), None, southern=southern, spreads=spreads)
 
 
@@ -53,7 +63,7 @@ class Days:
         weather, found = self.weather, []
         for year in np.unique(season_years(self.dates, weather.is_southern)):
             if (season := season_of(weather, year)).known:
-                found.append((season, weather_cells(weather, season.by_calendar[None])))
+                found.append((season, weather_cells((weather, season.by_calendar[None]))))
             else:
                 note(
                     f"{weather.name}: has no weather for {season.dates[0]}, from when degree-days and stress "

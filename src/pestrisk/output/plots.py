@@ -4,6 +4,7 @@ from pathlib import Path
 from typing import BinaryIO
 
 import numpy as np
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 
 from pestrisk.output.fonts import fit_fonts, quiet_fonts
@@ -36,9 +37,14 @@ def plain(text: object) -> str:
 
 
 def save(figure: Figure, target: Path | BinaryIO) -> None:
-    """Write the figure as a PNG."""
+    """Write the figure as a PNG, and leave it laid out so."""
     fit_fonts(figure)
     with quiet_fonts():
+        if engine := figure.get_layout_engine():
+            # With an engine, saving would lay the figure out twice and draw it twice.
+            FigureCanvasAgg(figure)
+            engine.execute(figure)
+            figure.set_layout_engine(None)
         figure.savefig(
             target, format="png", dpi="figure", metadata=SIGNATURE, pil_kwargs={"compress_level": 3}
         )

@@ -2,6 +2,7 @@
 
 import hashlib
 from collections.abc import Callable
+from contextlib import AbstractContextManager
 from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
@@ -32,18 +33,24 @@ UFUNC_LOOP = types.void(
 class _FirstCompilation(event.Listener):
     """Numba announces only what it cannot load from its cache."""
 
-    told = False
+    def __init__(self, action: Callable[[], None]) -> None:
+        self.waiting = [action]
 
     def on_start(self, compilation: Any) -> None:
-        if not self.told and compilation.data["dispatcher"].py_func.__module__.startswith("pestrisk.models"):
-            self.told = True
-            logger.info("Compiling the models for this machine. This takes up to a minute, once.")
+        if self.waiting and compilation.data["dispatcher"].py_func.__module__.startswith("pestrisk.models"):
+            self.waiting.pop()()
 
     def on_end(self, compilation: Any) -> None:
-        """Nothing more to say."""
+        """Nothing more to do."""
 
 
-event.register("numba:compile", _FirstCompilation())
+TELLING = "Compiling the models for this machine. This takes up to half a minute, once."
+event.register("numba:compile", _FirstCompilation(lambda: logger.info(TELLING)))
+
+
+def on_compiling(action: Callable[[], None]) -> AbstractContextManager[Any]:
+    """Within the block, act once, when the first kernel is found missing from the cache."""
+    return event.install_listener("numba:compile", _FirstCompilation(action))
 
 
 def kernel(function: F) -> F:

@@ -19,7 +19,7 @@ from pestrisk.models.tracing import Days, Introduction
 from pestrisk.scenario.planning import plan
 from pestrisk.scenario.schema import Modelling, Reading
 from pestrisk.site.days import follow, period
-from pestrisk.site.years import layers_by_year, verdicts
+from pestrisk.site.years import alike, tables_of
 from pestrisk.species import Species, load_species
 from pestrisk.weather.at_points import Point, climate_weather, read_points
 from pestrisk.weather.file_hints import checked_hints
@@ -33,6 +33,7 @@ MOST_DAILY_ROWS = 1_000_000  # about what a spreadsheet holds
 MOST_WARMINGS, MOST_SITE_YEARS = 100, 200_000
 DAYS_THAT_SHOW_SEASONS = 90
 CLIMATE_NAMED_BY = ("title", "period", "preview")
+PLACE = ["site", "longitude", "latitude"]
 TABLES = ("sites", "years", "daily", "generations", "events")
 
 
@@ -167,21 +168,28 @@ def _simulate(job: Job, sites: list[Weather], introduction: Introduction) -> Sit
             "the events are left out. Give fewer sites, warmings or --years to get them."
         )
         periods = [None] * len(sites)
+    for site in sites:
+        _note_lack_of_latitude(job, site)
+    # Each table's index is the number of the row's site.
     tables: dict[str, list[pd.DataFrame]] = {name: [] for name in TABLES}
-    with progress("Sites", len(sites)) as advance:
-        for site, days in zip(sites, periods, strict=True):
-            _note_lack_of_latitude(job, site)
-            by_year = layers_by_year(job, site)
-            place = {"site": site.name, "longitude": site.longitude, "latitude": site.latitude}
-            tables["sites"].append(_led_by(place, verdicts(job, site, by_year)))
-            tables["years"].append(_led_by({"site": site.name}, by_year))
-            for scenario, shifts in zip(job.scenarios, job.warmings, strict=True) if days else ():
-                assert days
-                followed = Days(job.species, site.warmed(shifts.item(0)), *days)
-                for name, table in follow(job.models, followed, introduction):
-                    tables[name].append(_led_by({"site": site.name, "scenario": scenario.name}, table))
+    followed = [(number, sites[number], days) for number, days in enumerate(periods) if days]
+    with progress("Sites", len(sites) + len(followed)) as advance:
+        for batch in alike(sites):
+            for name, table in zip(("sites", "years"), tables_of(job, batch), strict=True):
+                tables[name].append(table)
+            advance(len(batch))
+        for number, site, days in followed:
+            for scenario, shifts in zip(job.scenarios, job.warmings, strict=True):
+                warmed = Days(job.species, site.warmed(shifts.item(0)), *days)
+                for name, table in follow(job.models, warmed, introduction):
+                    table.insert(0, "scenario", scenario.name)
+                    tables[name].append(table.set_axis(np.full(len(table), number)))
             advance(1)
-    return SiteResults(**{name: _joined(each) for name, each in tables.items()}, job=job, weather=sites)
+    places = pd.DataFrame([(each.name, each.longitude, each.latitude) for each in sites], columns=PLACE)
+    joined = {
+        name: _joined(each, places if name == "sites" else places[["site"]]) for name, each in tables.items()
+    }
+    return SiteResults(**joined, job=job, weather=sites)
 
 
 def _note_lack_of_latitude(job: Job, site: Weather) -> None:
@@ -200,10 +208,9 @@ def _note_lack_of_latitude(job: Job, site: Weather) -> None:
         note(f"{site.name}: has no latitude, so {' and '.join(guesses)}. --latitude sets it.")
 
 
-def _led_by(labels: dict[str, Any], table: pd.DataFrame) -> pd.DataFrame:
-    return table.assign(**labels)[[*labels, *table]]
-
-
-def _joined(tables: list[pd.DataFrame]) -> pd.DataFrame:
-    filled = [table for table in tables if len(table)] or tables[:1]
-    return pd.concat(filled, ignore_index=True) if filled else pd.DataFrame(columns=["site", "scenario"])
+def _joined(tables: list[pd.DataFrame], places: pd.DataFrame) -> pd.DataFrame:
+    """In the order of the sites, and led by their `places`."""
+    if not tables:
+        return pd.DataFrame(columns=["site", "scenario"])
+    rows = pd.concat([table for table in tables if len(table)] or tables[:1]).sort_index(kind="stable")
+    return pd.concat([places.loc[rows.index].reset_index(drop=True), rows.reset_index(drop=True)], axis=1)

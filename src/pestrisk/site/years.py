@@ -1,6 +1,8 @@
-"""The maps' layers at a site, for each of its years."""
+"""The maps' layers at sites, for each of their years. Like sites go through the kernels together."""
 
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -8,6 +10,7 @@ import pandas as pd
 from pestrisk.climate.dates import DAYS, days_of_year, is_leap_day, years_of
 from pestrisk.engine.batch import Batch, over_years
 from pestrisk.engine.job import Job
+from pestrisk.engine.tile import CELL_YEARS_AT_ONCE
 from pestrisk.feedback import note
 from pestrisk.models import Model, layers_of, run_models
 from pestrisk.models.extrapolation import extrapolation, extrapolation_of_readings
@@ -20,56 +23,91 @@ from pestrisk.weather.series import Weather
 FORECAST_DAYS = "forecast_days"
 
 
-def layers_by_year(job: Job, weather: Weather) -> pd.DataFrame:
-    """A row for each scenario and year. As on the maps, a year is run from its start day round to its eve."""
-    years, names = whole_years(weather), [*layers_of(job.models), *job.extrapolation_layers]
-    if not years.size:
-        return pd.DataFrame(columns=["scenario", "year", *names])
-    labels = years_of(weather.dates[years.min(axis=1)])
-    if weather.readings is None:
-        layers = _from_extremes(job, [model for model in job.models if not model.seasonal], weather, years)
-    else:
-        layers = from_days(job, weather, years)
-    if seasonal := [model for model in job.models if model.seasonal]:
-        years = np.array(
-            [_in_season(weather, label, year) for label, year in zip(labels, years, strict=True)]
+class Site(NamedTuple):
+    number: int  # its place among all
+    weather: Weather
+    years: Array  # its `whole_years`
+
+
+def alike(weathers: Sequence[Weather]) -> Iterator[list[Site]]:
+    """Batches of sites with as many years, and the same kind of weather."""
+    groups = defaultdict(list)
+    for number, weather in enumerate(weathers):
+        years, parts = (
+            whole_years(weather),
+            (weather.readings, weather.normals, weather.spreads, weather.forecast),
         )
-        layers |= run_models(seasonal, job.species, weather_cells(weather, years), job.warmings)
-    index = pd.MultiIndex.from_product([list(job.labels), labels], names=["scenario", "year"])
-    table = pd.DataFrame(
-        {name: layers[name].ravel() for name in names}, index, dtype=np.float32
-    ).reset_index()
-    if weather.forecast is not None:
-        table[FORECAST_DAYS] = np.tile(weather.forecast[years].sum(axis=1), len(job.labels))
-    return table
+        groups[len(years), *(part is None for part in parts)].append(Site(number, weather, years))
+    for (count, has_extremes_alone, *_), sites in groups.items():
+        most = max(1, CELL_YEARS_AT_ONCE // max(count, 1)) if has_extremes_alone else 1
+        yield from (sites[first : first + most] for first in range(0, len(sites), most))
+
+
+def tables_of(job: Job, sites: Sequence[Site]) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """A row for each site and scenario, with the verdict; and one for each year too. By `Site.number`."""
+    names, count = [*layers_of(job.models), *job.extrapolation_layers], len(sites[0].years)
+    rows = {"scenario": list(job.labels) * len(sites)}
+    table = pd.DataFrame(rows | {"years": count}, np.repeat([site.number for site in sites], len(job.labels)))
+    if not count:
+        return table.reindex(columns=[*table, *names]), pd.DataFrame(columns=["scenario", "year", *names])
+    labels = np.array([years_of(site.weather.dates[site.years.min(axis=1)]) for site in sites])
+    seasons = [
+        (
+            site.weather,
+            np.array([_in_season(site.weather, *year) for year in zip(own, site.years, strict=True)]),
+        )
+        if any(model.seasonal for model in job.models)
+        else (site.weather, site.years)
+        for site, own in zip(sites, labels, strict=True)
+    ]
+    found = _layers(job, sites, seasons)
+    # By (site, scenario, year), as the rows are.
+    layers = {
+        name: found[name].reshape(-1, len(sites), count).swapaxes(0, 1).astype(np.float32) for name in names
+    }
+    by_year = table[["scenario"]].iloc[np.arange(len(table)).repeat(count)]
+    by_year = by_year.assign(
+        year=labels.repeat(len(job.labels), axis=0).ravel(),
+        **{name: each.ravel() for name, each in layers.items()},
+    )
+    if sites[0].weather.forecast is not None:
+        days = np.array([np.asarray(weather.forecast)[years].sum(axis=1) for weather, years in seasons])
+        days = days.repeat(len(job.labels), axis=0)
+        by_year[FORECAST_DAYS], table[FORECAST_DAYS] = days.ravel(), days.sum(axis=1)
+    return table.assign(**_verdicts(job, [site.weather for site in sites], layers)), by_year
+
+
+def _layers(job: Job, sites: Sequence[Site], seasons: Sequence[tuple[Weather, Array]]) -> dict[str, Array]:
+    """As (scenario, each site's years). As on the maps, a year is run from its start day round to its eve."""
+    if sites[0].weather.readings is None:
+        layers = _from_extremes(job, [model for model in job.models if not model.seasonal], sites)
+    else:
+        layers = from_days(job, *sites[0][1:])
+    if seasonal := [model for model in job.models if model.seasonal]:
+        layers |= run_models(seasonal, job.species, weather_cells(*seasons), job.warmings)
+    return layers
 
 
 def _in_season(weather: Weather, label: int, year: Array) -> Array:
     """A southern year goes on into the next, where the record has it."""
+    if weather.repeats:
+        return year
     season = season_of(weather, label)
     return season.by_calendar if season.known == DAYS else year
 
 
-def verdicts(job: Job, weather: Weather, by_year: pd.DataFrame) -> pd.DataFrame:
-    """A row for each scenario, with the layers' means and the verdict on them."""
-    table = pd.DataFrame({"scenario": list(job.labels)})
-    table["years"] = years = len(by_year) // len(table)
-    if not years:
-        return table.reindex(columns=[*table, *by_year.columns[2:]])
-    layers = {name: by_year[name].to_numpy().reshape(len(table), years) for name in by_year.columns[2:]}
-    if FORECAST_DAYS in layers:
-        table[FORECAST_DAYS] = layers.pop(FORECAST_DAYS).sum(axis=1)
-    means = over_years(job, layers, weather.is_southern)
-    whole = slice(len(weather.dates) // DAYS * DAYS)
-    mean = np.mean(weather.tmin[whole] + weather.tmax[whole]) / 2 + job.warmings.mean(axis=1)
-    verdict = job.rule.judge(means | {MEAN_TEMPERATURE: mean})
+def _verdicts(job: Job, weathers: Sequence[Weather], by_site: dict[str, Array]) -> dict[str, Any]:
+    """Columns by site and scenario: the layers' means, and the verdict on them."""
+    layers = {name: np.moveaxis(values, 0, -1) for name, values in by_site.items()}
+    means = over_years(job, layers, np.array([weather.is_southern for weather in weathers]))
+    usual = [np.mean((each.tmin + each.tmax)[: len(each.dates) // DAYS * DAYS]) / 2 for each in weathers]
+    verdict = job.rule.judge(means | {MEAN_TEMPERATURE: job.warmings.mean(axis=1, keepdims=True) + usual})
     meanings = {name: np.take(describe(name).classes, verdict[name].astype(int)) for name in VERDICT_LAYERS}
-    return table.assign(
-        **means,
-        **meanings,
-        model_agreement=pd.array(verdict["model_agreement"], "Int64"),
-        share_of_years_suitable=job.rule.suitable(layers).mean(axis=1),
-    )
+    columns: dict[str, Any] = {name: values.T.ravel() for name, values in (means | meanings).items()}
+    return columns | {
+        "model_agreement": pd.array(verdict["model_agreement"].T.ravel(), "Int64"),
+        "share_of_years_suitable": job.rule.suitable(layers).mean(axis=1).T.ravel(),
+    }
 
 
 def whole_years(weather: Weather) -> Array:
@@ -90,10 +128,12 @@ def whole_years(weather: Weather) -> Array:
     return days[~np.isin(years, partial)].reshape(-1, DAYS)
 
 
-def _from_extremes(job: Job, models: Sequence[Model], weather: Weather, years: Array) -> dict[str, Array]:
-    extremes = weather.normals or (weather.tmin[years], weather.tmax[years])
-    tmin, tmax = (np.atleast_2d(each)[..., None] for each in extremes)
-    cells = Batch(tmin, tmax, np.nan_to_num([weather.latitude]), np.array([weather.is_southern])).packed(job)
+def _from_extremes(job: Job, models: Sequence[Model], sites: Sequence[Site]) -> dict[str, Array]:
+    weathers, count = [site.weather for site in sites], len(sites[0].years)
+    extremes = [each.normals or (each.tmin[years], each.tmax[years]) for _, each, years in sites]
+    tmin, tmax = (np.vstack(each).T[None] for each in zip(*extremes, strict=True))
+    latitude = np.nan_to_num([each.latitude for each in weathers]).repeat(count)
+    cells = Batch(tmin, tmax, latitude, np.repeat([each.is_southern for each in weathers], count)).packed(job)
     layers = run_models(models, job.species, cells, job.warmings)
     if job.species.tested_range:
         layers["extrapolation"] = extrapolation(job.species.tested_range, cells, job.warmings)
@@ -112,5 +152,5 @@ def from_days(job: Job, weather: Weather, years: Array) -> dict[str, Array]:
             for model in job.models:
                 rows[-1] |= model.on_readings(days) if model.on_readings else {}
     others = [model for model in job.models if not (model.on_readings or model.seasonal)]
-    layers = _from_extremes(job, others, weather, years) if others else {}
+    layers = _from_extremes(job, others, [Site(0, weather, years)]) if others else {}
     return layers | {name: np.reshape([row[name] for row in rows], (-1, len(years))) for name in rows[0]}

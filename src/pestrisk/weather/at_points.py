@@ -1,10 +1,12 @@
 """The weather at points of a gridded climate."""
 
-from collections.abc import Sequence
+import math
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 import xarray as xr
 
 from pestrisk.climate.dates import DAYS, NOMINAL_YEAR, model_dates
@@ -15,6 +17,7 @@ from pestrisk.files.tables import Table, read_table
 from pestrisk.files.totals import is_total_among_places
 from pestrisk.grid.cells import latitudes
 from pestrisk.grid.sphere import LONLAT, convert, is_lonlat
+from pestrisk.simd.arrays import Array
 from pestrisk.weather.columns import FLAG, HEADINGS, OTHER_STATIONS, STATIONS, Columns
 from pestrisk.weather.file_hints import Hints
 from pestrisk.weather.series import Weather
@@ -23,6 +26,7 @@ from pestrisk.weather.station_normals import normal_weather
 from pestrisk.weather.stations import MOST_SITES
 
 AXES = {"longitude": "x", "latitude": "y"}
+VALUES_AT_ONCE = 2**20
 
 
 class Point(NamedTuple):
@@ -114,16 +118,20 @@ def climate_weather(
         west = climate.rio.transform().c
         x = west + (x - west) % 360
     columns, rows = np.floor(~climate.rio.transform() * (x, y))
-    sites = []
-    for point, row, column in zip(points, rows, columns, strict=True):
-        inside = 0 <= row < climate.sizes["y"] and 0 <= column < climate.sizes["x"]
-        cell = climate.isel(y=[int(row)], x=[int(column)]).compute() if inside else None
-        if cell is None or cell.tmin.isnull().any() or cell.tmax.isnull().any():
-            nothing = np.empty(0)
-            sites.append(Weather(point.name, nothing, nothing, nothing, point.latitude, point.longitude))
-        else:
-            latitude = latitudes(cell.x.values, cell.y.values, crs).item()
-            sites.append(_cell_weather(cell, point, latitude, daily, spells, as_normals))
+    height, width = climate.sizes["y"], climate.sizes["x"]
+    inside = np.flatnonzero((rows >= 0) & (rows < height) & (columns >= 0) & (columns < width))
+    nothing = np.empty(0)
+    sites = [Weather(each.name, nothing, nothing, nothing, each.latitude, each.longitude) for each in points]
+    years = [int(year) or NOMINAL_YEAR for year in climate.year.values] if "month" not in climate.dims else []
+    for at, latitude, low, high in _read_cells(
+        climate, rows[inside].astype(int), columns[inside].astype(int)
+    ):
+        number = inside[at]
+        if not np.isnan(low + high).any():
+            place = latitude, points[number].longitude
+            sites[number] = _cell_weather(
+                points[number].name, place, low, high, years, daily, spells, as_normals
+            )
     empty = [site.name for site in sites if not site.dates.size]
     cause = f"{title} has no data at {some_of(empty, '; ')}"
     if len(empty) == len(sites):
@@ -133,19 +141,39 @@ def climate_weather(
     return sites
 
 
+def _read_cells(
+    climate: xr.Dataset, rows: Array, columns: Array
+) -> Iterator[tuple[int, float, Array, Array]]:
+    """Each cell's place in the list, its latitude, and its minima and maxima. Neighbours share one read."""
+    side = max(1, math.isqrt(VALUES_AT_ONCE // math.prod(climate.tmin.shape[:-2])))
+    blocks, crs = pd.DataFrame({"y": rows // side, "x": columns // side}), climate.rio.crs.to_wkt()
+    for members in blocks.groupby(["y", "x"]).indices.values():
+        (y, down), (x, across) = (np.unique(each[members], return_inverse=True) for each in (rows, columns))
+        block = climate[["tmin", "tmax"]].isel(y=y, x=x).compute()
+        low, high = (
+            block[name].values[..., down, across].reshape(-1, len(members)).T for name in ("tmin", "tmax")
+        )
+        latitude = np.broadcast_to(latitudes(block.x.values, block.y.values, crs), (len(y), len(x)))[
+            down, across
+        ]
+        yield from zip(members, latitude.tolist(), low.astype(float), high.astype(float), strict=True)
+
+
 def _cell_weather(
-    cell: xr.Dataset, point: Point, latitude: float, daily: Daily, spells: bool, as_normals: bool
+    name: str,
+    place: tuple[float, float],
+    low: Array,
+    high: Array,
+    years: list[int],
+    daily: Daily,
+    spells: bool,
+    as_normals: bool,
 ) -> Weather:
-    """The latitude is the cell's, as on the maps."""
-    low, high = (cell[name].values.ravel().astype(float) for name in ("tmin", "tmax"))
-    place = latitude, point.longitude
-    if "month" not in cell.dims:
-        if not as_normals:
-            years = [int(year) or NOMINAL_YEAR for year in cell.year]
-            return Weather(
-                point.name, model_dates(years), *uncrossed(low, high), *place, repeats=len(years) == 1
-            )
+    """The latitude of `place` is the cell's, as on the maps. Without `years`, the values are normals."""
+    if years and not as_normals:
+        return Weather(name, model_dates(years), *uncrossed(low, high), *place, repeats=len(years) == 1)
+    if years:
         low, high = (
             each.reshape(-1, DAYS).mean(axis=0) @ daily_weights("step") / MONTH_DAYS for each in (low, high)
         )
-    return normal_weather(point.name, low, high, place, daily, spells)
+    return normal_weather(name, low, high, place, daily, spells)
