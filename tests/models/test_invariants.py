@@ -23,6 +23,27 @@ def test_a_cell_does_not_depend_on_its_neighbours(seed, count):
         np.testing.assert_array_equal(alone[name], values[chosen], name)
 
 
+@given(seeds)
+def test_a_cell_does_not_depend_on_its_neighbours_in_rough_weather(seed):
+    tmin, tmax, latitude = random_cells(35, seed)
+    random = np.random.default_rng(seed)
+    low, high = np.array(to_daily(tmin, tmax)) + random.normal(0, 6, (365, 35))
+    chosen = random.permutation(35)[: random.integers(1, 20)]
+    alone = kernel_layers(WHITEFLY, low[:, chosen], high[:, chosen], latitude[chosen])
+    for name, values in kernel_layers(WHITEFLY, low, high, latitude).items():
+        np.testing.assert_array_equal(alone[name], values[chosen], name)
+
+
+def test_a_cell_does_not_depend_on_how_far_its_table_has_grown():
+    fresh = WHITEFLY.model_copy(update={"name": "with no table yet"})
+    mild = np.full((12, 1), 14.3), np.full((12, 1), 21.9), np.zeros(1)
+    before = kernel_layers(fresh, *mild)
+    harsh = np.array([[-55.0, 30.0]] * 12), np.array([[-20.0, 58.0]] * 12), np.zeros(2)
+    grown = kernel_layers(fresh, *harsh)
+    assert kernel_layers(fresh, *mild) == before and before["cohort_growth"] > 0
+    assert not grown["establishment_index"].any()
+
+
 @given(seeds, st.floats(-60, 25), st.floats(0, 15))
 def test_layers_keep_their_bounds_in_any_weather(seed, shift, roughness):
     tmin, tmax, latitude = random_cells(9, seed)

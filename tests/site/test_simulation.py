@@ -7,6 +7,7 @@ from command_line import exit_status
 
 from pestrisk import InputError, life_table, open_climate, risk, simulate_site
 from pestrisk.models import MODELS, layers_of
+from pestrisk.site import simulation
 from pestrisk.site.years import from_days, whole_years
 
 WHITEFLY, SEVILLE = "bemisia-tabaci", (-6.1, 37.4)
@@ -50,6 +51,27 @@ def test_years_of_a_projected_daily_climate_equal_the_maps():
         np.testing.assert_allclose(results.years[name], cell[f"{name}_by_year"], rtol=1e-6, err_msg=name)
         assert results.sites[name].item() == pytest.approx(cell[name].item(), rel=1e-6)
     assert len(results.daily) == 2 * 365 - 59
+
+
+@pytest.mark.parametrize("species", [WHITEFLY, "epiphyas-postvittana"])
+def test_many_points_go_through_the_kernels_together_and_each_is_as_alone(species, table, monkeypatch):
+    points = {"Seville": SEVILLE, "sea": (-30, 10), "Lima": (-76.6, -12), "Oslo": (10.7, 60), "twin": SEVILLE}
+    listed = table("name,lon,lat\n" + "".join(f"{name},{x},{y}\n" for name, (x, y) in points.items()))
+    batches, tables_of = [], simulation.tables_of
+    monkeypatch.setattr(
+        simulation, "tables_of", lambda job, each: batches.append(each) or tables_of(job, each)
+    )
+    together = simulate_site(species, at=listed, warming=[0, 2])
+    assert list(map(len, batches)) == [4, 1]
+    assert together.sites.site.tolist() == np.repeat(list(points), 2).tolist()
+    assert together.sites.years.tolist() == [1, 1, 0, 0, 1, 1, 1, 1, 1, 1]
+    for name in ("Lima", "Oslo", "twin"):
+        alone = simulate_site(species, at=points[name], warming=[0, 2])
+        for part in ("sites", "years", "daily"):
+            rows = getattr(together, part).query("site == @name").reset_index(drop=True)
+            pd.testing.assert_frame_equal(
+                rows.iloc[:, 1:], getattr(alone, part).iloc[:, 1:], check_exact=True
+            )
 
 
 def test_daily_numbers_agree_with_the_layers(seville):

@@ -1,5 +1,6 @@
 """From a run's layers to its rasters, tables, maps and report."""
 
+import gc
 from collections.abc import Collection, Hashable
 from concurrent.futures import ThreadPoolExecutor
 from io import BytesIO
@@ -11,6 +12,7 @@ import xarray as xr
 from shapely import Geometry
 
 from pestrisk.assessment.overlays import Overlays
+from pestrisk.engine.leftovers import release_leftovers
 from pestrisk.feedback import collected_notes, note, some_of
 from pestrisk.grid.region import Region
 from pestrisk.output.colours import scale_of
@@ -75,6 +77,7 @@ def result_names(results: xr.Dataset, overlays: Overlays, formats: Collection[st
 def present(
     run: Finished, folder: Path, overlays: Overlays, formats: Collection[str], workers: int
 ) -> Summary:
+    release_leftovers()
     layers = with_host_layers(run.results, overlays.zoning)
     # A large grid is read window by window, and has no memory to spare for two things at once.
     whole = fits_in_memory(layers, MOST_BYTES_IN_MEMORY)
@@ -89,6 +92,7 @@ def present(
         checked = _check_records(overlays.records, results, folder) if overlays.records else None
         summary = summarise(results, overlays.zoning)
         _write_tables(summary, folder)
+        release_leftovers()
         picture = results if whole else compare(in_memory(layers, MOST_BYTES_IN_MEMORY))
         if {"png", "html"} & set(formats):
             _write_pages(run._replace(results=picture), summary, checked, folder, formats, workers, notes)
@@ -97,6 +101,9 @@ def present(
         elif {"tif", "asc"} & set(formats):
             scales = _scales(picture)
             del picture
+            if not whole:
+                gc.collect()  # a Dataset and its accessors hold each other
+                release_leftovers()
             write_grids(scales)
     if "nc" in formats:
         from pestrisk.output.netcdf_file import write_netcdf

@@ -1,6 +1,7 @@
 """Tables as CSV files that are safe to open in a spreadsheet."""
 
 import re
+from functools import cache
 from pathlib import Path
 
 import pandas as pd
@@ -15,10 +16,16 @@ def write_csv(frame: pd.DataFrame, path: Path) -> None:
 
     Text that a spreadsheet would run as a formula gets an apostrophe in front. Numbers are untouched.
     """
-    safe = frame.copy()
+    # Names and dates recur in every row.
+    safe, inert_text = frame.copy(), cache(_inert)
+
+    def inert(cell: object) -> object:
+        return inert_text(cell) if isinstance(cell, str) else cell
+
     for position, dtype in enumerate(frame.dtypes):
         if dtype.kind == "O":
-            safe.isetitem(position, frame.iloc[:, position].astype(object).map(_inert).array)
+            column = frame.iloc[:, position].astype(object)
+            safe.isetitem(position, column.map(inert).array)
     safe.rename(columns=_inert).to_csv(path, index=False, encoding="utf-8-sig", lineterminator="\r\n")
 
 

@@ -11,14 +11,13 @@ from affine import Affine
 WINDOW_SIDE = 2048
 OVERVIEW_SIDE = 2400
 # Those of a lazy layer, which its windows then do not straddle.
-CHUNKS = {"scenario": 1, "y": WINDOW_SIDE // 2, "x": WINDOW_SIDE}
+CHUNKS = {"scenario": 1, "y": WINDOW_SIDE // 2, "x": WINDOW_SIDE // 2}
 
 
 def windows(grid: xr.Dataset | xr.DataArray) -> Iterator[dict[str, slice]]:
     """Indexers for `isel` that cover the grid. A small grid is one window."""
     height, width = grid.sizes["y"], grid.sizes["x"]
-    columns = width if height * width <= WINDOW_SIDE**2 else WINDOW_SIDE
-    rows = height if height * width <= WINDOW_SIDE**2 else WINDOW_SIDE // 2
+    rows, columns = (height, width) if height * width <= WINDOW_SIDE**2 else (WINDOW_SIDE // 2,) * 2
     for top in range(0, height, rows):
         for left in range(0, width, columns):
             yield {"y": slice(top, min(top + rows, height)), "x": slice(left, min(left + columns, width))}

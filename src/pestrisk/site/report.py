@@ -76,7 +76,8 @@ def _short(table: pd.DataFrame) -> pd.DataFrame:
         if column.dtype.kind == "M":
             short[name] = np.where(column.isna(), "", column.to_numpy("datetime64[D]").astype(str))
         elif column.dtype == np.float64 and name not in ("longitude", "latitude"):
-            short[name] = [float(f"{value:.6g}") for value in column]
+            values, places = np.unique(column, return_inverse=True)
+            short[name] = np.array([float(f"{value:.6g}") for value in values.tolist()])[places]
     return short
 
 
