@@ -14,15 +14,15 @@ from pestrisk.climate.time_steps import daily_weights
 from pestrisk.models import MODELS, run_models
 from pestrisk.models.packing import pack
 from pestrisk.simd.arrays import aligned
-from pestrisk.simd.lanes import LANES, multiply_add
-from pestrisk.simd.memory import load, store
+from pestrisk.simd.lanes import LANES, WIDE, multiply_add
+from pestrisk.simd.memory import load_wide, store
 
 CELLS, ROUNDS = 4096, 10_000_000
 # For a whitefly cell-year: (operations on eight numbers, bytes moved). Counted from the source, without
 # shuffles, addresses and searches. The cohort model passes over about 43 sets of eight age bins a day.
 WORK = {
     "indices": (365 * 20, 365 * 256),
-    "cohort": (365 * (44 + 43 * 3), 365 * (512 + 43 * 128)),
+    "cohort": (365 * (44 + 43 * 2), 365 * (512 + 43 * 96)),
     "pbdm": (8760 * 47 / LANES, 8760 * 68),
 }
 
@@ -30,8 +30,8 @@ WORK = {
 @numba.njit
 def multiply_and_add(rows: np.ndarray) -> None:
     """Eight chains that do not wait for each other."""
-    a, b, c, d = load(rows, 0), load(rows, 1), load(rows, 2), load(rows, 3)
-    e, f, g, h = load(rows, 4), load(rows, 5), load(rows, 6), load(rows, 7)
+    a, b, c, d = load_wide(rows, 0), load_wide(rows, 1), load_wide(rows, 2), load_wide(rows, 3)
+    e, f, g, h = load_wide(rows, 4), load_wide(rows, 5), load_wide(rows, 6), load_wide(rows, 7)
     for _ in range(ROUNDS):
         a, b = multiply_add(a, a, a), multiply_add(b, b, b)
         c, d = multiply_add(c, c, c), multiply_add(d, d, d)
@@ -43,21 +43,20 @@ def multiply_and_add(rows: np.ndarray) -> None:
 @numba.njit
 def read(rows: np.ndarray) -> None:
     """Pass over integers, whose sum does not hold the loads up."""
-    first, second = load(rows, 0), load(rows, 1)
+    first, second = load_wide(rows, 0), load_wide(rows, 1)
     for _ in range(8 * ROUNDS // len(rows)):
         for row in range(0, len(rows), 4):
-            first += load(rows, row) + load(rows, row + 1)
-            second += load(rows, row + 2) + load(rows, row + 3)
+            first += load_wide(rows, row) + load_wide(rows, row + 1)
+            second += load_wide(rows, row + 2) + load_wide(rows, row + 3)
     store(first + second, rows, 0)
 
 
 def main() -> None:
-    per_operation = seconds(partial(multiply_and_add, aligned((8, LANES))), 10) / (8 * ROUNDS)
+    per_operation = seconds(partial(multiply_and_add, aligned((8, WIDE))), 10) / (8 * ROUNDS * WIDE / LANES)
     # 256 kB: a group's working set outgrows the first cache and fits the second.
-    per_byte = seconds(partial(read, aligned((8192, LANES), np.int32)), 10) / (8 * ROUNDS * 32)
-    print(
-        f"{1e-9 / per_operation:.1f} G operations a second, {1e-9 / per_byte:.0f} GB/s from the second cache"
-    )
+    per_byte = seconds(partial(read, aligned((4096, WIDE), np.int32)), 10) / (8 * ROUNDS * 4 * WIDE)
+    print(f"{1e-9 / per_operation:.1f} G operations on eight numbers a second")
+    print(f"{1e-9 / per_byte:.0f} GB/s from the second cache")
 
     # Warm all year, so that no model stops early.
     tmin = np.random.default_rng(0).uniform(18, 22, (12, CELLS))

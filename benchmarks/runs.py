@@ -1,6 +1,6 @@
 """Whole runs: their time, the kernels' share of it, and peak memory. For Linux, on a quiet machine.
 
-python benchmarks/runs.py WORLDCLIM_FOLDER [start] [world] [europe] [draws] [size] [sums] [--repeats N]
+python benchmarks/runs.py WORLDCLIM_FOLDER [start world europe draws size sums sites] [--repeats N]
 """
 
 import argparse
@@ -17,6 +17,7 @@ import rasterio
 
 import pestrisk
 
+PARTS = ["start", "world", "europe", "draws", "size", "sums", "sites"]
 # The command line, with a stopwatch round each compiled kernel.
 TIMED_COMMAND = """
 import atexit, json, time
@@ -95,10 +96,25 @@ def upsample(source: str, factor: int, folder: Path) -> Path:
     return folder
 
 
+def sites(count: int, *flags: object) -> None:
+    """At seeded land cells of Europe."""
+    climate = pestrisk.open_climate(region="europe").compute()
+    rows, columns = (
+        np.random.default_rng(0).permutation(np.argwhere(climate.tmin[0].notnull().values))[:count].T
+    )
+    with tempfile.TemporaryDirectory() as folder:
+        points, places = Path(folder, "points.csv"), np.c_[climate.x[columns], climate.y[rows]]
+        np.savetxt(points, places, "%g", ",", header="lon,lat", comments="")
+        seconds, peak, _ = measure(
+            "-m", "pestrisk", "site", "--at", points, *flags, "--out", Path(folder, "out")
+        )
+    print(f"{count} sites {' '.join(map(str, flags)):28} {seconds:6.1f} s, peak {peak:5.0f} MiB", flush=True)
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("worldclim")
-    parser.add_argument("parts", nargs="*", default=["start", "world", "europe", "draws", "size", "sums"])
+    parser.add_argument("parts", nargs="*", default=PARTS)
     parser.add_argument(
         "--repeats", type=int, default=3, help="of the world runs, one and two workers in turn"
     )
@@ -126,6 +142,11 @@ def main() -> None:
         run("beetle, Europe", 2, *beetle, "--region", "europe")
         run("beetle, world", 2, *beetle)
         run("beetle, world, zarr alone", 2, *beetle, "--formats", "zarr")
+    if "sites" in parts:
+        for count in (1, 1, 1000):  # the first compiles
+            sites(count)
+        run("about as many cells", 1, "--region=0,44,9,51", "--formats", "zarr")
+        sites(100, "--warming", 0)
 
 
 if __name__ == "__main__":

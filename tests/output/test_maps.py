@@ -89,6 +89,11 @@ def test_the_quick_png_is_the_figure():
     assert (quick != bare).any()
 
 
+def test_the_png_is_whole_and_states_its_resolution():
+    png(SMALL, "cohort_growth").verify()
+    assert png(SMALL, "cohort_growth").info["dpi"] == pytest.approx((200, 200), abs=0.01)
+
+
 def test_a_map_names_its_subject_and_keeps_text_as_text():
     results = compare(simulated_results())
     results.attrs |= {"species": r"$\broken{$ 粉虱", "preview": "A preview climate."}

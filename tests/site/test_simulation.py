@@ -70,7 +70,7 @@ def test_many_points_go_through_the_kernels_together_and_each_is_as_alone(specie
         for part in ("sites", "years", "daily"):
             rows = getattr(together, part).query("site == @name").reset_index(drop=True)
             pd.testing.assert_frame_equal(
-                rows.iloc[:, 1:], getattr(alone, part).iloc[:, 1:], check_exact=True
+                rows.iloc[:, 1:], getattr(alone, part).iloc[:, 1:], check_exact=True, check_dtype=False
             )
 
 

@@ -1,36 +1,41 @@
 """What the layers are summed over and checked against. It is read first, so that a bad file costs no run."""
 
 from pathlib import Path
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import xarray as xr
 
 from pestrisk.feedback import InputError, collected_notes
 from pestrisk.files.files_read import mark_read
 from pestrisk.grid.cells import Cells
-from pestrisk.grid.hectares import check_reach
-from pestrisk.grid.hosts import read_hosts
 from pestrisk.grid.region import Region
 from pestrisk.grid.zones import read_zones
-from pestrisk.records.locating import names_species
-from pestrisk.records.reading import Records, read_records
 from pestrisk.results.cutting import apart
 from pestrisk.scenario.schema import Presenting
 from pestrisk.verdict.zoning import TOTALS, Zoning
 
+# Most runs have neither records nor hosts, and need not wait for their readers to be imported.
+if TYPE_CHECKING:
+    from pestrisk.records.reading import Records
+
 
 class Overlays(NamedTuple):
     zoning: Zoning
-    records: Records | None
+    records: "Records | None"
     files: list[Path]
     notes: list[str]  # of their reading
 
     def of(self, species: str) -> "Overlays":
         """For one species among several, for which another's finds must not pass as a check."""
-        return self if self.records and names_species(self.records, species) else self._replace(records=None)
+        return self if self._has_finds_of(species) else self._replace(records=None)
+
+    def _has_finds_of(self, species: str) -> bool:
+        from pestrisk.records.locating import names_species
+
+        return bool(self.records and names_species(self.records, species))
 
     def require_records_of_any(self, species: list[str]) -> None:
-        if self.records and not any(names_species(self.records, each) for each in species):
+        if self.records and not any(map(self._has_finds_of, species)):
             raise InputError(
                 f"{self.records.files[0]}: names none of the species, so it is not known whose finds these "
                 "are. Give it a column 'species', or check one at a time: pestrisk report OUT/ID --records."
@@ -41,11 +46,20 @@ def read_overlays(
     settings: Presenting, region: Region | None, grid: xr.Dataset, own: Region | None = None
 ) -> Overlays:
     """`own` is the region of a stored run, which may be another than `region`."""
+    records = hosts = None
     with collected_notes() as notes:
-        records = read_records(settings.records, **settings.record_hints) if settings.records else None
+        if settings.records:
+            from pestrisk.records.reading import read_records
+
+            records = read_records(settings.records, **settings.record_hints)
         zones = read_zones(settings.zones, settings.zone_field, TOTALS) if settings.zones else None
-        hosts = read_hosts(settings.hosts, settings.host_units) if settings.hosts else None
+        if settings.hosts:
+            from pestrisk.grid.hosts import read_hosts
+
+            hosts = read_hosts(settings.hosts, settings.host_units)
     if hosts:
+        from pestrisk.grid.hectares import check_reach
+
         check_reach(hosts, Cells.of(grid))
     files = [file for each in (records, zones, hosts) if each for file in each.files]
     mark_read(files)

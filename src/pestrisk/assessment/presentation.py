@@ -5,7 +5,7 @@ from collections.abc import Collection, Hashable
 from concurrent.futures import ThreadPoolExecutor
 from io import BytesIO
 from pathlib import Path
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 import xarray as xr
@@ -19,7 +19,6 @@ from pestrisk.output.colours import scale_of
 from pestrisk.output.csv_files import write_csv
 from pestrisk.output.rasters import raster_names, write_rasters
 from pestrisk.output.swatches import Scale
-from pestrisk.records.reading import Records
 from pestrisk.results.layers import EXPOSED_HOST_AREA, HOST_AREA, ZONE_LAYER
 from pestrisk.results.windows import CHUNKS, fits_in_memory, in_memory
 from pestrisk.species import Species
@@ -27,6 +26,9 @@ from pestrisk.verdict.change import compare
 from pestrisk.verdict.exposure import with_host_layers
 from pestrisk.verdict.scores import RecordCheck, check_records
 from pestrisk.verdict.summary import Summary, summarise
+
+if TYPE_CHECKING:
+    from pestrisk.records.reading import Records
 
 MOST_BYTES_IN_MEMORY = 400e6
 LEAST_SHARE_DRAWN = 1 / 3
@@ -162,16 +164,23 @@ def _write_pages(
     if summary.zoning.zones and (zones := zone_shares(summary, run.masked)).shapes:
         atlas.write_zones_png(*zones, zone_map)
     drawn = key_maps(atlas) if "html" in formats else {}
-    if "png" in formats:
+
+    def write_pngs() -> None:
         write_maps(run.results, folder / "maps", records=records, workers=workers, drawn=drawn)
         if zone_map.tell():
             (folder / "maps" / f"{ZONE_LAYER}.png").write_bytes(zone_map.getvalue())
-    if "html" in formats:
-        run = run._replace(notes=list(dict.fromkeys([*run.notes, *further_notes])))
-        write_report(run, folder / "report.html", summary, records, zone_map.getvalue(), drawn)
+
+    with ThreadPoolExecutor(min(workers, 2)) as pool:
+        files = [pool.submit(write_pngs)] if "png" in formats else []
+        if "html" in formats:
+            noted = run._replace(notes=list(dict.fromkeys([*run.notes, *further_notes])))
+            page = noted, folder / "report.html", summary, records, zone_map.getvalue(), drawn
+            files.append(pool.submit(write_report, *page))
+        for each in files:
+            each.result()
 
 
-def _check_records(records: Records, results: xr.Dataset, folder: Path) -> RecordCheck:
+def _check_records(records: "Records", results: xr.Dataset, folder: Path) -> RecordCheck:
     checked = check_records(records, results)
     (folder / "records").mkdir()
     for name in RECORD_TABLES:

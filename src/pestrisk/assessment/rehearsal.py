@@ -29,6 +29,7 @@ def rehearsing(
     def areas() -> None:
         if len(list(windows(blank))) == 1:
             overlays.zoning.shares(Cells.of(blank))
+        overlays.zoning.core_km2  # noqa: B018 (it is kept)
 
     def maps() -> None:
         from pestrisk.output.maps.atlas import Atlas

@@ -60,6 +60,16 @@ def assemble(
     return climate
 
 
+def assemble_known(low: Stack, high: Stack, *, title: str) -> xr.Dataset:
+    """For our own files, which are in °C, tag their sea and need no sample."""
+    layout = layout_of(low)
+    minima, maxima, unit = Oriented(low, layout), Oriented(high, layout), UNITS["C"]
+    arrays = {"tmin": Temperatures(minima, unit, maxima, ()), "tmax": Temperatures(maxima, unit, minima, ())}
+    climate = _dataset(arrays, layout, low.years).assign_attrs(title=title, source_units="C")
+    climate.encoding["files"] = [*low.files, *high.files]
+    return climate
+
+
 def _dataset(arrays: dict[str, Temperatures], layout: Layout, years: tuple[int, ...]) -> xr.Dataset:
     time = {"year": np.array(years), "day": np.arange(365)} if years else {"month": np.arange(1, 13)}
     variables = {

@@ -2,7 +2,7 @@
 
 import xarray as xr
 
-from pestrisk.climate.assemble import assemble
+from pestrisk.climate.assemble import assemble_known
 from pestrisk.climate.finding import find_series
 from pestrisk.climate.gate.reference import FILES
 from pestrisk.climate.hints import Hints
@@ -17,10 +17,8 @@ PREVIEW = "Preview climate, not for decisions. For WorldClim, run with --climate
 
 def open_builtin() -> xr.Dataset:
     """Estimated monthly normals at 0.25° for all land but Antarctica, read only where they are indexed."""
-    # It is what other climates are checked against.
-    hints = Hints(trust_climate=True)
-    low, high = find_series([Entry(path) for path in FILES], hints, "builtin")
-    climate = assemble(low, high, title=TITLE, place="builtin", hints=hints)
+    low, high = find_series([Entry(path) for path in FILES], Hints(), "builtin")
+    climate = assemble_known(low, high, title=TITLE)
     climate.attrs.update(preview=PREVIEW, period=PERIOD)
     climate.set_close(close_rasters)
     return climate

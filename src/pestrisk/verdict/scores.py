@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import partial
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
@@ -10,11 +11,12 @@ import xarray as xr
 
 from pestrisk.feedback import note
 from pestrisk.grid.cells import Cells, cell_areas
-from pestrisk.records.locating import locate
-from pestrisk.records.reading import Records
 from pestrisk.results.windows import read, windows
 from pestrisk.verdict.rule import Rule
 from pestrisk.verdict.skill import WINDOWS, auc, boyce_index, in_windows
+
+if TYPE_CHECKING:
+    from pestrisk.records.reading import Records
 
 FEWEST_CELLS_FOR_BOYCE = 5
 FEW_CELLS = 30
@@ -39,8 +41,10 @@ class RecordCheck:
     notes: list[str]
 
 
-def check_records(records: Records, results: xr.Dataset) -> RecordCheck:
+def check_records(records: "Records", results: xr.Dataset) -> RecordCheck:
     """Score each model of `results`, which are read a window at a time."""
+    from pestrisk.records.locating import locate
+
     rule = Rule.of(results)
     layers, cells = results[rule.read_from(results)].isel(scenario=0), Cells.of(results)
     limits: dict[str, tuple[float, float]] = {}

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 from functools import cached_property
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 import shapely
@@ -15,12 +15,13 @@ from pestrisk.grid.borders import countries
 from pestrisk.grid.cells import Cells, cell_areas, outlines
 from pestrisk.grid.clipping import clipped, is_border_sliver, rough_km2
 from pestrisk.grid.coverage import covered_by, with_whole_and_rest
-from pestrisk.grid.hectares import hectares_within, host_hectares
-from pestrisk.grid.hosts import Hosts
 from pestrisk.grid.region import Region
 from pestrisk.grid.sphere import WORLD, cut_by_box, polygons
 from pestrisk.grid.zones import Zone
 from pestrisk.results.windows import read
+
+if TYPE_CHECKING:
+    from pestrisk.grid.hosts import Hosts
 
 WHOLE, LAND, ELSEWHERE = TOTALS = "Whole region", "All land", "Elsewhere"
 OTHER_LAND, IN_ZONES = "Other countries", "All zones"
@@ -45,7 +46,7 @@ class Zoning:
         self,
         region: Region | None = None,
         zones: Sequence[Zone] | None = None,
-        hosts: Hosts | None = None,
+        hosts: "Hosts | None" = None,
         modelled: Geometry | None = None,
     ) -> None:
         self.region, self.zones, self.hosts = region, zones, hosts
@@ -125,6 +126,8 @@ class Zoning:
     @cached_property
     def host_ha(self) -> float:
         """All the host in the region, on cells with data or not."""
+        from pestrisk.grid.hectares import hectares_within
+
         outline = self.region.outline if self.region else shapely.box(*WORLD)
         return hectares_within(self.hosts, outline) if self.hosts else 0
 
@@ -170,6 +173,8 @@ class Zoning:
                 return ~np.isnan(read(status.isel(part))).all(axis=0)
 
             if hosts:
+                from pestrisk.grid.hectares import host_hectares
+
                 by_set = (host_hectares(hosts, grid, window, has_data, each) for each in self._sets_of_shapes)
                 hectares = self._all_rows([each[:, land] for each in by_set])
             self._last = key, Weights(km2, hectares)

@@ -11,12 +11,12 @@ import numpy as np
 import xarray as xr
 from matplotlib.colors import to_rgba_array
 from matplotlib.figure import Figure
-from PIL import Image
 from shapely import Geometry
 
 from pestrisk.models import Layer
 from pestrisk.output.colours import scale_of
 from pestrisk.output.maps.contents import climate_caption, mappable, panel_titles, with_layer
+from pestrisk.output.maps.indexed_png import indexed_png
 from pestrisk.output.maps.ink import INK_LEVELS, ink_of, stamp
 from pestrisk.output.maps.sheet import DPI, Sheet, captions, header, rectangle, write
 from pestrisk.output.maps.view import View, frame_of, view_of
@@ -114,9 +114,8 @@ class Atlas:
         for box, classes in zip(sheet.panels, panels, strict=True):
             page[box.pixels] += _pixels(classes * INK_LEVELS, sheet) * shows_through[box.pixels]
         shades = to_rgba_array(scale.colours)[:, None, :3] * np.linspace(255, 0, INK_LEVELS)[:, None]
-        image = Image.fromarray(page)
-        image.putpalette(shades.round().astype(np.uint8).tobytes())
-        image.save(target, "png", compress_level=compress_level, dpi=(DPI, DPI))
+        png = indexed_png(page, shades.round().astype(np.uint8), DPI, compress_level)
+        (target.write_bytes if isinstance(target, Path) else target.write)(png)
 
     def _content(self, name: str) -> tuple[Scale, Sheet, list[np.ndarray]]:
         """The layer's scale, its page, and each panel's cells as numbers of colours."""
