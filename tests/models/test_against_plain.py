@@ -3,7 +3,7 @@ import plain
 import pytest
 from simulated import TOLERANCE, kernel_layers, random_cells
 
-from pestrisk.climate.time_steps import to_daily
+from pestrisk.climate.time_steps import de_wit, to_daily
 from pestrisk.models.cohort.kernel import follow_cohorts
 from pestrisk.models.pbdm.kernel import follow_pbdm
 from pestrisk.species import Species, load_species
@@ -68,6 +68,21 @@ def test_kernels_match_on_rough_daily_weather():
     low, high = (values + weather for values in to_daily(tmin, tmax))
     assert (np.roll(low, -1, axis=0) > high).any()
     assert_like_plain(WHITEFLY, kernel_layers(WHITEFLY, low, high, latitude), low, high, latitude)
+
+
+@pytest.mark.parametrize(("background", "founders"), [(0.03, 0.1), (0.0, 1e-3), (0.08, 0.9)])
+def test_the_pbdm_gives_up_on_no_cell_that_would_become_active(background, founders):
+    pbdm = WHITEFLY.pbdm.model_copy(update={"background_mortality": background, "initial_adults": founders})
+    species = WHITEFLY.model_copy(update={"pbdm": pbdm})
+    # From too cold to warm enough, with one hot spell late in the year.
+    low = np.linspace(-2, 24, 130) + 7 * np.sin((np.arange(365)[:, None] - 110) * 2 * np.pi / 365)
+    low[250:310] += 5
+    got = kernel_layers(species, low, low + 6, np.full(130, 45.0))["active_months"]
+    hours = de_wit(np.roll(low + 6, 1, 0).T, low.T, low.T + 6, np.roll(low, -1, 0).T, 45.0, np.arange(365))
+    # A site is followed to the end, whatever its prospects.
+    expected = [follow_pbdm(species, np.roll(each, -59, 0), 0, founders).active_months[-1] for each in hours]
+    assert 0 == min(expected) < max(expected)
+    np.testing.assert_allclose(got, expected, atol=0.02)
 
 
 def test_a_month_on_the_edge_of_increase_falls_on_the_right_side():
