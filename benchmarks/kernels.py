@@ -93,7 +93,7 @@ def main() -> None:
         plain_time = (time.perf_counter() - began) / len(few)
         print(f"{name:14} {seconds(fast, 5) / len(latitude) * 1e6:6.2f} µs, plain {plain_time * 1e6:,.0f} µs")
         got = fast()
-        for layer in got:
+        for layer in (name for name in got if name in expected[0]):
             errors = np.abs(got[layer][0, few] - [cell[layer] for cell in expected])
             usual, largest = np.quantile(errors, [0.99, 1])
             print(f"    {layer:32} error: 99 % within {usual:.4f}, largest {largest:.4f}")
