@@ -23,6 +23,16 @@ def one_stage(content):
     content["stages"] = [content["stages"][1] | {"distribution": {"family": "weibull", "delta": 0.2}}]
 
 
+def two_stages(content):
+    del content["stages"][2]
+
+
+def brief_females(content):
+    """Some are dropped within days of emerging, with most of their eggs unlaid."""
+    content["adults"]["senescence"]["parameters"]["log_time_max"] = 0.7
+    content["adults"]["oviposition"]["parameters"]["log_time_max"] = 2.3
+
+
 def seven_stages(content):
     quick = content["stages"][2] | {"distribution": {"family": "lognormal", "delta": 0.3}}
     content["stages"] += [quick | {"name": f"instar {n}"} for n in range(4)]
@@ -41,6 +51,8 @@ SPECIES = {
     "moth": load_species("symmetrischema-tangolias"),
     "enemies": with_field_mortality(WHITEFLY, {"egg": 0.4, "nymph": 0.7}),
     "one stage": edited(one_stage),
+    "two stages": edited(two_stages),
+    "brief females": edited(brief_females),
     "seven stages": edited(seven_stages),
     "explosive": edited(explosive),
 }

@@ -3,8 +3,7 @@ from numba import njit
 from scipy.stats import norm
 
 from pestrisk.simd import lane_math
-from pestrisk.simd.lanes import integer, largest_integer
-from pestrisk.simd.memory import halves, join, load, load_wide, load_wide_transposed, store
+from pestrisk.simd.memory import halves, item, join, load, load_wide, load_wide_transposed, store
 
 
 def test_wide_lanes_are_two_sets_of_eight():
@@ -14,11 +13,11 @@ def test_wide_lanes_are_two_sets_of_eight():
             store(lanes, columns, row)
             first, second = halves(load_wide(rows, row))
             store(join(second, first) * 2, swapped, row)
-        return largest_integer(integer(load_wide(rows, 3)))
+        return item(rows, 3, 11)
 
     rows = np.random.default_rng(0).permutation(128).astype(np.float32).reshape(8, 16)
     columns, swapped = np.empty((2, 8, 16), np.float32)
-    assert rearrange(rows, columns, swapped) == rows[3].max()
+    assert rearrange(rows, columns, swapped) == rows[3, 11]
     np.testing.assert_array_equal(columns, np.hstack([rows[:, :8].T, rows[:, 8:].T]))
     np.testing.assert_array_equal(swapped, 2 * np.roll(rows, 8, axis=1))
 

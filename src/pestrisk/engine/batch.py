@@ -13,6 +13,7 @@ from pestrisk.models import Model, layers_of, run_models
 from pestrisk.models.averaging import combine
 from pestrisk.models.extrapolation import extrapolation
 from pestrisk.models.packing import Cells, pack
+from pestrisk.models.remembering import remembered_for_draws
 from pestrisk.results.layers import MEAN_TEMPERATURE, MEDIAN, RUN_LAYERS
 from pestrisk.simd.arrays import Array
 from pestrisk.species.schema import Species, with_field_mortality
@@ -21,6 +22,8 @@ from pestrisk.species.uncertainty import drawn_species
 WARMING_STEP = 0.1
 WARMINGS_AT_ONCE = 5
 NEVER_SUITABLE = -1
+
+_drawn = remembered_for_draws(drawn_species)
 
 
 class Batch(NamedTuple):
@@ -86,7 +89,7 @@ def batch_layers(job: Job, scenarios: Sequence[int], batch: Batch) -> dict[str, 
         drawn = {name: np.empty((*shape, job.draws), np.float32) for name in job.with_quantiles}
         suitable = np.zeros(shape, int)
         for draw in range(job.draws):
-            found = run(drawn_species(job.species, job.seed, draw), job.drawn_models)
+            found = run(_drawn(job.species, job.seed, draw), job.drawn_models)
             found = over_years(job, found, batch.southern)
             suitable += job.drawn_rule.drawn(job.seed, draw).suitable(layers | found)
             for name, values in drawn.items():

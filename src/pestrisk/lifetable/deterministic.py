@@ -16,7 +16,8 @@ from pestrisk.lifetable.lifetimes import (
     require_affordable,
     without_spent_females,
 )
-from pestrisk.models.cohort.kernel import LAST_FEMALES, follow_cohorts
+from pestrisk.models.cohort.females import LAST_FEMALES
+from pestrisk.models.cohort.kernel import follow_cohorts
 from pestrisk.models.indices.daily_growth import approximate, growth
 from pestrisk.simd.arrays import Array
 from pestrisk.species import Species, load_species

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pestrisk.lifetable.parameters import lotka, share_laid
-from pestrisk.models.cohort.kernel import LAST_FEMALES
+from pestrisk.models.cohort.females import LAST_FEMALES
 from pestrisk.simd.arrays import Array
 from pestrisk.species.curve import Distribution
 from pestrisk.species.responses import Responses, field_survival

@@ -6,8 +6,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from pestrisk.feedback import InputError
-from pestrisk.models.cohort.age_bins import EXTINCT, OLDEST_AGE
-from pestrisk.models.cohort.kernel import LAST_FEMALES
+from pestrisk.models.cohort.age_tables import EXTINCT, OLDEST_AGE
+from pestrisk.models.cohort.females import LAST_FEMALES
 from pestrisk.simd.arrays import Array
 from pestrisk.species.responses import Responses
 from pestrisk.species.schema import Species

@@ -22,6 +22,7 @@ class Cells:
     places: Array  # where each cell went, among all the lanes
     coldest: float
     hottest: float
+    warmest_night: float
     widest: float  # the largest gap between a day's maximum and its own or the next minimum
     season_start: Array  # (group,)
     spreads: Array  # (group, month or day, LOW or HIGH, lane), of spells; empty without them
@@ -60,7 +61,7 @@ def pack(
     groups = np.concatenate(chosen).reshape(-1, LANES)
     low, high = (np.take(np.asarray(values, np.float32), groups, axis=1) for values in (tmin, tmax))
     temperatures = aligned((len(groups), DAYS, 2, LANES), zeroed=False)
-    extremes = np.empty((3, LANES), np.float32)
+    extremes = np.empty((4, LANES), np.float32)
     spline = np.empty((0, 0), np.float32) if weights is None else np.array(weights, np.float32, order="C")
     _fill_days(low, high, spline, temperatures, extremes)
     spreads = np.empty((0, 0, 0, 0)) if spreads is None else spreads.take(groups, 2).transpose(2, 1, 0, 3)
@@ -71,6 +72,7 @@ def pack(
         places=places,
         coldest=float(extremes[0].min()),
         hottest=float(extremes[1].max()),
+        warmest_night=float(extremes[3].max()),
         widest=float(extremes[2].max()),
         season_start=season_start(southern[groups[:, 0]]).astype(np.int64),
         spreads=np.array(spreads, np.float32, order="C"),
@@ -80,7 +82,7 @@ def pack(
 
 @kernel
 def _fill_days(tmin: Array, tmax: Array, weights: Array, out: Array, extremes: Array) -> None:
-    coldest, hottest, widest = single(np.inf), single(-np.inf), single(0)
+    coldest, hottest, widest, warmest_night = single(np.inf), single(-np.inf), single(0), single(-np.inf)
     for group in range(len(out)):
         for day in range(DAYS):
             if len(weights):
@@ -97,10 +99,12 @@ def _fill_days(tmin: Array, tmax: Array, weights: Array, out: Array, extremes: A
             low, high = load(out, group, day, LOW), load(out, group, day, HIGH)
             night = high - load(out, group, day + 1 if day + 1 < DAYS else 0, LOW)
             coldest, hottest = minimum(coldest, low), maximum(hottest, high)
+            warmest_night = maximum(warmest_night, low)
             widest = maximum(widest, maximum(high - low, maximum(night, 0 - night)))
     store(coldest, extremes, 0)
     store(hottest, extremes, 1)
     store(widest, extremes, 2)
+    store(warmest_night, extremes, 3)
 
 
 def empty_year(width: int = LANES) -> Scratch:

@@ -16,10 +16,10 @@ class _ByValue:
     species: Species = field(compare=False)
 
 
-def remembered(make: F) -> F:
+def remembered(make: F, most: int = 16) -> F:
     """`lru_cache` for a function of a species, which has no hash, and of hashable arguments."""
 
-    @lru_cache(maxsize=16)
+    @lru_cache(maxsize=most)
     def cached(key: _ByValue, *arguments: Any) -> Any:
         return make(key.species, *arguments)
 
@@ -29,3 +29,8 @@ def remembered(make: F) -> F:
         return cached(_ByValue(species.model_dump_json(serialize_as_any=True), species), *arguments)
 
     return cast(F, call)
+
+
+def remembered_for_draws(make: F) -> F:
+    """For what is small, so that each tile need not make it again for every draw."""
+    return remembered(make, 1000)

@@ -122,12 +122,6 @@ def _any_is_set(builder: Any, mask: Any) -> Any:
     return cgutils.is_not_null(builder, builder.bitcast(mask, ir.IntType(mask.type.count)))
 
 
-def _largest(builder: Any, integers: Any) -> Any:
-    name = f"llvm.vector.reduce.smax.v{integers.type.count}i32"
-    function = cgutils.get_or_insert_function(builder.module, ir.FunctionType(INDEX, [integers.type]), name)
-    return builder.call(function, [integers])
-
-
 minimum = primitive(_operation(_choice("<")))
 maximum = primitive(_operation(_choice(">")))
 absolute = primitive(_operation(_llvm("fabs")))
@@ -135,7 +129,6 @@ floor = primitive(_operation(_llvm("floor")))
 sqrt = primitive(_operation(_llvm("sqrt")))
 multiply_add = primitive(_operation(_llvm("fmuladd")))
 any_lane = primitive(_operation(_any_is_set, lambda _: types.boolean))
-largest_integer = primitive(_operation(_largest, lambda _: types.int32))
 
 
 def _conversion(dtype: Any, *, width: int = LANES, same_bits: bool = False) -> Any:

@@ -101,7 +101,7 @@ def store(lanes: Any, *kinds: Any) -> Any:
     return (types.void, generate) if lanes.dtype == kinds[0].dtype else None
 
 
-def _picking(width: int) -> Any:
+def _picking(width: int | None) -> Any:
     def definition(*kinds: Any) -> Any:
         return kinds[0].dtype, lambda context, builder, *values: builder.load(
             _address(context, builder, kinds, values, width)
@@ -112,6 +112,8 @@ def _picking(width: int) -> Any:
 
 # (array, *index): one element of an array whose last axis is the lanes.
 element, element_wide = _picking(LANES), _picking(WIDE)
+# The same of any array. Plain indexing would first look for indices that count from the end.
+item = _picking(None)
 
 
 def _loading_transposed(width: int) -> Any:

@@ -1,6 +1,8 @@
 """ILCYM's cohort model: a box-car train of daily cohorts through each stage.
 
 The laying females are one more stage, whose clock is oviposition and whose departures are eggs.
+Those that leave a stage enter the next on the morrow, so each stage can run a day further than the one before
+it. A round of the stages thus makes as many days as there are stages, up to `STRIDE`.
 """
 
 import math
@@ -9,7 +11,9 @@ from typing import NamedTuple
 import numpy as np
 
 from pestrisk.models.cohort import age_bins
-from pestrisk.models.cohort.age_bins import EXTINCT, AgeTables, Bins
+from pestrisk.models.cohort.age_bins import Bins
+from pestrisk.models.cohort.age_tables import EXTINCT, STRIDE, AgeTables, age_tables
+from pestrisk.models.cohort.females import Females, count_females, drop_old, empty_females
 from pestrisk.models.ilcym.day_means import (
     FECUNDITY,
     FEMALE_RATIO,
@@ -18,20 +22,19 @@ from pestrisk.models.ilcym.day_means import (
     Biology,
     biology,
     in_every_lane,
+    two_days,
 )
 from pestrisk.simd.arrays import Array, aligned
 from pestrisk.simd.compiling import kernel
 from pestrisk.simd.lane_math import exp, log
 from pestrisk.simd.lanes import LANES, Lanes, any_lane, double, integer, maximum, single, where
-from pestrisk.simd.memory import element, lane_of, load, store
+from pestrisk.simd.memory import lane_of, load, store
 from pestrisk.simd.steps import inline
 from pestrisk.species.responses import Responses
 from pestrisk.species.schema import Species
 
 FOUNDING_EGGS = 100.0
 GROWTH_FLOOR = -6.0
-LAST_FEMALES = 0.001  # a cohort of females is dropped when this share of it is alive
-LIFE_STEPS = 1024
 # Single precision ends at 1e38, so a population that grows past this is counted in larger units.
 TOO_MANY, LARGER_UNIT = 1e24, 1e12
 LN10 = math.log(10)
@@ -42,34 +45,27 @@ class Train(NamedTuple):
 
     tables: AgeTables
     bins: Bins
-    life_span: float  # the senescence age at which females are dropped
-    females_alive: Array  # their share, in LIFE_STEPS up to that age
-    ticks: Array  # (morning, stage, lane)
-    senescence: Array  # (morning, lane): the clock
-    survival: Array  # (day, stage, lane)
-    emerged: Array  # (morning, lane): the new females
-    arriving: Array  # (stage, lane)
-    oldest: Array  # (lane,): the morning on which the oldest females that are left emerged
+    females: Females
+    ticks: Array  # (stage, morning, lane)
+    survival: Array  # (stage, day, lane)
+    arrivals: Array  # (stage, morning, lane): the new cohorts
     log_unit: Array  # (lane,): numbers are in units of ten to this
 
 
 def empty_train(species: Species, days: int) -> Train:
     adults, stages = species.females, len(species.stages) + 1
-    tables = age_bins.age_tables((*(s.distribution for s in species.stages), adults.oviposition_distribution))
-    life_span = float(adults.senescence_distribution.age_when_remaining(LAST_FEMALES))
+    tables = age_tables((*(s.distribution for s in species.stages), adults.oviposition_distribution))
+    ticks, arrivals = aligned((stages, days + 1, LANES), np.int32), aligned((stages, days + 1, LANES))
+    females = empty_females(adults.senescence_distribution, ticks[-1], arrivals[-1])
+    survival = aligned((stages - 1, days + 1, LANES))
     return Train(
-        tables,
-        age_bins.empty_bins(tables, days),
-        life_span,
-        adults.senescence_distribution.remaining(np.arange(LIFE_STEPS + 2) * life_span / LIFE_STEPS),
-        aligned((days + 1, stages, LANES), np.int32),
-        aligned((days + 1, LANES), np.float64),
-        aligned((days, stages, LANES)),
-        aligned((days + 1, LANES)),
-        aligned((stages, LANES)),
-        aligned((LANES,), np.int32),
-        aligned((LANES,)),
+        tables, age_bins.empty_bins(tables, days), females, ticks, survival, arrivals, aligned((LANES,))
     )
+
+
+@inline
+def _days(train: Train) -> int:
+    return train.ticks.shape[1] - 1
 
 
 @inline
@@ -77,127 +73,107 @@ def _wind_clocks(means: Array, life: Biology, train: Train) -> None:
     """Clocks and daily survival, which do not depend on the insects."""
     females = life.stages
     for stage in range(females + 1):
+        store(integer(age_bins.FIRST_TICK), train.ticks, stage, 0)
         rate = stage if stage < females else 2 * life.stages + OVIPOSITION
-        clock = double(0.5)
-        for day in range(len(means)):
-            clock += double(load(means, day, rate)) * train.tables.ticks_per_stage[stage]
-            store(integer(clock), train.ticks, day + 1, stage)
+        clock = double(age_bins.FIRST_TICK + 0.5)
+        for day in range(_days(train)):
+            clock += double(load(means, rate, day)) * train.tables.ticks_per_stage[stage]
+            store(integer(clock), train.ticks, stage, day + 1)
     for stage in range(females):
-        for day in range(len(means)):
-            survival = load(means, day, life.stages + stage)
-            daily = exp(load(means, day, stage) * log(survival * life.field_survival[stage]))
-            store(where(survival > life.lethal_survival, daily, 0), train.survival, day, stage)
+        for day in range(0, _days(train), 2):
+            survival = two_days(means, life.stages + stage, day)
+            daily = exp(two_days(means, stage, day) * log(survival * life.field_survival[stage]))
+            store(where(survival > life.lethal_survival, daily, 0), train.survival, stage, day, 0)
     clock = double(0)
-    for day in range(len(means)):
-        clock += double(load(means, day, 2 * life.stages + SENESCENCE))
-        store(clock, train.senescence, day + 1)
+    for day in range(_days(train)):
+        clock += double(load(means, 2 * life.stages + SENESCENCE, day))
+        store(clock, train.females.senescence, day + 1)
 
 
 @inline
-def _admit(train: Train, morning: int) -> bool:
-    """Start the cohorts in `train.arriving`, and say whether any insect that matters is left."""
-    females = len(train.arriving) - 1
-    store(load(train.arriving, females), train.emerged, morning)
-    occupied = False
-    for stage in range(females + 1):
-        age_bins.enter(
-            train.bins, train.tables, stage, load(train.ticks, morning, stage), load(train.arriving, stage)
-        )
-        occupied |= any_lane(age_bins.occupied(train.bins, stage))
-    return occupied
+def _live(means: Array, train: Train, stage: int, start: int, stop: int) -> Lanes:
+    """Take a stage from one morning to a later one, and give the largest cohort that it sent on.
 
-
-@inline
-def _live_one_day(means: Array, train: Train, day: int) -> None:
-    """Fill `train.arriving` with tomorrow's cohorts."""
-    females = len(train.arriving) - 1
-    for stage in range(females + 1):
-        if stage < females:
-            age_bins.suffer(train.bins, stage, load(train.survival, day, stage))
-        before, after = load(train.ticks, day, stage), load(train.ticks, day + 1, stage)
-        finished = age_bins.advance(train.bins, train.tables, stage, before, after)
-        store(finished, train.arriving, stage + 1 if stage < females else 0)
-    store(load(train.arriving, 0) * load(means, day, 2 * females + FECUNDITY), train.arriving, 0)
-    store(
-        load(train.arriving, females) * load(means, day, 2 * females + FEMALE_RATIO), train.arriving, females
-    )
+    That is negative if the stage was empty in every cell. Idle days fill the stride up.
+    """
+    stride, females = train.bins.stride, len(train.tables.newest) - 1
+    mornings = max(stop - 4, start), max(stop - 3, start), max(stop - 2, start), max(stop - 1, start), stop
+    for day in range(STRIDE):
+        lived = mornings[day] < mornings[day + 1]
+        store(load(train.ticks, stage, mornings[day]), stride.ticks, day)
+        store(load(train.arrivals, stage, mornings[day]) if lived else single(0), stride.entering, day)
+        dying = lived and stage < females
+        store(load(train.survival, stage, mornings[day]) if dying else single(1), stride.survival, day)
+    store(load(train.ticks, stage, stop), stride.ticks, STRIDE)
+    occupied = age_bins.begin(train.bins, train.tables, stage)
+    if stage == females:
+        for lane in range(LANES):
+            drop_old(train.females, train.bins, train.tables, mornings, lane)
+    if not occupied:
+        return single(-1)
+    age_bins.advance(train.bins, train.tables, stage)
     largest = single(0)
-    for stage in range(females + 1):
-        largest = maximum(largest, load(train.arriving, stage))
-    for lane in range(LANES):
-        _drop_old_females(train, day + 1, lane)
+    for day in range(start, stop):
+        sent = load(stride.finished, day - stop + STRIDE)
+        if stage >= females - 1:
+            sent *= load(means, 2 * females + (FECUNDITY if stage == females else FEMALE_RATIO), day)
+        store(sent, train.arrivals, stage + 1 if stage < females else 0, day + 1)
+        largest = maximum(largest, sent)
+    return largest
+
+
+@inline
+def _live_one_round(means: Array, train: Train, stop: int, days: int) -> bool:
+    """Take the eggs through the `days` before morning `stop`, and say whether there were any insects."""
+    largest = single(-1)
+    for stage in range(len(train.tables.newest)):
+        ahead = stop + min(stage, days - 1)
+        start = max(ahead - days, 0)
+        if start < _days(train):
+            largest = maximum(largest, _live(means, train, stage, start, min(ahead, _days(train))))
     if any_lane(largest > TOO_MANY):
         for lane in range(LANES):
             if lane_of(largest, lane) > TOO_MANY:
-                _change_unit(train, day + 1, lane)
+                _change_unit(train, stop, lane)
+    return any_lane(largest > -1)
 
 
 @inline
-def _drop_old_females(train: Train, morning: int, lane: int) -> None:
-    bins, females = train.bins, len(train.arriving) - 1
-    oldest, emptied = np.intp(train.oldest[lane]), -1
-    too_old = element(train.senescence, morning, lane) - train.life_span
-    while element(train.senescence, oldest, lane) < too_old:
-        emptied = age_bins.withdraw(bins, females, lane, element(train.ticks, oldest, females, lane))
-        oldest += 1
-    train.oldest[lane] = oldest
-    if emptied >= element(bins.first, females, lane):
-        for kept in range(oldest, morning):
-            tick, number = element(train.ticks, kept, females, lane), element(train.emerged, kept, lane)
-            if not age_bins.put_back(bins, train.tables, females, lane, tick, number, emptied):
-                break
-
-
-@inline
-def _change_unit(train: Train, morning: int, lane: int) -> None:
-    for stage in range(len(train.arriving)):
-        train.arriving[stage, lane] /= LARGER_UNIT
-        for at in range(train.bins.first[stage, lane], train.bins.end[stage, lane]):
-            train.bins.numbers[stage, lane, at] /= LARGER_UNIT
-    for emerged in range(train.oldest[lane], morning):
-        train.emerged[emerged, lane] /= LARGER_UNIT
+def _change_unit(train: Train, stop: int, lane: int) -> None:
+    for stage in range(len(train.tables.newest)):
+        age_bins.rescale(train.bins, stage, lane, LARGER_UNIT)
+        for morning in range(min(stop, train.females.oldest[lane]), min(stop + STRIDE, _days(train) + 1)):
+            train.arrivals[stage, morning, lane] /= LARGER_UNIT
     train.log_unit[lane] += math.log10(LARGER_UNIT)
 
 
 @inline
 def _count(train: Train, stage: int, morning: int) -> Lanes:
-    if stage < len(train.arriving) - 1:
-        return age_bins.count(train.bins, train.tables, stage, load(train.ticks, morning, stage))
-    shares, alive = train.females_alive, train.bins.work.numbers
-    for lane in range(LANES):
-        number = 0.0
-        for emerged in range(train.oldest[lane], morning + 1):
-            age = element(train.senescence, morning, lane) - element(train.senescence, emerged, lane)
-            place = age * (LIFE_STEPS / train.life_span)
-            step = int(place)
-            share = shares[step] + (place - step) * (shares[step + 1] - shares[step])
-            number += element(train.emerged, emerged, lane) * share
-        alive[lane] = number
-    return load(alive, 0)
+    """With that morning's cohort."""
+    if stage == len(train.tables.newest) - 1:
+        return count_females(train.females, morning)
+    older = age_bins.count(train.bins, train.tables, stage, load(train.ticks, stage, morning))
+    return older + load(train.arrivals, stage, morning)
 
 
 @inline
 def cohort_growth(means: Array, life: Biology, train: Train) -> Lanes:
     """log10 of the multiplication of the founding eggs, in a group of cells."""
     _wind_clocks(means, life, train)
-    for stage in range(len(train.arriving)):
-        store(single(FOUNDING_EGGS if stage == 0 else 0), train.arriving, stage)
-    store(integer(0), train.oldest, 0)
+    store(single(FOUNDING_EGGS), train.arrivals, 0, 0)
+    store(integer(0), train.females.oldest, 0)
     store(single(0), train.log_unit, 0)
-    morning, end = 0, len(means)
+    stages, end = len(train.tables.newest), _days(train)
+    stop, days = 1, min(stages, STRIDE)
+    while _live_one_round(means, train, stop, days) and stop < end:
+        stop += days
     # Females that have laid all their eggs can found nothing, but count if they live to the end.
-    while _admit(train, morning) or any_lane(
-        load(train.senescence, end) - load(train.senescence, morning) <= train.life_span
-    ):
-        if morning == end:
-            break
-        _live_one_day(means, train, morning)
-        morning += 1
-    alive = single(0)
-    for stage in range(len(train.arriving)):
-        if morning == end:
-            alive += _count(train, stage, end)
-        age_bins.clear(train.bins, stage, load(train.ticks, morning, stage))
+    alive, reached = single(0), min(stop + days, end)
+    for stage in range(stages):
+        alive += _count(train, stage, end)
+        age_bins.clear(train.bins, stage)
+        for morning in range(reached + 1):
+            store(single(0), train.arrivals, stage, morning)
     growth = log(alive / FOUNDING_EGGS) / LN10 + load(train.log_unit, 0)
     return where(alive > EXTINCT, maximum(growth, GROWTH_FLOOR), GROWTH_FLOOR)
 
@@ -218,11 +194,11 @@ def follow_cohorts(
     `introduced` is (day, stage): the insects added, at age 0, on the morning of each of its days. Without
     `breed`, eggs are counted in `entered` but found no next generation.
     """
-    means = in_every_lane(days)
-    train = empty_train(species, len(means))
-    added = np.zeros((len(means), len(train.arriving)))
+    means, length = in_every_lane(days), len(days.fecundity)
+    train = empty_train(species, length)
+    added = np.zeros((length, len(species.stages) + 1))
     added[: len(introduced)] = introduced
-    history = CohortHistory(np.zeros_like(added), np.zeros_like(added), np.zeros(len(means)))
+    history = CohortHistory(np.zeros_like(added), np.zeros_like(added), np.zeros(length))
     _record(means, biology(species), train, added, breed, history)
     return history
 
@@ -230,18 +206,15 @@ def follow_cohorts(
 @kernel
 def _record(means: Array, life: Biology, train: Train, added: Array, breed: bool, out: CohortHistory) -> None:
     _wind_clocks(means, life, train)
-    for day in range(len(means)):
-        newly_emerged = load(train.emerged, day)
-        for stage in range(len(train.arriving)):
-            store(single(added[day, stage] / 10.0 ** train.log_unit[0]), train.arriving, stage)
-        _admit(train, day)
-        store(load(train.emerged, day) + newly_emerged, train.emerged, day)
-        _live_one_day(means, train, day)
+    for day in range(_days(train)):
+        for stage in range(added.shape[1]):
+            introduced = added[day, stage] / 10.0 ** train.log_unit[0]
+            store(load(train.arrivals, stage, day) + introduced, train.arrivals, stage, day)
+        _live_one_round(means, train, day + 1, 1)
         out.log_unit[day] = train.log_unit[0]
-        for stage in range(len(train.arriving)):
-            out.entered[day, stage] = train.arriving[stage, 0]
+        for stage in range(added.shape[1]):
+            out.entered[day, stage] = train.arrivals[stage, day + 1, 0]
         if not breed:
-            store(single(0), train.arriving, 0)
-        _admit(train, day + 1)
-        for stage in range(len(train.arriving)):
+            store(single(0), train.arrivals, 0, day + 1)
+        for stage in range(added.shape[1]):
             out.alive[day, stage] = lane_of(_count(train, stage, day + 1), 0)

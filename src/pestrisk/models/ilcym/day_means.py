@@ -4,16 +4,18 @@ A table's entry is eight curves side by side, so one bilinear read serves them a
 """
 
 import math
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
 from pestrisk.climate.dates import DAYS
-from pestrisk.models.remembering import remembered
+from pestrisk.models.remembering import remembered, remembered_for_draws
 from pestrisk.simd.arrays import Array, Scratch, aligned, scratch
 from pestrisk.simd.compiling import kernel
 from pestrisk.simd.lanes import (
     LANES,
+    WIDE,
     Lanes,
     absolute,
     any_lane,
@@ -22,8 +24,9 @@ from pestrisk.simd.lanes import (
     minimum,
     multiply_add,
     single,
+    wide,
 )
-from pestrisk.simd.memory import element, halves, lane_of, load, load_wide, store, transpose
+from pestrisk.simd.memory import element, halves, item, join, lane_of, load, load_wide, store, transpose
 from pestrisk.simd.steps import inline
 from pestrisk.species.curve import Curve
 from pestrisk.species.responses import HALF_DAY_COSINE, Responses, bounded, field_survival, responses
@@ -32,8 +35,10 @@ from pestrisk.species.schema import Species
 NODES_PER_DEGREE = 4
 SAMPLES_PER_DEGREE = 64
 SAMPLES_PER_NODE = SAMPLES_PER_DEGREE // NODES_PER_DEGREE
+MINIMA_AT_ONCE = 4
 ROUND_LIMIT = 2  # °C
 HALF_DAY_HEIGHTS = (1 + HALF_DAY_COSINE) / 2
+SINGLE_HEIGHTS = HALF_DAY_HEIGHTS.astype(np.float32)
 # Closer than this to a threshold, a day is averaged directly, lest the table's error tip it over.
 R0_DOUBT = 0.02
 
@@ -53,10 +58,10 @@ class Biology(NamedTuple):
 class DayTable(NamedTuple):
     first_node: int  # the coldest minimum, in nodes from 0 °C, so that all tables share one lattice
     samples: Array  # the curves themselves: (block of curves, temperature, curve)
-    means: Array  # over a half-day cosine: (block of curves, minimum, range, curve)
+    means: Array  # what a half-day cosine adds to the day's: (block of curves, minimum, range, curve)
 
 
-@remembered
+@remembered_for_draws
 def biology(species: Species) -> Biology:
     lethal = species.lethal_survival
     doubt = np.array([_lethal_doubt(stage.mortality, lethal) for stage in species.stages])
@@ -77,21 +82,31 @@ def columns(values: Responses) -> Array:
 
 
 def in_every_lane(days: Responses) -> Array:
-    """One place's day means as the kernels read a group's: (day, column, lane)."""
-    by_day = columns(days).T
-    means = aligned((*by_day.shape, LANES))
-    means[:] = by_day[..., None]
+    """One place's day means as the kernels read a group's."""
+    by_column = columns(days)
+    means = _empty_means(*by_column.shape)
+    means[:, : by_column.shape[1]] = by_column[..., None]
     return means
 
 
-def day_table(species: Species, coldest: float, hottest: float, widest: float, *, cohort: bool) -> DayTable:
-    """A table for days within these limits. The indices alone need fewer curves than the cohort model.
+def _empty_means(curves: int, days: int) -> Array:
+    """(column, day, lane). Kernels read two days at once, so a day of zeros follows an odd last one."""
+    return aligned((curves, days + days % 2, LANES))
+
+
+@inline
+def two_days(means: Array, column: int, day: int) -> Lanes:
+    return load_wide(means, column, 0, day * LANES)
+
+
+def day_table(species: Species, coldest: float, warmest: float, widest: float, *, cohort: bool) -> DayTable:
+    """A table for these minima and ranges. The indices alone need fewer curves than the cohort model.
 
     It grows as the tiles ask for more. A drawn species is used once, and so gets no more than it needs.
     """
     kept, asked = (
         _kept_tables(species),
-        np.ceil(np.array([-coldest, hottest, widest]) / ROUND_LIMIT) * ROUND_LIMIT,
+        np.ceil(np.array([-coldest, warmest, widest]) / ROUND_LIMIT) * ROUND_LIMIT,
     )
     reach, table = kept.get(cohort, (asked, None))
     if table is None or (asked > reach).any():
@@ -105,9 +120,9 @@ def _kept_tables(_: Species) -> dict[bool, tuple[Array, DayTable]]:
     return {}
 
 
-def _day_table(species: Species, coldest: float, hottest: float, widest: float, cohort: bool) -> DayTable:
+def _day_table(species: Species, coldest: float, warmest: float, widest: float, cohort: bool) -> DayTable:
     first = math.floor(coldest * NODES_PER_DEGREE) - 1
-    minima = math.ceil(hottest * NODES_PER_DEGREE) - first + 3
+    minima = math.ceil((warmest * NODES_PER_DEGREE - first + 3) / MINIMA_AT_ONCE) * MINIMA_AT_ONCE
     ranges = math.ceil(widest * NODES_PER_DEGREE) + 3
     steps = np.arange(first * SAMPLES_PER_NODE, (first + minima + ranges) * SAMPLES_PER_NODE)
     curves = columns(responses(species, steps / SAMPLES_PER_DEGREE))
@@ -116,53 +131,58 @@ def _day_table(species: Species, coldest: float, hottest: float, widest: float, 
     for column in range(needed):
         # Numbers too small for single precision would slow the processor down.
         samples[column // LANES, :, column % LANES] = np.where(curves[column] < 1e-30, 0, curves[column])
-    means = aligned((len(samples), minima, ranges, LANES))
-    _tabulate(samples, means)
+    means = aligned((len(samples), minima, ranges, LANES), zeroed=False)
+    _tabulate(samples, *_half_days(ranges), means)
     return DayTable(first, samples, means)
 
 
-@inline
-def _half_day_mean(samples: Array, block: int, base: int, low: float, span: float) -> Lanes:
-    """From sample `base` + `low` to `span` samples above that."""
-    mean = single(0)
-    for height in HALF_DAY_HEIGHTS:
-        position = low + span * height
-        whole = int(position)
-        below, above = load(samples, block, base + whole), load(samples, block, base + whole + 1)
-        mean += multiply_add(above - below, position - whole, below)
-    return mean / len(HALF_DAY_HEIGHTS)
+@lru_cache(maxsize=4)
+def _half_days(ranges: int) -> tuple[Array, Array]:
+    """By (range, moment): the sample below the temperature, and the weights of it and of the next."""
+    past, below = np.modf(np.arange(ranges)[:, None] * SAMPLES_PER_NODE * HALF_DAY_HEIGHTS)
+    weights = aligned((*below.shape, WIDE))
+    weights[:] = np.stack([1 - past, past], axis=-1).repeat(LANES, axis=-1) / (2 * len(HALF_DAY_HEIGHTS))
+    return below.astype(np.int64), weights
 
 
 @kernel
-def _tabulate(samples: Array, means: Array) -> None:
+def _tabulate(samples: Array, below: Array, weights: Array, means: Array) -> None:
     for block in range(len(means)):
-        for low in range(means.shape[1]):
+        for low in range(0, means.shape[1], MINIMA_AT_ONCE):
             for span in range(means.shape[2]):
-                mean = _half_day_mean(samples, block, low * SAMPLES_PER_NODE, 0.0, span * SAMPLES_PER_NODE)
-                store(mean, means, block, low, span)
+                a = b = c = d = wide(0)
+                for moment in range(len(HALF_DAY_HEIGHTS)):
+                    at = (low * SAMPLES_PER_NODE + item(below, span, moment)) * LANES
+                    weight, step = load_wide(weights, span, moment), SAMPLES_PER_NODE * LANES
+                    a = multiply_add(load_wide(samples, block, 0, at), weight, a)
+                    b = multiply_add(load_wide(samples, block, 0, at + step), weight, b)
+                    c = multiply_add(load_wide(samples, block, 0, at + 2 * step), weight, c)
+                    d = multiply_add(load_wide(samples, block, 0, at + 3 * step), weight, d)
+                for further, both in enumerate((a, b, c, d)):
+                    store(halves(both)[0] + halves(both)[1], means, block, low + further, span)
 
 
 class Workspace(NamedTuple):
-    means: Array  # the result: (day, column, lane)
+    means: Array  # the result
     places: Scratch  # by (day, half-day, lane): the table's entry below and left, and how far past it
 
 
 def workspace(table: DayTable) -> Workspace:
     shape = (DAYS, 2, LANES)
     places = scratch(corner=(np.int32, shape), warmer=(np.float32, shape), wider=(np.float32, shape))
-    return Workspace(aligned((DAYS, len(table.means) * LANES, LANES)), places)
+    return Workspace(_empty_means(len(table.means) * LANES, DAYS), places)
 
 
 @inline
-def _locate(table: DayTable, year: Scratch, day: int, half: int, work: Workspace) -> None:
+def _locate(table: DayTable, year: Scratch, day: int, work: Workspace) -> None:
     # The next night can be warmer than this day; the cosine is the same either way round.
-    night, noon = load(year.low, day + 1 + half), load(year.high, day + 1)
-    low, span = minimum(night, noon) * NODES_PER_DEGREE, absolute(noon - night) * NODES_PER_DEGREE
+    nights, noon = load_wide(year.low, day + 1, 0), join(load(year.high, day + 1), load(year.high, day + 1))
+    low, span = minimum(nights, noon) * NODES_PER_DEGREE, absolute(noon - nights) * NODES_PER_DEGREE
     row, column = floor(low), floor(span)
     corner = multiply_add(row - table.first_node, table.means.shape[2], column)
-    store(integer(corner) * LANES, work.places.corner, day, half)
-    store(low - row, work.places.warmer, day, half)
-    store(span - column, work.places.wider, day, half)
+    store(integer(corner * LANES), work.places.corner, day, 0, 0)
+    store(low - row, work.places.warmer, day, 0, 0)
+    store(span - column, work.places.wider, day, 0, 0)
 
 
 @inline
@@ -170,8 +190,8 @@ def _read_half(means: Array, work: Workspace, block: int, day: int, half: int, l
     """An entry and its neighbour of wider range, at the day's minimum."""
     at = np.uint32(element(work.places.corner, day, half, lane))
     cool, warm = load_wide(means, block, 0, 0, at), load_wide(means, block, 1, 0, at)
-    narrow, wide = halves(multiply_add(warm - cool, element(work.places.warmer, day, half, lane), cool))
-    return multiply_add(wide - narrow, element(work.places.wider, day, half, lane), narrow)
+    narrow, wider = halves(multiply_add(warm - cool, element(work.places.warmer, day, half, lane), cool))
+    return multiply_add(wider - narrow, element(work.places.wider, day, half, lane), narrow)
 
 
 @inline
@@ -194,15 +214,15 @@ def _read_blocks(table: DayTable, work: Workspace, first: int, end: int) -> None
                 _read(table.means, work, block, day, 7),
             )
             for curve in range(LANES):
-                store(by_curve[curve] * 0.5, work.means, day, block * LANES + curve)
+                store(by_curve[curve], work.means, block * LANES + curve, day)
 
 
 @inline
 def net_reproduction(means: Array, day: int, life: Biology) -> Lanes:
-    """R0 = q F Π(1 − m)."""
-    offspring = load(means, day, 2 * life.stages + DAUGHTERS)
+    """R0 = q F Π(1 − m), on this day and the next."""
+    offspring = two_days(means, 2 * life.stages + DAUGHTERS, day)
     for stage in range(life.stages):
-        offspring *= load(means, day, life.stages + stage) * life.field_survival[stage]
+        offspring *= two_days(means, life.stages + stage, day) * life.field_survival[stage]
     return offspring
 
 
@@ -210,7 +230,7 @@ def net_reproduction(means: Array, day: int, life: Biology) -> Lanes:
 def _doubtful(means: Array, day: int, life: Biology) -> Lanes:
     doubt = absolute(net_reproduction(means, day, life) - 1) < R0_DOUBT
     for stage in range(life.stages):
-        gap = load(means, day, life.stages + stage) - life.lethal_survival
+        gap = two_days(means, life.stages + stage, day) - life.lethal_survival
         doubt |= absolute(gap) < life.lethal_doubt[stage]
     return doubt
 
@@ -218,6 +238,22 @@ def _doubtful(means: Array, day: int, life: Biology) -> Lanes:
 @inline
 def _blocks_for_indices(life: Biology) -> int:
     return (2 * life.stages + DAUGHTERS) // LANES + 1
+
+
+@inline
+def _half_day_sum(samples: Array, block: int, base: int, low: float, span: float) -> Lanes:
+    """From sample `base` + `low` to `span` samples above that."""
+    below, rise = single(0), single(0)
+    for first in range(0, len(HALF_DAY_HEIGHTS), LANES):
+        position = multiply_add(load(SINGLE_HEIGHTS, first), span, low)
+        at, past = (integer(position) + base) * LANES, position - floor(position)
+        for moment in range(LANES):
+            here = load(samples, block, 0, lane_of(at, moment))
+            below += here
+            rise = multiply_add(
+                load(samples, block, 1, lane_of(at, moment)) - here, lane_of(past, moment), rise
+            )
+    return below + rise
 
 
 @inline
@@ -231,24 +267,24 @@ def _average_directly(
             night, noon = float(year.low[day + 1 + half, lane]), float(year.high[day + 1, lane])
             low, span = min(night, noon) * SAMPLES_PER_DEGREE, abs(noon - night) * SAMPLES_PER_DEGREE
             base = math.floor(low) - table.first_node * SAMPLES_PER_NODE
-            mean += _half_day_mean(table.samples, block, base, low - math.floor(low), span) * 0.5
+            mean += _half_day_sum(table.samples, block, base, low - math.floor(low), span)
+        mean *= 1 / (2 * len(HALF_DAY_HEIGHTS))
         for curve in range(LANES):
-            means[day, block * LANES + curve, lane] = lane_of(mean, curve)
+            means[block * LANES + curve, day, lane] = lane_of(mean, curve)
 
 
 @inline
 def fill_day_means(table: DayTable, year: Scratch, life: Biology, work: Workspace) -> None:
     """Fill `work.means` for a group's year, as far as the indices need."""
     for day in range(DAYS):
-        _locate(table, year, day, 0, work)
-        _locate(table, year, day, 1, work)
+        _locate(table, year, day, work)
     _read_blocks(table, work, 0, _blocks_for_indices(life))
-    for day in range(DAYS):
+    for day in range(0, DAYS, 2):
         doubt = _doubtful(work.means, day, life)
         if any_lane(doubt):
-            for lane in range(LANES):
+            for lane in range(WIDE):
                 if lane_of(integer(doubt), lane):
-                    _average_directly(table, year, day, lane, life, work.means)
+                    _average_directly(table, year, day + lane // LANES, lane % LANES, life, work.means)
 
 
 @inline

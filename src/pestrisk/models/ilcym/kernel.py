@@ -33,7 +33,7 @@ def ilcym_layers(
     names, cohort = (*NAMES, "cohort_growth"), "cohort_growth" in wanted
     warmings = np.array(warmings, np.float32, order="C")
     steepest = np.abs(warmings - np.roll(warmings, 1, axis=1)).max()
-    limits = cells.coldest + warmings.min(), cells.hottest + warmings.max(), cells.widest + steepest
+    limits = cells.coldest + warmings.min(), cells.warmest_night + warmings.max(), cells.widest + steepest
     table = day_table(species, *map(float, limits), cohort=cohort)
     # Without a train, the cohort model is not even compiled.
     life, work, train = biology(species), workspace(table), empty_train(species, DAYS) if cohort else None
@@ -45,7 +45,7 @@ def ilcym_layers(
 @inline
 def _growth(table: DayTable, life: Biology, work: Workspace, train: Train) -> Lanes:
     # Where the founding eggs die on their first day, nothing more need be known.
-    if not any_lane(load(work.means, 0, life.stages) > life.lethal_survival):
+    if not any_lane(load(work.means, life.stages, 0) > life.lethal_survival):
         return single(GROWTH_FLOOR)
     fill_other_day_means(table, life, work)
     return cohort_growth(work.means, life, train)
