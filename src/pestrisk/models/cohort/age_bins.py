@@ -26,7 +26,7 @@ from pestrisk.simd.memory import element, halves, join, lane_of, load, load_wide
 from pestrisk.simd.steps import inline
 
 # A bin's stragglers are let go when they are this few beside the day's departures.
-NEGLIGIBLE = 1e-4
+NEGLIGIBLE = 1e-5
 # Clocks start here, as a pass may begin up to a set of bins before the first in use.
 FIRST_TICK = WIDE * PHASES
 ByDay = tuple[Lanes, Lanes, Lanes, Lanes]
