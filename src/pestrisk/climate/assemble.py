@@ -54,10 +54,7 @@ def assemble(
     )
     tmin = Temperatures(minima, unit, maxima, plausible)
     tmax = Temperatures(maxima, UNITS[high_units], minima, plausible)
-    climate = _dataset({"tmin": tmin, "tmax": tmax}, layout, low.years)
-    climate.attrs.update(title=title, source_units=low_units)
-    climate.encoding["files"] = list(dict.fromkeys(low.files + high.files))
-    return climate
+    return _dataset({"tmin": tmin, "tmax": tmax}, layout, low, high, title=title, source_units=low_units)
 
 
 def assemble_known(low: Stack, high: Stack, *, title: str) -> xr.Dataset:
@@ -65,18 +62,20 @@ def assemble_known(low: Stack, high: Stack, *, title: str) -> xr.Dataset:
     layout = layout_of(low)
     minima, maxima, unit = Oriented(low, layout), Oriented(high, layout), UNITS["C"]
     arrays = {"tmin": Temperatures(minima, unit, maxima, ()), "tmax": Temperatures(maxima, unit, minima, ())}
-    climate = _dataset(arrays, layout, low.years).assign_attrs(title=title, source_units="C")
-    climate.encoding["files"] = [*low.files, *high.files]
-    return climate
+    return _dataset(arrays, layout, low, high, title=title, source_units="C")
 
 
-def _dataset(arrays: dict[str, Temperatures], layout: Layout, years: tuple[int, ...]) -> xr.Dataset:
+def _dataset(
+    arrays: dict[str, Temperatures], layout: Layout, low: Stack, high: Stack, **attrs: str
+) -> xr.Dataset:
+    years = low.years
     time = {"year": np.array(years), "day": np.arange(365)} if years else {"month": np.arange(1, 13)}
     variables = {
         name: ((*time, "y", "x"), LazilyIndexedArray(array), {"units": "degC", "long_name": LONG_NAMES[name]})
         for name, array in arrays.items()
     }
-    climate = xr.Dataset(variables, {**time, "y": layout.y.centres, "x": layout.x.centres})
+    climate = xr.Dataset(variables, {**time, "y": layout.y.centres, "x": layout.x.centres}, attrs)
+    climate.encoding["files"] = list(dict.fromkeys(low.files + high.files))
     climate.rio.write_crs(layout.crs, inplace=True)
     return climate.rio.write_transform(layout.transform, inplace=True)
 

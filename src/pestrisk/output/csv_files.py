@@ -16,18 +16,19 @@ def write_csv(frame: pd.DataFrame, path: Path) -> None:
 
     Text that a spreadsheet would run as a formula gets an apostrophe in front. Numbers are untouched.
     """
+    safe = frame.copy()
     # Names and dates recur in every row.
-    safe, inert_text = frame.copy(), cache(_inert)
-
-    def inert(cell: object) -> object:
-        return inert_text(cell) if isinstance(cell, str) else cell
-
+    inert = cache(_inert)
     for position, dtype in enumerate(frame.dtypes):
         if dtype.kind == "O":
             column = frame.iloc[:, position].astype(object)
-            safe.isetitem(position, column.map(inert).array)
-    safe.rename(columns=_inert).to_csv(path, index=False, encoding="utf-8-sig", lineterminator="\r\n")
+            safe.isetitem(
+                position, column.map(lambda cell: inert(cell) if isinstance(cell, str) else cell).array
+            )
+    safe.rename(columns=lambda name: _inert(str(name))).to_csv(
+        path, index=False, encoding="utf-8-sig", lineterminator="\r\n"
+    )
 
 
-def _inert(cell: object) -> object:
-    return FORMULA_START.sub("'", cell) if isinstance(cell, str) and not NUMBER.fullmatch(cell) else cell
+def _inert(text: str) -> str:
+    return text if NUMBER.fullmatch(text) else FORMULA_START.sub("'", text)

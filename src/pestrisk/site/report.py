@@ -76,7 +76,7 @@ def _short(table: pd.DataFrame) -> pd.DataFrame:
         if column.dtype.kind == "M":
             short[name] = np.where(column.isna(), "", column.to_numpy("datetime64[D]").astype(str))
         elif column.dtype == np.float64 and name not in ("longitude", "latitude"):
-            values, places = np.unique(column, return_inverse=True)
+            values, places = np.unique(column + 0.0, return_inverse=True)  # −0 is 0
             short[name] = np.array([float(f"{value:.6g}") for value in values.tolist()])[places]
     return short
 

@@ -29,17 +29,23 @@ class Site(NamedTuple):
     years: Array  # its `whole_years`
 
 
+class _Kind(NamedTuple):
+    years: int
+    has_readings: bool
+    has_normals: bool
+    has_spreads: bool
+    has_forecast: bool
+
+
 def alike(weathers: Sequence[Weather]) -> Iterator[list[Site]]:
     """Batches of sites with as many years, and the same kind of weather."""
     groups = defaultdict(list)
     for number, weather in enumerate(weathers):
-        years, parts = (
-            whole_years(weather),
-            (weather.readings, weather.normals, weather.spreads, weather.forecast),
-        )
-        groups[len(years), *(part is None for part in parts)].append(Site(number, weather, years))
-    for (count, has_extremes_alone, *_), sites in groups.items():
-        most = max(1, CELL_YEARS_AT_ONCE // max(count, 1)) if has_extremes_alone else 1
+        site = Site(number, weather, whole_years(weather))
+        parts = weather.readings, weather.normals, weather.spreads, weather.forecast
+        groups[_Kind(len(site.years), *(part is not None for part in parts))].append(site)
+    for kind, sites in groups.items():
+        most = 1 if kind.has_readings else max(1, CELL_YEARS_AT_ONCE // max(kind.years, 1))
         yield from (sites[first : first + most] for first in range(0, len(sites), most))
 
 
@@ -51,15 +57,7 @@ def tables_of(job: Job, sites: Sequence[Site]) -> tuple[pd.DataFrame, pd.DataFra
     if not count:
         return table.reindex(columns=[*table, *names]), pd.DataFrame(columns=["scenario", "year", *names])
     labels = np.array([years_of(site.weather.dates[site.years.min(axis=1)]) for site in sites])
-    seasons = [
-        (
-            site.weather,
-            np.array([_in_season(site.weather, *year) for year in zip(own, site.years, strict=True)]),
-        )
-        if any(model.seasonal for model in job.models)
-        else (site.weather, site.years)
-        for site, own in zip(sites, labels, strict=True)
-    ]
+    seasons = [(site.weather, _seasons(job, site, own)) for site, own in zip(sites, labels, strict=True)]
     found = _layers(job, sites, seasons)
     # By (site, scenario, year), as the rows are.
     layers = {
@@ -86,6 +84,13 @@ def _layers(job: Job, sites: Sequence[Site], seasons: Sequence[tuple[Weather, Ar
     if seasonal := [model for model in job.models if model.seasonal]:
         layers |= run_models(seasonal, job.species, weather_cells(*seasons), job.warmings)
     return layers
+
+
+def _seasons(job: Job, site: Site, labels: Array) -> Array:
+    """The site's years as the seasonal models take them."""
+    if not any(model.seasonal for model in job.models):
+        return site.years
+    return np.array([_in_season(site.weather, *year) for year in zip(labels, site.years, strict=True)])
 
 
 def _in_season(weather: Weather, label: int, year: Array) -> Array:
