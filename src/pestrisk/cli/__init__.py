@@ -5,6 +5,7 @@ import errno
 import gc
 import io
 import logging
+import os
 import sys
 import warnings
 from typing import Annotated
@@ -25,6 +26,7 @@ from pestrisk.feedback import InputError, logger
 from pestrisk.files.files_read import sparing_inputs
 from pestrisk.files.wildcards import expanding_patterns, with_home_and_variables
 
+OBJECTS_OF_IMPORTS = 300_000
 REMEDIES = {
     errno.ENOSPC: "Free some space",
     errno.EDQUOT: "Free some of your quota",
@@ -65,7 +67,14 @@ class _Notes(logging.Handler):
 
 def _spare_the_collector() -> None:
     """The libraries' millions of objects live to the end; sweeping them costs seconds, and frees nothing."""
-    gc.set_threshold(100_000, 20, 100)
+
+    def after_the_imports(*_: object) -> None:
+        gc.callbacks.remove(after_the_imports)
+        gc.freeze()
+        gc.set_threshold(100_000, 20, 100)
+
+    gc.set_threshold(OBJECTS_OF_IMPORTS)
+    gc.callbacks.append(after_the_imports)
     atexit.register(gc.freeze)
 
 
@@ -73,6 +82,8 @@ def main(arguments: list[str] | None = None) -> None:
     """Run a command and exit: with 2 for a user's mistake, and 1 if the machine fails it."""
     if own_process := arguments is None:
         _spare_the_collector()
+        # Else its idle threads spin for 2²⁸ cycles.
+        os.environ.setdefault("OPENBLAS_THREAD_TIMEOUT", "20")
         if sys.platform == "win32":
             arguments = with_home_and_variables(sys.argv[1:])
     for stream in (sys.stdout, sys.stderr):

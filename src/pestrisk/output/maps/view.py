@@ -121,9 +121,12 @@ class View:
             quarter = self.project(np.full_like(lat, middle + 90), lat)[0]
             lat[np.abs(down) > self.projection.y_limits[1]] = np.nan
             return middle + 90 * across / quarter[:, None], lat[:, None]
-        lon, lat = self.unproject(*np.meshgrid(across, down))
+        # The west mirrors the east, to the millimetre.
+        distances, columns = np.unique(np.abs(across).round(3), return_inverse=True)
+        lon, lat = self.unproject(*np.meshgrid(distances, down))
         with np.errstate(invalid="ignore"):
-            return lon - 360 * np.rint((lon - middle) / 360), lat
+            east = np.abs(lon - middle - 360 * np.rint((lon - middle) / 360))
+            return middle + np.sign(across) * east[:, columns], lat[:, columns]
 
 
 @lru_cache(maxsize=2)
