@@ -24,7 +24,7 @@ def refuse(event, _):
 sys.addaudithook(refuse)
 import pestrisk.cli
 assert pestrisk.__file__.startswith(os.environ["PYTHONPATH"]), pestrisk.__file__
-pestrisk.cli.main(["run", "--region", "europe", "--out", "out"])
+pestrisk.cli.main(["run", "--region", "europe", "--out", "out", "--overwrite"])
 """
 
 
@@ -61,7 +61,8 @@ def main() -> None:
         from_git = install(work, f"git+{CHECKOUT.as_uri()}", work / "git")
         if differing := from_wheel ^ from_git:
             sys.exit(f"The wheel and the git install differ: {sorted(map(str, differing))}")
-        python(work, "-c", OFFLINE_RUN, env=os.environ | {"PYTHONPATH": str(work / "wheel")})
+        for _ in ("compiling", "from the cache"):
+            python(work, "-c", OFFLINE_RUN, env=os.environ | {"PYTHONPATH": str(work / "wheel")})
         for product in ("report.html", "maps/population_pressure.png", "plus2/cohort_growth.tif"):
             if not (work / "out" / product).is_file():
                 sys.exit(f"The installed package did not write {product}.")

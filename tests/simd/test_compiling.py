@@ -1,3 +1,6 @@
+import subprocess
+import sys
+
 import numpy as np
 from numba import njit
 from numba.core import event
@@ -37,3 +40,19 @@ def test_a_curve_is_a_ufunc_that_takes_any_layout_of_arrays():
         optima = np.reshape([26, 28, 30], (3, *[1] * np.ndim(temperature)))
         expected = np.vectorize(equation.function, [float])(np.float64(temperature), 4.6, optima, 0.1, 0.18)
         np.testing.assert_allclose(equation(temperature, 4.6, optima, 0.1, 0.18), expected, rtol=1e-12)
+
+
+EVERY_MODEL = """
+import sys, pestrisk
+for species in ("bemisia-tabaci", "aphalara-itadori"):
+    layers = pestrisk.risk(species, pestrisk.open_climate(region=(10, 44, 11, 45))).compute()
+    print([layer.values.tolist() for layer in layers.values()])
+print("numba.np.arraymath" in sys.modules)
+"""
+
+
+def test_cached_kernels_run_alike_without_loading_the_compiler(capsys):
+    exec(EVERY_MODEL, {})
+    *expected, _ = capsys.readouterr().out.splitlines()
+    loaded = subprocess.check_output([sys.executable, "-c", EVERY_MODEL], text=True)
+    assert loaded.splitlines() == [*expected, "False"]

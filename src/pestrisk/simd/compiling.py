@@ -2,7 +2,7 @@
 
 import hashlib
 from collections.abc import Callable
-from contextlib import AbstractContextManager
+from contextlib import AbstractContextManager, suppress
 from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
@@ -11,6 +11,9 @@ import numba
 import numpy as np
 from numba import types
 from numba.core import event
+from numba.core.caching import FunctionCache
+from numba.core.ccallback import CFunc
+from numba.core.runtime import rtsys
 from numba.cpython.unsafe import tuple as tuples
 from numba.np.ufunc._internal import PyUFunc_None, fromfunc
 
@@ -57,7 +60,7 @@ def kernel(function: F) -> F:
     """A compiled function that Python calls."""
     # Numba names its cache for the function and watches only that one file, not those inlined into it.
     function.__qualname__ += f"_{_digest_of_kernel_sources()}"
-    return cast(F, _cached(numba.njit, function, **OPTIONS))
+    return cast(F, _cached(numba.njit(**OPTIONS)(function), function))
 
 
 def ufunc(function: Callable[..., float], arguments: int) -> Any:
@@ -75,7 +78,8 @@ def ufunc(function: Callable[..., float], arguments: int) -> Any:
             arrays[arguments][at * (strides[arguments] >> 3)] = step(*values)
 
     loop.__qualname__ = f"{function.__name__}_{_digest_of_kernel_sources()}"
-    compiled = _cached(numba.cfunc, loop, UFUNC_LOOP, error_model="numpy")
+    compiled = _cached(CFunc(loop, (UFUNC_LOOP.args, types.void), {}, {"error_model": "numpy"}), loop)
+    compiled.compile()
     kinds = [np.dtype(float).num] * (arguments + 1)
     return fromfunc(
         function.__name__, "", [compiled.address], [kinds], arguments, 1, [None], compiled, PyUFunc_None
@@ -90,9 +94,17 @@ def _digest_of_kernel_sources() -> str:
     return hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()[:12]
 
 
-def _cached(decorator: Any, function: Callable[..., Any], *arguments: Any, **options: Any) -> Any:
-    try:
-        return decorator(*arguments, cache=True, **options)(function)
-    except RuntimeError:
-        # Neither the package nor the user's cache folder can be written: compile on every run.
-        return decorator(*arguments, **options)(function)
+class _Cache(FunctionCache):
+    """Numba's own first imports all that it can compile, which code that is only loaded has no use for."""
+
+    def load_overload(self, sig: Any, target_context: Any) -> Any:
+        rtsys.initialize(target_context)
+        with self._guard_against_spurious_io_errors():
+            return self._load_overload(sig, target_context)
+
+
+def _cached(compiled: Any, function: Callable[..., Any]) -> Any:
+    # If neither the package nor the user's cache folder can be written, every run compiles.
+    with suppress(RuntimeError):
+        compiled._cache = _Cache(function)
+    return compiled
