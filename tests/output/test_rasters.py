@@ -44,6 +44,16 @@ def test_gdalinfo_sees_a_cloud_optimised_file(tmp_path):
     assert [overview["size"][0] for overview in band["overviews"]] == [600, 300]
 
 
+@pytest.mark.parametrize(("width", "block"), [(3, 128), (128, 128), (129, 256), (257, 512)])
+def test_a_small_grid_is_one_small_block(tmp_path, width, block):
+    results = simulated_results((4e6, 2e6, 4e6 + 1000 * width, 2.02e6), 1000, crs="EPSG:3035", warming=[0])
+    write_rasters(results[["generation_index"]], tmp_path)
+    with rasterio.open(tmp_path / "baseline/generation_index.tif") as raster:
+        np.testing.assert_array_equal(raster.read(), results.generation_index)
+        assert raster.block_shapes == [(block, block)] and not raster.overviews(1)
+        assert raster.tags(ns="IMAGE_STRUCTURE")["LAYOUT"] == "COG"
+
+
 def test_windows_of_a_lazy_grid_give_the_same_file(tmp_path, monkeypatch):
     results = simulated_results(cell=0.08, warming=[0])[["generation_index"]]
     monkeypatch.setattr(windows, "WINDOW_SIDE", 200)

@@ -50,6 +50,6 @@ def land_borders() -> MultiLineString:
 
 def _unpack(name: str, kind: GeometryType, levels: int) -> np.ndarray:
     with np.load(FILE) as stored:
-        points = np.cumsum(stored[f"{name}_steps"], axis=1).T / STEPS_PER_DEGREE
+        points = np.cumsum(stored[f"{name}_steps"], axis=1, dtype=np.int32).T / STEPS_PER_DEGREE
         offsets = [stored[f"{name}_offsets{level}"].astype(np.int64) for level in range(levels)]
     return shapely.from_ragged_array(kind, np.ascontiguousarray(points), offsets)

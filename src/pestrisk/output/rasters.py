@@ -98,7 +98,9 @@ def _write_geotiff(layer: xr.DataArray, about: Layer, stem: Path, grid: dict, st
         # An average would invent classes, and blend "absent" with real values.
         factors = [2**level for level in range(1, 20) if max(raster.shape) > BLOCK * 2 ** (level - 1)]
         raster.build_overviews(factors, Resampling.nearest)
-        options = {"compress": "DEFLATE", "level": 1, "blocksize": BLOCK, "bigtiff": "IF_SAFER"}
+        # A block is compressed whole, however little of it a small grid fills.
+        block = next((side for side in (BLOCK // 4, BLOCK // 2) if side >= max(raster.shape)), BLOCK)
+        options = {"compress": "DEFLATE", "level": 1, "blocksize": block, "bigtiff": "IF_SAFER"}
         staged.copy_to(stem.with_suffix(".tif"), driver="COG", resampling="NEAREST", **options)
     stem.with_suffix(".qml").write_text(style, encoding="utf-8")
 

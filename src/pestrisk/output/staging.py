@@ -59,7 +59,7 @@ def staged_raster(layer: xr.DataArray, folder: Path, grid: dict, no_data: float)
     else:
         profile["driver"] = "MEM"
     with (
-        TemporaryDirectory(dir=folder, prefix=".") as scratch,
+        TemporaryDirectory(dir=folder, prefix=".") if on_disk else nullcontext(folder) as scratch,
         _explained(Path(scratch, "staged.tif")) if on_disk else nullcontext(),
         rasterio.open(Path(scratch, "staged.tif"), "w+", **profile, **grid) as raster,
     ):
