@@ -19,10 +19,11 @@ from pestrisk.simd.memory import load_wide, store
 
 CELLS, ROUNDS = 4096, 10_000_000
 # For a whitefly cell-year: (operations on eight numbers, bytes moved). Counted from the source, without
-# shuffles, addresses and searches. The cohort model passes over about 43 sets of eight age bins a day.
+# shuffles, addresses and searches. In a year, the cohort model passes over 1,550 sets of sixteen older
+# bins and 450 sets that take new cohorts, as counted in its loops.
 WORK = {
     "indices": (365 * 20, 365 * 256),
-    "cohort": (365 * (44 + 43 * 2), 365 * (512 + 43 * 96)),
+    "cohort": (365 * 44 + 2 * (1550 * 9 + 450 * 16), 365 * 512 + 64 * (1550 * 7 + 450 * 11)),
     "pbdm": (8760 * 47 / LANES, 8760 * 68),
 }
 

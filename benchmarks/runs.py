@@ -10,6 +10,7 @@ import subprocess
 import sys
 import tempfile
 import time
+from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
 import numpy as np
@@ -134,7 +135,9 @@ def main() -> None:
             run(f"Europe, {draws} draws", 1, *flags, "--draws", draws)
     for factor in (1, 2, 4) if "size" in parts else ():
         with tempfile.TemporaryDirectory() as folder:
-            climate = upsample(arguments.worldclim, factor, Path(folder) / "climate")
+            # A child's peak memory starts from its parent's.
+            with ProcessPoolExecutor(1) as apart:
+                climate = apart.submit(upsample, arguments.worldclim, factor, Path(folder, "fine")).result()
             run(f"indices, cells × {factor**2}", 2, "--climate", climate, "--models", "indices")
     if "sums" in parts:
         beetle = ("--species", "popillia-japonica", *worldclim)
