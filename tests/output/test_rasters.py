@@ -54,6 +54,14 @@ def test_a_small_grid_is_one_small_block(tmp_path, width, block):
         assert raster.tags(ns="IMAGE_STRUCTURE")["LAYOUT"] == "COG"
 
 
+def test_staging_leaves_the_other_rasters_of_a_folder(tmp_path):
+    results = simulated_results(warming=[0])[["generation_index"]]
+    write_rasters(results, tmp_path)
+    other = (tmp_path / "baseline/generation_index.tif").rename(tmp_path / "baseline/staged.tif")
+    write_rasters(results, tmp_path)
+    assert other.is_file()
+
+
 def test_windows_of_a_lazy_grid_give_the_same_file(tmp_path, monkeypatch):
     results = simulated_results(cell=0.08, warming=[0])[["generation_index"]]
     monkeypatch.setattr(windows, "WINDOW_SIDE", 200)

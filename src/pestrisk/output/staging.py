@@ -59,9 +59,9 @@ def staged_raster(layer: xr.DataArray, folder: Path, grid: dict, no_data: float)
     else:
         profile["driver"] = "MEM"
     with (
-        TemporaryDirectory(dir=folder, prefix=".") if on_disk else nullcontext(folder) as scratch,
-        _explained(Path(scratch, "staged.tif")) if on_disk else nullcontext(),
-        rasterio.open(Path(scratch, "staged.tif"), "w+", **profile, **grid) as raster,
+        # In memory it has no name, as rasterio would delete a file of that name.
+        _scratch_file(folder) if on_disk else nullcontext("") as path,
+        rasterio.open(path, "w+", **profile, **grid) as raster,
     ):
         has_data, total = False, 0
         for band in range(count):
@@ -101,11 +101,14 @@ def require_room(path: Path, more: int = 0) -> None:
 
 
 @contextmanager
-def _explained(staged: Path) -> Iterator[None]:
-    try:
-        yield
-    except (RasterioError, CPLE_BaseError, SystemError) as error:  # the last is for an error without words
-        require_room(staged)
-        # GDAL removes a copy that failed, which may have been what filled the disk.
-        cause = "a raster could not be written whole, as on a full disk"
-        raise OSError(errno.EIO, cause, str(staged.parents[1])) from error
+def _scratch_file(folder: Path) -> Iterator[Path]:
+    """A path to stage at. GDAL's failures within the block become OSErrors."""
+    with TemporaryDirectory(dir=folder, prefix=".") as scratch:
+        staged = Path(scratch, "staged.tif")
+        try:
+            yield staged
+        except (RasterioError, CPLE_BaseError, SystemError) as error:  # the last is an error without words
+            require_room(staged)
+            # GDAL removes a copy that failed, which may have been what filled the disk.
+            cause = "a raster could not be written whole, as on a full disk"
+            raise OSError(errno.EIO, cause, str(folder)) from error
