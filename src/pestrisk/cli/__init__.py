@@ -66,7 +66,7 @@ class _Notes(logging.Handler):
 
 
 def _spare_the_collector() -> None:
-    """The libraries' millions of objects live to the end; sweeping them costs seconds, and frees nothing."""
+    """The libraries' objects live to the end, so the first sweep freezes them and none looks at them."""
 
     def after_the_imports(*_: object) -> None:
         gc.callbacks.remove(after_the_imports)
@@ -82,7 +82,7 @@ def main(arguments: list[str] | None = None) -> None:
     """Run a command and exit: with 2 for a user's mistake, and 1 if the machine fails it."""
     if own_process := arguments is None:
         _spare_the_collector()
-        # Else its idle threads spin for 2²⁸ cycles.
+        # Else OpenBLAS's idle threads spin for a tenth of a second, in numpy and again in scipy.
         os.environ.setdefault("OPENBLAS_THREAD_TIMEOUT", "20")
         if sys.platform == "win32":
             arguments = with_home_and_variables(sys.argv[1:])

@@ -25,7 +25,7 @@ F = TypeVar("F", bound=Callable[..., Any])
 OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
 with_item: Any = tuples.tuple_setitem  # its type hints count the typing context as an argument
 # The arrays, their length, their strides in bytes, and data that we have none of.
-UFUNC_LOOP = types.void(
+LOOP_ARGUMENTS = (
     types.CPointer(types.CPointer(types.float64)),
     types.CPointer(types.intp),
     types.CPointer(types.intp),
@@ -78,7 +78,7 @@ def ufunc(function: Callable[..., float], arguments: int) -> Any:
             arrays[arguments][at * (strides[arguments] >> 3)] = step(*values)
 
     loop.__qualname__ = f"{function.__name__}_{_digest_of_kernel_sources()}"
-    compiled = _cached(CFunc(loop, (UFUNC_LOOP.args, types.void), {}, {"error_model": "numpy"}), loop)
+    compiled = _cached(CFunc(loop, (LOOP_ARGUMENTS, types.void), {}, {"error_model": "numpy"}), loop)
     compiled.compile()
     kinds = [np.dtype(float).num] * (arguments + 1)
     return fromfunc(
