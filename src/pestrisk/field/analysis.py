@@ -8,6 +8,7 @@ import pandas as pd
 
 from pestrisk.feedback import InputError, collected_notes, note, suggest
 from pestrisk.field import cohort_tables, regressions
+from pestrisk.field.density import density_dependence
 from pestrisk.field.inference import Inference
 from pestrisk.field.marginals import ADULT, ALL
 from pestrisk.field.rates import Biology, cohort_rates, lacks_rates, load_curves, match_stages
@@ -141,7 +142,7 @@ def _tables(
             name: pd.concat(each[name] for each in comparisons) for first in comparisons[:1] for name in first
         },
         "key_factors": regressions.key_factors(study),
-        "density_dependence": regressions.density_dependence(study),
+        "density_dependence": density_dependence(study, species_stages),
         "hosts": hosts,
         "host_correlations": regressions.host_correlations(hosts, inference.draws, inference.seed),
         "field_mortality": risks,

@@ -1,4 +1,4 @@
-"""Key factors, density dependence, and hosts beside parasitism."""
+"""Key factors, and hosts beside parasitism."""
 
 from collections.abc import Iterator
 from itertools import groupby
@@ -10,11 +10,10 @@ from scipy import stats
 from pestrisk.feedback import InputError, note, suggest
 from pestrisk.field.entries import folded
 from pestrisk.field.marginals import ADULT, ALL, Array, Flags, k_value
-from pestrisk.field.resampling import FALSE_DISCOVERY_RATE, adjusted, group_means, two_sided
+from pestrisk.field.resampling import group_means, two_sided
 from pestrisk.field.study import Study
 
 FEWEST_POINTS = 3
-LAGS = {"direct": "density", "delayed": "previous_density"}
 
 
 def key_factors(study: Study) -> pd.DataFrame:
@@ -24,7 +23,7 @@ def key_factors(study: Study) -> pd.DataFrame:
     for group, members in study.groups.items():
         usable = k[members & np.isfinite(k[:, -1])]
         for at, (stage, cause) in enumerate(study.factors.labels[:-1]):
-            if line := _line(usable[:, -1], usable[:, at]):
+            if line := line_through(usable[:, -1], usable[:, at]):
                 kind = "stage" if cause == ALL else "cause" if stage == ALL else "cause within stage"
                 names = {"treatment": group, "kind": kind, "stage": stage, "cause": cause}
                 rows.append(names | {"mean_k": usable[:, at].mean()} | line)
@@ -35,27 +34,6 @@ def key_factors(study: Study) -> pd.DataFrame:
         return pd.DataFrame()
     table = pd.DataFrame(rows).drop(columns="p")
     return table.assign(key=table.slope == table.groupby(["treatment", "kind"]).slope.transform("max"))
-
-
-def density_dependence(study: Study) -> pd.DataFrame:
-    """Each k-value regressed on ln density as its stage began, and a generation before."""
-    rows: list[dict] = []
-    for lag, column in LAGS.items():
-        density, found = study.values[column], len(rows)
-        if (density == 0).any():
-            note(f"A {column} of 0 has no logarithm, so it is left out of the {lag} regressions.")
-        logarithm = np.log(np.where(density > 0, density, np.nan))
-        for stage, first, cause, k in _k_by_sample(study, density):
-            for group, members in study.groups.items():
-                if line := _line(logarithm[members, first], k[members]):
-                    rows.append({"treatment": group, "lag": lag, "stage": stage, "cause": cause} | line)
-        if len(rows) == found:
-            note(f"{lag.title()} density dependence is not tested: it needs '{column}' for several cohorts.")
-    if not rows:
-        return pd.DataFrame()
-    table = pd.DataFrame(rows)
-    table["p_adjusted"] = table.groupby(["treatment", "lag"]).p.transform(adjusted)
-    return table.assign(significant=table.p_adjusted <= FALSE_DISCOVERY_RATE)
 
 
 def parasitism_and_hosts(study: Study, causes: list[str]) -> pd.DataFrame:
@@ -69,7 +47,7 @@ def parasitism_and_hosts(study: Study, causes: list[str]) -> pd.DataFrame:
     chosen = [known[folded(cause)] for cause in causes]
     chosen = chosen or [at for name, at in known.items() if "parasit" in name]
     density = study.values["density"]
-    hosts = {name: density[:, stages[0]] for name, stages in _samples(study, density)}
+    hosts = {name: density[:, stages[0]] for name, stages in samples(study, density)}
     hosts[ADULT] = study.values["adult_density"]
     hosts = {name: each for name, each in hosts.items() if np.isfinite(each).any()}
     if not chosen or not hosts:
@@ -115,24 +93,14 @@ def _spearman(x: Array, y: Array, draws: int, seed: int) -> tuple[float, float]:
     return float(correlation), float(two_sided(correlation, shuffled @ first / len(x)))
 
 
-def _samples(study: Study, density: Array) -> Iterator[tuple[str, list[int]]]:
+def samples(study: Study, density: Array) -> Iterator[tuple[str, list[int]]]:
     """Neighbouring stages with the same densities were sampled together."""
     for _, together in groupby(range(len(study.stages)), key=lambda at: density[:, at].tobytes()):
         stages = list(together)
         yield " + ".join(study.stages[at] for at in stages), stages
 
 
-def _k_by_sample(study: Study, density: Array) -> Iterator[tuple[str, int, str, Array]]:
-    k, factors = k_value(study.rates), study.factors
-    for name, stages in _samples(study, density):
-        within = np.isin(factors.stage, stages)
-        for cause in np.unique(factors.cause[within]):
-            yield name, stages[0], study.causes[cause], k[:, within & (factors.cause == cause)].sum(1)
-        if len(set(factors.cause[within])) > 1:
-            yield name, stages[0], ALL, k[:, within].sum(1)
-
-
-def _line(x: Array, y: Array) -> dict[str, float]:
+def line_through(x: Array, y: Array) -> dict[str, float]:
     """The least-squares line through the finite points, or nothing if they do not settle one."""
     finite = np.isfinite(x) & np.isfinite(y)
     x, y = x[finite], y[finite]
