@@ -2,13 +2,16 @@
 
 import math
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
 
 from pestrisk.cli import options
 from pestrisk.cli.options import flag
-from pestrisk.feedback import InputError, progress
+from pestrisk.feedback import InputError, note
+
+if TYPE_CHECKING:
+    from pestrisk.species import Species
 
 Individuals = Annotated[int | None, flag("N", "Insects in each random table. Default: 100.")]
 Repeats = Annotated[int | None, flag("N", "How many random tables. Default: 30.")]
@@ -16,7 +19,9 @@ TableFile = Annotated[Path, flag("FILE.csv", "The table. Its figure goes beside 
 
 
 def lifetable(
-    species: options.SpeciesName = None,
+    species: Annotated[
+        str | None, flag("ID|FILE,…", "One species, or several to compare. Default: bemisia-tabaci.")
+    ] = None,
     temperature: Annotated[
         str, flag("FROM:TO:STEP|°C,…", "Daily mean temperatures, as a range or a list.")
     ] = "0:40:0.5",
@@ -36,12 +41,9 @@ def lifetable(
     Example: pestrisk lifetable --species bemisia-tabaci --temperature 10:36:0.05 --out whitefly.csv
     """
     from pestrisk.files.folder import output_file
-    from pestrisk.lifetable.deterministic import life_table, thermal_limits
-    from pestrisk.lifetable.figures import draw_life_table
-    from pestrisk.lifetable.stochastic import stochastic_life_table
+    from pestrisk.lifetable.tabulating import Method, tabulate
     from pestrisk.output.csv_files import write_csv
     from pestrisk.output.plots import save
-    from pestrisk.species import load_species
 
     drawing = {"individuals": individuals, "repeats": repeats, "seed": seed}
     given = {name: value for name, value in drawing.items() if value is not None}
@@ -54,33 +56,33 @@ def lifetable(
         )
     if out.suffix.lower() != ".csv":
         raise InputError(f"--out {out}: is the table's file. End it with .csv.")
-    chosen, means = load_species(species or options.DEFAULT_SPECIES), _range(temperature)
+    chosen, means = _species(species or options.DEFAULT_SPECIES), _range(temperature)
     picture = out.with_suffix(".png")
     with (
         output_file(out, overwrite=overwrite, command="lifetable") as table_path,
         output_file(picture, overwrite=overwrite, command="lifetable") as plot,
     ):
-        if stochastic:
-            # These come first, as their limits are the sooner met.
-            with progress("Life tables", len(means)) as advance:
-                table = stochastic_life_table(chosen, means, swing=swing, advance=advance, **given)
-            exact = life_table(chosen, means, swing=swing, method=method)
-            lines = {"deterministic": exact, "random, with 95 % limits": table}
-        else:
-            table = life_table(chosen, means, swing=swing, method=method)
-            lines = {f"± {swing:g} °C daily" if swing else "constant": table}
-            if swing:
-                lines["constant"] = life_table(chosen, means, method=method)
         # A refusal must come before the files do.
-        lower, upper, optimum, highest = thermal_limits(chosen, swing=swing, method=method)
+        table, figure, findings = tabulate(
+            chosen, means, Method(method, swing, given if stochastic else None)
+        )
         write_csv(table, table_path)
-        save(draw_life_table(chosen, lines), plot)
-    if math.isnan(highest):
-        print(f"{chosen.name} increases at no temperature.")
-    else:
-        span = f"from {lower:.2f} to {upper:.2f} °C".replace("nan", "(no limit)")
-        print(f"{chosen.name} increases {span}, fastest at {optimum:.2f} °C (λ = {highest:.4f}, {method}).")
-    print(f"Results: {out} and {picture}")
+        save(figure, plot)
+    print(*findings, f"Results: {out} and {picture}", sep="\n")
+
+
+def _species(given: str) -> "dict[str, Species] | Species":
+    """A list gives its species by their ids."""
+    from pestrisk.scenario.species_list import listed_species, names_several
+    from pestrisk.species import load_species
+
+    if not names_several(given, Path()):
+        return load_species(given)
+    listed = listed_species(given, Path(), ())
+    chosen = {name: each.species for name, each in listed.items() if each.by_name or each.species.stages}
+    if len(chosen) < len(listed):
+        note(f"{len(listed) - len(chosen)} species have no demography, and are left out.")
+    return chosen
 
 
 def _range(text: str) -> list[float]:

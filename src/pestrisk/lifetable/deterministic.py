@@ -1,5 +1,6 @@
 """Life tables at constant temperatures, or with the same swing every day."""
 
+from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
@@ -26,6 +27,7 @@ from pestrisk.species.responses import Responses, day_temperatures, mean_respons
 METHODS = ("approximate", "lotka")
 COLDEST, HOTTEST, WIDEST_SWING = -60, 70, 30
 MOST_TEMPERATURES = 20_000
+SEARCHED = np.arange(-20, 60.1, 0.5)  # for limits, whatever the table holds
 FOUNDERS = 1e12  # so that the cohort model drops no cohort for being small
 
 
@@ -108,14 +110,16 @@ def _by_age(species: Species, days: Responses, entered: Array) -> Array:
     return np.append(0, births)[: len(entered)]
 
 
+def finite_rates(species: Species, temperatures: Array, swing: float, method: str) -> pd.Series:
+    """λ by temperature, each rounded to 0.01 °C."""
+    table = life_table(species, temperatures.round(2), swing=swing, method=method)
+    return table.set_index("temperature")["lambda"]
+
+
 def thermal_limits(species: Species, *, swing: float = 0, method: str = "approximate") -> ThermalLimits:
     """The limits and the optimum, to 0.01 °C."""
-
-    def rates(temperatures: Array) -> pd.Series:
-        table = life_table(species, temperatures.round(2), swing=swing, method=method)
-        return table.set_index("temperature")["lambda"]
-
-    coarse = rates(np.arange(-20, 60.1, 0.5))
+    rates = partial(finite_rates, species, swing=swing, method=method)
+    coarse = rates(SEARCHED)
     growing = coarse.index[coarse > 1]
     if growing.empty:
         return ThermalLimits(np.nan, np.nan, np.nan, np.nan)

@@ -1,11 +1,13 @@
-"""Life-table parameters against temperature, as in figure 5 of Sporleder et al. 2016 and 2022."""
+"""Life-table parameters against temperature, as in figures 5 and 6 of Sporleder et al. 2016."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
+import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from pestrisk.output.plots import new_figure, plain
+from pestrisk.lifetable.rivals import Crossing
+from pestrisk.output.plots import COLOURS, new_figure, plain
 from pestrisk.species.schema import Species
 
 PANELS = {
@@ -20,18 +22,41 @@ PANELS = {
 
 def draw_life_table(species: Species, tables: Mapping[str, pd.DataFrame]) -> Figure:
     """Six parameters, with a line for each labelled table and a band where it has confidence limits."""
+    figure, panels = _draw(tables, species.tested_range or ())
+    panels[1].legend(fontsize=8, frameon=False)
+    figure.suptitle(plain(species.name), style="italic", fontsize=11)
+    figure.supxlabel("Mean temperature (°C); grey lies outside the tested range", fontsize=9)
+    return figure
+
+
+def draw_rivals(
+    species: Mapping[str, Species], tables: Mapping[str, pd.DataFrame], crossings: Sequence[Crossing]
+) -> Figure:
+    """The same with a line for each species, and a ring where two growth rates cross."""
+    ranges = np.array([each.tested_range for each in species.values()])
+    figure, panels = _draw(tables, (ranges[:, 0].max(), ranges[:, 1].min()))
+    lines, font = panels[0].get_legend_handles_labels()[0], {"style": "italic", "size": 9}
+    figure.legend(handles=lines, loc="outside upper center", ncols=3, frameon=False, prop=font)
+    temperature, rate = np.reshape(crossings, (-1, 2)).T
+    for axes, height in ((panels[0], np.log(rate)), (panels[1], rate)):
+        axes.plot(temperature, height, "ko", markerfacecolor="none", scalex=False, scaley=False)
+    figure.supxlabel("Mean temperature (°C); grey lies outside some species’ tested range", fontsize=9)
+    return figure
+
+
+def _draw(tables: Mapping[str, pd.DataFrame], tested: tuple[float, ...]) -> tuple[Figure, np.ndarray]:
     figure, panels = new_figure(2, 3)
     rows = pd.concat(tables.values())
     for axes, (name, title) in zip(panels, PANELS.items(), strict=True):
-        for label, unsorted in tables.items():
+        for index, (label, unsorted) in enumerate(tables.items()):
             table = unsorted.sort_values("temperature")
-            marker = "o" if len(table) <= 30 else None
-            (line,) = axes.plot(table["temperature"], table[name], marker=marker, ms=3, label=plain(label))
+            style = "o" * (len(table) <= 30) + ("-" if index < len(COLOURS) else "--")
+            (line,) = axes.plot(table["temperature"], table[name], style, ms=3, label=plain(label))
             if f"{name}_lower" in table:
                 limits = table[f"{name}_lower"], table[f"{name}_upper"]
                 axes.fill_between(table["temperature"], *limits, color=line.get_color(), alpha=0.25, lw=0)
         span = panels[1].get_xlim() if name in list(PANELS)[2:] else axes.get_xlim()
-        for side in zip((-100, 100), species.tested_range or (), strict=False):
+        for side in zip((-100, 100), tested, strict=False):
             axes.axvspan(*side, color="#f0f0f0", zorder=0, lw=0)
         axes.set(xlim=span)
         axes.set_title(title, fontsize=9)
@@ -42,8 +67,6 @@ def draw_life_table(species: Species, tables: Mapping[str, pd.DataFrame]) -> Fig
         if (rise := rows[name].max() - level) > 0 and rows[name].min() < level - rise:
             axes.set_ylim(level - 0.6 * rise, level + 1.15 * rise)
     for axes, name in ((panels[3], "generation_time"), (panels[4], "doubling_time")):
-        axes.set_ylim(0, min(axes.get_ylim()[1], 10 * rows[name].min()))
-    panels[1].legend(fontsize=8, frameon=False)
-    figure.suptitle(plain(species.name), style="italic", fontsize=11)
-    figure.supxlabel("Mean temperature (°C); grey lies outside the tested range", fontsize=9)
-    return figure
+        shortest = pd.Series([table[name].min() for table in tables.values()])
+        axes.set_ylim(0, min(axes.get_ylim()[1], max(10 * shortest.min(), 3 * shortest.max())))
+    return figure, panels
