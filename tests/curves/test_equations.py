@@ -58,6 +58,7 @@ def test_each_curve_is_sane_wherever_maps_ask_for_it(name):
         ("schoolfield_low", (0.1, 15000, 60000, 298.15), 25, 0.05),
         ("catenary_rate", (0.02, 18, 0.2, 0.1), 18, 0.02),
         ("logit_catenary", (20, 0.5, 4, 1 / np.log(2)), 21, 1 / (1 + np.exp(-1))),
+        ("logistic_quadratic", (-3, 0.3, -0.005), 20, 1 / (1 + np.exp(-1))),
         ("wang", (25, 0.05, 3), 25, 1 - np.exp(-0.2)),
     ],
 )

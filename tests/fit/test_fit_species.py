@@ -48,7 +48,8 @@ def simulated(folder, seed):
 
 
 def test_a_known_species_comes_back_within_its_confidence_limits(tmp_path, monkeypatch):
-    monkeypatch.setattr(choice, "equations_for", lambda process: [])
+    ratios = choice.equations_for("female_ratio")
+    monkeypatch.setattr(choice, "equations_for", lambda process: ratios * (process == "female_ratio"))
     truth = {
         (name, process): getattr(part, process)
         for name, part in [*((stage.name, stage) for stage in WHITEFLY.stages), ("adult", WHITEFLY.adults)]

@@ -18,7 +18,8 @@ def fit(
     ] = None,
     name: Annotated[str | None, Option(help="The species' name. Default: that of EXPERIMENTS.")] = None,
     female_ratio: Annotated[
-        float | None, flag("SHARE", "Default: as the adults emerged, or else 0.5.")
+        str | None,
+        flag("SHARE|mean|curve", "Default: the emerging adults' mean, or a curve if the data demand one."),
     ] = None,
     scale: Annotated[str | None, flag("log|plain", "How rates and eggs are fitted. Default: log.")] = None,
     pbdm: Annotated[bool, Option("--pbdm", help="Fit the PBDM's curves too.")] = False,

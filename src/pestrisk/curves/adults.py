@@ -1,4 +1,4 @@
-"""Adults: rates of senescence and oviposition, in 1/day, and eggs in a female's life."""
+"""Adults: rates of senescence and oviposition, in 1/day, eggs in a female's life, and the female ratio."""
 
 from math import exp, sqrt
 
@@ -93,3 +93,9 @@ def briere_eggs(t: float, a: float, t_low: float, t_high: float) -> float:
 def logistic(t: float, intercept: float, slope: float) -> float:
     """1 / (1 + exp(−intercept − slope T))"""
     return 1 / (1 + exp(-intercept - slope * t))
+
+
+@equation("ratio", "logistic regression")
+def logistic_quadratic(t: float, intercept: float, slope: float, bend: float) -> float:
+    """1 / (1 + exp(−intercept − slope T − bend T²))"""
+    return 1 / (1 + exp(-intercept - slope * t - bend * t * t))

@@ -9,14 +9,15 @@ from pestrisk.feedback import note, progress
 from pestrisk.fit import curve_points, significance
 from pestrisk.fit.choice import FEWEST_TEMPERATURES, Choice, choose
 from pestrisk.fit.experiment import Brood, Experiment
+from pestrisk.fit.female_ratio import fit_female_ratio, sex_counts
 from pestrisk.fit.life_cycle import infer_deaths
 from pestrisk.fit.pbdm_curves import fit_pbdm
 from pestrisk.fit.points import Points
 from pestrisk.fit.settings import Settings
-from pestrisk.fit.stage_names import ADULT, FEMALE, MALE, OVIPOSITION, stage_name
+from pestrisk.fit.stage_names import ADULT, MALE, OVIPOSITION, stage_name
 from pestrisk.fit.times import Times, analyse_times
 from pestrisk.species import load_species
-from pestrisk.species.curve import Distribution
+from pestrisk.species.curve import Curve, Distribution
 
 # Medians alone do not show the scatter. These are about the middle of the catalogue's.
 ASSUMED = {
@@ -136,20 +137,13 @@ class _Builder:
         self.built.missing.append(title)
         return {}
 
-    def _female_ratio(self, stages: list[str]) -> float:
+    def _female_ratio(self, stages: list[str]) -> float | Curve:
         # Adults are often set up in chosen numbers; those that emerge show the true ratio.
         emerged = self.experiment.events_of(stages[-1] if stages else "")
-        emerged = emerged[emerged.sex != ""]
-        counts = emerged.groupby(["temperature", "sex"])["number"].sum().unstack(fill_value=0)
-        self.built.tests += significance.chi_squared("female ratio", counts)
-        if self.settings.female_ratio:
-            return self.settings.female_ratio
-        if FEMALE in counts:
-            if MALE not in counts:
-                note("Only females emerged, so the female ratio is 1. To change it, use --female-ratio.")
-            return round(float(counts[FEMALE].sum() / counts.to_numpy().sum()), 4)
-        note(
-            "The data do not give the sex of emerging adults, so the female ratio is 0.5. "
-            "To change it, use --female-ratio."
-        )
-        return 0.5
+        tests = significance.chi_squared("female ratio", sex_counts(emerged, "temperature"))
+        self.built.tests += tests
+        ratio = fit_female_ratio(emerged, self.settings, any(test["p"] < 0.05 for test in tests))
+        if not isinstance(ratio, Choice):
+            return ratio
+        self.built.choices.append(ratio)
+        return ratio.curve

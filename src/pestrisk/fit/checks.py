@@ -41,6 +41,7 @@ def flaw_of(fit: Regression, process: str) -> Flaw:
         "mortality": _survival,
         "survival": _survival,
         "fecundity": lambda fit: _overshoot(fit, 1.5),
+        "female_ratio": lambda _: iter(()),  # it may rise, fall or turn
     }[process](fit)
     for gravity, reasons in (
         (Gravity.ABSURD, absurdities),
@@ -83,6 +84,17 @@ def frost_survived(fit: Regression) -> list[str]:
         f"the curve is not lethal above {round(alive[0])} °C, so the cohort model lets this stage wait out "
         "winters that were never tested"
     ]
+
+
+def ratio_beyond_the_data(fit: Regression) -> list[str]:
+    """A logistic curve runs on to 0 or 1, which can move a thermal limit."""
+    (low, high), seen = fit.points.span, fit.points.means()
+    beyond = [
+        f"{share:.0%} at {temperature:g} °C"
+        for temperature, share in zip((low - 5, high + 5), _at(fit, low - 5, high + 5), strict=True)
+        if not seen.min() - 0.1 <= share <= seen.max() + 0.1
+    ]
+    return [f"it is extrapolated to {' and '.join(beyond)}, beyond any share seen"] if beyond else []
 
 
 def _falls_in_heat(points: Points) -> bool:

@@ -7,7 +7,7 @@ import pandas as pd
 
 from pestrisk.curves import EQUATIONS, Equation
 from pestrisk.feedback import InputError
-from pestrisk.fit.checks import Gravity, flaw_of, frost_survived, limits_not_reached
+from pestrisk.fit.checks import Gravity, flaw_of, frost_survived, limits_not_reached, ratio_beyond_the_data
 from pestrisk.fit.draws import drawable_curve
 from pestrisk.fit.points import Points
 from pestrisk.fit.regression import Regression, regress
@@ -30,7 +30,7 @@ class Choice:
 
     @property
     def title(self) -> str:
-        return f"{self.stage} {self.process}"
+        return f"{self.stage} {self.process.replace('_', ' ')}"
 
     def parameter_table(self) -> pd.DataFrame:
         lower, upper = self.fit.limits
@@ -50,7 +50,7 @@ class Choice:
 
 
 def equations_for(process: str) -> list[Equation]:
-    kind = "senescence" if process == "oviposition" else process
+    kind = {"oviposition": "senescence", "female_ratio": "ratio"}.get(process, process)
     return [equation for equation in EQUATIONS.values() if equation.process == kind]
 
 
@@ -99,6 +99,8 @@ def choose(
     warnings += limits_not_reached(points, process)
     if process == "mortality":
         warnings += frost_survived(fits[index])
+    elif process == "female_ratio":
+        warnings += ratio_beyond_the_data(fits[index])
     if np.isnan(table.aicc[index]):
         warnings.append(f"{points.temperatures} temperatures are too few to test the curve's shape")
     table.insert(1, "chosen", table.index == index)

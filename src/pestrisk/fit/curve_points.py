@@ -2,6 +2,7 @@
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 from scipy import stats
 
 from pestrisk.feedback import note
@@ -34,15 +35,17 @@ def rate_points(
 
 
 def mortality_points(cohorts: pd.DataFrame) -> Points:
-    temperature, started, survived = (
-        cohorts[name].to_numpy(float) for name in ("temperature", "started", "survived")
-    )
-    dead = 1 - survived / started
+    return share_points(cohorts.temperature, cohorts.started - cohorts.survived, cohorts.started)
+
+
+def share_points(temperature: ArrayLike, counted: ArrayLike, among: ArrayLike) -> Points:
+    insects = np.asarray(among, float)
+    share = np.asarray(counted, float) / insects
     # Wilson's limits, which hold at 0 and 1 too.
-    pull = NORMAL_95**2 / started
-    reach = np.sqrt(pull * dead * (1 - dead) + pull**2 / 4)
-    limits = (dead + pull / 2 + np.outer([-1, 1], reach)) / (1 + pull)
-    return Points(temperature, dead, "binomial", started, limits)
+    pull = NORMAL_95**2 / insects
+    reach = np.sqrt(pull * share * (1 - share) + pull**2 / 4)
+    limits = (share + pull / 2 + np.outer([-1, 1], reach)) / (1 + pull)
+    return Points(np.asarray(temperature, float), share, "binomial", insects, limits)
 
 
 def fecundity_points(experiment: Experiment, scale: Scale) -> Points:

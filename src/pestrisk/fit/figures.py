@@ -1,15 +1,23 @@
 """The report's figures."""
 
 import numpy as np
+from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
 
 from pestrisk.fit.choice import Choice
+from pestrisk.fit.stage_names import ADULT, OVIPOSITION
 from pestrisk.fit.straight_line import Line
+from pestrisk.fit.times import Times
 from pestrisk.output.plots import COLOURS, new_figure, plain
 from pestrisk.species.uncertainty import band, has_errors
 
 BEYOND = 8  # °C shown on either side of the data
-LABELS = {"mortality": "Share that dies", "survival": "Share that survives", "fecundity": "Eggs per female"}
+SHARES = {
+    "mortality": "Share that dies",
+    "survival": "Share that survives",
+    "female_ratio": "Share of females",
+}
+LABELS = SHARES | {"fecundity": "Eggs per female"}
 RESIDUALS = {"log": "Residual (ln)", "plain": "Residual", "binomial": "Deviance residual"}
 
 
@@ -34,7 +42,7 @@ def draw_choice(choice: Choice) -> Figure:
     curve.plot(points.temperature, points.value, "o", color="black", markersize=3.5, clip_on=False)
     for span in ((temperature[0], low), (high, temperature[-1])):
         curve.axvspan(*span, color="black", alpha=0.06, linewidth=0)
-    shares = choice.process in ("mortality", "survival")
+    shares = choice.process in SHARES
     curve.set(xlim=temperature[[0, -1]], ylim=(0, 1.02 if shares else 1.6 * points.value.max() or 1))
     curve.set_ylabel(LABELS.get(choice.process, "Rate (per day)"), size=9)
     curve.legend(fontsize=8, frameon=False, loc="upper center" if shares else "upper left")
@@ -43,6 +51,31 @@ def draw_choice(choice: Choice) -> Figure:
     residuals.set_ylabel(RESIDUALS[points.scale], size=9)
     for axes in (curve, residuals):
         axes.set_xlabel("Temperature (°C)", size=9)
+    return figure
+
+
+def draw_ages(stages: dict[str, Times]) -> Figure:
+    """The share that has finished by each normalised age, or for oviposition that of the eggs laid."""
+    columns = min(len(stages), 3 if len(stages) != 4 else 2)
+    figure, panels = new_figure(-(-len(stages) // columns), columns)
+    temperatures = np.concatenate([times.ages.temperature for times in stages.values()])
+    colours = Normalize(temperatures.min() - 0.5, temperatures.max() + 0.5)
+    for axes, (stage, times) in zip(panels, stages.items(), strict=False):
+        seen, distribution = times.ages, times.distribution
+        dots = axes.scatter(seen.age, seen.observed, 12, seen.temperature, cmap="viridis", norm=colours, lw=0)
+        age = np.linspace(max(axes.get_xlim()[0], 0), axes.get_xlim()[1], 300)
+        axes.plot(age, 1 - distribution.remaining(age), color="black", linewidth=1.2)
+        axes.set(xlim=age[[0, -1]], ylim=(-0.03, 1.03))
+        title = f"{stage}: {distribution.family}, δ = {distribution.delta:.3g}"
+        axes.set_title(plain(title), size=9, loc="left")
+        axes.set_xlabel("Normalised age of the female" if stage == OVIPOSITION else "Normalised age", size=9)
+        shares = {OVIPOSITION: "Share of eggs laid", ADULT: "Share dead"}
+        axes.set_ylabel(shares.get(stage, "Share finished"), size=9)
+    for axes in panels[len(stages) :]:
+        axes.set_visible(False)
+    bar = figure.colorbar(dots, ax=panels, aspect=25, pad=0.02)
+    bar.set_label("Temperature (°C)", size=9)
+    bar.ax.tick_params(labelsize=8)
     return figure
 
 

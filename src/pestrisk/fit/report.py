@@ -9,7 +9,8 @@ import pandas as pd
 
 from pestrisk.fit.builder import Built
 from pestrisk.fit.choice import Choice
-from pestrisk.fit.figures import BEYOND, draw_choice, draw_lines
+from pestrisk.fit.figures import BEYOND, draw_ages, draw_choice, draw_lines
+from pestrisk.fit.stage_names import OVIPOSITION
 from pestrisk.fit.straight_line import Line
 from pestrisk.fit.thermal_sums import line_cautions, line_table
 from pestrisk.lifetable.deterministic import life_table, thermal_limits
@@ -61,6 +62,7 @@ def write_results(fitted: Fitted, folder: Path, notes: list[str]) -> None:
     tables = {
         "time_models": _stacked(({"stage": stage}, times.models) for stage, times in built.times.items()),
         "medians": _stacked(({"stage": stage}, times.medians) for stage, times in built.times.items()),
+        "ages": _stacked(({"stage": stage}, times.ages) for stage, times in built.times.items()),
         "tests": pd.DataFrame(built.tests),
         "thermal_sums": line_table(lines),
     }
@@ -100,6 +102,9 @@ def write_results(fitted: Fitted, folder: Path, notes: list[str]) -> None:
         tests=tables["tests"],
         species_file=text,
         draw=draw_choice,
+        draw_ages=draw_ages,
+        lives={stage: times for stage, times in built.times.items() if stage != OVIPOSITION},
+        laying={stage: times for stage, times in built.times.items() if stage == OVIPOSITION},
         shown=_shown,
         notes=notes,
     )

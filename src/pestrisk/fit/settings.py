@@ -1,6 +1,7 @@
 """The optional fit.toml."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, Literal
 
@@ -16,6 +17,7 @@ from pestrisk.fit.stage_names import ADULT, OVIPOSITION, stage_and_sex
 
 SETTINGS_FILE = "fit.toml"
 MOST_STAGES = 30
+ADULT_PROCESSES = ("senescence", "oviposition", "fecundity", "female_ratio")
 
 
 class Scatter(Schema):
@@ -28,7 +30,7 @@ class Settings(Schema):
     common_name: str = ""
     source: str = ""
     stages: list[str] = Field(default_factory=list)
-    female_ratio: float | None = Field(None, gt=0, le=1)
+    female_ratio: float | Literal["mean", "curve"] | None = None
     scale: Literal["log", "plain"] = "log"
     pbdm: bool = False
     missing_from: str | None = None
@@ -38,6 +40,17 @@ class Settings(Schema):
     date_order: DateOrder | None = None
     equations: dict[str, dict[str, str]] = Field(default_factory=dict)
     distributions: dict[str, Scatter] = Field(default_factory=dict)
+
+    @field_validator("female_ratio", mode="before")
+    @classmethod
+    def _share_or_word(cls, given: Any) -> Any:
+        word = str(given).strip().lower()
+        if given is None or word in ("mean", "curve"):
+            return given and word
+        with suppress(ValueError):
+            if 0 < float(word) <= 1:
+                return float(word)
+        raise ValueError(f'must be a share above 0 and at most 1, "mean" or "curve", not {given!r}.')
 
     @field_validator("stages")
     @classmethod
@@ -57,7 +70,7 @@ class Settings(Schema):
     def _known(cls, table: dict[str, dict[str, str]]) -> dict[str, dict[str, str]]:
         for stage, chosen in table.items():
             adult = stage_and_sex(stage)[0] == ADULT
-            processes = ("senescence", "oviposition", "fecundity") if adult else ("development", "mortality")
+            processes = ADULT_PROCESSES if adult else ("development", "mortality")
             for process, name in chosen.items():
                 if process not in processes:
                     raise ValueError(f"'{stage}' has no process '{process}'. {suggest(process, processes)}")

@@ -1,10 +1,12 @@
 """Whether survival, fecundity and the sex ratio differ among temperatures."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 from scipy import stats
 
-Row = dict[str, object]
+Row = dict[str, Any]
 
 
 def chi_squared(subject: str, counts: pd.DataFrame) -> list[Row]:

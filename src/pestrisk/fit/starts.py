@@ -109,6 +109,9 @@ def _draw(equation: Equation, points: Points, random: np.random.Generator) -> di
         cold, hot = (spread(0.2, 5) / points.value.mean() for _ in range(2))
         drawn["slope"] = (hot - cold) / (high - low)
         drawn["intercept"] = cold - drawn["slope"] * low
+    elif equation.process == "ratio":
+        drawn["slope"], drawn["bend"] = between(-0.2, 0.2), np.zeros(CANDIDATES)
+        drawn["intercept"] = between(-2, 2) - drawn["slope"] * (low + high) / 2
     elif equation.name == "quadratic":
         top, middle = between(0.05, 1), drawn["t_opt"]
         bend = -top / spread(4, 60) ** 2

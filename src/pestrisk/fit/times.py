@@ -10,6 +10,7 @@ from scipy import stats
 from pestrisk.curves.distributions import Family
 from pestrisk.feedback import note
 from pestrisk.fit.aft import Aft, fit_aft
+from pestrisk.fit.ages import normalised_ages
 from pestrisk.fit.points import Array
 from pestrisk.fit.stage_names import ADULT, MALE
 from pestrisk.species.curve import Distribution
@@ -33,6 +34,7 @@ class Times:
     medians: pd.DataFrame
     scale_times: pd.DataFrame  # temperature, days, lower, upper: what the rate curve is fitted to
     male_shift: float
+    ages: pd.DataFrame  # the observed and the fitted share that has finished, by normalised age
 
 
 @dataclass(frozen=True)
@@ -69,9 +71,9 @@ def analyse_times(stage: str, events: pd.DataFrame, family: Family | None = None
     medians = _times(shown, shown.design, rows, TEMPERATURE + ["sex"] * by_sex, median=True)
     scale_times = _times(model, females, rows, MODELS[used][0] or TEMPERATURE, median=False)
     shift = float(model.aft.coefficients[-1]) if by_sex else 0.0
-    return Times(
-        distribution, pd.DataFrame(table), medians.rename(columns={"days": "median"}), scale_times, shift
-    )
+    ages = normalised_ages(rows, np.exp(model.design @ model.aft.coefficients), distribution)
+    medians = medians.rename(columns={"days": "median"})
+    return Times(distribution, pd.DataFrame(table), medians, scale_times, shift, ages)
 
 
 def _informative(stage: str, events: pd.DataFrame) -> pd.DataFrame:

@@ -75,6 +75,8 @@ def _curve_panels(species: Species) -> Iterator[tuple[str, Callable[[Axes], None
             Line("life of a female", adults.senescence, _days),
             Line("egg laying", adults.oviposition, _days),
         ]
+        if isinstance(adults.female_ratio, Curve):
+            panels["Female ratio (share)"] = [Line("females", adults.female_ratio, _share)]
         eggs.append(Line("ILCYM", adults.fecundity, _count))
     panels["Eggs per female"] = eggs
     if pbdm := species.pbdm:

@@ -18,6 +18,7 @@ FAVOURS: dict[Role, int] = {
     "survival": 1,
     "fecundity": 1,
     "oviposition": 1,
+    "female_ratio": 1,
     "mortality": -1,
     "senescence": -1,
 }
