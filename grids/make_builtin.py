@@ -35,6 +35,11 @@ CREDIT = (
 )
 
 
+def in_europe(longitude: np.ndarray, latitude: np.ndarray) -> np.ndarray:
+    west, south, east, north = BOXES["europe"].bounds
+    return (longitude > west) & (longitude < east) & (latitude > south) & (latitude < north)
+
+
 class Regression:
     """The mean's correction and the daily range, each quadratic in the predictors, by ridge regression."""
 
@@ -45,16 +50,16 @@ class Regression:
             np.clip((term - term.mean()) / term.std(), -FURTHEST, FURTHEST) for term in given.terms.values()
         ]
         latitude, longitude = LATITUDE[given.land], LONGITUDE[given.land]
-        west, south, east, north = BOXES["europe"]
-        self.europe = (longitude > west) & (longitude < east) & (latitude > south) & (latitude < north)
+        self.europe = in_europe(longitude, latitude)
         self.fold = (longitude // BLOCK + 2 * (latitude // BLOCK)).astype(int) % FOLDS
         weights = np.cos(np.radians(latitude)) * np.where(self.europe, EUROPE_WEIGHT, 1)
         targets = np.stack([truth.mean(axis=0) - given.downscaled_mean, truth[1] - truth[0]], axis=-1)
+        whole = np.isfinite(truth).all(axis=(0, 1))  # some Pacific cells lack December
         # Sums of products for each fold, outside and inside Europe: any choice of them gives a fit.
         self.sums: dict[tuple[int, bool], np.ndarray] = {}
         for fold in range(FOLDS):
             for europe in (False, True):
-                chosen = (self.fold == fold) & (self.europe == europe) & np.isfinite(truth[0, 0])
+                chosen = (self.fold == fold) & (self.europe == europe) & whole
                 for cells, design in self._designs(chosen):
                     rows = np.concatenate([design, targets[:, cells]], axis=-1)
                     rows = (rows * np.sqrt(weights[cells, None])).reshape(-1, rows.shape[-1])

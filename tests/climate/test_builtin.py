@@ -1,5 +1,7 @@
 import numpy as np
 import pytest
+from builtin_predictors import LATITUDE, Predictors
+from make_builtin import Regression
 
 from pestrisk.climate.builtin import FILES, open_builtin
 from pestrisk.climate.source import open_source
@@ -75,3 +77,15 @@ def test_errors_against_worldclims_own_cells(climate, shared, region, mean_error
     assert np.sqrt(np.nanmean(((low + high) / 2) ** 2)) < mean_error
     assert np.sqrt(np.nanmean((high - low) ** 2)) < range_error
     assert abs(np.nanmean(high - low)) < 0.25
+
+
+def test_the_recipe_recovers_a_known_correction_though_a_cell_lacks_a_month():
+    random = np.random.default_rng(0)
+    land = random.random(LATITUDE.shape) < 0.001
+    mean, height = random.normal(15, 8, (12, land.sum())), random.random(land.sum())
+    truth = mean - 2 * height + np.multiply.outer([-1, 1], 4 + height)[:, None]
+    seen = truth.copy()
+    seen[:, 11, 0] = np.nan
+    regression = Regression(Predictors(land, mean, {"mean": mean, "height": height}), seen)
+    assert 0 < regression.europe.mean() < 0.1
+    np.testing.assert_allclose(regression.estimate(np.ones(land.sum(), bool)), truth, atol=1e-6)
