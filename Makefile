@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN = .venv/bin
 
-.PHONY: map test lint notebooks wheel-check
+.PHONY: map test lint docs notebooks wheel-check
 
 map: .venv/installed
 	$(BIN)/pestrisk run --species bemisia-tabaci --region eu --out out/eu --overwrite
@@ -13,6 +13,9 @@ lint: .venv/installed-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy src
+
+docs: .venv/installed-dev
+	$(BIN)/python docs/generate.py
 
 notebooks: .venv/installed-dev
 	$(BIN)/python notebooks/refresh.py

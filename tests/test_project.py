@@ -1,4 +1,4 @@
-"""The manual's statements about the code."""
+"""The shape of the code."""
 
 import ast
 import doctest
@@ -16,7 +16,6 @@ from pestrisk.species import Species
 
 ROOT = Path(__file__).parents[1]
 PACKAGE = Path(pestrisk.__file__).parent
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 
 def test_imports_run_down_the_architectures_table():
@@ -60,22 +59,6 @@ def test_only_the_models_and_the_species_name_a_models_layers():
 def test_a_species_file_can_name_every_model_that_gives_a_verdict():
     names, _ = get_args(Species.model_fields["deciding_model"].annotation)
     assert set(get_args(names)) == {model.name for model in MODELS if model.grows}
-
-
-def test_the_reference_lists_the_whole_public_api():
-    listed = re.findall(r"^\| `(\w+)", (ROOT / "docs" / "api.md").read_text("utf-8"), re.MULTILINE)
-    assert sorted(listed) == sorted(pestrisk.__all__)
-    assert all(getattr(pestrisk, name).__doc__ for name in listed)
-
-
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
-def test_links_lead_somewhere(page):
-    for target, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text("utf-8")):
-        linked = page.parent / target if target else page
-        assert linked.exists(), target
-        if anchor:
-            titles = re.findall(r"^#+ (.*)", linked.read_text("utf-8"), re.MULTILINE)
-            assert anchor in [re.sub(r"[^\w -]", "", title.lower()).replace(" ", "-") for title in titles]
 
 
 @pytest.mark.parametrize("module", ["api", "species", "field.matrix"])

@@ -1,6 +1,3 @@
-import re
-from pathlib import Path
-
 import numpy as np
 import pytest
 from typical_curves import TYPICAL
@@ -78,14 +75,3 @@ def test_the_three_enzyme_equations_are_one_curve():
     rho_phi = rho25 * best / k25 * np.exp(h_a / r * (1 / k25 - 1 / best))
     ikemoto = EQUATIONS["ikemoto"](temperature, rho_phi, h_a, h_low, low, h_high, high)
     np.testing.assert_allclose(ikemoto, schoolfield, rtol=1e-4)
-
-
-def test_the_manual_lists_every_equation_as_it_is():
-    page = (Path(__file__).parents[2] / "docs" / "equations.md").read_text(encoding="utf-8")
-    marks = {"real": "", "positive": "⁺", "share": "%"}
-    expected = [
-        f"| `{name}` | {', '.join(key + marks[kind] for key, kind in each.domains.items())} "
-        f"| {each.formula} | {each.reference} |"
-        for name, each in EQUATIONS.items()
-    ]
-    assert sorted(re.findall(r"(?m)^\| `.*", page)) == sorted(expected)

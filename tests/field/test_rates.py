@@ -32,8 +32,8 @@ def test_whitefly_rates_are_the_papers(analyse):
 
 def test_the_manuals_growth_rates_from_the_papers_means(analyse, example):
     growth = analyse(papers_means(24, 26, 28, 30, 32), species=WAGNER)["cohorts"]["lambda"]
-    row = " | ".join(f"{each:.3f}" for each in growth)
-    assert row in (example.parents[2] / "docs" / "field-life-tables.md").read_text(encoding="utf-8")
+    row = ", ".join(f"{each:.3f}" for each in growth)
+    assert row in (example.parents[2] / "docs" / "validation.md").read_text(encoding="utf-8")
 
 
 def test_temperatures_alone_bring_no_whitefly_rates(analyse, caplog):

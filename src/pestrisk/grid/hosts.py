@@ -71,7 +71,7 @@ class _Survey:
 
 
 def read_hosts(source: str | Path, units: str | None = None) -> Hosts:
-    """The crop in `FILE` or `FILE#BAND`. `units` go before the file's own; docs/hosts.md has the rules."""
+    """The crop in `FILE` or `FILE#BAND`. `units` go before the file's own."""
     given = None if units is None else unit_spelt(units)
     if units is not None and given is None:
         raise InputError(f"--host-units: '{units}' is not known. Choose from: {', '.join(UNITS)}.")

@@ -41,7 +41,7 @@ HAPPENS, SOUTHERN = "/happens", "/southern"
 
 
 class Summary(NamedTuple):
-    """docs/outputs.md lists the columns."""
+    """docs/reference/outputs.md lists the columns."""
 
     table: pd.DataFrame  # a row for each zone and scenario, the whole region first
     totals: pd.DataFrame  # the same for the areas that a headline may quote
