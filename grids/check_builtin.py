@@ -11,10 +11,10 @@ from make_builtin import errors, in_europe
 import pestrisk
 from pestrisk.grid.place import place
 from pestrisk.grid.regrid import Grid
+from pestrisk.results.layers import SUITABLE
 
 HALF_DEGREES = Grid(crs="EPSG:4326", bounds=(-180, -60, 180, 90), cell_size=0.5)
 SPECIES = ("bemisia-tabaci", "popillia-japonica")
-SUITABLE = 2
 
 
 def main() -> None:

@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from pestrisk.field.marginals import ALL
-from pestrisk.output.plots import COLOURS, new_figure, plain
+from pestrisk.output.plots import COLOURS, new_figure, new_panels, plain
 
 Tables = dict[str, pd.DataFrame]
 MARKERS = "os^Dv<>"
@@ -158,14 +158,12 @@ def key_factors(life_tables: pd.DataFrame) -> Figure:
 def hosts(table: pd.DataFrame) -> Figure:
     stages = table.groupby("stage", sort=False)
     columns = min(len(stages), 4)
-    figure, panels = new_figure(-(-len(stages) // columns), columns, row_height=2.7)
-    for axes, (stage, part) in zip(panels, stages, strict=False):
+    figure, panels = new_panels(len(stages), columns, row_height=2.7)
+    for axes, (stage, part) in zip(panels, stages, strict=True):
         for at, (treatment, points) in enumerate(part.groupby("treatment", sort=False)):
             marker, label = MARKERS[at % len(MARKERS)], plain(treatment)
             axes.plot(points.parasitism, points.density, marker, markersize=4, label=label)
         axes.set_xlabel("Marginal parasitism", fontsize=9)
         axes.set_ylabel(f"Density of {plain(stage)}", fontsize=9)
-    for axes in panels[len(stages) :]:
-        axes.set_visible(False)
     _legend(panels[0])
     return figure

@@ -8,7 +8,7 @@ from pestrisk.fit.choice import Choice
 from pestrisk.fit.stage_names import ADULT, OVIPOSITION
 from pestrisk.fit.straight_line import Line
 from pestrisk.fit.times import Times
-from pestrisk.output.plots import COLOURS, new_figure, plain
+from pestrisk.output.plots import COLOURS, new_figure, new_panels, plain
 from pestrisk.species.uncertainty import band, has_errors
 
 BEYOND = 8  # °C shown on either side of the data
@@ -56,11 +56,10 @@ def draw_choice(choice: Choice) -> Figure:
 
 def draw_ages(stages: dict[str, Times]) -> Figure:
     """The share that has finished by each normalised age, or for oviposition that of the eggs laid."""
-    columns = min(len(stages), 3 if len(stages) != 4 else 2)
-    figure, panels = new_figure(-(-len(stages) // columns), columns)
+    figure, panels = new_panels(len(stages), min(len(stages), 3 if len(stages) != 4 else 2))
     temperatures = np.concatenate([times.ages.temperature for times in stages.values()])
     colours = Normalize(temperatures.min() - 0.5, temperatures.max() + 0.5)
-    for axes, (stage, times) in zip(panels, stages.items(), strict=False):
+    for axes, (stage, times) in zip(panels, stages.items(), strict=True):
         seen, distribution = times.ages, times.distribution
         dots = axes.scatter(seen.age, seen.observed, 12, seen.temperature, cmap="viridis", norm=colours, lw=0)
         age = np.linspace(max(axes.get_xlim()[0], 0), axes.get_xlim()[1], 300)
@@ -71,8 +70,6 @@ def draw_ages(stages: dict[str, Times]) -> Figure:
         axes.set_xlabel("Normalised age of the female" if stage == OVIPOSITION else "Normalised age", size=9)
         shares = {OVIPOSITION: "Share of eggs laid", ADULT: "Share dead"}
         axes.set_ylabel(shares.get(stage, "Share finished"), size=9)
-    for axes in panels[len(stages) :]:
-        axes.set_visible(False)
     bar = figure.colorbar(dots, ax=panels, aspect=25, pad=0.02)
     bar.set_label("Temperature (°C)", size=9)
     bar.ax.tick_params(labelsize=8)
@@ -81,9 +78,8 @@ def draw_ages(stages: dict[str, Times]) -> Figure:
 
 def draw_lines(lines: dict[str, Line]) -> Figure:
     """Each stage's rates, with its line of degree-days."""
-    columns = min(len(lines), 3)
-    figure, panels = new_figure(-(-len(lines) // columns), columns)
-    for axes, (stage, line) in zip(panels, lines.items(), strict=False):
+    figure, panels = new_panels(len(lines), min(len(lines), 3))
+    for axes, (stage, line) in zip(panels, lines.items(), strict=True):
         points = line.points
         temperature = np.linspace(line.lower, points.span[1], 200)
         axes.plot(temperature, (temperature.clip(max=line.upper or np.inf) - line.lower) / line.needed)
@@ -94,6 +90,4 @@ def draw_lines(lines: dict[str, Line]) -> Figure:
         axes.set_title(plain(stage), size=9, loc="left")
         axes.set_xlabel("Temperature (°C)", size=9)
     panels[0].set_ylabel("Rate (per day)", size=9)
-    for axes in panels[len(lines) :]:
-        axes.set_visible(False)
     return figure

@@ -44,9 +44,10 @@ class Settings(Schema):
     @field_validator("female_ratio", mode="before")
     @classmethod
     def _share_or_word(cls, given: Any) -> Any:
-        word = str(given).strip().lower()
-        if given is None or word in ("mean", "curve"):
-            return given and word
+        if given is None:
+            return None
+        if (word := str(given).strip().lower()) in ("mean", "curve"):
+            return word
         with suppress(ValueError):
             if 0 < float(word) <= 1:
                 return float(word)

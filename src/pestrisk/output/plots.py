@@ -11,13 +11,15 @@ from pestrisk.output.fonts import fit_fonts, quiet_fonts
 
 # Okabe and Ito's colours, which stay distinct under colour blindness.
 COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000")
-PAGE_WIDTH = 9.0  # inches
+PAGE_WIDTH, ROW_HEIGHT = 9.0, 2.8  # inches
 DPI = 150
 # Without it, a chart would pass for one of the first release, which any command may replace.
 SIGNATURE = {"Software": "pestrisk"}
 
 
-def new_figure(rows: int = 1, columns: int = 1, *, row_height: float = 2.8) -> tuple[Figure, np.ndarray]:
+def new_figure(
+    rows: int = 1, columns: int = 1, *, row_height: float = ROW_HEIGHT
+) -> tuple[Figure, np.ndarray]:
     """A figure as wide as a report's page, and its styled axes as a flat array, row by row."""
     figure = Figure(figsize=(PAGE_WIDTH, rows * row_height), dpi=DPI, layout="constrained")
     panels = figure.subplots(rows, columns, squeeze=False).ravel()
@@ -28,6 +30,14 @@ def new_figure(rows: int = 1, columns: int = 1, *, row_height: float = 2.8) -> t
         axes.set_axisbelow(True)
         axes.tick_params(labelsize=8)
     return figure, panels
+
+
+def new_panels(count: int, columns: int, *, row_height: float = ROW_HEIGHT) -> tuple[Figure, np.ndarray]:
+    """The same with just `count` panels, in as many rows as they need."""
+    figure, panels = new_figure(-(-count // columns), columns, row_height=row_height)
+    for axes in panels[count:]:
+        axes.set_visible(False)
+    return figure, panels[:count]
 
 
 def plain(text: object) -> str:

@@ -11,7 +11,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from pestrisk.climate.dates import DAYS
-from pestrisk.output.plots import COLOURS, new_figure, plain
+from pestrisk.output.plots import COLOURS, new_panels, plain
 from pestrisk.species.curve import Curve
 from pestrisk.species.degree_days import DegreeDays, DegreeDayStage, Stress, Warmth
 from pestrisk.species.schema import Species
@@ -32,19 +32,17 @@ def draw_species(species: Species) -> Figure:
     panels = dict(_curve_panels(species)) | dict(_other_panels(species))
     columns = min(len(panels), 3 if len(panels) != 4 else 2)
     rows = ceil(len(panels) / columns)
-    figure, all_axes = new_figure(rows, columns, row_height=ROW_HEIGHT)
+    figure, all_axes = new_panels(len(panels), columns, row_height=ROW_HEIGHT)
     # Fixed margins: a constrained layout would draw everything twice.
     figure.set_layout_engine(None)
     margins = {"left": 0.06, "right": 0.985, "bottom": 0.18 / rows, "top": 1 - 0.12 / rows}
     figure.subplots_adjust(**margins, wspace=0.22, hspace=0.42)
-    for axes, (title, draw) in zip(all_axes, panels.items(), strict=False):
+    for axes, (title, draw) in zip(all_axes, panels.items(), strict=True):
         # With a fixed place, matplotlib skips its slow search for one.
         axes.set_title(title, size=9, loc="left", y=1)
         axes.set_xlabel("Temperature (°C)", size=8)
         axes.locator_params(nbins=5)
         draw(axes)
-    for axes in all_axes[len(panels) :]:
-        axes.set_visible(False)
     return figure
 
 
