@@ -7,7 +7,6 @@ from typing import Any, NamedTuple
 
 from pestrisk.feedback import InputError, note
 from pestrisk.files.lists import split_at_commas
-from pestrisk.scenario.schema import folder_name
 from pestrisk.species import Species, catalogue, catalogue_id, load_species
 
 ALL = "all"
@@ -79,6 +78,8 @@ def _free(name: str, taken: Collection[str]) -> str:
 
 
 def _can_name_a_folder(name: str) -> bool:
+    from pestrisk.scenario.schema import folder_name  # slow, and a life table of one species needs none
+
     try:
         return bool(folder_name(name))
     except ValueError:
