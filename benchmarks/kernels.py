@@ -19,8 +19,8 @@ from pestrisk.models import run_models
 from pestrisk.models.extrapolation import extrapolation
 from pestrisk.models.packing import Cells, pack
 from pestrisk.models.tracing import NO_WARMING
-from pestrisk.scenario.planning import plan
-from pestrisk.scenario.schema import Modelling
+from pestrisk.settings.planning import plan
+from pestrisk.settings.schema import Modelling
 
 RUNS, RUN_LENGTH = 256, 32
 

@@ -15,12 +15,12 @@ import numpy as np
 import pandas as pd
 
 import pestrisk
-from pestrisk.calibrate.places import Places, coarse_land, job_for, land_sample, occupied_cells
 from pestrisk.records.reading import read_records
-from pestrisk.scenario.planning import open_area
-from pestrisk.scenario.schema import Area
+from pestrisk.settings.planning import open_area
+from pestrisk.settings.schema import Area
 from pestrisk.species import Species, catalogue
 from pestrisk.verdict.skill import temperature_band
+from pestrisk.workflows.calibrate.places import Places, coarse_land, job_for, land_sample, occupied_cells
 
 # Files that do not begin with an id.
 OTHER_FILES = {"bemisia-tabaci": "bemisia_reunion_sites.csv"}

@@ -9,7 +9,7 @@ import numpy as np
 from make_builtin import errors, in_europe
 
 import pestrisk
-from pestrisk.grid.place import place
+from pestrisk.areas.place import place
 from pestrisk.grid.regrid import Grid
 from pestrisk.results.layers import SUITABLE
 

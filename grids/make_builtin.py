@@ -16,9 +16,9 @@ import xarray as xr
 from builtin_predictors import GLOBE, LATITUDE, LONGITUDE, SOUTH, Predictors, predictors
 
 import pestrisk
+from pestrisk.areas.place import place
+from pestrisk.areas.region import BOXES, parse_region
 from pestrisk.climate.builtin import FILES, open_builtin
-from pestrisk.grid.place import place
-from pestrisk.grid.region import BOXES, parse_region
 
 RIDGE = 0.01
 # Europe is 7 % of the land, and its days swing less than the world's regression expects.

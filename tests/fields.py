@@ -5,7 +5,7 @@ import rioxarray  # noqa: F401
 import xarray as xr
 from rasterio.transform import from_origin
 
-from pestrisk.grid.zones import Zone
+from pestrisk.areas.zones import Zone
 from pestrisk.models import MODELS
 from pestrisk.verdict.zoning import Zoning
 

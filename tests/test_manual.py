@@ -11,10 +11,10 @@ from typer.main import get_command
 
 import pestrisk
 from pestrisk.cli import app
-from pestrisk.fit.settings import Settings
 from pestrisk.models import MODELS
 from pestrisk.models.shape import Detail
 from pestrisk.species import catalogue
+from pestrisk.workflows.fit.settings import Settings
 
 ROOT = Path(__file__).parents[1]
 PAGES = {

@@ -12,13 +12,13 @@ from pestrisk.climate.own_layout import mark_checked, require_dataset
 from pestrisk.climate.source import name_or_dataset, open_source
 from pestrisk.engine.tasks import lazy_results
 from pestrisk.feedback import InputError
-from pestrisk.files.files_read import mark_read
-from pestrisk.files.folder import output_folder, require_vacant
-from pestrisk.files.toml import validate
+from pestrisk.io.files_read import mark_read
+from pestrisk.io.publish.folder import output_folder, require_vacant
+from pestrisk.io.toml import validate
 from pestrisk.results.attributes import decoded
-from pestrisk.scenario.loading import resolved
-from pestrisk.scenario.planning import open_area, plan
-from pestrisk.scenario.schema import Area, Modelling, Reading
+from pestrisk.settings.loading import resolved
+from pestrisk.settings.planning import open_area, plan
+from pestrisk.settings.schema import Area, Modelling, Reading
 from pestrisk.species import Species, load_species
 from pestrisk.verdict.change import compare
 
@@ -127,7 +127,7 @@ def run(
     `settings` override those of the scenario file. `climate` may be a Dataset, as for `risk`. With a list of
     `species`, or "all", each gets a folder in `out`, and they are compared.
     """
-    from pestrisk.assessment.assess import assess
+    from pestrisk.workflows.assess.assess import assess
 
     assess(Path(scenario_file) if scenario_file else None, settings, Path(out), workers, scheduler, overwrite)
 
@@ -138,7 +138,7 @@ def make_report(results: str | Path, *, out: str | Path, overwrite: bool = False
     Settings are `zones`, `zone_field`, `hosts`, `host_units`, `records` with its hints, `period`, `formats`,
     and a `region` to cut the run to. The run's own hold where none is given; "none" leaves a file out.
     """
-    from pestrisk.assessment.reporting import report_again
+    from pestrisk.workflows.assess.reporting import report_again
 
     if not isinstance(results, str | PathLike):
         raise InputError("make_report takes the folder that `run` wrote. For a Dataset, there is print_map.")

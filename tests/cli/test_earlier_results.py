@@ -11,8 +11,8 @@ import rasterio.shutil
 from limited_disk import contents
 
 import pestrisk
-from pestrisk.assessment import assess, modelling
-from pestrisk.assessment.presentation import result_names
+from pestrisk.workflows.assess import assess, modelling
+from pestrisk.workflows.assess.presentation import result_names
 
 RUN = ("run", "--region", "Malta", "--warming", "0", "--models", "indices", "--formats", "tif,asc,zarr")
 

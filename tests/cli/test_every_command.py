@@ -12,13 +12,13 @@ from command_line import exit_status
 from limited_disk import contents, files_of_at_most
 
 import pestrisk
-from pestrisk.calibrate import envelope, places
 from pestrisk.cli import app
 from pestrisk.cli.field import TEMPLATE
-from pestrisk.files.checksums import checksum
-from pestrisk.files.manifest import MANIFEST, read_manifest, write_manifest
-from pestrisk.files.single_file import MANIFESTS
+from pestrisk.io.publish.checksums import checksum
+from pestrisk.io.publish.manifest import MANIFEST, read_manifest, write_manifest
+from pestrisk.io.publish.single_file import MANIFESTS
 from pestrisk.species import species_path
+from pestrisk.workflows.calibrate import envelope, places
 
 # The command line hides what a half-written workbook says as it is swept away.
 pytestmark = pytest.mark.filterwarnings("ignore::pytest.PytestUnraisableExceptionWarning")

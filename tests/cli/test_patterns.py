@@ -44,7 +44,9 @@ def test_lists_of_files_get_all_that_match(typed_on_windows):
     files = [Path("data [1]", name) for name in ("a1.csv", "a2.csv", "b.csv")]
     given, _ = typed_on_windows("pestrisk.analyse_field", "field", "data [1]/a?.csv", "*/b.csv", "none*.csv")
     assert given[0] == [*files, Path("none*.csv")]
-    _, settings = typed_on_windows("pestrisk.site.simulation.simulate_site", "site", "--weather", "*/*.csv")
+    _, settings = typed_on_windows(
+        "pestrisk.workflows.site.simulation.simulate_site", "site", "--weather", "*/*.csv"
+    )
     assert settings["weather"] == files
 
 

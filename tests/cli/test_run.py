@@ -13,11 +13,11 @@ import simulated
 import xarray as xr
 
 import pestrisk
-from pestrisk.assessment import presentation
 from pestrisk.cli import app
 from pestrisk.climate import alignment
 from pestrisk.results.store import TileStore
 from pestrisk.species import species_path
+from pestrisk.workflows.assess import presentation
 
 CLIMATE = simulated.climate(rows=20)
 QUICK = ("--formats", "zarr", "--warming", "0,2")

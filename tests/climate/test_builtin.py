@@ -3,10 +3,10 @@ import pytest
 from builtin_predictors import LATITUDE, Predictors
 from make_builtin import Regression
 
+from pestrisk.areas.place import place
+from pestrisk.areas.region import parse_region
 from pestrisk.climate.builtin import FILES, open_builtin
 from pestrisk.climate.source import open_source
-from pestrisk.grid.place import place
-from pestrisk.grid.region import parse_region
 
 
 @pytest.fixture(scope="module")

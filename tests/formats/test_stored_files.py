@@ -11,10 +11,10 @@ import xarray as xr
 from degree_day_species import layers, steady
 
 import pestrisk
-from pestrisk.fit.reading import read_experiment
-from pestrisk.fit.settings import load_settings as load_fit_settings
-from pestrisk.scenario.loading import load_settings
+from pestrisk.settings.loading import load_settings
 from pestrisk.verdict.rule import Rule
+from pestrisk.workflows.fit.reading import read_experiment
+from pestrisk.workflows.fit.settings import load_settings as load_fit_settings
 
 SAMPLES = Path(__file__).parent / "1"
 

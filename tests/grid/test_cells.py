@@ -3,8 +3,8 @@ import pytest
 import shapely
 from pyproj import Proj
 
+from pestrisk.areas.region import parse_region
 from pestrisk.grid.cells import cell_areas, latitudes, outlines, touched
-from pestrisk.grid.region import parse_region
 from pestrisk.grid.regrid import Grid
 
 ROTATED = "+proj=ob_tran +o_proj=longlat +o_lat_p=39.25 +o_lon_p=0 +lon_0=18 +ellps=WGS84"

@@ -5,10 +5,10 @@ import pytest
 import shapely
 from pyproj import Geod
 
+from pestrisk.areas.region import _by_name, _key, parse_region
 from pestrisk.feedback import InputError
 from pestrisk.grid.borders import countries
 from pestrisk.grid.groups import GROUPS, land_of
-from pestrisk.grid.region import _by_name, _key, parse_region
 
 CONTINENTS = ["africa", "asia", "european-countries", "north-america", "south-america", "oceania"]
 PLACES = {

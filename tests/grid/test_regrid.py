@@ -6,11 +6,11 @@ import shapely
 import xarray as xr
 from pyproj import Transformer
 
+from pestrisk.areas.place import place
+from pestrisk.areas.region import parse_region
 from pestrisk.feedback import InputError
 from pestrisk.grid import regrid
 from pestrisk.grid.cells import Cells, cell_areas, latitudes
-from pestrisk.grid.place import place
-from pestrisk.grid.region import parse_region
 from pestrisk.grid.regrid import Grid, load_grid
 
 GRIDS = Path(__file__).parents[2] / "grids"

@@ -13,8 +13,8 @@ from pestrisk.climate.sun import day_length
 from pestrisk.climate.time_steps import daily_weights, to_daily
 from pestrisk.models import run_models
 from pestrisk.models.packing import pack
-from pestrisk.scenario.planning import plan
-from pestrisk.scenario.schema import Modelling
+from pestrisk.settings.planning import plan
+from pestrisk.settings.schema import Modelling
 
 TIMES = (np.arange(100_000) + 0.5) / 100_000
 

@@ -11,7 +11,7 @@ import shapely
 from limited_disk import contents, files_of_at_most
 from pyogrio import list_layers, raw
 
-from pestrisk.grid.zones import Zone, read_zones
+from pestrisk.areas.zones import Zone, read_zones
 from pestrisk.output.geopackage import write_geopackage
 
 # Simulated: a code, then the area, the suitable area and the suitable share.

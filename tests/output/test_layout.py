@@ -7,9 +7,9 @@ import pytest
 from browser import PHONE, assert_reads_well, chromium, layout_faults, offline_page
 from fields import simulated_results
 
-from pestrisk.assessment.report.explorer import explorer_data
 from pestrisk.output import page as pages
 from pestrisk.output.plots import new_figure
+from pestrisk.workflows.assess.report.explorer import explorer_data
 
 WIDE = pd.DataFrame(
     {

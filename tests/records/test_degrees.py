@@ -3,7 +3,7 @@ import math
 import pytest
 
 from pestrisk import InputError
-from pestrisk.files.angles import read_angle
+from pestrisk.io.angles import read_angle
 from pestrisk.records import record_files
 
 SEVILLE = [-5.75, 37.51]

@@ -5,8 +5,8 @@ from affine import Affine
 from fields import simulated_results
 from pyproj import Transformer
 
+from pestrisk.areas.region import parse_region
 from pestrisk.feedback import InputError
-from pestrisk.grid.region import parse_region
 from pestrisk.results.cutting import cut_to
 
 

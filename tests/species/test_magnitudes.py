@@ -7,9 +7,9 @@ import pytest
 
 import pestrisk
 from pestrisk import InputError
-from pestrisk.files.toml import read_toml, validate
-from pestrisk.lifetable.stochastic import stochastic_life_table
+from pestrisk.io.toml import read_toml, validate
 from pestrisk.species import Species, species_path
+from pestrisk.workflows.lifetable.stochastic import stochastic_life_table
 
 WHITEFLY = read_toml(species_path("bemisia-tabaci"))
 WHITEFLY["adults"] |= {"fecundity_log_sd": 0.3, "male_log_time_shift": 0.1}

@@ -1,7 +1,7 @@
 import pytest
 
 from pestrisk import InputError, load_species
-from pestrisk.files.toml import toml_text
+from pestrisk.io.toml import toml_text
 from pestrisk.species import catalogue, species_path
 
 TEXT = species_path("bemisia-tabaci").read_text(encoding="utf-8")

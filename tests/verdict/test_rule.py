@@ -10,8 +10,8 @@ from degree_day_species import layers, sites, species, steady
 
 import pestrisk
 from pestrisk.models import MODELS
-from pestrisk.scenario.planning import plan
-from pestrisk.scenario.schema import Modelling
+from pestrisk.settings.planning import plan
+from pestrisk.settings.schema import Modelling
 from pestrisk.species.curve import Curve
 from pestrisk.species.schema import Thresholds
 from pestrisk.verdict.grounds import grounds

@@ -4,8 +4,8 @@ import pytest
 import shapely
 from fields import simulated_results, zoned
 
+from pestrisk.areas.region import parse_region
 from pestrisk.grid.borders import countries
-from pestrisk.grid.region import parse_region
 from pestrisk.results import windows
 from pestrisk.verdict.summary import summarise
 from pestrisk.verdict.zoning import ELSEWHERE, IN_ZONES, LAND, OTHER_LAND, WHOLE

@@ -23,8 +23,8 @@ from pestrisk.cli.run import run
 from pestrisk.cli.site import site, validate
 from pestrisk.cli.species import species
 from pestrisk.feedback import InputError, logger
-from pestrisk.files.files_read import sparing_inputs
-from pestrisk.files.wildcards import expanding_patterns, with_home_and_variables
+from pestrisk.io.files_read import sparing_inputs
+from pestrisk.io.wildcards import expanding_patterns, with_home_and_variables
 
 OBJECTS_OF_IMPORTS = 300_000
 REMEDIES = {

@@ -10,7 +10,7 @@ from pestrisk.cli import options
 from pestrisk.cli.options import flag
 from pestrisk.feedback import InputError
 
-TEMPLATE = Path(pestrisk.__file__).parent / "field" / "template.csv"
+TEMPLATE = Path(pestrisk.__file__).parent / "workflows" / "field" / "template.csv"
 
 
 def field(
@@ -81,7 +81,7 @@ def _pairs(text: str | None, flag: str) -> dict[str, str]:
 
 
 def _write_template(path: Path, has_tables: bool, overwrite: bool) -> None:
-    from pestrisk.files.folder import output_file
+    from pestrisk.io.publish.folder import output_file
 
     if has_tables or path.suffix.lower() != ".csv":
         raise InputError("--template writes a new table. End its name with .csv, and name no other table.")

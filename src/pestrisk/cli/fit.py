@@ -47,7 +47,7 @@ def fit(
     Example: pestrisk fit --template moth.csv, then pestrisk fit moth.csv --out out/moth
     """
     if template and experiments is None:
-        from pestrisk.fit.template import write_template
+        from pestrisk.workflows.fit.template import write_template
 
         write_template(template, overwrite=overwrite)
         print(f"Template, with simulated values: {template}")

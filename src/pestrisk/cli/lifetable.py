@@ -40,10 +40,10 @@ def lifetable(
 
     Example: pestrisk lifetable --species bemisia-tabaci --temperature 10:36:0.05 --out whitefly.csv
     """
-    from pestrisk.files.folder import output_file
-    from pestrisk.lifetable.tabulating import Method, tabulate
+    from pestrisk.io.publish.folder import output_file
     from pestrisk.output.csv_files import write_csv
     from pestrisk.output.plots import save
+    from pestrisk.workflows.lifetable.tabulating import Method, tabulate
 
     drawing = {"individuals": individuals, "repeats": repeats, "seed": seed}
     given = {name: value for name, value in drawing.items() if value is not None}
@@ -73,7 +73,7 @@ def lifetable(
 
 def _species(given: str) -> "dict[str, Species] | Species":
     """A list gives its species by their ids."""
-    from pestrisk.scenario.species_list import listed_species, names_several
+    from pestrisk.settings.species_list import listed_species, names_several
     from pestrisk.species import load_species
 
     if not names_several(given, Path()):
@@ -86,7 +86,7 @@ def _species(given: str) -> "dict[str, Species] | Species":
 
 
 def _range(text: str) -> list[float]:
-    from pestrisk.lifetable.deterministic import MOST_TEMPERATURES
+    from pestrisk.workflows.lifetable.deterministic import MOST_TEMPERATURES
 
     if ":" not in text:
         return options.numbers(text, "--temperature") or []

@@ -78,9 +78,9 @@ def site(
         no_spells=None,
         spells=False if no_spells else None,
     )
-    from pestrisk.files.folder import output_folder
-    from pestrisk.site.report import write_site
-    from pestrisk.site.simulation import simulate_site
+    from pestrisk.io.publish.folder import output_folder
+    from pestrisk.workflows.site.report import write_site
+    from pestrisk.workflows.site.simulation import simulate_site
 
     flags.update(species=species or options.DEFAULT_SPECIES, weather=_files(weather, more_files))
     settings = _given(**flags | {"warming": options.numbers(warming, "--warming")})
@@ -115,14 +115,14 @@ def validate(
 
     Example: pestrisk validate cohort.csv --species bemisia-tabaci --weather logger.csv --out out/validation
     """
-    from pestrisk.files.folder import output_folder
-    from pestrisk.lifetable.stochastic import note_equal_fecundity
+    from pestrisk.io.publish.folder import output_folder
     from pestrisk.species import load_species
-    from pestrisk.validation.comparison import check_size, compare
-    from pestrisk.validation.reading import read_observations
-    from pestrisk.validation.report import write_validation
     from pestrisk.weather.file_hints import checked_hints
     from pestrisk.weather.stations import read_weather
+    from pestrisk.workflows.lifetable.stochastic import note_equal_fecundity
+    from pestrisk.workflows.validate.comparison import check_size, compare
+    from pestrisk.workflows.validate.reading import read_observations
+    from pestrisk.workflows.validate.report import write_validation
 
     chosen, files = load_species(species or options.DEFAULT_SPECIES), _files(weather, more_files)
     chosen.require_demography()

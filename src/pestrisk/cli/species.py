@@ -22,8 +22,8 @@ def species(
 
     Example: pestrisk species bemisia-tabaci --out whitefly.png
     """
-    from pestrisk.files.folder import output_file
-    from pestrisk.files.text import read_text
+    from pestrisk.io.publish.folder import output_file
+    from pestrisk.io.text import read_text
     from pestrisk.species import catalogue, load_species, species_path
 
     if out and (name is None or out.suffix.lower() != ".png"):

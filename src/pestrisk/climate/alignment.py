@@ -10,11 +10,11 @@ import numpy as np
 import xarray as xr
 from rasterio.warp import transform_bounds
 
+from pestrisk.areas.mask import Mask
+from pestrisk.areas.place import place
+from pestrisk.areas.region import Region
 from pestrisk.climate.source import open_source
 from pestrisk.feedback import InputError
-from pestrisk.grid.mask import Mask
-from pestrisk.grid.place import place
-from pestrisk.grid.region import Region
 from pestrisk.grid.regrid import Grid
 from pestrisk.grid.sphere import METRES_PER_DEGREE, Bounds, is_lonlat
 

@@ -7,7 +7,7 @@ from pathlib import Path
 import requests
 
 from pestrisk.feedback import note, progress
-from pestrisk.files.moving import move
+from pestrisk.io.moving import move
 
 # Seconds to wait before each new attempt.
 PAUSES = (1.0, 3.0, 9.0)

@@ -6,7 +6,7 @@ from functools import cached_property
 
 from pestrisk.climate.names import MONTH_NUMBERS, READINGS
 from pestrisk.feedback import InputError
-from pestrisk.files.roles import parse_roles
+from pestrisk.io.roles import parse_roles
 
 KINDS = ("tmin", "tmax", READINGS)
 

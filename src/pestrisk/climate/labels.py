@@ -9,7 +9,7 @@ from typing import NamedTuple
 from pestrisk.climate.calendars import Stamp, day_of_no_year
 from pestrisk.climate.names import MONTH_NUMBERS, split_name
 from pestrisk.feedback import InputError
-from pestrisk.files.spellings import with_century
+from pestrisk.io.spellings import with_century
 
 # Some services number the seasons and the year 13 to 17.
 LAST_SUMMARY = 17

@@ -21,7 +21,7 @@ from pestrisk.climate.names import (
     words_of,
 )
 from pestrisk.feedback import InputError
-from pestrisk.files.wildcards import globbed
+from pestrisk.io.wildcards import globbed
 
 EXTREMES = ("tmin", "tmax")
 # The files that go with a grid, where they are not its .hdr and .prj.

@@ -41,7 +41,7 @@ def open_cube(path: Path, *, unpacked: bool = True) -> xr.Dataset:
 
 
 def _store(path: Path) -> xr.backends.NetCDF4DataStore:
-    from pestrisk.files.netcdf_paths import open_netcdf
+    from pestrisk.io.netcdf_paths import open_netcdf
 
     return xr.backends.NetCDF4DataStore(
         xr.backends.CachingFileManager(open_netcdf, path.absolute()), mode="r"

@@ -11,7 +11,7 @@ import rasterio
 
 from pestrisk.climate.listing import Entry
 from pestrisk.feedback import InputError
-from pestrisk.files.text import MARKS
+from pestrisk.io.text import MARKS
 
 HEADER_LINE = re.compile(rb"\s*(ncols|nrows|[xy]llc|cellsize|d[xy]|nodata)\S*[ \t]+\S+", re.IGNORECASE)
 NUMERALS = b"0123456789.,+-e \t\r\n\x1a"

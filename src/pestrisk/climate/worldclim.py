@@ -25,7 +25,7 @@ from pestrisk.climate.listing import Entry
 from pestrisk.climate.mosaic import Mosaic
 from pestrisk.climate.stack import Stack
 from pestrisk.feedback import InputError, note, suggest
-from pestrisk.files.moving import move
+from pestrisk.io.moving import move
 
 SERVER = "https://geodata.ucdavis.edu/"
 RESOLUTIONS = {"10m": "10′", "5m": "5′", "2.5m": "2.5′", "30s": "30″"}

@@ -1,7 +1,7 @@
 """All that is said to the user: notes, progress, and the error that they can mend."""
 
 from pestrisk.feedback.errors import InputError, listed, nearest, some_of, suggest
-from pestrisk.feedback.notes import collected_notes, logger, note, progress, withheld_notes
+from pestrisk.feedback.notes import collected_notes, logger, note, progress, remark, withheld_notes
 
 __all__ = [
     "InputError",
@@ -11,6 +11,7 @@ __all__ = [
     "nearest",
     "note",
     "progress",
+    "remark",
     "some_of",
     "suggest",
     "withheld_notes",

@@ -7,48 +7,57 @@ from contextlib import contextmanager
 logger = logging.getLogger("pestrisk")
 
 
+class Note(str):
+    """A note's text, as a report lists it."""
+
+    is_routine = False
+
+
+# The lists that are being filled, the innermost last. None withholds every note.
+_collectors: list[list[Note] | None] = []
+
+
 def note(text: str) -> None:
-    """Tell of a guess, a repair or a limit. Logged as a warning, so that scripts show it too."""
-    logger.warning(text)
+    """Tell of something that changes a result, or the trust in it. Scripts show it too."""
+    _tell(text, logging.WARNING)
 
 
-class _Collector(logging.Filter):
-    def __init__(self) -> None:
-        super().__init__()
-        self.notes: list[str] = []
+def remark(text: str) -> None:
+    """Record a routine step, for the report and `--verbose`."""
+    _tell(text, logging.INFO)
 
-    def filter(self, record: logging.LogRecord) -> bool:
-        fresh = record.levelno >= logging.WARNING and record.getMessage() not in self.notes
-        if fresh:
-            self.notes.append(record.getMessage())
-        return fresh or record.levelno < logging.WARNING
+
+def _tell(text: str, level: int) -> None:
+    if None in _collectors:
+        return
+    told = Note(text)
+    told.is_routine = level < logging.WARNING
+    lacking = [notes for notes in _collectors if notes is not None and told not in notes]
+    for notes in lacking:
+        notes.append(told)
+    if len(lacking) == len(_collectors):
+        logger.log(level, text)
 
 
 @contextmanager
-def collected_notes() -> Iterator[list[str]]:
-    """The distinct notes given inside the block, for a report."""
-    collector = _Collector()
-    # Ahead of the collectors around it, which drop what they have seen before.
-    logger.filters.insert(sum(not isinstance(each, _Collector) for each in logger.filters), collector)
+def collected_notes() -> Iterator[list[Note]]:
+    """The distinct notes and remarks given inside the block, for a report."""
+    notes: list[Note] = []
+    _collectors.append(notes)
     try:
-        yield collector.notes
+        yield notes
     finally:
-        logger.removeFilter(collector)
+        _collectors[:] = [each for each in _collectors if each is not notes]
 
 
 @contextmanager
 def withheld_notes() -> Iterator[None]:
     """Drop the notes of work that is done only on the side."""
-
-    def is_no_note(record: logging.LogRecord) -> bool:
-        return record.levelno < logging.WARNING
-
-    # Ahead of any collector.
-    logger.filters.insert(0, is_no_note)
+    _collectors.append(None)
     try:
         yield
     finally:
-        logger.removeFilter(is_no_note)
+        _collectors.remove(None)
 
 
 @contextmanager

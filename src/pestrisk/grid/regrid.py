@@ -10,11 +10,11 @@ from pydantic import BeforeValidator, Field, model_validator
 from pyproj import CRS
 
 from pestrisk.feedback import InputError
-from pestrisk.files.toml import Schema, read_toml, validate
 from pestrisk.grid.cells import SLIVER, Cells, cell_areas, may_meet
 from pestrisk.grid.overlap import overlaps
 from pestrisk.grid.sphere import Bounds, checked_crs, is_lonlat
 from pestrisk.grid.tiles import by_tile
+from pestrisk.io.toml import Schema, read_toml, validate
 
 VARIABLES = ("tmin", "tmax")
 VALUES_PER_READ = 2**23

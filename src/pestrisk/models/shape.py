@@ -4,7 +4,7 @@ from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, Literal, NamedTuple
 
-from pestrisk.files.toml import Schema
+from pestrisk.io.toml import Schema
 from pestrisk.models.packing import Cells
 from pestrisk.models.tracing import Chart, Days, Introduction, Trace
 from pestrisk.simd.arrays import Array

@@ -12,9 +12,9 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from pestrisk.files.moving import move
+from pestrisk.areas.zones import Zone
 from pestrisk.grid.sphere import LONLAT, polygons
-from pestrisk.grid.zones import Zone
+from pestrisk.io.moving import move
 from pestrisk.output.staging import require_room
 from pestrisk.output.swatches import ABSENT, NO_DATA, ramp_of
 

@@ -9,7 +9,7 @@ import numpy as np
 import rioxarray  # noqa: F401
 import xarray as xr
 
-from pestrisk.files.netcdf_paths import new_netcdf
+from pestrisk.io.netcdf_paths import new_netcdf
 from pestrisk.output.staging import require_room
 from pestrisk.results.attributes import SCENARIO_NAME, as_text, decoded
 from pestrisk.results.layers import describe, layer_attributes

@@ -132,7 +132,9 @@ def number_text(value: object, digits: int = 3) -> str:
 @cache
 def _environment() -> Environment:
     environment = Environment(
-        loader=FileSystemLoader([Path(__file__).with_name("templates"), Path(__file__).parents[1]]),
+        loader=FileSystemLoader(
+            [Path(__file__).with_name("templates"), Path(__file__).parents[1] / "workflows"]
+        ),
         autoescape=True,
         undefined=StrictUndefined,
         trim_blocks=True,

@@ -6,7 +6,7 @@ from functools import cache
 
 import numpy as np
 
-from pestrisk.files.spellings import plain_name
+from pestrisk.io.spellings import plain_name
 from pestrisk.records.placing import on_land
 
 SIDES = {"lat": {"north": 1, "south": -1}, "lon": {"east": 1, "west": -1}}

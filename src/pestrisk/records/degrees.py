@@ -6,8 +6,8 @@ from collections.abc import Mapping
 import numpy as np
 
 from pestrisk.feedback import InputError, note
-from pestrisk.files.angles import Angles, unpacked
-from pestrisk.files.spellings import plain_name
+from pestrisk.io.angles import Angles, unpacked
+from pestrisk.io.spellings import plain_name
 from pestrisk.records import compass
 from pestrisk.records.compass import SIDES
 from pestrisk.records.hemisphere_columns import NEARLY_ALL, hemisphere_columns, side_in

@@ -8,8 +8,8 @@ from pyproj import CRS
 from pyproj.exceptions import CRSError
 
 from pestrisk.feedback import InputError, note, some_of
-from pestrisk.files.spellings import plain_name
 from pestrisk.grid.sphere import LONLAT, convert
+from pestrisk.io.spellings import plain_name
 from pestrisk.records import compass
 from pestrisk.records.record_columns import Described
 from pestrisk.records.record_headings import names_hemispheres

@@ -6,8 +6,8 @@ from collections.abc import Mapping
 import numpy as np
 
 from pestrisk.feedback import note
-from pestrisk.files.angles import Angles
-from pestrisk.files.spellings import plain_name
+from pestrisk.io.angles import Angles
+from pestrisk.io.spellings import plain_name
 from pestrisk.records import compass
 from pestrisk.records.compass import SIDES
 from pestrisk.records.record_columns import NO_COLUMN, Described

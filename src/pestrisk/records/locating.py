@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 
 from pestrisk.feedback import some_of
-from pestrisk.files.spellings import plain_name
 from pestrisk.grid.cells import Cells
 from pestrisk.grid.coasts import on_land
+from pestrisk.io.spellings import plain_name
 from pestrisk.records.placing import Neighbourhoods
 from pestrisk.records.reading import SWAPPED, Records
 from pestrisk.records.record_headings import FLAG

@@ -8,10 +8,10 @@ import numpy as np
 from pyproj import CRS
 
 from pestrisk.feedback import InputError, note
-from pestrisk.files.angles import Angles, halves
-from pestrisk.files.roles import ask_for_columns
-from pestrisk.files.spellings import StoredNumber, plain_name
 from pestrisk.grid.sphere import LONLAT, convert
+from pestrisk.io.angles import Angles, halves
+from pestrisk.io.roles import ask_for_columns
+from pestrisk.io.spellings import StoredNumber, plain_name
 from pestrisk.records import compass
 from pestrisk.records.degrees import angles_in, signed
 from pestrisk.records.eastings import CRS_FLAG, from_projected

@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 
 from pestrisk.feedback import InputError
-from pestrisk.files.roles import Assigned
-from pestrisk.files.spellings import plain_name
 from pestrisk.grid.sphere import checked_crs
+from pestrisk.io.roles import Assigned
+from pestrisk.io.spellings import plain_name
 from pestrisk.records.eastings import CRS_FLAG
 from pestrisk.records.positions import POSITION_ROLES, positions
 from pestrisk.records.record_columns import Described, Hints

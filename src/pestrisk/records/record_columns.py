@@ -4,9 +4,9 @@ import re
 from dataclasses import dataclass
 
 from pestrisk.feedback import InputError, listed
-from pestrisk.files.roles import Assigned, assigned_columns, parse_roles
-from pestrisk.files.spellings import plain_name
-from pestrisk.files.tables import Table
+from pestrisk.io.roles import Assigned, assigned_columns, parse_roles
+from pestrisk.io.spellings import plain_name
+from pestrisk.io.tables import Table
 from pestrisk.records.compass import SIDES
 from pestrisk.records.record_headings import (
     AXES,

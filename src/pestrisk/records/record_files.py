@@ -15,12 +15,12 @@ import numpy as np
 import pandas as pd
 import shapely
 
+from pestrisk.areas import vectors
 from pestrisk.feedback import InputError, note, withheld_notes
-from pestrisk.files.layout import find_layout
-from pestrisk.files.rows import MAX_TEXT_BYTES, SAMPLE_ROWS, SEPARATORS, SPACES, check_size, read_rows
-from pestrisk.files.spellings import number_readings, plain_name
-from pestrisk.files.tables import Table, sheet_names, table_of
-from pestrisk.grid import vectors
+from pestrisk.io.layout import find_layout
+from pestrisk.io.rows import MAX_TEXT_BYTES, SAMPLE_ROWS, SEPARATORS, SPACES, check_size, read_rows
+from pestrisk.io.spellings import number_readings, plain_name
+from pestrisk.io.tables import Table, sheet_names, table_of
 from pestrisk.records.record_headings import FLAG, axis_heading, is_known, names_places
 
 # A larger file keeps only the columns with known headings, as a download has hundreds.

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
-from pestrisk.files.spellings import number_readings, plain_name
+from pestrisk.io.spellings import number_readings, plain_name
 from pestrisk.records.compass import SIDES, meanings, plain_sides
 
 FLAG = "--record-columns"

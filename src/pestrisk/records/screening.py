@@ -6,9 +6,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from pestrisk.feedback import note
-from pestrisk.files.spellings import number_readings, plain_name
-from pestrisk.files.tables import Table
-from pestrisk.files.totals import is_total_among_places
+from pestrisk.io.spellings import number_readings, plain_name
+from pestrisk.io.tables import Table
+from pestrisk.io.totals import is_total_among_places
 from pestrisk.records.record_columns import NO_COLUMN, Described
 from pestrisk.records.record_headings import FLAG, without_units, words_of
 

@@ -13,7 +13,7 @@ import numpy as np
 from numcodecs import get_codec
 from numpy.typing import NDArray
 
-from pestrisk.files.moving import move
+from pestrisk.io.moving import move
 
 
 def write_chunks(array: Path, values: NDArray[Any], corner: tuple[int, int]) -> dict[str, int]:

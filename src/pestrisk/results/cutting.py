@@ -5,11 +5,11 @@ import numpy as np
 import shapely
 import xarray as xr
 
+from pestrisk.areas.place import RegionOutside, place
+from pestrisk.areas.region import Region
 from pestrisk.feedback import InputError, note, withheld_notes
 from pestrisk.grid.cells import Cells
 from pestrisk.grid.coasts import on_land
-from pestrisk.grid.place import RegionOutside, place
-from pestrisk.grid.region import Region
 from pestrisk.grid.regrid import VARIABLES
 from pestrisk.grid.sphere import LONLAT, WORLD, convert, is_lonlat
 from pestrisk.results.windows import CHUNKS, read, windows

@@ -19,7 +19,7 @@ from rasterio.crs import epsg_treats_as_latlong, epsg_treats_as_northingeasting
 from zarr.storage import MemoryStore
 
 from pestrisk.feedback import InputError
-from pestrisk.files.moving import move
+from pestrisk.io.moving import move
 from pestrisk.results.attributes import as_text, decoded, with_names_as
 from pestrisk.results.chunks import write_chunks
 from pestrisk.results.damage import CHUNK_LIST, changed_files

@@ -4,8 +4,8 @@ from functools import cache
 from pathlib import Path
 
 from pestrisk.feedback import InputError, nearest, some_of
-from pestrisk.files.spellings import plain_name
-from pestrisk.files.toml import read_toml, validate
+from pestrisk.io.spellings import plain_name
+from pestrisk.io.toml import read_toml, validate
 from pestrisk.species.schema import Species
 
 CATALOGUE = Path(__file__).with_name("catalogue")

@@ -8,7 +8,7 @@ from pydantic import Field, field_validator, model_validator
 
 from pestrisk.curves import EQUATIONS, distributions
 from pestrisk.feedback import suggest
-from pestrisk.files.toml import Schema
+from pestrisk.io.toml import Schema
 
 
 class Curve(Schema):

@@ -5,8 +5,8 @@ from typing import Annotated, Any, ClassVar, Literal, Self
 from pydantic import BaseModel, BeforeValidator, Field, model_validator
 
 from pestrisk.feedback import suggest
-from pestrisk.files.spellings import plain_name
-from pestrisk.files.toml import Schema
+from pestrisk.io.spellings import plain_name
+from pestrisk.io.toml import Schema
 from pestrisk.species.magnitudes import NotNegative, Positive
 
 F_PER_C, FREEZING_F = 1.8, 32

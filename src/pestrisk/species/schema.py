@@ -8,7 +8,7 @@ from pydantic import AfterValidator, BaseModel, Field, WrapValidator, model_vali
 
 from pestrisk.curves import EQUATIONS
 from pestrisk.feedback import InputError, suggest
-from pestrisk.files.toml import Schema
+from pestrisk.io.toml import Schema
 from pestrisk.species.curve import Curve, Distribution
 from pestrisk.species.degree_days import Cold, DegreeDays, Heat, Stress, Warmth
 from pestrisk.species.magnitudes import (

@@ -9,7 +9,7 @@ from typing import Any
 import tomli_w
 from pydantic import BaseModel
 
-from pestrisk.files.toml import FORMAT, validate
+from pestrisk.io.toml import FORMAT, validate
 from pestrisk.species.curve import Curve, Distribution
 from pestrisk.species.schema import Learnt, Species
 

@@ -10,11 +10,11 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from pestrisk.areas.zones import Zone
 from pestrisk.climate.dates import into_season, out_of_season
 from pestrisk.feedback import InputError, note, some_of
 from pestrisk.grid.cells import is_southern
 from pestrisk.grid.clipping import rough_km2
-from pestrisk.grid.zones import Zone
 from pestrisk.models.shape import HAS_WINTER, Layer
 from pestrisk.results.layers import (
     BARELY_SUITABLE,

@@ -11,17 +11,17 @@ import xarray as xr
 from scipy.sparse import csr_array, vstack
 from shapely import Geometry
 
+from pestrisk.areas.region import Region
+from pestrisk.areas.zones import Zone
 from pestrisk.grid.borders import countries
 from pestrisk.grid.cells import Cells, cell_areas, outlines
 from pestrisk.grid.clipping import clipped, is_border_sliver, rough_km2
 from pestrisk.grid.coverage import covered_by, with_whole_and_rest
-from pestrisk.grid.region import Region
 from pestrisk.grid.sphere import WORLD, cut_by_box, polygons
-from pestrisk.grid.zones import Zone
 from pestrisk.results.windows import read
 
 if TYPE_CHECKING:
-    from pestrisk.grid.hosts import Hosts
+    from pestrisk.areas.hosts import Hosts
 
 WHOLE, LAND, ELSEWHERE = TOTALS = "Whole region", "All land", "Elsewhere"
 OTHER_LAND, IN_ZONES = "Other countries", "All zones"
@@ -130,7 +130,7 @@ class Zoning:
     @cached_property
     def host_ha(self) -> float:
         """All the host in the region, on cells with data or not."""
-        from pestrisk.grid.hectares import hectares_within
+        from pestrisk.areas.hectares import hectares_within
 
         outline = self.region.outline if self.region else shapely.box(*WORLD)
         return hectares_within(self.hosts, outline) if self.hosts else 0
@@ -177,7 +177,7 @@ class Zoning:
                 return ~np.isnan(read(status.isel(part))).all(axis=0)
 
             if hosts:
-                from pestrisk.grid.hectares import host_hectares
+                from pestrisk.areas.hectares import host_hectares
 
                 by_set = (host_hectares(hosts, grid, window, has_data, each) for each in self._sets_of_shapes)
                 hectares = self._all_rows([each[:, land] for each in by_set])

@@ -12,12 +12,12 @@ import xarray as xr
 from pestrisk.climate.dates import DAYS, NOMINAL_YEAR, model_dates
 from pestrisk.climate.time_steps import MONTH_DAYS, Daily, daily_weights, uncrossed
 from pestrisk.feedback import InputError, note, some_of
-from pestrisk.files.roles import ask_for_columns, parse_roles
-from pestrisk.files.tables import Table, read_table
-from pestrisk.files.totals import is_total_among_places
 from pestrisk.grid.cells import Cells, latitudes
 from pestrisk.grid.coasts import at_sea
 from pestrisk.grid.sphere import LONLAT, convert, is_lonlat
+from pestrisk.io.roles import ask_for_columns, parse_roles
+from pestrisk.io.tables import Table, read_table
+from pestrisk.io.totals import is_total_among_places
 from pestrisk.simd.arrays import Array
 from pestrisk.weather.columns import FLAG, HEADINGS, OTHER_STATIONS, STATIONS, Columns
 from pestrisk.weather.file_hints import Hints

@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 
 from pestrisk.feedback import InputError
-from pestrisk.files.spellings import time_of_day
-from pestrisk.files.tables import Table
+from pestrisk.io.spellings import time_of_day
+from pestrisk.io.tables import Table
 from pestrisk.simd.arrays import Array
 from pestrisk.weather.columns import FLAG, Columns, first_cells, holds_dates, minute_column
 

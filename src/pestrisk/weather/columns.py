@@ -3,10 +3,10 @@
 from collections.abc import Mapping, Sequence
 
 from pestrisk.feedback import InputError
-from pestrisk.files.layout import cell_kind
-from pestrisk.files.roles import assigned_columns, parse_roles
-from pestrisk.files.spellings import date_readings
-from pestrisk.files.tables import Table, plain_name
+from pestrisk.io.layout import cell_kind
+from pestrisk.io.roles import assigned_columns, parse_roles
+from pestrisk.io.spellings import date_readings
+from pestrisk.io.tables import Table, plain_name
 from pestrisk.weather.file_hints import Hints
 
 FLAG, NO_COLUMN = "--columns", "none"

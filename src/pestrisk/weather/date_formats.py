@@ -7,9 +7,9 @@ from datetime import datetime, timedelta
 import numpy as np
 
 from pestrisk.feedback import InputError
-from pestrisk.files.plain_cells import with_cells
-from pestrisk.files.spellings import number_readings
-from pestrisk.files.tables import Table
+from pestrisk.io.plain_cells import with_cells
+from pestrisk.io.spellings import number_readings
+from pestrisk.io.tables import Table
 from pestrisk.simd.arrays import Array
 from pestrisk.weather.columns import first_cells
 

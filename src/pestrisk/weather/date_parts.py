@@ -4,7 +4,7 @@ from itertools import product
 
 import numpy as np
 
-from pestrisk.files.tables import Table
+from pestrisk.io.tables import Table
 from pestrisk.simd.arrays import Array
 from pestrisk.weather.columns import first_cells
 

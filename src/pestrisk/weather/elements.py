@@ -3,9 +3,9 @@
 from collections.abc import Iterable
 
 from pestrisk.feedback import note
-from pestrisk.files.layout import cell_kind
-from pestrisk.files.roles import ask_for_columns
-from pestrisk.files.tables import Table, plain_name
+from pestrisk.io.layout import cell_kind
+from pestrisk.io.roles import ask_for_columns
+from pestrisk.io.tables import Table, plain_name
 from pestrisk.weather.columns import EXTREMES, FLAG, Columns, first_cells, holds_dates, holds_words
 from pestrisk.weather.vocabulary import meaning_of
 

@@ -6,8 +6,8 @@ from typing import Any
 from pydantic import Field
 
 from pestrisk.feedback import InputError
-from pestrisk.files.tables import DateOrder
-from pestrisk.files.toml import Schema, validate
+from pestrisk.io.tables import DateOrder
+from pestrisk.io.toml import Schema, validate
 
 LONGEST_GAP = 3660  # days
 

@@ -8,11 +8,11 @@ from typing import NamedTuple
 import numpy as np
 
 from pestrisk.feedback import InputError, note, withheld_notes
-from pestrisk.files.aligned import column_starts, cut, starts_of
-from pestrisk.files.layout import cell_kind
-from pestrisk.files.rows import SPACES, Row, Rows, read_rows
-from pestrisk.files.tables import Table, table_of
-from pestrisk.files.text import read_text
+from pestrisk.io.aligned import column_starts, cut, starts_of
+from pestrisk.io.layout import cell_kind
+from pestrisk.io.rows import SPACES, Row, Rows, read_rows
+from pestrisk.io.tables import Table, table_of
+from pestrisk.io.text import read_text
 from pestrisk.weather.columns import holds_dates
 from pestrisk.weather.services import LARS_WG, SERVICES, Service
 from pestrisk.weather.stacked_headings import under_groups, with_stems

@@ -5,7 +5,7 @@ import re
 import numpy as np
 
 from pestrisk.feedback import InputError, note, some_of
-from pestrisk.files.tables import without_units
+from pestrisk.io.tables import without_units
 from pestrisk.simd.arrays import Array
 from pestrisk.weather.columns import NO_COLUMN, Columns
 from pestrisk.weather.services import Service

@@ -7,10 +7,10 @@ from dataclasses import replace
 
 from pestrisk.climate.names import variable_in
 from pestrisk.feedback import InputError, note
-from pestrisk.files.layout import cell_kind
-from pestrisk.files.rows import MAX_ROWS
-from pestrisk.files.spellings import date_readings
-from pestrisk.files.tables import Table, plain_name
+from pestrisk.io.layout import cell_kind
+from pestrisk.io.rows import MAX_ROWS
+from pestrisk.io.spellings import date_readings
+from pestrisk.io.tables import Table, plain_name
 from pestrisk.weather.columns import HEADINGS, holds_dates
 from pestrisk.weather.summary_rows import is_summary
 from pestrisk.weather.vocabulary import is_of_other_things, meaning_of

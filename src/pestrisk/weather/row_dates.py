@@ -10,9 +10,9 @@ import pandas as pd
 
 from pestrisk.climate.dates import NOMINAL_YEAR
 from pestrisk.feedback import InputError, listed, note
-from pestrisk.files.layout import cell_kind
-from pestrisk.files.roles import ask_for_columns
-from pestrisk.files.tables import Table
+from pestrisk.io.layout import cell_kind
+from pestrisk.io.roles import ask_for_columns
+from pestrisk.io.tables import Table
 from pestrisk.simd.arrays import Array
 from pestrisk.weather.clock import with_clock
 from pestrisk.weather.columns import FLAG, Columns, first_cells, holds_dates

@@ -9,7 +9,7 @@ import pandas as pd
 
 from pestrisk.climate.units import COLDEST, HOTTEST, UNITS, USUAL_RANGE, decide_units, is_whole, require_units
 from pestrisk.feedback import InputError, note
-from pestrisk.files.tables import Table
+from pestrisk.io.tables import Table
 from pestrisk.simd.arrays import Array
 from pestrisk.weather.columns import Columns
 from pestrisk.weather.file_hints import Hints

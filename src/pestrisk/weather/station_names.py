@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 
 from pestrisk.feedback import note
-from pestrisk.files.angles import read_angle
-from pestrisk.files.tables import Table, plain_name, without_units
+from pestrisk.io.angles import read_angle
+from pestrisk.io.tables import Table, plain_name, without_units
 from pestrisk.simd.arrays import Array
 from pestrisk.weather.columns import (
     FLAG,

@@ -6,8 +6,8 @@ from collections import Counter
 import numpy as np
 
 from pestrisk.feedback import note, some_of
-from pestrisk.files.layout import cell_kind
-from pestrisk.files.tables import Table
+from pestrisk.io.layout import cell_kind
+from pestrisk.io.tables import Table
 from pestrisk.weather.columns import holds_dates
 from pestrisk.weather.vocabulary import words_of
 

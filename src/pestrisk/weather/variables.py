@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 from pestrisk.climate.names import variable_in
 from pestrisk.feedback import InputError, listed, note, some_of
-from pestrisk.files.layout import cell_kind
-from pestrisk.files.roles import MOST_SHOWN, ask_for_columns
-from pestrisk.files.tables import Table, plain_name
+from pestrisk.io.layout import cell_kind
+from pestrisk.io.roles import MOST_SHOWN, ask_for_columns
+from pestrisk.io.tables import Table, plain_name
 from pestrisk.weather.columns import (
     EXTREMES,
     FLAG,

@@ -6,7 +6,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from pestrisk.climate.names import variable_in
-from pestrisk.files.tables import plain_name, without_units
+from pestrisk.io.tables import plain_name, without_units
 
 # Names and services' codes that settle it. Where a table has several, the earliest is taken.
 CODES = {

@@ -1,6 +1,6 @@
 """The work that ILCYM's two models share: the day means, and one pass over the cells."""
 
-from pestrisk.files.toml import Schema
+from pestrisk.io.toml import Schema
 from pestrisk.models.turning_point import TEMPERATURES, middle_of
 from pestrisk.species.responses import responses
 from pestrisk.species.schema import Species

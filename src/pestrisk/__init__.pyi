@@ -1,0 +1,16 @@
+from .api import hourly as hourly
+from .api import make_report as make_report
+from .api import open_climate as open_climate
+from .api import risk as risk
+from .api import run as run
+from .api import write_geotiffs as write_geotiffs
+from .feedback import InputError as InputError
+from .output.maps import draw_map as draw_map
+from .species import load_species as load_species
+from .workflows.assess.print_map import print_map as print_map
+from .workflows.calibrate.calibration import calibrate_species as calibrate_species
+from .workflows.field.analysis import analyse_field as analyse_field
+from .workflows.field.matrix import analyse_matrix as analyse_matrix
+from .workflows.fit.fitting import fit_species as fit_species
+from .workflows.lifetable.deterministic import life_table as life_table
+from .workflows.site.simulation import simulate_site as simulate_site

@@ -1,0 +1,1 @@
+"""Regions, zones and hosts: the places that users bring, set on the grid."""

@@ -1,0 +1,124 @@
+"""A climate cut to a region, put on a grid and masked, in tiles that are read only when needed."""
+
+from itertools import pairwise
+
+import numpy as np
+import shapely
+import xarray as xr
+from affine import Affine
+
+from pestrisk.areas.mask import Mask, kept_by
+from pestrisk.areas.region import Region
+from pestrisk.feedback import InputError, note
+from pestrisk.grid.cells import SLIVER, Cells, outlines, touched
+from pestrisk.grid.coasts import near_land
+from pestrisk.grid.regrid import VARIABLES, Grid, regrid
+from pestrisk.grid.sphere import LONLAT, TURNS, WORLD, convert, is_lonlat
+from pestrisk.grid.tiles import by_tile
+
+
+class RegionOutside(InputError):
+    """The region and the cells have no ground in common."""
+
+
+def place(
+    climate: xr.Dataset,
+    *,
+    region: Region | None = None,
+    grid: Grid | None = None,
+    mask: Mask | None = None,
+    land_only: bool = False,
+    tile: int = 128,
+) -> xr.Dataset:
+    """The climate on the cells that `region` touches, of `grid` or else its own, in chunks of tile × tile.
+
+    Cells outside the region or the mask, and with `land_only` those at sea, are NaN. Without a grid, no
+    other value changes and no cell moves.
+    """
+    if region and region.geometry is None and region.bounds == WORLD:
+        region = None
+    cells = grid.cells if grid else Cells.of(climate)
+    subject = "grid" if grid else "climate"
+    windows = _windows(cells, region, subject) if region else [(cells, 0.0)]
+    if region and region.geometry is not None and not _holds(cells, region.geometry):
+        note(f"Part of the region ({region.name}) lies outside the {subject}, and is not mapped.")
+    pieces = [regrid(climate, window, tile) if grid else climate.isel(window.slices) for window, _ in windows]
+    placed = _joined(pieces, [turn for _, turn in windows], cells.transform, tile)
+    cells = Cells.of(placed)
+    keeps = [kept_by(mask, cells, tile)] if mask else []
+    if region and (region.geometry is not None or not is_lonlat(cells.crs)):
+        keeps.append(by_tile(touched, region.outline, cells, tile, bool))
+    if land_only:
+        keeps.append(by_tile(near_land, None, cells, tile, bool))
+    for keep in keeps:
+        for name in VARIABLES:
+            placed[name] = placed[name].copy(data=np.where(keep, placed[name].data, np.float32(np.nan)))
+    placed.attrs, placed.encoding = dict(climate.attrs), climate.encoding | {"covers_sea": False}
+    return placed
+
+
+def _windows(cells: Cells, region: Region, subject: str) -> list[tuple[Cells, float]]:
+    """The windows that hold the region, west to east, each with the degrees to add to its longitudes."""
+    west, south, east, north = region.bounds
+    if not is_lonlat(cells.crs):
+        whole = shapely.box(0, 0, len(cells.columns), len(cells.rows))
+        inside = shapely.make_valid(outlines([region.outline], cells)[0]).intersection(whole)
+        boxes = [] if inside.is_empty else [(np.reshape(inside.bounds, (2, 2)).T, 0.0)]
+    else:
+        if east - west >= 360:
+            west, east = cells.transform.c, cells.transform.c + cells.transform.a * len(cells.columns)
+        sides, heights = np.array([west, east]), np.array([north, south])
+        boxes = [(np.array(cells.from_points(sides - turn, heights)), turn) for turn in TURNS]
+    windows = [(cells.window(_covering(*rows), _covering(*columns)), turn) for (columns, rows), turn in boxes]
+    windows = [(window, turn) for window, turn in windows if all(window.shape)]
+    if not windows:
+        x, y = cells.to_points(np.array([0, len(cells.columns)]), np.array([len(cells.rows), 0]))
+        raise RegionOutside(
+            f"The region ({region.name}) lies outside the {subject}, which covers x {x[0]:.7g} to {x[1]:.7g} "
+            f"and y {y[0]:.7g} to {y[1]:.7g}. Change --region or --{subject}; a box is west,south,east,north."
+        )
+    # What lies wholly beyond 180° has ordinary western longitudes.
+    first, turn = windows[0]
+    west = cells.transform.c + cells.transform.a * (first.columns[0] + 0.5) + turn
+    beyond = is_lonlat(cells.crs) and west > 180
+    return [(window, turn - 360 * beyond) for window, turn in windows]
+
+
+def _holds(cells: Cells, shape: shapely.Geometry) -> bool:
+    longitude, latitude = shapely.get_coordinates(shape).T
+    x, y = convert(longitude, latitude, LONLAT, cells.crs)
+    if is_lonlat(cells.crs):
+        west = cells.transform.c - cells.transform.a
+        x = (x - west) % 360 + west
+    places = np.column_stack(cells.from_points(x, y))
+    # A climate that was cut to the same outline may stop up to a cell short of it.
+    return bool(((places >= -1) & (places <= np.add(cells.shape[::-1], 1))).all())
+
+
+def _covering(start: float, stop: float) -> slice:
+    margin = min(SLIVER, (stop - start) / 4)
+    return slice(max(0, int(np.floor(start + margin))), max(0, int(np.ceil(stop - margin))))
+
+
+def _joined(pieces: list[xr.Dataset], turns: list[float], transform: Affine, tile: int) -> xr.Dataset:
+    """The pieces side by side, with no data between them."""
+    chunks = dict.fromkeys(pieces[0].tmin.dims, -1) | {"y": tile, "x": tile}
+    pieces = [
+        piece.assign_coords(x=piece.x.copy(data=piece.x.values + turn)).chunk(chunks)
+        for piece, turn in zip(pieces, turns, strict=True)
+    ]
+    joined = pieces[0]
+    for before, piece in pairwise(pieces):
+        steps = float(piece.x[0] - before.x[-1]) / transform.a
+        if abs(steps - round(steps)) > 10 * SLIVER:
+            raise InputError(
+                f"Cells of {transform.a:g}° do not meet across 180°, where the region lies. "
+                "Map each side by itself, or give a --grid whose bounds run past 180."
+            )
+        between = float(before.x[-1]) + transform.a * np.arange(1, round(steps))
+        gap = xr.full_like(piece.isel(x=np.zeros(between.size, int)), np.nan).assign_coords(x=between)
+        # Some global files repeat their first column at the end.
+        parts = [joined, gap, piece.isel(x=slice(max(0, 1 - round(steps)), None))]
+        joined = xr.concat(parts, "x", data_vars="minimal", coords="minimal", compat="override", join="exact")
+    west, north = float(joined.x[0]) - transform.a / 2, float(joined.y[0]) - transform.e / 2
+    return joined.chunk(chunks).rio.write_transform(Affine(transform.a, 0, west, 0, transform.e, north))

@@ -1,0 +1,176 @@
+"""The part of the world to map: a named box, any box, countries, groups of them or a user's polygons."""
+
+import re
+import unicodedata
+from dataclasses import dataclass, field, replace
+from functools import cache
+from pathlib import Path
+
+import shapely
+from shapely import Geometry
+
+from pestrisk.areas.vectors import SUFFIXES, read_polygons, split_layer
+from pestrisk.feedback import InputError, listed, note, suggest
+from pestrisk.grid.borders import Country, countries
+from pestrisk.grid.groups import EUROPEAN_COUNTRIES, GROUPS, Group, land_of
+from pestrisk.grid.sphere import WORLD, Bounds, narrowest_bounds, split_at_180
+
+AMBIGUOUS = {"congo": ("CD", "CG"), "korea": ("KP", "KR"), "virginislands": ("VG", "VI")}
+BOX_FORM = "Give west,south,east,north in degrees with decimal points, as in -11,30,41.5,73."
+# The countries whose names take "the".
+WITH_ARTICLE = re.compile(
+    r"^(United|Isle|DR|Republic) |^(?!Heard|South Georgia).*(Islands|Republic|Territory|Territories)$"
+    r"|(Bahamas|Comoros|Gambia|Maldives|Netherlands|Philippines)$"
+)
+
+
+@dataclass(frozen=True)
+class Region:
+    """`bounds` are west, south, east and north in degrees; east passes 180 across the date line.
+
+    `geometry` lies within ±180°, and is None for a box. `files` are those that it was read from.
+    `title` names it within a sentence, as after "the land of"; by default it is the name.
+    """
+
+    name: str
+    bounds: Bounds
+    geometry: Geometry | None = field(default=None, repr=False)
+    files: tuple[Path, ...] = ()
+    title: str = field(default="", compare=False)
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "title", self.title or self.name)
+
+    @property
+    def core(self) -> "Region | None":
+        """The land that the name means, where the box holds much other land too."""
+        return _european_countries() if self == EUROPE else None
+
+    @property
+    def outline(self) -> Geometry:
+        """The geometry, or else the box as one."""
+        return split_at_180(shapely.box(*self.bounds)) if self.geometry is None else self.geometry
+
+
+EUROPE = Region("Europe", (-11.0, 30.0, 41.0, 73.0), title="the box round Europe (11° W–41° E, 30–73° N)")
+BOXES = {"europe": EUROPE, "world": Region("World", WORLD, title="the world")}
+
+
+@cache
+def _european_countries() -> Region:
+    # Not cut at the box, as the cells along its edge count in full.
+    land = land_of([replace(EUROPEAN_COUNTRIES, frame=EUROPE.bounds)])
+    title = "European countries (between 11° W and 41° E)"
+    return Region(EUROPEAN_COUNTRIES.name, EUROPE.bounds, land, title=title)
+
+
+def parse_region(text: str | Path) -> Region:
+    """`europe`, `world`, a box `W,S,E,N`, a vector file, or countries and groups such as `eu` with commas."""
+    path, layer = split_layer(text if isinstance(text, Path) else text.strip())
+    if isinstance(text, Path) or path.suffix.lower() in SUFFIXES:
+        features = read_polygons(str(text).strip())
+        shape = features.shapes[0] if len(features.shapes) == 1 else shapely.union_all(features.shapes)
+        title = f"the area in {path.name}" + (f" (layer {layer})" if layer else "")
+        return Region(layer or path.stem, narrowest_bounds(shape), shape, features.files, title)
+    text = text.strip()
+    if text.lower() in BOXES:
+        return BOXES[text.lower()]
+    if re.search(r"[/\\]|\.[A-Za-z]{3,7}$", text) and path.exists():
+        raise InputError(f"{path}: is not a vector file. Give --region one of: {', '.join(SUFFIXES)}.")
+    if re.match(r"[\[(\s]*[-+−–.]*\d", text):
+        return _box(text)
+    return _named(_areas(text))
+
+
+def _named(areas: list[Country | Group]) -> Region:
+    first, alone = areas[0], len(areas) == 1
+    shape = first.geometry if alone and isinstance(first, Country) else land_of(areas)
+    title = listed([_phrase(area) for area in areas])
+    # What a group lacks may be just what is added to it.
+    if alone and isinstance(first, Group) and first.proviso:
+        title += f" ({first.proviso})"
+    return Region(", ".join(area.name for area in areas), narrowest_bounds(shape), shape, title=title)
+
+
+def _phrase(area: Country | Group) -> str:
+    if isinstance(area, Group):
+        return area.phrase
+    return f"the {area.name}" if WITH_ARTICLE.search(area.name) else area.name
+
+
+def _box(text: str) -> Region:
+    try:
+        numbers = re.split(r"\s*[,;]\s*|\s+", re.sub("[−–]", "-", text.strip("[]() ")))
+        west, south, east, north = map(float, numbers)
+    except ValueError:
+        raise InputError(f"Region '{text}': a box is four numbers. {BOX_FORM}") from None
+    if not -90 <= south < north <= 90:
+        raise InputError(f"Region '{text}': south must be below north, and both within ±90. {BOX_FORM}")
+    width = east - west if east >= west else east - west + 360
+    if not (abs(west) <= 360 and abs(east) <= 360 and 0 < width <= 360):
+        raise InputError(f"Region '{text}': west and east must differ, by 360 at most. {BOX_FORM}")
+    if east < west and width > 180:
+        note(f"Region '{text}' runs east from {west:g} the long way round. If not meant, swap west and east.")
+    if width == 360:
+        west, east = -180, 180
+    turn = 360 * ((west + 180) // 360)
+    west, east = west - turn, east - turn + (360 if east < west else 0)
+    longitudes = f"{_degrees(west, 'WE')}–{_degrees(east - 360 if east > 180 else east, 'WE')}"
+    latitudes = f"{_degrees(south, 'SN')}–{_degrees(north, 'SN')}"
+    name = f"{longitudes}, {latitudes}"
+    return Region(name, (west, south, east, north), title=f"the box {name}")
+
+
+def _degrees(value: float, sides: str) -> str:
+    return f"{abs(value):g}°" if abs(value) in (0, 180) else f"{abs(value):g}° {sides[value > 0]}"
+
+
+@cache
+def _by_name() -> dict[str, Country | Group]:
+    groups = {_key(name): group for group in GROUPS for name in (group.name, *group.other_names)}
+    return groups | {
+        _key(name): country
+        for country in countries()
+        for name in (*country.other_names, country.iso2, country.iso3, country.name)
+        if name
+    }
+
+
+def _areas(text: str) -> list[Country | Group]:
+    known = _by_name()
+    words = [word.strip() for word in re.split("[,;+]", text) if word.strip()] or [text]
+    chosen = []
+    while words:
+        # Some names hold a comma, as "Korea, Republic of" does. Codes are too short to be such halves.
+        joined = len(words) > 1 and len(words[0]) > 3 and _key(" ".join(words[:2])) in known
+        name, words = (" ".join(words[:2]), words[2:]) if joined else (words[0], words[1:])
+        if codes := AMBIGUOUS.get(_key(name)):
+            choices = " or ".join(f"{code} ({known[code.lower()].name})" for code in codes)
+            raise InputError(f"Region '{name}' can mean two countries. Give --region {choices}.")
+        if _key(name) in BOXES:
+            raise InputError(
+                f"Region '{name}' is a box, which stands alone. To add to countries, give eu, "
+                "european-countries or a continent."
+            )
+        if _key(name) not in known:
+            raise InputError(f"Region '{name}' is not known. {_remedy(name)}")
+        chosen.append(known[_key(name)])
+    return list(dict.fromkeys(chosen))
+
+
+def _remedy(name: str) -> str:
+    nearest = suggest(name, [*BOXES, *(area.name for area in _by_name().values())])
+    forms = (
+        "Give europe, world, eu, eppo, a continent, countries by English name or ISO code, a box W,S,E,N or "
+        "a vector file."
+    )
+    return nearest if nearest.endswith("?") else forms
+
+
+def _key(name: str) -> str:
+    """A name without its case, accents, punctuation and small words."""
+    plain = unicodedata.normalize("NFKD", name.casefold()).encode("ascii", "ignore").decode()
+    words = re.findall("[a-z0-9]+", plain)
+    if len(words) > 1:
+        words = ["saint" if word == "st" else word for word in words if word not in ("the", "and")]
+    return "".join(words)

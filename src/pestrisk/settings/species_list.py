@@ -1,0 +1,86 @@
+"""Several species in one setting, and the folder that each gets."""
+
+import re
+from collections.abc import Collection
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from pestrisk.feedback import InputError, note
+from pestrisk.io.lists import split_at_commas
+from pestrisk.species import Species, catalogue, catalogue_id, load_species
+
+ALL = "all"
+MOST_SPECIES = 200
+LONGEST_ID = 60
+
+
+class Listed(NamedTuple):
+    species: Species
+    by_name: bool  # and not as one of `all`
+
+
+def names_several(given: Any, folder: Path) -> bool:
+    """A file or a common name may hold a comma too, and goes first."""
+    if isinstance(given, str):
+        return ("," in given or given.strip().lower() == ALL) and not _found(given, folder)
+    return isinstance(given, list | tuple)
+
+
+def listed_species(given: Any, folder: Path, taken: Collection[str]) -> dict[str, Listed]:
+    """By the name of its folder, which is none of those `taken`. Paths start from `folder`."""
+    found: dict[str, Listed] = {}
+    for each in (
+        split_at_commas(given, lambda text: _found(text, folder)) if isinstance(given, str) else given
+    ):
+        if not isinstance(each, str | Path | Species):
+            raise InputError("species: a list takes catalogue ids, names and paths of files, each in quotes.")
+        whole = isinstance(each, str) and each.strip().lower() == ALL and not _found(each, folder)
+        for source in catalogue() if whole else [_found(each, folder) or each]:
+            species = load_species(source)
+            name = _id(source, species)
+            if name in found and found[name].species == species:
+                note(f"The species '{name}' is listed twice, and is run once.")
+                found[name] = Listed(species, found[name].by_name or not whole)
+            else:
+                found[_free(name, [*found, *taken])] = Listed(species, not whole)
+    if not 0 < len(found) <= MOST_SPECIES:
+        raise InputError(f"species: lists {len(found):,} species. Give from 1 to {MOST_SPECIES}.")
+    return found
+
+
+def _found(given: str | Path | Species, folder: Path) -> str | Path | None:
+    """The catalogue's id or the file's path, as for a single species."""
+    if isinstance(given, Species):
+        return None
+    path = folder / Path(given).expanduser()
+    try:
+        is_file = path.is_file()
+    except OSError:  # a long list is no name for a file
+        return None
+    return path if is_file and given not in catalogue() else catalogue_id(given)
+
+
+def _id(source: str | Path | Species, species: Species) -> str:
+    if isinstance(source, str):
+        return source
+    # `fit` and `calibrate` give all their files one name.
+    is_own_name = isinstance(source, Path) and source.stem != "species"
+    name = source.stem if isinstance(source, Path) and is_own_name else species.name.lower()
+    return "-".join(re.findall(r"\w+", name))[:LONGEST_ID] or "species"
+
+
+def _free(name: str, taken: Collection[str]) -> str:
+    used, candidate, number = {each.casefold() for each in taken}, name, 1
+    while candidate.casefold() in used or not _can_name_a_folder(candidate):
+        number += 1
+        candidate = f"{name}-{number}"
+    return candidate
+
+
+def _can_name_a_folder(name: str) -> bool:
+    from pestrisk.settings.schema import folder_name  # slow, and a life table of one species needs none
+
+    try:
+        return bool(folder_name(name))
+    except ValueError:
+        return False

@@ -1,0 +1,1 @@
+"""What users do, each with its report."""

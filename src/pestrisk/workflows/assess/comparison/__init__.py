@@ -1,0 +1,104 @@
+"""Several species on one climate, side by side: their tables as one, a map of their number, and a ranking."""
+
+from collections.abc import Collection, Mapping, Sequence
+from functools import reduce
+from operator import add
+from pathlib import Path
+
+import pandas as pd
+import xarray as xr
+
+from pestrisk.feedback import progress
+from pestrisk.output.csv_files import write_csv
+from pestrisk.output.rasters import write_rasters
+from pestrisk.results.layers import RUN_LAYERS, SPECIES_SUITABLE, SUITABLE, layer_attributes
+from pestrisk.results.windows import CHUNKS, in_memory
+from pestrisk.verdict.rule import Rule
+from pestrisk.verdict.summary import FACTOR_COLUMNS, HOST_COLUMNS, Summary
+from pestrisk.workflows.assess.overlays import Overlays
+from pestrisk.workflows.assess.presentation import MOST_BYTES_IN_MEMORY, Finished, layer_files, present
+
+ALONE = ""  # in place of the name of a folder, for the species of a run that has only one
+# Those that mean the same whatever a species' models.
+COLUMNS = (
+    *("zone", "scenario", "area_km2", "suitable_km2", "suitable_share", "transient_km2"),
+    *(
+        "newly_suitable_km2",
+        "lost_km2",
+        *FACTOR_COLUMNS.values(),
+        "barely_suitable_km2",
+        "nearly_suitable_km2",
+    ),
+    *(*HOST_COLUMNS.values(), "host_suitable_share", "assessed_share", "zone_code", "zone_name"),
+)
+KEPT_ATTRIBUTES = ("source", "climate", "period", "region", "preview")
+
+
+def comparison_names(results: xr.Dataset, formats: Collection[str]) -> list[str]:
+    """The files beside the species' folders. `results` are those of any one, and may be lazy."""
+    formats = [each for each in formats if each != "zarr"]
+    return ["comparison.csv", "totals.csv", *layer_files(species_count([results]), formats)]
+
+
+def species_count(runs: Sequence[xr.Dataset]) -> xr.Dataset:
+    """How many of the species can establish in each cell, lazily."""
+    first = runs[0]
+    verdicts = [each["establishment_status"].variable.chunk(CHUNKS) for each in runs]
+    count = reduce(add, ((each == SUITABLE).astype("float32") for each in verdicts))
+    count = count.where(verdicts[0].notnull())
+    count.attrs = layer_attributes(RUN_LAYERS[SPECIES_SUITABLE])
+    attrs = {key: first.attrs[key] for key in KEPT_ATTRIBUTES if key in first.attrs}
+    counted = xr.Dataset({SPECIES_SUITABLE: count}, first["establishment_status"].coords, attrs)
+    return counted.assign_attrs(species=f"{len(runs)} species").rio.write_crs(first.rio.crs)
+
+
+def present_all(
+    runs: Mapping[str, tuple[Finished, Path, Overlays]],
+    top: Path,
+    formats: Collection[str],
+    workers: int,
+    notes: list[str],
+) -> None:
+    """Each run in its folder. Unless one is `ALONE`, their comparison goes to `top`, with the `notes`."""
+    compared = {}
+    with progress("Writing", len(runs) + (ALONE not in runs)) as advance:
+        for name, (run, folder, overlays) in runs.items():
+            compared[name] = run, present(run, folder, overlays, formats, workers)
+            advance(1)
+        if ALONE not in runs:
+            _present_comparison(compared, top, formats, workers, notes)
+            advance(1)
+
+
+def _present_comparison(
+    runs: Mapping[str, tuple[Finished, Summary]],
+    folder: Path,
+    formats: Collection[str],
+    workers: int,
+    notes: list[str],
+) -> None:
+    for name, part in (("comparison.csv", "table"), ("totals.csv", "totals")):
+        tables = [_labelled(getattr(summary, part), each, run) for each, (run, summary) in runs.items()]
+        write_csv(pd.concat(tables, ignore_index=True), folder / name)
+    count = species_count([run.results for run, _ in runs.values()])
+    picture = in_memory(count, MOST_BYTES_IN_MEMORY)
+    count = count if "thinned_by" in picture.attrs else picture
+    write_rasters(count, folder, formats=formats, workers=workers)
+    if "nc" in formats:
+        from pestrisk.output.netcdf_file import write_netcdf
+
+        write_netcdf(count, folder / "results.nc")
+    if "png" in formats:
+        from pestrisk.output.maps import write_maps
+
+        write_maps(picture, folder / "maps")
+    if "html" in formats:
+        from pestrisk.workflows.assess.comparison.report import write_report
+
+        write_report(runs, picture, folder / "report.html", notes)
+
+
+def _labelled(table: pd.DataFrame, name: str, run: Finished) -> pd.DataFrame:
+    about = {"species": name, "species_name": run.species.name}
+    grounds = {"deciding_model": Rule.of(run.results).deciding.name, "cold_limit": bool(run.species.cold)}
+    return pd.DataFrame(about, table.index).join(table.filter(COLUMNS)).assign(**grounds)

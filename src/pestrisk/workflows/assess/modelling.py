@@ -1,0 +1,92 @@
+"""The stores of one or several species, filled in one pass over the climate."""
+
+import hashlib
+import math
+from collections.abc import Callable, Collection, Sequence
+from contextlib import nullcontext
+from pathlib import Path
+from typing import Any
+
+import dask.array as da
+import numpy as np
+import xarray as xr
+
+from pestrisk.climate.alignment import USUAL_TILE, Climates
+from pestrisk.engine.dataset import as_dataset
+from pestrisk.engine.job import Job
+from pestrisk.engine.lost_cells import note_lost_cells
+from pestrisk.engine.schedule import compute_tiles
+from pestrisk.engine.second_compiler import second_compiler
+from pestrisk.engine.tasks import map_tiles
+from pestrisk.feedback import InputError, note, progress
+from pestrisk.output.space import require_space
+from pestrisk.results.store import TileStore
+from pestrisk.settings.schema import Presenting, Settings
+
+
+def store_for(settings: Settings, job: Job, climates: Climates, folder: Path) -> TileStore:
+    """It goes on from the tiles of an interrupted run of the same job."""
+    asked = settings.model_dump_json(exclude=set(Presenting.model_fields))
+    tile = climates.datasets[0].tmin.data.chunksize
+    return TileStore(folder, hashlib.sha256(f"{asked}{job.attributes}{tile!r}".encode()).hexdigest()[:16])
+
+
+def blank_results(job: Job, climates: Climates) -> xr.Dataset:
+    rows, columns = climates.datasets[0].tmin.data.chunks[-2:]
+    # Each chunk costs time to write and to read, so a small tile's scenarios share one.
+    apart = rows[0] * columns[0] > USUAL_TILE**2
+    blank, arrays = {}, {}
+    for name, shape in job.layer_shapes().items():
+        if shape not in arrays:
+            chunks = (*(1 if apart else size for size in shape), rows, columns)
+            arrays[shape] = da.empty((*shape, sum(rows), sum(columns)), chunks=chunks, dtype=np.float32)
+        blank[name] = arrays[shape]
+    template = as_dataset(job, climates.datasets, blank)
+    if preview := template.attrs.get("preview"):
+        note(preview)
+    return template
+
+
+def fill(
+    work: Sequence[tuple[Job, TileStore]],
+    climates: Climates,
+    formats: Collection[str],
+    workers: int,
+    client: Any,
+    under_way: Callable[[], None],
+) -> None:
+    """`under_way` is called after each tile with data, by when the models have been loaded or compiled."""
+    first, (job, store) = climates.datasets[0], work[0]
+    rows, columns = first.tmin.data.chunks[-2:]
+    begun = [set(each.done()) for _, each in work]
+    done, tiles = set.intersection(*begun), list(np.ndindex(len(rows), len(columns)))
+    wanted = [(i, j) for i, j in tiles if (i * rows[0], j * columns[0]) not in done]
+    planes = sum(math.prod(shape) for each, _ in work for shape in each.layer_shapes().values())
+    try:
+        require_space(store.folder, first, planes, formats, len(done) / len(tiles))
+        if done:
+            note(f"Resuming: {len(done)} of {len(tiles)} tiles were already done.")
+        compiler = second_compiler(job.species, job.models) if workers > 1 else nullcontext()
+        with progress("Modelling", len(wanted)) as advance, compiler:
+
+            def on_done(cells: np.ndarray) -> None:
+                advance(1)
+                if cells.any():
+                    under_way()
+
+            tasks = map_tiles([(each, its.write) for each, its in work], climates.datasets)
+            compute_tiles(tasks, wanted, on_done, workers, client)
+        note_lost_cells(job, store.lost(), mapped := sum(store.done().values()))
+        if not mapped:
+            region = climates.region.name if climates.region else "the whole climate"
+            raise InputError(
+                f"The region ({region}) has no land cell with data in every "
+                "month or day. Check --region (a box is west,south,east,north) and any --mask. "
+                "--trust-climate keeps a climate's values at sea."
+            )
+    except InputError:
+        # The mended command will be another job, which these tiles must not stand in the way of.
+        for (_, each), had_tiles in zip(work, begun, strict=True):
+            if not had_tiles:
+                each.discard()
+        raise

@@ -1,0 +1,131 @@
+"""The report of a run: findings first, then maps, areas, the species, the method and provenance."""
+
+from collections.abc import Mapping
+from io import BytesIO
+from pathlib import Path
+
+from pestrisk.models import MODELS
+from pestrisk.models.remembering import remembered
+from pestrisk.output.maps.atlas import DRAWING, TIGHT, Atlas
+from pestrisk.output.maps.contents import scenario_labels
+from pestrisk.output.page import template, write_page
+from pestrisk.output.plots import save
+from pestrisk.output.species_plot import draw_species, stage_table
+from pestrisk.results.layers import EXPOSED_HOST_AREA, describe, model_layers
+from pestrisk.species import Species
+from pestrisk.species.uncertainty import curves_in, has_errors
+from pestrisk.verdict.rule import Rule
+from pestrisk.verdict.scores import RecordCheck
+from pestrisk.verdict.summary import Summary
+from pestrisk.verdict.zoning import IN_ZONES, WHOLE
+from pestrisk.workflows.assess.presentation import Finished
+from pestrisk.workflows.assess.report.digests import (
+    date_tables,
+    model_table,
+    record_tables,
+    scenario_table,
+    zone_table,
+)
+from pestrisk.workflows.assess.report.explorer import explorer_data
+from pestrisk.workflows.assess.report.exposed import host_table
+from pestrisk.workflows.assess.report.findings import findings
+from pestrisk.workflows.assess.report.margins import firmness_table, obstacle_table
+from pestrisk.workflows.assess.report.scope import rest_of_the_box, scope_of
+
+TEMPLATE = "assess/report/report.html"
+# The maps that answer the analyst's questions; the others are in the interactive map.
+KEY_MAPS = (
+    EXPOSED_HOST_AREA,
+    "establishment_status",
+    "limiting_factor",
+    "firmness",
+    "range_change",
+    "establishment_probability",
+    "share_of_years_suitable",
+    "climates_agreeing",
+    "warming_needed",
+)
+
+
+def rehearse(species: Species) -> None:
+    """Make what depends on no result."""
+    _species_picture(species)
+    template(TEMPLATE)
+
+
+@remembered
+def _species_picture(species: Species) -> bytes:
+    with DRAWING:
+        save(draw_species(species), picture := BytesIO())
+    return picture.getvalue()
+
+
+def key_maps(atlas: Atlas) -> dict[str, bytes]:
+    """The PNGs that the report holds, by layer."""
+    results, drawn = atlas.results, {}
+    for name in (
+        *KEY_MAPS,
+        *(name for name, layer in model_layers(results.attrs).items() if layer.in_report),
+    ):
+        if name in results:
+            atlas.write_png(name, buffer := BytesIO(), compress_level=TIGHT)
+            drawn[name] = buffer.getvalue()
+    return drawn
+
+
+def write_report(
+    run: Finished,
+    path: Path,
+    summary: Summary,
+    records: RecordCheck | None = None,
+    zone_map: bytes = b"",
+    drawn: Mapping[str, bytes] | None = None,
+) -> None:
+    """Write one page that needs no other file and no network. Its `key_maps` may be `drawn` already."""
+    results, species, hosts = run.results, run.species, summary.zoning.hosts
+    labels, scope, rest = (
+        scenario_labels(results),
+        scope_of(results, summary, run.masked),
+        rest_of_the_box(summary),
+    )
+    whole, zones, rule = summary.overall, summary.by_name(), Rule.of(results)
+    atlas, maps = Atlas(results, records), []
+    for name, picture in (drawn or key_maps(atlas)).items():
+        layer = describe(name, results.attrs)
+        maps.append((picture, f"{layer.title}. {layer.description}."))
+    told_elsewhere = [results.attrs.get("preview"), *(records.notes if records else ())]
+    write_page(
+        TEMPLATE,
+        path,
+        title=f"{species.name}: climatic suitability",
+        subtitle=results.attrs.get("climate", ""),
+        species=species,
+        attrs=results.attrs,
+        layers=set(results.data_vars),
+        rule=rule,
+        every_model=MODELS,
+        known=model_layers(results.attrs),
+        findings=findings(results, summary, scope, records, species),
+        explorer=explorer_data(results, atlas.points),
+        maps=maps,
+        scope=scope,
+        land_only=whole["zone"].iloc[0] not in (WHOLE, IN_ZONES),
+        hosts=hosts,
+        host_table=host_table(whole, labels) if hosts else None,
+        host_zone_table=zone_table(zones, labels, "host_suitable_ha", "host_ha") if hosts else None,
+        zone_map=zone_map,
+        rest_table=None if rest is None else scenario_table(rest, labels),
+        scenario_table=scenario_table(whole, labels),
+        model_table=model_table(whole, labels),
+        zone_table=zone_table(zones, labels),
+        obstacle_table=obstacle_table(zones),
+        firmness_table=firmness_table(whole, rule, labels, results.attrs),
+        date_tables=date_tables(zones, labels, results.attrs),
+        curves=_species_picture(species),
+        stage_table=stage_table(species),
+        all_curves_have_errors=all(map(has_errors, curves_in(species))),
+        records=records,
+        record_tables=record_tables(records) if records else None,
+        settings_toml=run.settings_toml,
+        notes=[note for note in run.notes if note not in told_elsewhere],
+    )

@@ -1,0 +1,87 @@
+"""How much of the host lies open to the pest: the report's sentences and tables."""
+
+from collections.abc import Iterator
+
+import pandas as pd
+
+from pestrisk.feedback import listed
+from pestrisk.output.amounts import area_text, percent_text, with_amount
+from pestrisk.verdict.summary import Summary
+from pestrisk.verdict.zoning import LAND, WHOLE
+from pestrisk.workflows.assess.report.scope import Scope, rest_of_the_box
+
+HOST_TITLES = {
+    "host_ha": "Host (ha)",
+    "host_suitable_ha": "Exposed (ha)",
+    "host_suitable_share": "Exposed (%)",
+    "host_transient_ha": "Transient (ha)",
+    "host_newly_suitable_ha": "Newly exposed (ha)",
+    "host_lost_ha": "No longer exposed (ha)",
+}
+LEAST_SHARE_TOLD = 0.01
+
+
+def exposure(summary: Summary, zones: pd.DataFrame, scope: Scope, species: str) -> Iterator[str]:
+    """`zones` are empty where the region is one place."""
+    if (hosts := summary.zoning.hosts) is None:
+        return
+    first = summary.overall.iloc[0]
+    total, exposed = first["host_ha"], first["host_suitable_ha"]
+    if not total:
+        yield f"In {scope.area}, {hosts.name} has no crop on the land assessed."
+    elif not exposed:
+        yield f"{scope}, {species} can establish on none of the {_ha(total)} of crop in {hosts.name}."
+    else:
+        yield (
+            f"{scope}, {species} can establish on {_ha(exposed)}, "
+            f"{percent_text(exposed / total)} of the {_ha(total)} of crop in {hosts.name}."
+        )
+    largest = zones[zones["host_suitable_ha"] > LEAST_SHARE_TOLD * exposed].nlargest(3, "host_suitable_ha")
+    if places := [with_amount(row.zone, _ha(row.host_suitable_ha)) for row in largest.itertuples()]:
+        yield f"The most is exposed in {listed(places)}."
+    if transient := first["host_transient_ha"]:
+        yield f"On {'a further ' * bool(exposed)}{_ha(transient)} it is transient, and may do harm in season."
+
+
+def host_left_out(summary: Summary) -> Iterator[str]:
+    if summary.zoning.hosts is None:
+        return
+    if (rest := rest_of_the_box(summary)) is not None and (total := rest["host_ha"].iloc[0]):
+        yield f"Outside those countries, {_ha(rest['host_suitable_ha'].iloc[0])} of {_ha(total)} are exposed."
+    region, land = summary.zoning.region, summary.total(LAND)
+    # Whole cells hold the neighbours' crop as well.
+    rows = land if region and region.geometry and len(land) else summary.total(WHOLE)
+    held, judged = summary.zoning.host_ha, rows["host_ha"].iloc[0]
+    if held - judged > LEAST_SHARE_TOLD * held:
+        where = " in the region" * (region is not None)
+        yield f"Another {_ha(held - judged)}{where} lie outside the cells with data, and have no verdict."
+
+
+def exposure_changes(whole: pd.DataFrame, labels: dict[str, str], most: int) -> Iterator[str]:
+    """Up to `most` scenarios are told one by one."""
+    if "host_ha" not in whole or not whole["host_ha"].iloc[0]:
+        return
+    later = whole.iloc[1:]
+    if len(later) > most:
+        gains = later["host_newly_suitable_ha"]
+        yield f"The other scenarios newly expose up to {_ha(gains.max())} of it ({labels[gains.idxmax()]})."
+        return
+    for name, row in later.iterrows():
+        gained, lost = row["host_newly_suitable_ha"], row["host_lost_ha"]
+        if not gained and not lost:
+            yield f"Under {labels[name]}, that does not change."
+            continue
+        exposed = f"{_ha(row['host_suitable_ha'])} ({percent_text(row['host_suitable_share'])})"
+        yield (
+            f"Under {labels[name]}, {exposed} are exposed: {_ha(gained) if gained else 'none'} newly so"
+            f"{f', and {_ha(lost)} no longer' if lost else ''}."
+        )
+
+
+def host_table(whole: pd.DataFrame, labels: dict[str, str]) -> pd.DataFrame:
+    table = whole.assign(host_suitable_share=100 * whole["host_suitable_share"]).filter(list(HOST_TITLES))
+    return table.rename(index=labels, columns=HOST_TITLES).reset_index(names="Scenario")
+
+
+def _ha(hectares: float) -> str:
+    return area_text(hectares, "ha")

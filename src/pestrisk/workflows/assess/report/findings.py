@@ -1,0 +1,270 @@
+"""A run's findings in plain sentences. Every figure in them comes from the summary."""
+
+from collections.abc import Iterator
+from itertools import chain
+
+import pandas as pd
+import xarray as xr
+
+from pestrisk.climate.dates import day_text
+from pestrisk.feedback import listed
+from pestrisk.output.amounts import area_text, percent_text, with_amount
+from pestrisk.output.maps.contents import scenario_labels
+from pestrisk.output.page import paragraphs
+from pestrisk.results.layers import model_layers
+from pestrisk.species.schema import Species
+from pestrisk.species.uncertainty import curves_in, lacks_covariance
+from pestrisk.verdict.grounds import NO_WINTER, WINTERS_AS_ADULT, grounds
+from pestrisk.verdict.rule import Rule
+from pestrisk.verdict.scores import RecordCheck
+from pestrisk.verdict.summary import HEMISPHERES, Summary, hemisphere_column
+from pestrisk.verdict.zoning import IN_ZONES
+from pestrisk.workflows.assess.report.exposed import exposure, exposure_changes, host_left_out
+from pestrisk.workflows.assess.report.margins import firmness, obstacles
+from pestrisk.workflows.assess.report.scope import Scope, rest_of_the_box
+
+MOST_SCENARIOS_TOLD = 4
+ZONES_MISFIT = 0.03  # of the area, from which zones are not just the region drawn by another hand
+
+
+def findings(
+    results: xr.Dataset, summary: Summary, scope: Scope, records: RecordCheck | None, species: Species
+) -> dict[str, list[str]]:
+    """A short paragraph for each question that the run can answer: the `verdict`, and `further` ones."""
+    whole, labels, places = summary.overall, scenario_labels(results), summary.by_name()
+    first, rule = whole.iloc[0], Rule.of(results)
+    zones = places[(places["scenario"] == first.name) & summary.places["zone"].isin(summary.zoning.quoted)]
+    # A country's cells hold slivers of its neighbours, which do not make it a region of several.
+    zones = zones if zones["area_km2"].max() < 0.8 * first["area_km2"] else zones[:0]
+    verdict = (
+        chain(
+            exposure(summary, zones, scope, species.name),
+            exposure_changes(whole, labels, MOST_SCENARIOS_TOLD),
+            host_left_out(summary),
+        ),
+        _range(first, zones, results.attrs, scope, _basis(rule, results.attrs)),
+        _beside(summary),
+        obstacles(first, zones),
+        grounds(species, rule),
+        firmness(first, rule, results.attrs),
+    )
+    further = (
+        _changes(whole, labels),
+        _dates(whole, labels, results.attrs, species),
+        _ensembles(whole, labels),
+        _transient(first, rule),
+        _records(records, rule.deciding.name),
+        _warming(first, results.attrs),
+        _uncertainty(first, results.attrs, rule, species),
+        _extrapolation(first),
+    )
+    return {"verdict": paragraphs(*verdict), "further": paragraphs(*further)}
+
+
+def _basis(rule: Rule, attrs: dict) -> str:
+    limits = [model_layers(attrs)[name].title.lower() for name in rule.limits]
+    if not rule.tests:
+        return f"limits of {listed(limits)} alone, which do not say whether it can grow there"
+    if not limits:
+        return rule.deciding.title
+    return f"{rule.deciding.title} and the limit{'s' * (len(limits) > 1)} of {listed(limits)}"
+
+
+def _range(first: pd.Series, zones: pd.DataFrame, attrs: dict, scope: Scope, model: str) -> Iterator[str]:
+    species, land = attrs["species"], area_text(first["area_km2"])
+    if not first["suitable_km2"]:
+        yield f"{scope}, none of the {land} assessed is suitable for {species}, by the {model}."
+        return
+    yield (
+        f"{scope}, {species} can establish on {area_text(first['suitable_km2'])}, "
+        f"{percent_text(first['suitable_share'])} of the {land} assessed, by the {model}."
+    )
+    largest = zones[zones["suitable_km2"] > 0.01 * first["suitable_km2"]].nlargest(3, "suitable_km2")
+    if len(largest):
+        places = [with_amount(row.zone, area_text(row.suitable_km2)) for row in largest.itertuples()]
+        yield f"The largest suitable {'areas are' if len(places) > 1 else 'area is'} in {listed(places)}."
+    for name, layer in model_layers(attrs).items():
+        if layer.is_amount and pd.notna(mean := first.get(f"{name}_mean_where_suitable")):
+            yield layer.finding.format(mean)
+
+
+def _beside(summary: Summary) -> Iterator[str]:
+    """The areas that the headline is not about, and that a reader might take it for."""
+
+    def suitable(row: pd.Series) -> str:
+        if not row["suitable_km2"]:
+            return f"none of {area_text(row['area_km2'])} is suitable"
+        area, share = area_text(row["suitable_km2"]), percent_text(row["suitable_share"])
+        return f"{area} is suitable, {share} of {area_text(row['area_km2'])}"
+
+    if (rest := rest_of_the_box(summary)) is not None:
+        box = summary.zoning.region and summary.zoning.region.title
+        yield f"In the other countries of {box}, {suitable(rest.iloc[0])}. The other findings leave them out."
+    zoned, assessed = summary.total(IN_ZONES), summary.overall["area_km2"].iloc[0]
+    if len(zoned) and abs(zoned["area_km2"].iloc[0] / assessed - 1) > ZONES_MISFIT:
+        yield f"In the zones taken together, {suitable(zoned.iloc[0])}."
+
+
+def _dates(whole: pd.DataFrame, labels: dict[str, str], attrs: dict, species: Species) -> Iterator[str]:
+    first = whole.iloc[0]
+    dates = {name: layer for name, layer in model_layers(attrs).items() if layer.kind == "date"}
+    if not (dates and first["suitable_km2"]):
+        return
+    if species.winters_as_adult:
+        yield WINTERS_AS_ADULT
+        return
+    if share := first.get("suitable_without_winter_km2", 0) / first["suitable_km2"]:
+        yield f"On {_part(share)} of the suitable land {NO_WINTER}."
+    for name, layer in dates.items():
+        days = {side: first.get(hemisphere_column(name, side)) for side in HEMISPHERES}
+        if pd.notna(mean := first.get(f"{name}_mean_where_suitable")):
+            yield layer.finding.format(day_text(mean))
+        elif pd.notna(list(days.values())).all():
+            sides = [f"{day_text(day)} in the {side}ern hemisphere" for side, day in days.items()]
+            yield layer.finding.format(listed(sides))
+        else:
+            continue
+        changes = whole.get(f"{name}_change_mean_where_suitable", pd.Series()).dropna()
+        if 0 < len(changes) <= MOST_SCENARIOS_TOLD:
+            shifts = [f"{_shift(days)} under {labels[str(each)]}" for each, days in changes.items()]
+            yield f"{layer.title}: on average {listed(shifts)}."
+
+
+def _shift(days: float) -> str:
+    size = round(abs(days))
+    return f"{size} day{'s' * (size > 1)} {'earlier' if days < 0 else 'later'}" if size else "no change"
+
+
+def _changes(whole: pd.DataFrame, labels: dict[str, str]) -> Iterator[str]:
+    before, later = whole["suitable_km2"].iloc[0], whole.iloc[1:]
+    if len(later) > MOST_SCENARIOS_TOLD:
+        areas = later["suitable_km2"]
+        yield (
+            f"Over the {len(later)} other scenarios, the suitable area runs from {area_text(areas.min())} "
+            f"({labels[areas.idxmin()]}) to {area_text(areas.max())} ({labels[areas.idxmax()]})."
+        )
+        return
+    for name, row in later.iterrows():
+        after, gained, lost = row["suitable_km2"], row["newly_suitable_km2"], row["lost_km2"]
+        if not gained and not lost:
+            yield f"Under {labels[name]}, {'the range stays the same' if after else 'no land is suitable'}."
+            continue
+        change = ""
+        if before and after != before:
+            size = percent_text(abs(after / before - 1), share=False)
+            change = f" ({size} {'more' if after > before else 'less'})"
+        yield (
+            f"Under {labels[name]}, the suitable area is {area_text(after)}{change}: "
+            f"{area_text(gained) if gained else 'none'} is gained and "
+            f"{area_text(lost) if lost else 'none'} is lost."
+        )
+
+
+def _ensembles(whole: pd.DataFrame, labels: dict[str, str]) -> Iterator[str]:
+    for name, row in whole.iterrows():
+        if pd.notna(anywhere := row.get("suitable_in_any_climate_km2")):
+            yield (
+                f"For {labels[name]}, the median of the ensemble's climates makes "
+                f"{area_text(row['suitable_km2'])} suitable, and at least one of them makes "
+                f"{area_text(anywhere)} so; a map shows how many agree."
+            )
+
+
+def _transient(first: pd.Series, rule: Rule) -> Iterator[str]:
+    if area := first["transient_km2"]:
+        yield (
+            f"{'A further ' if first['suitable_km2'] else ''}{area_text(area)} is transient, not "
+            "established: the pest can grow there for a time, if it arrives on plants or from greenhouses."
+        )
+        yield from _why_transient(first, rule)
+    if not rule.second_opinions:
+        yield "Only one model judges it, so there is no second opinion on this range."
+
+
+def _why_transient(first: pd.Series, rule: Rule) -> Iterator[str]:
+    area, title = first["transient_km2"], rule.deciding.title
+    if stressed := first["transient_by_stress_km2"] / area:
+        yield f"On {_part(stressed)} of that land it grows by the {title}, but stress passes its limit."
+    if stressed < 1:
+        where = "the rest" if stressed else "that land"
+        yield f"On {where} it does not grow by the {title}, only by another model."
+    for model in (model for model in rule.models if model.grows and model.grows.through_winter):
+        rising = first["transient_increasing_km2"] / area
+        ways = {"fall": 1 - rising, "rise": rising}
+        told = listed([f"{way} on {_part(share)}" for way, share in ways.items() if share])
+        yield f"By the {model.title}, its numbers over a whole year {told} of the transient land."
+
+
+def _part(share: float) -> str:
+    return "all" if share == 1 else percent_text(share)
+
+
+def _records(records: RecordCheck | None, deciding: str) -> Iterator[str]:
+    if records is None:
+        return
+    score = records.scores.set_index("model").loc[deciding]
+    if not score["presences"]:
+        yield "None of the occurrence records could be used to check this range; their section says why."
+        return
+    yield (
+        f"The suitable range holds {score['inside']:,} of the {score['presences']:,} usable records of "
+        f"presence ({percent_text(score['record_share'])}), and covers {percent_text(score['land_share'])} "
+        "of the land."
+    )
+    if score["record_share"] <= score["land_share"]:
+        yield "Records at random places would do as well, so this share is no evidence for the map."
+
+
+def _warming(first: pd.Series, attrs: dict) -> Iterator[str]:
+    if pd.notna(area := first.get("suitable_with_warming_km2")):
+        yield (
+            f"Some warming of up to {attrs['warming_span']:g} °C makes {area_text(area) if area else 'none'} "
+            "of the other land suitable; the map of warming needed shows how much."
+        )
+
+
+def _uncertainty(first: pd.Series, attrs: dict, rule: Rule, species: Species) -> Iterator[str]:
+    def areas(*variants: str) -> list[str]:
+        return [area_text(first[column]) for each in variants if (column := f"suitable_{each}_km2") in first]
+
+    if (drawn := rule.decided_by(attrs.get("drawn_by")).deciding) is not rule.deciding:
+        yield (
+            f"The {rule.deciding.title} has no standard errors, so its verdict has no measured uncertainty. "
+            f"Draws and bands are for the range by the {drawn.title}."
+        )
+    if pd.notna(likely := first.get("suitable_in_95pct_of_draws_km2")):
+        possible = first["suitable_in_5pct_of_draws_km2"]
+        yield (
+            f"Of {attrs['draws']:,} random draws of the species' parameters, at least 95 % make "
+            f"{area_text(likely)} suitable, and at least 5 % make {area_text(possible)} so."
+        )
+        if rule.intervals:
+            yield "Limits learnt from records are drawn from their bootstrap intervals."
+        if any(map(lacks_covariance, curves_in(*drawn.parts(species)))):
+            yield "Draws from standard errors alone ignore the correlation between parameters."
+    if edges := areas("lower", "upper"):
+        yield (
+            "With all curves and limits at the unfavourable edge of their 95 % bands the range is "
+            f"{edges[0]}, and at the favourable edge {edges[1]}: two extremes, not a confidence interval."
+        )
+    if span := areas("worse", "better"):
+        yield (
+            f"Moving the parameters by ±{attrs['sensitivity']:g} % gives a range of {span[0]} to {span[1]}. "
+            "That tests sensitivity, and says nothing of how likely it is."
+        )
+    if not first.index.str.contains("_draws_|_lower_|_worse_").any():
+        yield (
+            "This run does not measure the uncertainty of the species' parameters. --draws does, where they "
+            "have standard errors, and --sensitivity tests a stated change."
+        )
+
+
+def _extrapolation(first: pd.Series) -> Iterator[str]:
+    where, share = "suitable land", first.get("extrapolation_mean_where_suitable")
+    if pd.isna(share):
+        where, share = "the land assessed", first.get("extrapolation_mean")
+    if pd.notna(share) and share > 0:
+        yield (
+            f"On {where}, {percent_text(share)} of the year lies outside the temperatures at which the "
+            "species was tested, so the curves are extrapolated for that time."
+        )

@@ -1,0 +1,131 @@
+"""A calibration's files: the tables, the map and a page."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from pestrisk.engine.tasks import lazy_results
+from pestrisk.output.amounts import percent_text
+from pestrisk.output.csv_files import write_csv
+from pestrisk.output.page import number_text, write_page
+from pestrisk.output.plots import save
+from pestrisk.results.layers import describe
+from pestrisk.simd.arrays import Array
+from pestrisk.verdict.grounds import grounds
+from pestrisk.verdict.rule import Rule
+from pestrisk.verdict.skill import temperature_band
+from pestrisk.workflows.calibrate.brief import GROWTH, STRESSES
+from pestrisk.workflows.calibrate.figures import draw_exposure, draw_finds
+from pestrisk.workflows.calibrate.learning import Outcome
+from pestrisk.workflows.calibrate.places import Places, job_for
+
+POOR = 0.8  # of a held-out region's cells
+MOST_MISSES_SHOWN = 25
+
+
+@dataclass(frozen=True)
+class Calibrated:
+    outcome: Outcome
+    finds: Places
+    land: Places
+    picture: xr.Dataset  # the climate, thinned for a map
+    rows: pd.DataFrame  # one for each of `finds`
+    rejected: pd.DataFrame
+
+
+def write_results(done: Calibrated, folder: Path, notes: list[str]) -> None:
+    species, held_out = done.outcome.species, done.outcome.held_out
+    job = job_for(species, done.finds.climates)
+    rule = job.rule
+    assert species.calibration and species.calibration.share
+    finds, land = done.finds.baseline(job), done.land.baseline(job)
+    inside, factors = rule.suitable(finds), rule.judge(finds)["limiting_factor"].astype(int)
+    cells = done.rows.assign(
+        **{name: finds[name].astype(float).round(2) for name in rule.bounds},
+        inside=inside,
+        limiting_factor=np.take(describe("limiting_factor").classes, factors),
+    )
+    for name, table in (("cells", cells), ("held_out", held_out.round(4)), ("rejected", done.rejected)):
+        write_csv(table, folder / f"{name}.csv")
+    results = lazy_results(job, [done.picture.chunk(y=128)])
+    results = results[["limiting_factor"]].isel(scenario=0, drop=True).compute()
+    results.attrs["thinned_by"] = done.picture.attrs.get("thinned_by", 1)
+    save(draw_finds(results, cells), folder / "map.png")
+    misses = cells[~inside].drop(columns="inside")
+    write_page(
+        "calibrate/report.html",
+        folder / "report.html",
+        title=f"{species.name}: limits learnt from records",
+        subtitle=results.attrs["climate"],
+        species=species,
+        findings=[*_findings(done, inside, rule.suitable(land)), " ".join(grounds(species, rule))],
+        share=percent_text(species.calibration.share, share=False),
+        limits=pd.DataFrame(_limit_rows(done.outcome, rule, job.attributes, finds, land)),
+        exposure=draw_exposure(species, rule, job.attributes, (done.finds, finds), (done.land, land)),
+        held_out=_held_out_table(held_out),
+        map=(folder / "map.png").read_bytes(),
+        misses=misses.head(MOST_MISSES_SHOWN).rename(columns=lambda key: key.replace("_", " ").capitalize()),
+        all_misses=len(misses),
+        notes=notes,
+    )
+
+
+def _findings(done: Calibrated, inside: Array, land: Array) -> Iterator[str]:
+    held_out = done.outcome.held_out
+    low, high, band = temperature_band(done.finds.mean_temperature, done.land.mean_temperature, inside.sum())
+    yield (
+        f"The range holds {inside.sum():,} of the {len(inside):,} occupied cells "
+        f"({percent_text(inside.mean())}), on {percent_text(land.mean())} of the climate’s land. A band of "
+        f"mean temperature, from {low:.1f} to {high:.1f} °C, holds as many on {percent_text(band)}."
+    )
+    shares = held_out["inside"] / held_out["cells"]
+    overall = held_out["inside"].sum() / held_out["cells"].sum()
+    worst = held_out.iloc[shares.argmin()]
+    yield (
+        f"With each of {len(held_out)} regions held out in turn, {percent_text(overall)} of their cells lie "
+        f"inside; at the worst {percent_text(shares.min())}, from {_band(worst)}."
+        + " So the range may be too narrow in climates that the finds do not cover."
+        * int(shares.min() < POOR)
+    )
+
+
+def _band(row: pd.Series) -> str:
+    return " to ".join(f"{abs(lon):.0f}° {'EW'[int(lon < 0)]}" for lon in (row["west"], row["east"]))
+
+
+def _held_out_table(held_out: pd.DataFrame) -> pd.DataFrame:
+    return pd.DataFrame(
+        {
+            "Held out": [_band(row) for _, row in held_out.iterrows()],
+            "Occupied cells": held_out["cells"],
+            "Inside (%)": 100 * held_out["inside"] / held_out["cells"],
+            "Land inside (%)": 100 * held_out["land_share"],
+        }
+    )
+
+
+def _limit_rows(
+    outcome: Outcome, rule: Rule, attributes: dict, finds: dict[str, Array], land: dict[str, Array]
+) -> Iterator[dict[str, object]]:
+    species, test = outcome.species, rule.deciding.grows
+    layers = {part.kind: part.layer for part in species.stresses} | ({GROWTH: test.layer} if test else {})
+    for kind in (*STRESSES, GROWTH):
+        if not (name := layers.get(kind)):
+            yield {"Limit of": kind, "Set by": "unknown"}
+            continue
+        layer, learnt = describe(name, attributes), outcome.learnt.get(name)
+        part = species.warmth if species.warmth in rule.deciding.parts(species) and kind == GROWTH else None
+        side = "below" if kind in STRESSES else "at least" if test and test.or_equal else "above"
+        yield {
+            "Limit of": kind,
+            "Set by": "the records" if learnt else "the species",
+            "Measure": f"Degree-days above {part.lower:.3g} °C" if part else layer.description,
+            "Limit": f"{side} {number_text(rule.bounds[name])} {layer.units}",
+            "95 % interval": " to ".join(map(number_text, learnt.interval)) if learnt else None,
+            "Cells it stops": int((~rule.meets(name, finds)).sum()),
+            "Land it stops (%)": 100 * (~rule.meets(name, land)).mean(),
+        }

@@ -1,0 +1,112 @@
+"""The tables that have rows for each cohort."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from pestrisk.feedback import note
+from pestrisk.workflows.field.inference import Inference
+from pestrisk.workflows.field.marginals import ADULT, Array, k_value, product, ratio
+from pestrisk.workflows.field.matrix import analyse_matrix, vital_slopes
+from pestrisk.workflows.field.measures import life_cycle
+from pestrisk.workflows.field.study import Study
+
+
+def cohorts(inference: Inference) -> pd.DataFrame:
+    study, measures = inference.study, inference.observed
+    mortality = measures["marginal"][:, -1]
+    table = pd.DataFrame({"cohort": study.cohorts, "treatment": study.treatment, "year": study.year})
+    table = table.assign(
+        temperature=study.values["temperature"].mean(1),
+        insects=(study.fates.sum(-1) * ~study.continues).sum(1),
+        generation_mortality=mortality,
+        k_value=k_value(mortality),
+    )
+    if inference.rates:
+        rates = inference.rates[0]
+        table["lambda"] = measures["lambda"][:, 0]
+        table = table.assign(
+            **{f"lambda_{side}": limit for side, limit in inference.growth_limits().items()},
+            lambda_at_mean_temperature=measures["lambda_at_mean_temperature"][:, 0],
+            immature_days=(1 / rates.development).sum(1),
+            longevity=rates.longevity,
+            fecundity=rates.fecundity,
+            female_ratio=rates.female_ratio,
+        )
+    table = table.drop(columns=[] if any(study.year) else "year").dropna(axis="columns", how="all")
+    return table.assign(remark=_remarks(study))
+
+
+def _remarks(study: Study) -> list[str]:
+    ends = (study.fates[..., -1] == 0) & study.fates.any(-1)
+    if len(lost := np.flatnonzero(ends.any(1))):
+        note(
+            f"{len(lost)} of the cohorts left no survivors, the first being '{study.cohorts[lost[0]]}'. "
+            "Generation mortality is 1 and K infinite. Infinite k-values are left out of the regressions. "
+            "Rates to which no insect was exposed are left empty and out of the means; irreplaceable "
+            "mortality and the matrix fill them with the treatment's mean, or else the study's. "
+            "λ is then only the pace at which the longest-lasting stage dies out."
+        )
+    return [f"No survivors of {study.stages[row.argmax()]}" if row.any() else "" for row in ends]
+
+
+def life_tables(inference: Inference) -> pd.DataFrame:
+    """A row for each cause within a stage, each stage, each cause and the generation."""
+    study, measures, factors = inference.study, inference.observed, inference.study.factors
+    entering = study.fates.sum(-1)
+    deaths = study.fates[:, factors.stage, factors.cause] @ factors.members.T.astype(int)
+    exposed = np.column_stack(
+        [
+            entering[:, study.stages.index(stage)] if stage in study.stages else deaths[:, 0] * np.nan
+            for stage, _ in factors.labels
+        ]
+    )
+    columns: dict[str, Any] = {
+        "entering": exposed,
+        "deaths": deaths,
+        "apparent": ratio(deaths, exposed),
+        "marginal": measures["marginal"],
+        "k_value": k_value(measures["marginal"]),
+        **{name: measures[name] for name in ("irreplaceable", "lambda_change_percent") if name in measures},
+    }
+    return _by_cohort(study, ["stage", "cause"], factors.labels, columns).astype({"entering": "Int64"})
+
+
+def matrix_tables(inference: Inference) -> dict[str, pd.DataFrame]:
+    if inference.rates is None:
+        return {}
+    study, measures, rates = inference.study, inference.observed, inference.rates[0]
+    stages = [*study.stages, ADULT]
+    cycle, spared = life_cycle(study, study.filled_rates, rates)
+    survival, slopes, matrices = product(spared, study.factors.in_stage), cycle.slopes(), cycle.matrices()
+    by_survival, by_development = vital_slopes(slopes, survival, rates.development)
+    _, stable, value, sensitivity, elasticity = map(
+        np.array, zip(*map(analyse_matrix, matrices), strict=True)
+    )
+    for at in np.flatnonzero(np.isnan(elasticity).any((1, 2)))[:1]:
+        note(f"λ of '{study.cohorts[at]}' is a repeated root, so matrices.csv has no derivatives for it.")
+    none = np.full(len(study.cohorts), np.nan)
+    by_stage = {
+        "sigma": np.column_stack([survival, rates.adult_survival]),
+        "gamma": np.column_stack([rates.development, none]),
+        "stable_share": stable,
+        "reproductive_value": value,
+        "sensitivity_sigma": np.column_stack([by_survival, slopes.stay[:, -1]]),
+        "sensitivity_gamma": np.column_stack([by_development, none]),
+        "elasticity_sigma": measures["elasticity_sigma"],
+        "elasticity_gamma": np.column_stack([measures["elasticity_gamma"], none]),
+    }
+    elements = {"value": matrices, "sensitivity": sensitivity, "elasticity": elasticity}
+    return {
+        "stages": _by_cohort(study, ["stage"], [(stage,) for stage in stages], by_stage),
+        "matrices": _by_cohort(
+            study, ["to", "from"], [(to, start) for to in stages for start in stages], elements
+        ),
+    }
+
+
+def _by_cohort(study: Study, names: list[str], labels: list, columns: dict[str, Array]) -> pd.DataFrame:
+    rows = [(*each, *label) for each in zip(study.cohorts, study.treatment, strict=True) for label in labels]
+    table = pd.DataFrame(rows, columns=["cohort", "treatment", *names])
+    return table.assign(**{name: values.ravel() for name, values in columns.items()})

@@ -1,0 +1,93 @@
+"""Density dependence: each k-value against the numbers of its stage, as in table 1 of Naranjo 2018."""
+
+import re
+from collections.abc import Iterator, Mapping
+from itertools import groupby
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from pestrisk.feedback import note
+from pestrisk.workflows.field.marginals import ALL, Array, k_value
+from pestrisk.workflows.field.regressions import line_through, samples
+from pestrisk.workflows.field.resampling import FALSE_DISCOVERY_RATE, adjusted
+from pestrisk.workflows.field.study import Study
+
+LAGS = {"direct": "density", "delayed": "previous_density"}
+# What tells the instars of one stage apart.
+PLACE_IN_STAGE = re.compile(
+    r"\d+(st|nd|rd|th)?|[ivx]+|first|second|third|fourth|fifth|sixth|last|instars?"
+    r"|small|medium|large|young|old|early|mid|late"
+)
+KINDS = {"nymphs": "n|nymphs?|nymphal", "larvae": "l|larva[els]?"}
+
+
+class _Sample(NamedTuple):
+    name: str
+    stages: list[int]
+    density: Array  # by cohort
+    pooled: bool
+
+
+def density_dependence(study: Study, species_stages: Mapping[str, str]) -> pd.DataFrame:
+    """Each k-value regressed on ln density as its stage began, and a generation before."""
+    rows: list[dict] = []
+    for lag, column in LAGS.items():
+        density, found = study.values[column], len(rows)
+        if (density == 0).any():
+            note(f"A {column} of 0 has no logarithm, so it is left out of the {lag} regressions.")
+        counted = [_Sample(name, at, density[:, at[0]], False) for name, at in samples(study, density)]
+        for sample in [*counted, *_pools(study, counted, species_stages)]:
+            logarithm = np.log(np.where(sample.density > 0, sample.density, np.nan))
+            for cause, k in _k_by_cause(study, sample.stages):
+                names = {"lag": lag, "stage": sample.name, "cause": cause, "pooled": sample.pooled}
+                for group, members in study.groups.items():
+                    if line := line_through(logarithm[members], k[members]):
+                        rows.append({"treatment": group} | names | line)
+        if len(rows) == found:
+            note(f"{lag.title()} density dependence is not tested: it needs '{column}' for several cohorts.")
+    if not rows:
+        return pd.DataFrame()
+    table = pd.DataFrame(rows)
+    pooled, family = table.pop("pooled"), ["treatment", "lag"]
+    if pooled.any():
+        pools = " and ".join(f"'{name}'" for name in table.stage[pooled].unique())
+        note(f"Density dependence is also tested for {pools}, with the k-values and the densities summed.")
+    # A pool counts the same deaths again, so it does not weigh on the tests of its parts.
+    apart = table[~pooled].groupby(family).p.transform(adjusted)
+    table["p_adjusted"] = table.groupby(family).p.transform(adjusted).where(pooled, apart)
+    return table.assign(significant=table.p_adjusted <= FALSE_DISCOVERY_RATE)
+
+
+def _pools(study: Study, counted: list[_Sample], species_stages: Mapping[str, str]) -> Iterator[_Sample]:
+    """Neighbouring samples of one stage's instars, together."""
+    pool, places = 0, []
+    for sample in counted:
+        before, first = (study.stages[at] for at in (sample.stages[0] - 1, sample.stages[0]))
+        pool += _kind(before) != _kind(first) and species_stages[before] != species_stages[first]
+        places.append((pool, sample))
+    for _, together in groupby(places, key=lambda place: place[0]):
+        if len(parts := [sample for _, sample in together]) > 1:
+            stages = [at for part in parts for at in part.stages]
+            first = study.stages[stages[0]]
+            known = [kind for kind in (_kind(first), _kind(species_stages[first])) if kind in KINDS]
+            name = f"all {known[0]}" if known else " + ".join(part.name for part in parts)
+            yield _Sample(name, stages, np.sum([part.density for part in parts], axis=0), True)
+
+
+def _kind(stage: str) -> str:
+    """One name for N2, "small nymph" and "3rd instar nymph"."""
+    words = re.findall(r"\d+(?:st|nd|rd|th)?|[^\W\d_]+", stage.casefold())
+    stem = " ".join(word for word in words if not PLACE_IN_STAGE.fullmatch(word))
+    return next((kind for kind, spellings in KINDS.items() if re.fullmatch(spellings, stem)), stem)
+
+
+def _k_by_cause(study: Study, stages: list[int]) -> Iterator[tuple[str, Array]]:
+    k, factors = k_value(study.rates), study.factors
+    within = np.isin(factors.stage, stages)
+    causes = np.unique(factors.cause[within])
+    for cause in causes:
+        yield study.causes[cause], k[:, within & (factors.cause == cause)].sum(1)
+    if len(causes) > 1:
+        yield ALL, k[:, within].sum(1)

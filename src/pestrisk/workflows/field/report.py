@@ -1,0 +1,91 @@
+"""The report of a field analysis."""
+
+from pathlib import Path
+
+import pandas as pd
+
+from pestrisk.output.page import write_page
+from pestrisk.workflows.field import figures
+from pestrisk.workflows.field.figures import Tables
+from pestrisk.workflows.field.headlines import findings
+from pestrisk.workflows.field.inference import Inference
+from pestrisk.workflows.field.marginals import ALL
+
+HEADLINES = {
+    "marginal": "Generation mortality",
+    "lambda": "λ",
+    "lambda_at_mean_temperature": "λ, temperatures averaged",
+}
+HEADINGS = {"p": "p", "p_adjusted": "Adjusted p", "n": "n", "r_squared": "R²", "lambda": "λ", "k_value": "K"}
+HEADINGS |= {"lambda_lower": "Lower", "lambda_upper": "Upper"}
+
+
+def write_report(
+    tables: Tables, inference: Inference, path: Path, *, subtitle: str, permute: str, notes: list[str]
+) -> None:
+    means, matrices = tables["means"], "stages" in tables
+    totals = _headlines(means[means.treatment != ALL])
+    shown = {
+        "totals": totals[["measure", "treatment", "cohorts", "mean", "lower", "upper"]],
+        "cohorts": tables["cohorts"].filter(
+            regex="^(cohort|treatment|year|temp|insects|gen|k_|lambda(?!_at)|remark)"
+        ),
+    }
+    charts = {
+        "totals": figures.totals(tables),
+        "marginal": figures.by_cause(tables, "marginal", "Marginal mortality"),
+        "stages": figures.by_stage(tables),
+        "irreplaceable": figures.by_cause(tables, "irreplaceable", "Irreplaceable mortality"),
+    }
+    if matrices:
+        charts["elasticities"] = figures.elasticities(tables)
+        shown["removal"] = _across(means[means.measure == "lambda_change_percent"], "mean")
+        stages = tables["stages"].groupby(["treatment", "stage"], sort=False)
+        structure = stages[["sigma", "gamma", "stable_share", "reproductive_value"]]
+        shown["structure"] = structure.mean().reset_index()
+    if "tests" in tables:
+        tests = tables["tests"].drop(columns=["reference_mean", "treatment_mean"])
+        shown["tests"] = _headlines(tests).drop(columns=["stage", "cause"])
+        shown["significant"] = tests[tests.significant].drop(columns="significant")
+    if "key_factors" in tables:
+        charts["key_factors"] = figures.key_factors(tables["life_tables"])
+        shown["key_factors"] = _across(tables["key_factors"], "slope")
+    if "density_dependence" in tables:
+        shown["density"] = tables["density_dependence"].drop(columns=["intercept", "r_squared"])
+        shown["dependent"] = shown["density"].query("significant").drop(columns="significant")
+    if "host_correlations" in tables:
+        charts["hosts"] = figures.hosts(tables["hosts"])
+        shown["hosts"] = tables["host_correlations"]
+    comparisons = [
+        (row, figures.contributions(tables["ltre"][tables["ltre"].treatment == row.treatment]))
+        for row in tables.get("ltre_summary", pd.DataFrame()).itertuples()
+    ]
+    write_page(
+        "field/report.html",
+        path,
+        title="Field life tables",
+        subtitle=subtitle,
+        findings=findings(tables, permute),
+        tables={name: _headed(table) for name, table in shown.items()},
+        charts=charts,
+        comparisons=comparisons,
+        inference=inference,
+        permute=permute,
+        notes=notes,
+    )
+
+
+def _headlines(table: pd.DataFrame) -> pd.DataFrame:
+    table = table[(table.stage == ALL) & (table.cause == ALL) & table.measure.isin(HEADLINES)]
+    return table.assign(measure=table.measure.map(HEADLINES))
+
+
+def _across(table: pd.DataFrame, value: str) -> pd.DataFrame:
+    """A column for each treatment, with whole stages and causes first."""
+    wide = table.pivot_table(value, ["stage", "cause"], "treatment", sort=False)
+    wide = wide.rename(columns=lambda name: f"“{name}”").reset_index()
+    return wide.iloc[((wide.stage != ALL) & (wide.cause != ALL)).argsort(kind="stable")]
+
+
+def _headed(table: pd.DataFrame) -> pd.DataFrame:
+    return table.rename(columns=lambda name: HEADINGS.get(name, name[0].upper() + name[1:].replace("_", " ")))

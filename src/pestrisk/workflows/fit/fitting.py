@@ -1,0 +1,124 @@
+"""What `pestrisk fit` does."""
+
+from contextlib import nullcontext
+from pathlib import Path
+from typing import Any
+
+from pestrisk.feedback import InputError, collected_notes, note, withheld_notes
+from pestrisk.io.files_read import sparing_inputs
+from pestrisk.io.publish.folder import output_folder
+from pestrisk.species.writing import read_back, species_text
+from pestrisk.workflows.fit.builder import Built, build
+from pestrisk.workflows.fit.checks import frost_survived
+from pestrisk.workflows.fit.choice import FEWEST_TEMPERATURES
+from pestrisk.workflows.fit.life_cycle import life_cycle
+from pestrisk.workflows.fit.reading import data_files, read_experiment
+from pestrisk.workflows.fit.report import Fitted, write_results
+from pestrisk.workflows.fit.settings import Settings, load_settings
+from pestrisk.workflows.fit.straight_line import Line
+from pestrisk.workflows.fit.thermal_sums import degree_day_table, fit_lines, line_cautions
+
+SPECIES_FILE, CURVES_FILE, SUMS_FILE = "species.toml", "curves.toml", "degree-days.toml"
+UNTESTED_WINTER = "Its curves let it wait out untested frosts, so the cohort model overstates survival."
+
+
+@sparing_inputs
+def fit_species(
+    experiments: str | Path,
+    *,
+    out: str | Path,
+    settings_file: str | Path | None = None,
+    overwrite: bool = False,
+    **settings: Any,
+) -> Path:
+    """Fit a species to a table or a folder of rearing experiments, and return the path of its species file.
+
+    The folder `out` also gets the report and the tables. `settings` have the names of fit.toml's keys, and
+    override them, as in `columns="temperature=2,stage=Stadium"`. Development times alone give a species of
+    degree-days. Otherwise a part without data is named in a warning and left out, so the file will not load.
+    """
+    experiments, out = Path(experiments), Path(out)
+    with collected_notes() as notes:
+        chosen = load_settings(experiments, Path(settings_file) if settings_file else None, settings)
+        experiment = read_experiment(experiments, chosen)
+        stages = life_cycle(experiment, chosen)
+        times_alone = not (experiment.cohorts or experiment.broods or chosen.missing_from or chosen.pbdm)
+        with output_folder(out, overwrite=overwrite, command="fit") as folder:
+            # What the curves must assume of medians does not bear on degree-days.
+            with withheld_notes() if times_alone and not experiment.events else nullcontext():
+                built = build(experiment, chosen, stages)
+            lines = fit_lines(experiment, stages, built) if built.missing else {}
+            if not (built.choices or built.times):
+                raise InputError(
+                    f"{experiments}: no process has data at {FEWEST_TEMPERATURES} temperatures, so no "
+                    "curve can be fitted. Add more temperatures."
+                )
+            heading = _heading(experiments, chosen, built.content.pop("borrowed", []), experiment.simulated)
+            guesses, files = list(notes), {}
+            sums = _sums_text(heading | {"tested_range": built.content["tested_range"]}, lines)
+            if sums and (
+                times_alone or (experiment.times_first and not (chosen.missing_from or chosen.pbdm))
+            ):
+                files[SPECIES_FILE] = sums
+                files[CURVES_FILE], of_curves = _curves_text(heading, built, CURVES_FILE)
+                cautions = ["Development times alone give a species of degree-days.", *line_cautions(lines)]
+                cautions += [] if times_alone else of_curves[:1]
+            else:
+                files[SPECIES_FILE], cautions = _curves_text(heading, built, SPECIES_FILE)
+                if sums:
+                    files[SUMS_FILE] = sums
+                    cautions.append(
+                        f"{SUMS_FILE} is a species of the development times alone, and can be run now."
+                    )
+                elif times_alone:
+                    cautions.append(
+                        f"Degree-days need each stage to speed up over {FEWEST_TEMPERATURES} temperatures."
+                    )
+            for caution in cautions:
+                note(caution)
+            for name, text in files.items():
+                (folder / name).write_text(text, encoding="utf-8", errors="replace")
+            species = None if built.missing else read_back(files[SPECIES_FILE], SPECIES_FILE)
+            fitted = Fitted(built, lines if sums else {}, species, files[SPECIES_FILE], CURVES_FILE in files)
+            write_results(fitted, folder, guesses)
+    return out / SPECIES_FILE
+
+
+def _heading(experiments: Path, chosen: Settings, borrowed: list[str], simulated: bool) -> dict[str, Any]:
+    files = ", ".join(path.name for path in data_files(experiments))
+    origin = [chosen.source or f"Fitted by pestrisk to {files}", *borrowed]
+    return {
+        "name": chosen.name or experiments.resolve().stem,
+        **({"common_name": chosen.common_name} if chosen.common_name else {}),
+        "source": "; ".join(origin + ["the data are simulated"] * simulated),
+    }
+
+
+def _curves_text(heading: dict[str, Any], built: Built, file: str) -> tuple[str, list[str]]:
+    """The file of the curves, and the cautions that head it."""
+    untested_winter = any(c.process == "mortality" and frost_survived(c.fit) for c in built.choices)
+    built.content = {
+        **heading,
+        **({"cautions": [UNTESTED_WINTER]} if untested_winter else {}),
+        **built.content,
+    }
+    cautions = [f"{each.title}: {warning}." for each in built.choices for warning in each.warnings]
+    if built.missing:
+        cautions.insert(
+            0,
+            f"Missing: {', '.join(built.missing)}. {file} cannot be run until you add "
+            "the data, or take those parts from another species with --missing-from.",
+        )
+    return species_text(built.content, cautions), cautions
+
+
+def _sums_text(heading: dict[str, Any], lines: dict[str, Line]) -> str | None:
+    if not lines:
+        return None
+    text = species_text(heading | {"degree_days": degree_day_table(lines)}, list(line_cautions(lines)))
+    try:
+        read_back(text, SPECIES_FILE)
+    except InputError as error:
+        note(f"The development times give no usable degree-days ({error})")
+        return None
+    return text

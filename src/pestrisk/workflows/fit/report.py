@@ -1,0 +1,133 @@
+"""The fit's tables and its page."""
+
+from collections.abc import Iterable
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from pestrisk.output.csv_files import write_csv
+from pestrisk.output.page import number_text, write_page
+from pestrisk.species.schema import Species
+from pestrisk.species.uncertainty import band, has_errors
+from pestrisk.workflows.fit.builder import Built
+from pestrisk.workflows.fit.choice import Choice
+from pestrisk.workflows.fit.figures import BEYOND, draw_ages, draw_choice, draw_lines
+from pestrisk.workflows.fit.stage_names import OVIPOSITION
+from pestrisk.workflows.fit.straight_line import Line
+from pestrisk.workflows.fit.thermal_sums import line_cautions, line_table
+from pestrisk.workflows.lifetable.deterministic import life_table, thermal_limits
+from pestrisk.workflows.lifetable.figures import draw_life_table
+
+HEADINGS = {
+    "temperature": "°C",
+    "aicc": "AICc",
+    "delta_aicc": "ΔAICc",
+    "msc": "MSC",
+    "adjusted_r2": "adj. R²",
+    "f": "F",
+    "p": "P",
+    "p_adjusted": "P (F)",
+    "chi2": "χ²",
+    "log_likelihood": "ln L",
+    "delta": "δ",
+    "heterogeneity": "H",
+    "parameters": "k",
+    "standard_error": "SE",
+    "lower": "2.5 %",
+    "upper": "97.5 %",
+    "lambda": "λ",
+    "r0": "R0",
+    "verdict": "objection",
+    "threshold": "threshold (°C)",
+    "threshold_se": "± SE",
+    "sum": "°C·days",
+    "sum_se": "± SE ",
+    "r2": "R²",
+}
+LIFE_TABLE = ["temperature", "r", "lambda", "r0", "generation_time", "immature_survival"]
+
+
+class Fitted(NamedTuple):
+    built: Built
+    lines: dict[str, Line]  # of degree-days, where the curves make no whole species
+    species: Species | None  # of the curves, unless parts of it are missing
+    text: str  # of the species file
+    text_is_of_lines: bool
+
+
+def write_results(fitted: Fitted, folder: Path, notes: list[str]) -> None:
+    built, lines, species, text, _ = fitted
+    tables = {
+        "time_models": _stacked(({"stage": stage}, times.models) for stage, times in built.times.items()),
+        "medians": _stacked(({"stage": stage}, times.medians) for stage, times in built.times.items()),
+        "ages": _stacked(({"stage": stage}, times.ages) for stage, times in built.times.items()),
+        "tests": pd.DataFrame(built.tests),
+        "thermal_sums": line_table(lines),
+    }
+    for name, table_of in (
+        ("ranking", lambda choice: choice.ranking),
+        ("parameters", Choice.parameter_table),
+        ("points", Choice.point_table),
+        ("curves", _curve_table),
+    ):
+        tables[name] = _stacked(
+            ({"stage": c.stage, "process": c.process}, table_of(c)) for c in built.choices
+        )
+    life = None
+    if species:
+        low, high = built.content["tested_range"]
+        table = tables["life_table"] = life_table(species, np.arange(round(low) - 5, high + 5.1, 0.5))
+        life = {
+            "figure": draw_life_table(species, {"constant": table}),
+            "table": table.loc[table.temperature % 2 == 0, LIFE_TABLE],
+            "limits": thermal_limits(species),
+        }
+    (folder / "tables").mkdir()
+    for name, table in tables.items():
+        if len(table):
+            write_csv(table, folder / "tables" / f"{name}.csv")
+    write_page(
+        "fit/report.html",
+        folder / "report.html",
+        title=built.content["name"],
+        subtitle=built.content["source"],
+        built=built,
+        life=life,
+        lines={"table": tables["thermal_sums"], "figure": draw_lines(lines), "cautions": line_cautions(lines)}
+        if lines
+        else None,
+        only_lines=fitted.text_is_of_lines,
+        tests=tables["tests"],
+        species_file=text,
+        draw=draw_choice,
+        draw_ages=draw_ages,
+        lives={stage: times for stage, times in built.times.items() if stage != OVIPOSITION},
+        laying={stage: times for stage, times in built.times.items() if stage == OVIPOSITION},
+        shown=_shown,
+        notes=notes,
+    )
+
+
+def _stacked(parts: Iterable[tuple[dict[str, str], pd.DataFrame]]) -> pd.DataFrame:
+    return pd.DataFrame([{**keys, **row} for keys, table in parts for row in table.to_dict("records")])
+
+
+def _curve_table(choice: Choice) -> pd.DataFrame:
+    curve, (low, high) = choice.curve, choice.fit.points.span
+    temperature = np.arange(round(low) - BEYOND, high + BEYOND, 0.5)
+    lower, upper = band(curve, temperature) if has_errors(curve) else (np.nan, np.nan)
+    return pd.DataFrame(
+        {"temperature": temperature, "fitted": curve(temperature), "lower": lower, "upper": upper}
+    )
+
+
+def _shown(table: pd.DataFrame, *left_out: str) -> pd.DataFrame:
+    """With headings for a reader."""
+    table = table.drop(columns=list(left_out))
+    for name in table.columns.intersection(["log_likelihood", "aicc"]):
+        table[name] = table[name].map(lambda value: "–" if np.isnan(value) else f"{value:.2f}")
+    for name in table.columns.intersection(["p", "p_adjusted"]):
+        table[name] = table[name].map(lambda p: "<0.001" if p < 0.001 else number_text(p))
+    return table.rename(columns=lambda name: HEADINGS.get(name, name.replace("_", " ")))

@@ -1,0 +1,72 @@
+"""Life-table parameters against temperature, as in figures 5 and 6 of Sporleder et al. 2016."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+import pandas as pd
+from matplotlib.figure import Figure
+
+from pestrisk.output.plots import COLOURS, new_figure, plain
+from pestrisk.species.schema import Species
+from pestrisk.workflows.lifetable.rivals import Crossing
+
+PANELS = {
+    "r": "Intrinsic rate of increase, r (per day)",
+    "lambda": "Finite rate of increase, λ (per day)",
+    "r0": "Net reproduction, R0 (♀ per ♀)",
+    "generation_time": "Generation time (days)",
+    "doubling_time": "Doubling time (days)",
+    "immature_survival": "Immature survival",
+}
+
+
+def draw_life_table(species: Species, tables: Mapping[str, pd.DataFrame]) -> Figure:
+    """Six parameters, with a line for each labelled table and a band where it has confidence limits."""
+    figure, panels = _draw(tables, species.tested_range or ())
+    panels[1].legend(fontsize=8, frameon=False)
+    figure.suptitle(plain(species.name), style="italic", fontsize=11)
+    figure.supxlabel("Mean temperature (°C); grey lies outside the tested range", fontsize=9)
+    return figure
+
+
+def draw_rivals(
+    species: Mapping[str, Species], tables: Mapping[str, pd.DataFrame], crossings: Sequence[Crossing]
+) -> Figure:
+    """The same with a line for each species, and a ring where two growth rates cross."""
+    ranges = np.array([each.tested_range for each in species.values()])
+    figure, panels = _draw(tables, (ranges[:, 0].max(), ranges[:, 1].min()))
+    lines, font = panels[0].get_legend_handles_labels()[0], {"style": "italic", "size": 9}
+    figure.legend(handles=lines, loc="outside upper center", ncols=3, frameon=False, prop=font)
+    temperature, rate = np.reshape(crossings, (-1, 2)).T
+    for axes, height in ((panels[0], np.log(rate)), (panels[1], rate)):
+        axes.plot(temperature, height, "ko", markerfacecolor="none", scalex=False, scaley=False)
+    figure.supxlabel("Mean temperature (°C); grey lies outside some species’ tested range", fontsize=9)
+    return figure
+
+
+def _draw(tables: Mapping[str, pd.DataFrame], tested: tuple[float, ...]) -> tuple[Figure, np.ndarray]:
+    figure, panels = new_figure(2, 3)
+    rows = pd.concat(tables.values())
+    for axes, (name, title) in zip(panels, PANELS.items(), strict=True):
+        for index, (label, unsorted) in enumerate(tables.items()):
+            table = unsorted.sort_values("temperature")
+            style = "o" * (len(table) <= 30) + ("-" if index < len(COLOURS) else "--")
+            (line,) = axes.plot(table["temperature"], table[name], style, ms=3, label=plain(label))
+            if f"{name}_lower" in table:
+                limits = table[f"{name}_lower"], table[f"{name}_upper"]
+                axes.fill_between(table["temperature"], *limits, color=line.get_color(), alpha=0.25, lw=0)
+        span = panels[1].get_xlim() if name in list(PANELS)[2:] else axes.get_xlim()
+        for side in zip((-100, 100), tested, strict=False):
+            axes.axvspan(*side, color="#f0f0f0", zorder=0, lw=0)
+        axes.set(xlim=span)
+        axes.set_title(title, fontsize=9)
+    # Past the limits the rates plunge and the times soar, which would flatten the part that matters.
+    for axes, name, level in ((panels[0], "r", 0), (panels[1], "lambda", 1)):
+        axes.axhline(level, color="#777777", lw=0.8)
+        axes.set(xlim=panels[-1].get_xlim())
+        if (rise := rows[name].max() - level) > 0 and rows[name].min() < level - rise:
+            axes.set_ylim(level - 0.6 * rise, level + 1.15 * rise)
+    for axes, name in ((panels[3], "generation_time"), (panels[4], "doubling_time")):
+        shortest = pd.Series([table[name].min() for table in tables.values()])
+        axes.set_ylim(0, min(axes.get_ylim()[1], max(10 * shortest.min(), 3 * shortest.max())))
+    return figure, panels

@@ -1,0 +1,110 @@
+"""Observed cohorts beside simulated ones, as in table 6 of Sporleder et al. 2016 and 2022."""
+
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+from scipy.special import ndtr
+
+from pestrisk.feedback import InputError, note
+from pestrisk.species.responses import Responses, day_temperatures, mean_responses
+from pestrisk.species.schema import Species
+from pestrisk.weather.series import Weather, find_day
+from pestrisk.weather.station_names import station_key
+from pestrisk.workflows.lifetable.individuals import Lives, measures
+from pestrisk.workflows.lifetable.stochastic import INDIVIDUALS, REPEATS, repeated_lives
+from pestrisk.workflows.validate.reading import Cohort
+
+LONGEST_LIFE = 1095  # days
+LAST_DAYS = 14  # of a record, which are repeated for the insects that outlast it
+MOST_TABLES, MOST_INSECTS = 20_000, 20_000_000  # over all cohorts and repeats
+
+
+class Comparison(NamedTuple):
+    cohort: Cohort
+    table: pd.DataFrame
+    alive: np.ndarray  # (repeat, stage, age), simulated
+    eggs: np.ndarray  # (repeat, day), for each female that emerged
+
+
+def check_size(cohorts: list[Cohort], repeats: int | None) -> None:
+    repeats = repeats or REPEATS
+    insects = sum(cohort.individuals or INDIVIDUALS for cohort in cohorts)
+    if repeats * len(cohorts) > MOST_TABLES or repeats * insects > MOST_INSECTS:
+        raise InputError(
+            f"--repeats {repeats}: is too many for {insects:,} insects. The limits are {MOST_TABLES:,} life "
+            f"tables and {MOST_INSECTS:,} insects, over all cohorts and repeats. Give fewer."
+        )
+
+
+def compare(
+    species: Species,
+    cohort: Cohort,
+    sites: list[Weather],
+    *,
+    start: str | None = None,
+    repeats: int = REPEATS,
+    seed: int = 0,
+) -> Comparison:
+    """z = (simulated − observed) / sd, with the observed sd where there is one, or else the simulations'."""
+    days, recorded = _days(species, cohort, sites, cohort.start or start)
+    if cohort.female_ratio is not None:
+        days = days._replace(female_ratio=np.full_like(days.female_ratio, cohort.female_ratio))
+    stages, tables, alive, eggs = [stage.name for stage in species.stages], [], [], []
+    for lives in repeated_lives(species, days, cohort.individuals or INDIVIDUALS, repeats, seed):
+        tables.append(measures(lives, stages))
+        alive.append(lives.alive().astype(np.float32))
+        eggs.append(eggs_per_female(lives))
+    left = np.mean(alive, axis=0)[:, recorded]
+    if left.sum() > 0.01:
+        repeated = f"For them its last {LAST_DAYS} days are repeated"
+        fate = repeated if recorded < LONGEST_LIFE else "They are left out"
+        note(
+            f"{cohort.name}: {left[:-1].sum():.0%} of the simulated insects are still immature, and "
+            f"{left[-1]:.0%} are adults, when the temperatures end after {recorded} days. {fate}."
+        )
+    simulated, observed = pd.DataFrame(tables)[cohort.observed.index], cohort.observed
+    table = pd.DataFrame({"observed": observed["observed"], "observed_sd": observed["sd"]})
+    table = table.assign(simulated=simulated.mean(), simulated_sd=simulated.std())
+    # What is not drawn for each female has too little scatter to test by.
+    undrawn = ["oviposition_time"] + ["fecundity"] * (not species.females.fecundity_log_sd)
+    sd = table["observed_sd"].fillna(table["simulated_sd"].drop(undrawn, errors="ignore"))
+    table["z"] = (table["simulated"] - table["observed"]) / sd.where(sd > 1e-12)
+    table["p"] = 2 * ndtr(-table["z"].abs())
+    table = table.rename_axis("measure").reset_index()
+    table.insert(0, "cohort", cohort.name)
+    return Comparison(cohort, table, np.array(alive), np.array(eggs))
+
+
+def eggs_per_female(lives: Lives) -> np.ndarray:
+    return lives.eggs / max(lives.female.sum(), 1)
+
+
+def _days(species: Species, cohort: Cohort, sites: list[Weather], start: str | None) -> tuple[Responses, int]:
+    """The curves' means from the cohort's first day on, and for how many of the days there is a record."""
+    ages = np.arange(LONGEST_LIFE)
+    if not sites:
+        if cohort.tmin is None or cohort.tmax is None:
+            raise InputError(
+                f"{cohort.name}: has no temperatures. Add --weather FILE, or columns 'tmin' and 'tmax'."
+            )
+        day = mean_responses(species, day_temperatures([cohort.tmin], [cohort.tmax], [cohort.tmin]))
+        return Responses(*(values[..., 0 * ages] for values in day)), LONGEST_LIFE
+    if cohort.tmin is not None:
+        note("The cohorts' tmin and tmax are not used, since --weather gives their temperatures.")
+    is_alone = len(sites) == 1 and not sites[0].is_one_of_several
+    named = [site for site in sites if is_alone or station_key(site.name) == station_key(cohort.name)]
+    if not named:
+        raise InputError(
+            f"--weather: has several stations, and no usable one is called '{cohort.name}'. Give one only."
+        )
+    weather = named[0]
+    first = find_day(weather, start) if start else 0
+    if not start:
+        note(f"{cohort.name}: starts on the weather's first day, {weather.dates[0]}. --start sets this.")
+    places, end = first + ages, len(weather.dates)
+    if weather.repeats:
+        return weather.mean_responses(species, places % end), LONGEST_LIFE
+    last = min(LAST_DAYS, end)
+    places = np.where(places < end, places, end - last + (places - end) % last)
+    return weather.mean_responses(species, places), min(end - first, LONGEST_LIFE)

@@ -1,0 +1,95 @@
+"""A validation's files: its table, the survival and fecundity charts, and a page."""
+
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from pestrisk.output.csv_files import write_csv
+from pestrisk.output.page import write_page
+from pestrisk.output.plots import COLOURS, new_figure, plain, save
+from pestrisk.species.schema import Species
+from pestrisk.workflows.validate.comparison import Comparison, eggs_per_female
+
+HEADINGS = {"observed_sd": "observed SD", "simulated_sd": "simulated SD", "p": "P"}
+
+
+def write_validation(
+    species: Species,
+    comparisons: list[Comparison],
+    folder: Path,
+    notes: list[str],
+    settings: dict[str, object],
+) -> None:
+    table = pd.concat([each.table for each in comparisons], ignore_index=True)
+    write_csv(table, folder / "validation.csv")
+    (folder / "plots").mkdir()
+    sections = []
+    for number, each in enumerate(comparisons, 1):
+        path = folder / "plots" / f"cohort-{number}.png"
+        save(draw_comparison(species, each), path)
+        shown = each.table.drop(columns="cohort").dropna(axis=1, how="all")
+        shown = shown.assign(z=each.table["z"].round(2), p=each.table["p"].map(_probability))
+        sections.append(
+            {"name": each.cohort.name, "table": shown.rename(columns=HEADINGS), "chart": path.read_bytes()}
+        )
+    write_page(
+        "validate/report.html",
+        folder / "report.html",
+        title=f"{species.name}: observed and simulated",
+        tested=int(table["p"].count()),
+        different=int((table["p"] < 0.05).sum()),
+        untested=int(table["p"].isna().sum()),
+        repeats=len(comparisons[0].alive),
+        sections=sections,
+        species=species,
+        settings=settings,
+        notes=notes,
+    )
+
+
+def _probability(p: float) -> str | None:
+    if np.isnan(p):
+        return None
+    stars = "*" * sum(p < level for level in (0.05, 0.01, 0.001))
+    return f"< 0.001 {stars}" if p < 0.001 else f"{p:.3f} {stars}"
+
+
+def draw_comparison(species: Species, comparison: Comparison) -> Figure:
+    """Survival by stage, survival and fecundity against age, as in figure 4 of Sporleder et al. 2022."""
+    figure, (by_stage, survival, fecundity) = new_figure(1, 3, row_height=3.1)
+    lives, observed = comparison.cohort.lives, comparison.cohort.observed
+    names = [*(stage.name for stage in species.stages), "adult"]
+    seen = lives.alive() if lives else None
+    for index, name in enumerate(names):
+        colour = COLOURS[index % len(COLOURS)]
+        _band(by_stage, comparison.alive[:, index], 0, colour, plain(name))
+        if seen is not None:
+            by_stage.plot(seen[index], ".", ms=3, color=colour)
+        elif set(pair := [f"time_to_{name}", f"mortality_to_{name}"]) <= set(observed.index):
+            (time, mortality), (across, up) = observed.loc[pair].fillna(0).to_numpy().T
+            survival.errorbar(time, 1 - mortality, up, across, "o", ms=4, color=colour)
+    _band(survival, comparison.alive.sum(axis=1), 0, "#555555", "simulated")
+    _band(fecundity, comparison.eggs, 1, "#555555", "simulated")
+    oldest = np.flatnonzero(comparison.alive.sum(axis=1).mean(axis=0) > 0.002)[-1]
+    if lives and seen is not None:
+        survival.plot(seen.sum(axis=0), ".", ms=3, color=COLOURS[1], label="observed")
+        fecundity.plot(np.arange(len(lives.eggs)) + 1, eggs_per_female(lives), ".", ms=3, color=COLOURS[1])
+        oldest = max(oldest, len(lives.eggs))
+    titles = ("Share in each stage", "Share alive", "Eggs a day, per female that emerged")
+    for axes, title in zip((by_stage, survival, fecundity), titles, strict=True):
+        axes.set_title(title, fontsize=9)
+        latest = observed.filter(regex="^time_to_", axis=0)["observed"].max()
+        axes.set(xlim=(0, max(oldest + 1, 1.05 * latest)), ylim=(0, None))
+    for axes in (by_stage, survival):
+        axes.legend(fontsize=8, frameon=False)
+    figure.supxlabel("Age (days)", fontsize=9)
+    return figure
+
+
+def _band(axes: Axes, repeats: np.ndarray, first_age: int, colour: str, label: str) -> None:
+    ages = first_age + np.arange(repeats.shape[1])
+    axes.plot(ages, repeats.mean(axis=0), color=colour, lw=1.2, label=label)
+    axes.fill_between(ages, repeats.min(axis=0), repeats.max(axis=0), color=colour, alpha=0.2, lw=0)

@@ -1,0 +1,220 @@
+"""One made-up life table, as textbooks, papers and notebooks lay it out."""
+
+import numpy as np
+import pytest
+from openpyxl import Workbook
+
+import pestrisk
+from pestrisk import InputError
+from pestrisk.workflows.field.for_maps import read_field_mortality
+from pestrisk.workflows.field.reading import read_study
+
+# Deaths by predation and by disease, then survivors.
+FATES = [[30, 10, 60], [25, 15, 20]]
+CLASSICAL = (
+    "x,lx,dxF,dx,100qx|Egg,100,Predation,30,30|,,Disease,10,10|Larva,60,Predation,25,41.7|,,Disease,15,25"
+)
+COUNTS = "cohort,stage,cause,number|A,egg,predation,30|A,egg,disease,10|A,egg,Total,40"
+COUNTS += "|A,larva,predation,25|A,larva,disease,15|A,larva,Total,40|A,larva,emerged,20"
+
+
+@pytest.fixture
+def study(table):
+    return lambda text, **settings: read_study([table(text.replace("|", "\n"))], **settings)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        CLASSICAL,
+        CLASSICAL + "|Adult,20,,,",
+        CLASSICAL + "|Moths,20,Sex (50 % females),10,50|Normal females,10,,,|Generation,,,90,90|* Per tree",
+        "Age interval (x),No. alive at start (lx),Factor (dxF),No. dying in x (dx),dx as % of lx"
+        "|Eggs,100,,40,40"
+        "|,,Predation,30,30|,,Disease,10,10|Larvae,60,,,|,,Predation,25,42|,,Disease,15,25|Adults,20,,,",
+        "x;lx;dxF;dx|Egg;100;Predation;30|;;Disease;10|;;Total;40|Larva;60;Predation;25|;;Disease;15|;;;40"
+        "|Total;;;80",
+        *(COUNTS.replace("Total", word) for word in ("Total", "Subtotal", "All causes", "Summe", "合计", "")),
+        COUNTS.replace("Total", "Total egg deaths", 1).replace("larva,Total,40", "larva,Total,60"),
+        COUNTS + "|A,larva,Grand total,100|,,Total,80",
+        "x,lx,dxF,dx|Egg,100,Predation,30|,70,Disease,10|Larva,60,Predation.,25|Larva,35,Disease,15|Females,9,,",
+        CLASSICAL.replace("qx|", "qx|Spring 2020|"),
+        COUNTS + "|A,Total,predation,55|Total,egg,predation,30",
+        "cohort,stage,cause,n|A,egg,predation,30|,,disease,10|,larva,predation,25|,,disease,15"
+        "|,,Surviving,20",
+        "stage,lx,died_predation,died_disease,died_total|egg,100,30,10,40|larva,60,25,15,40|,160,55,25,80",
+        "stage,lx,died_predation,died_disease,deaths|egg,100,30,10,40|larva,60,25,15,40",
+        "Stage,Entering,Deaths,,|,,Predation,Disease,Total|egg,100,30,10,40|larva,60,25,15,40",
+        "Stage,lx,Predation,Disease,Mortality (%)|egg,100,30,10,40|larva,60,25,15,66.7|adult,20,,,",
+    ],
+)
+def test_layouts(study, text):
+    found = study(text)
+    assert found.fates.tolist() == [FATES]
+    assert [cause.lower() for cause in found.causes] == ["predation", "disease"]
+
+
+@pytest.mark.parametrize(
+    "survivor", ["adult,survived", "Adult,", ",emerged", "survived,-", "larva,Adult emerged"]
+)
+def test_stage_at_death(study, survivor):
+    rows = ["egg,predation", "egg,disease", "larva,predation", "larva,disease", survivor]
+    insects = [f"{at},A,{row}" for at, row in enumerate(np.repeat(rows, [30, 10, 25, 15, 20]))]
+    text = "|".join(["Insect,Cohort,Stage at death,Cause of death", *insects])
+    assert study(text, stages=["egg", "larva"]).fates.tolist() == [FATES]
+
+
+@pytest.mark.parametrize(
+    "text", ["x,lx|egg,100|larva,60|adult,20", "x,lx,dx,qx|egg,100,40,.4|larva,60,40,.67"]
+)
+def test_deaths_without_causes(study, text):
+    found = study(text)
+    assert found.fates.tolist() == [[[40, 60], [40, 20]]] and found.causes == ["unspecified"]
+
+
+def test_a_subtotal_of_some_causes(study):
+    text = (
+        "x,lx,dxF,dx|egg,100,Ants,5|,,Wasp A,20|,,Wasp B,10|,,Total parasitism,30|larva,65,Total predation,9"
+    )
+    assert study(text).causes == ["Total predation", "Ants", "Wasp A", "Wasp B"]
+
+
+def test_a_total_of_instars_is_no_stage(study):
+    found = study('x,lx,dxF,dx|L1,"1,000",Birds,30|L2,970,Birds,10|Total larvae,"1,000",,40|Pupa,960,Mice,10')
+    assert found.stages == ["L1", "L2", "Pupa"] and found.fates.sum(-1).tolist() == [[1000, 970, 960]]
+
+
+@pytest.mark.parametrize(("last", "cohorts"), [("200,70", ["A", "B"]), ("100,70", ["A", "B", "Combined"])])
+def test_a_doubtful_total_must_add_up(study, last, cohorts):
+    assert study(f"cohort,x,lx,dx|A,egg,100,30|B,egg,100,40|Combined,egg,{last}").cohorts == cohorts
+
+
+def test_cohorts_by_year_and_merged_cells(tmp_path):
+    sheet = (book := Workbook()).active
+    sheet.append(["Year", "x", "lx", "dxF", "dx"])
+    for first, year in ((2, 2020), (6, 2021)):
+        for row in [year, "egg", 100, "predation", 30], [None] * 3 + ["disease", 10]:
+            sheet.append(row)
+        for row in [None, "larva", 60, "predation", 25], [None] * 3 + ["disease", 15]:
+            sheet.append(row)
+        for column, top, rows in ("A", 0, 4), ("B", 0, 2), ("C", 0, 2), ("B", 2, 2), ("C", 2, 2):
+            sheet.merge_cells(f"{column}{first + top}:{column}{first + top + rows - 1}")
+    book.save(path := tmp_path / "a.xlsx")
+    found = read_study([path])
+    assert found.fates.tolist() == [FATES, FATES] and found.cohorts == ["2020", "2021"]
+    sheet.merge_cells("E2:E3")
+    book.save(path)
+    with pytest.raises(InputError, match=r"row 3.*merged"):
+        read_study([path])
+
+
+def test_adults_that_do_not_match_the_survivors_are_told_of(study, caplog):
+    study(CLASSICAL + "|Adult,17,,,")
+    assert "gives 17 adults, but 20 survive" in caplog.text
+
+
+@pytest.mark.parametrize(
+    ("text", "columns"),
+    [
+        (CLASSICAL.replace("x,lx,dxF,dx", "Aste,Elossa,Syy,Kpl"), "stage=Aste,entering=2,fate=Syy,count=4"),
+        ("stage,lx,Pedot,Tauti|egg,100,30,10|larva,50,25,15", "died_predation=3,died_disease=Tauti"),
+    ],
+)
+def test_columns_can_be_named(command, table, tmp_path, text, columns):
+    arguments = ["field", table(text.replace("|", "\n")), "--draws", 100, "--out", tmp_path / "out"]
+    said = " ".join(command(*arguments, status=2).split())
+    assert "--columns" in said and "Its columns are 1 " in said
+    deaths = pestrisk.analyse_field(arguments[1], columns=columns, draws=100)["life_tables"].deaths
+    assert deaths[:4].tolist() == [30, 10, 25, 15]
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        (COUNTS.replace("Total,40", "Total,44", 1), "line 4.*add up to 40"),
+        (COUNTS + "|A,egg,Entering,100", "line 9.*no cause of death"),
+        ("x,lx,dx|egg,100,10|adult,90,|egg,100,15|adult,85,", "line 4.*another life table"),
+        ("x,lx|egg,100|larva,60", "how many died in 'larva'"),
+        ("x,lx,dx|egg,1,0.4|larva,0.6,0.4", "not a count"),
+        (
+            "x,lx,dxF,dx|" + "|".join(f"s{n},90,ants,{n}|,,rain,7|,,kopā,{n + 7}" for n in (1, 2, 3)),
+            "'kopā' is the sum",
+        ),
+        ("x,lx,dx|egg,1e12,5", "ten million"),
+        ("x,lx,dx|" + "|".join(f"s{n},9,1" for n in range(3000)), "3,000 stages.*limit is 30"),
+        ("cohort,x,lx,dx|" + "|".join(f"c{n},egg,9,1" for n in range(2001)), "limit is 2,000"),
+    ],
+    ids=lambda value: value[:40],
+)
+def test_doubts_and_limits_stop_the_reading(study, text, words):
+    with pytest.raises(InputError, match=words):
+        study(text)
+
+
+def test_a_total_below_a_table_of_field_mortality(table):
+    path = table("treatment,stage,species_stage,cause,marginal\nall,egg,egg,ants,0.25\nTotal,,,,0.25")
+    assert read_field_mortality(path, None, None, None)[0] == {"egg": 0.25}
+
+
+def test_too_many_redraws_are_refused(analyse):
+    text = "cohort,x,lx,dx\n" + "".join(
+        f"c{n},s{stage},9,0{n % 2}\n" for n in range(600) for stage in range(10)
+    )
+    with pytest.raises(InputError, match="--draws 83333 or fewer"):
+        analyse(text, draws=100_000)
+
+
+@pytest.mark.parametrize("matrix", [[[0, 8], [0.5]], [["a", 1], [1, 0]], np.zeros((2001, 2001))])
+def test_a_matrix_that_is_ragged_or_huge_is_refused(matrix):
+    with pytest.raises(InputError, match="matrix"):
+        pestrisk.analyse_matrix(matrix)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        CLASSICAL + "|Moths,20,,,|Index of population trend,200%,,,",
+        CLASSICAL + "|Beetles,20,Sex ratio,10,50|Normal females,10,,,",
+        CLASSICAL.replace("lx", "Number entering stage").replace(",dx,", ",No. killed,"),
+        "Stage / factor,lx,dx|Egg,100,40|Predation,,30|Disease,,10|Larva,60,|Predation,,25|Disease,,15",
+        "Stage,N,Predation,Disease,Total dead,Survived|egg,100,30,10,40,60|larva,60,25,15,40,20",
+        "stage,n,died_predation,died_disease|egg,100,30,10|larva,60,25,15",
+        CLASSICAL + "|,,Emerged females,11,|,,Emerged males,9,",
+    ],
+)
+def test_further_layouts(study, text):
+    assert study(text).fates.tolist() == [FATES]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Year,Eggs,Larvae,Adults|2019,100,60,20|2020,50,40,5",
+        "Stage,2019,2020|Eggs,100,50|Larvae,60,40|Adults,20,5",
+        "Stage,2019 wet,,2020 dry,|,lx,dx,lx,dx|Eggs,100,40,50,10|Larvae,60,40,40,35",
+        "Gen,x,lx,dx|I,Eggs,100,40|,Larvae,60,40|II,Eggs,50,10|,Larvae,40,35",
+        "Spring|x,lx,dx|Eggs,100,40|Larvae,60,40||Autumn|x,lx,dx|Eggs,50,10|Larvae,40,35",
+        "Year,x,ax,lx,dx|1,Eggs,100,1,0.4|1,Larvae,60,0.6,0.4|1,Adults,20,0.2,"
+        "|2,Eggs,50,1,0.2|2,Larvae,40,0.8,0.7|2,Adults,5,0.1,",
+    ],
+)
+def test_two_generations(study, text):
+    assert study(text).fates.tolist() == [[[40, 60], [40, 20]], [[10, 40], [35, 5]]]
+
+
+def test_a_running_number_is_no_count(study):
+    fates = ["egg,predation"] * 3 + ["larva,predation"] * 2 + ["larva,emerged"]
+    text = "Number,Last stage seen,Fate|" + "|".join(f"{at},{each}" for at, each in enumerate(fates, 1))
+    assert study(text, stages=["egg", "larva"]).fates.tolist() == [[[3, 3], [2, 1]]]
+
+
+def test_numbers_alive_after_the_deaths(study):
+    text = "Stage,No. killed,No. alive|Eggs,,100|Larvae,10,90|Pupae,20,70|Adults,5,65"
+    with pytest.raises(InputError, match="unused=2"):
+        study(text)
+    assert study(text, columns="unused=2").fates.tolist() == [[[10, 90], [20, 70], [5, 65]]]
+
+
+def test_deaths_across_are_not_numbers_alive(study):
+    with pytest.raises(InputError, match="no column was recognised"):
+        study("Year,Egg deaths,Larval deaths,Adults|2019,40,30,20")

@@ -1,0 +1,148 @@
+from math import inf
+
+import pytest
+
+from pestrisk.feedback import InputError
+from pestrisk.workflows.fit.experiment import Brood, Cohort, Experiment, Median
+from pestrisk.workflows.fit.life_cycle import infer_deaths, life_cycle
+from pestrisk.workflows.fit.reading import read_experiment
+from pestrisk.workflows.fit.settings import Settings, load_settings
+from pestrisk.workflows.fit.template import write_template
+
+
+def spans(experiment, stage):
+    return experiment.events_of(stage)[["after", "by", "number"]].to_numpy().tolist()
+
+
+def test_cohort_counts(read):
+    found = read(
+        {"Larvae.tsv": "20 4 10 0|20 5 10 3|20 8 10 4|20 5 10 9", "female.tsv": "20 9 5 0|20 12 5 3"}
+    )
+    assert spans(found, "larva") == [[4, 5, 3], [5, 8, 4], [0, 5, 9]]
+    assert found.cohorts == [Cohort("larva", 20, 10, 7, "1"), Cohort("larva", 20, 10, 9, "2")]
+    assert spans(found, "adult") == [[9, 12, 3], [12, inf, 2]]
+
+
+def test_rows_per_insect_show_where_all_died(read, caplog):
+    eggs = "1 15 9 10 5|1 15 9 10 5|2 20 5 6 5|2 20 6 7 5|3 25 3 4 5"
+    found = read({"Egg.txt": eggs, "Nymph.txt": "1 20 15 16 2|2 25 9 10 1", "README.txt": "Some words"})
+    infer_deaths(found, ["egg", "nymph"])
+    assert found.cohorts[-1] == Cohort("nymph", 15, 2, 0) and "infer_deaths" in caplog.text
+
+
+def test_daily_oviposition_with_ragged_rows(read):
+    found = read({"ovipo.tsv": "20\t0\t5\t2\t1\t1|20\t0|25\t4\t1"})
+    assert [brood.eggs for brood in found.broods] == [9, 0, 5]
+    assert spans(found, "oviposition")[:2] == [[1, 2, 5], [2, 3, 2]]
+
+
+def test_rows_per_egg_dated_from_the_mothers_own_egg_give_only_fecundity(read, caplog):
+    found = read(
+        {
+            "Oviposition.txt": "1 20 60 61 2|1 20 62 63 2|1 20 64 65 2",
+            "Female.txt": "1 20 9 10 2|1 20 19 20 2",
+        }
+    )
+    assert found.broods == [Brood(20, 1.5, "1", False)]
+    assert not spans(found, "oviposition") and "after the last adult" in caplog.text
+
+
+def test_full_life_table(read):
+    days = ["Egg Egg Egg Egg", "Egg Egg dead Egg", "Larva Egg dead Larva", "Larva Larva dead Larva"]
+    days += ["0 Male dead Larva", "7 Male dead Larva", "2 dead dead Larva", "dead dead dead Larva"]
+    found = read({"rep2 22.5C.txt": "|".join(days).replace(" ", "\t")})
+    assert [cohort[:4] for cohort in found.cohorts] == [("egg", 22.5, 4, 3), ("larva", 22.5, 3, 3)]
+    assert spans(found, "egg") == [[1, 2, 1], [2, 3, 1], [1, 2, 1]]
+    assert spans(found, "larva") == [[1.5, 2.5, 1], [0.5, 1.5, 1], [5.5, inf, 1]]
+    assert spans(found, "adult") == [[2.5, 3.5, 1], [1.5, 2.5, 1]]
+    assert spans(found, "oviposition") == [[0.5, 1.5, 7], [1.5, 2.5, 2]]
+    assert found.events_of("larva").sex.tolist() == ["female", "male", ""]
+    assert [brood.eggs for brood in found.broods] == [9]
+
+
+def test_tidy_counts(read):
+    rows = "Stage;Temperature (°C);sex;mother;event;previous day;day;count"
+    rows += "|eggs;20,5;;;;;5;6|eggs;20,5;;;finished;5;8;1"
+    rows += "|eggs;20,5;;;died;;8;2|eggs;20,5;;;alive;;9;1|adult;20,5;F;a;eggs;;2;30|female;20,5;;b;died;;4;"
+    found = read({"données.csv": rows})
+    assert spans(found, "egg") == [[4, 5, 6], [5, 8, 1], [9, inf, 1]]
+    assert found.cohorts == [Cohort("egg", 20.5, 10, 8)]
+    assert sorted(brood.eggs for brood in found.broods) == [0, 30]
+
+
+def test_without_deaths_mortality_is_unknown_not_zero(read):
+    assert not read({"a.csv": "stage,temperature,day,count|egg,20,5,6"}).cohorts
+
+
+def test_a_papers_summaries(read):
+    found = read(
+        {"a.csv": "stage,temp,median_days,survival,n,fecundity|egg,20,8.5,80,40,|female,20,30,,,120"}
+    )
+    assert found.medians == [Median("egg", 20, 8.5), Median("adult", 20, 30, "female")]
+    assert found.cohorts == [Cohort("egg", 20, 40, 32)] and found.broods == [Brood(20, 120, "", False)]
+
+
+def test_the_template_is_the_same_as_csv_and_xlsx_and_says_it_is_simulated(tmp_path):
+    for name in ("a.csv", "a.xlsx"):
+        write_template(tmp_path / name, overwrite=False)
+    first = read_experiment(tmp_path / "a.csv")
+    assert first.simulated and first == read_experiment(tmp_path / "a.xlsx")
+    with pytest.raises(InputError, match="count twice"):
+        read_experiment(tmp_path)
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "words"),
+    [
+        ("egg.txt", "20 4 10 6|20 5 10 9", "line 2.*running total"),
+        ("egg.txt", "293 4 10 6|293 5 10 2", "line 1.*°C"),
+        ("egg.txt", "1 20 5 5 10|1 20 5 6 10", "line 1.*must come after"),
+        ("egg.txt", "1 20 4 5 1|1 20 5 6 1", "column 5"),
+        ("egg.txt", "20 4 10|20 5 10", "3 columns"),
+        ("table.txt", "egg egg|larva egg", "25C.txt"),
+        ("25.txt", "egg egg|larva egg|egg egg", "line 3.*column 1 goes back"),
+        ("a.csv", "stage,temperature,day,count|egg,20,5,-1", "line 2.*0 or more"),
+        ("a.csv", "stage,temperature,day,event|egg,20,5,hatchd", "line 2.*one of"),
+        ("a.csv", "stage,temperature,day,count,started|egg,20,5,11,10", "started"),
+        ("a.csv", "stage,temperature,day,count,event|adult,20,5,11,eggs", "no mothers"),
+        ("a.csv", "stage,day|egg,5", "no column 'temperature'"),
+        ("a.csv", "stage,temperature,weeks|egg,20,5", "has no data"),
+        ("a.png", "", "--template"),
+    ],
+)
+def test_mistakes_are_named(read, name, text, words):
+    with pytest.raises(InputError, match=words):
+        read({name: text})
+
+
+@pytest.mark.parametrize(
+    ("seen", "cycle"),
+    [
+        ("pupa larva egg", "egg larva pupa"),
+        ("egg pupa", "egg larva pupa"),
+        ("larva", "egg larva pupa"),
+        ("l2 pupa egg l1 total", "egg l1 l2 pupa"),
+        ("puparium nymph egg", "egg nymph puparium"),
+        ("nymph", "nymph"),
+        ("immature", "immature"),
+        ("oeuf chenille", "oeuf chenille"),
+    ],
+)
+def test_stages_are_ordered_and_gaps_found(seen, cycle):
+    experiment = Experiment(medians=[Median(stage, 20, 5) for stage in seen.split()])
+    assert life_cycle(experiment, Settings()) == cycle.split()
+
+
+@pytest.mark.parametrize(
+    ("line", "words"),
+    [
+        ('equations.egg.development = "brier1"', "Did you mean 'briere1'"),
+        ('equations.egg.fecundity = "taylor"', "no process 'fecundity'"),
+        ("female_ration = 0.6", "Did you mean 'female_ratio'"),
+        ("female_ratio = 60", "female_ratio"),
+    ],
+)
+def test_mistakes_in_the_settings_are_named(tmp_path, line, words):
+    (tmp_path / "fit.toml").write_text(f"format = 1\n{line}")
+    with pytest.raises(InputError, match=words):
+        load_settings(tmp_path, None, {})
