@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pestrisk.climate.sun import PEAK_HOUR, sunrise
+from pestrisk.climate.variables import Variable
 
 Daily = Literal["spline", "step"]
 MONTH_DAYS = np.array([31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31])
@@ -14,13 +15,21 @@ HOURS = np.arange(24) + 0.5
 
 
 @cache
-def daily_weights(method: Daily) -> NDArray[np.float64]:
-    """The (365, 12) matrix from monthly means to days. Both methods keep each month's mean."""
+def daily_weights(method: Daily | Literal["linear"]) -> NDArray[np.float64]:
+    """The (365, 12) matrix from monthly means to days. All methods but "linear" keep each month's mean."""
     month_of_day = np.repeat(np.eye(12), MONTH_DAYS, axis=0)
     if method == "step":
         return month_of_day
-    from_knots = periodic_spline(np.cumsum(MONTH_DAYS) - MONTH_DAYS / 2, np.arange(365) + 0.5, 365)
+    knots, noons = np.cumsum(MONTH_DAYS) - MONTH_DAYS / 2, np.arange(365) + 0.5
+    if method == "linear":
+        return np.column_stack([np.interp(noons, knots, month, period=365) for month in np.eye(12)])
+    from_knots = periodic_spline(knots, noons, 365)
     return from_knots @ np.linalg.inv((month_of_day / MONTH_DAYS).T @ from_knots)
+
+
+def weights_of(variable: Variable, daily: Daily) -> NDArray[np.float64]:
+    """The `daily_weights` of a variable, in a run with this `daily`."""
+    return daily_weights(daily if variable.to_days == "daily" else variable.to_days)
 
 
 def periodic_spline(knots: NDArray[Any], times: NDArray[Any], period: float) -> NDArray[np.float64]:

@@ -1,0 +1,97 @@
+"""The climate variables. Readers, checks and the engine loop over `VARIABLES`, so a new one is one entry."""
+
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass
+from typing import Any, Literal
+
+# °C, a little beyond the records of the Earth's weather stations. No number outside is a temperature.
+COLDEST, HOTTEST = -95.0, 70.0
+
+
+@dataclass(frozen=True)
+class Unit:
+    """A file's number is `factor` × (the value + `zero`)."""
+
+    label: str
+    factor: float = 1
+    zero: float = 0
+    # Whether the number is the sum over its month or day, of a variable that is held as an amount a day.
+    is_total: bool = False
+
+    def convert(self, numbers: Any, days: Any = 1) -> Any:
+        """An array in the variable's own unit, of the same floating type. `days` are those of its steps."""
+        if self.zero or self.is_total:
+            values = numbers.astype(float) / self.factor - self.zero
+            return (values / days if self.is_total else values).astype(numbers.dtype)
+        return numbers if self.factor == 1 else numbers / self.factor
+
+
+@dataclass(frozen=True)
+class Variable:
+    name: str
+    long_name: str
+    # A regular expression, in lower case, for the word by which files, bands and NetCDF variables name it.
+    aliases: str
+    # That of an opened climate, as CF spells it.
+    unit: str
+    # Those that files come in, by their spelling. Without one, all but temperatures are read in the first.
+    file_units: Mapping[str, Unit]
+    # In `unit`. A number outside is no data.
+    plausible: tuple[float, float]
+    # How months become days: by the run's `daily`, which keeps their means, or by lines between mid-months.
+    to_days: Literal["daily", "linear"] = "daily"
+    # Warming adds to it, a scenario's factor multiplies it, or neither touches it.
+    change: Literal["adds", "multiplies", "leaves"] = "leaves"
+    # If not, it is read only for a model or a limit that needs it.
+    is_always_read: bool = False
+
+    def changed(self, values: Any, warming: Any = 0, factor: Any = 1) -> Any:
+        """The values in a scenario."""
+        if self.change == "adds":
+            return values + warming
+        return values * factor if self.change == "multiplies" else values
+
+
+TEMPERATURE_UNITS = {
+    "C": Unit("°C"),
+    "C10": Unit("°C × 10", 10),
+    "C100": Unit("°C × 100", 100),
+    "K": Unit("kelvin", 1, 273.15),
+    "K10": Unit("kelvin × 10", 10, 273.15),
+    "K100": Unit("kelvin × 100", 100, 273.15),
+    "F": Unit("°F", 1.8, 32 / 1.8),
+}
+VARIABLES = [
+    Variable(
+        name="tmin",
+        long_name="daily minimum air temperature",
+        aliases=r"t(?:as|emp|air|2m)?_?min(?:adjust|[dm])?|tmm?n|tn|mn2t|min(?:imum)?[_ -]?t(?:emp(?:erature)?)?",
+        unit="degC",
+        file_units=TEMPERATURE_UNITS,
+        plausible=(COLDEST, HOTTEST),
+        change="adds",
+        is_always_read=True,
+    ),
+    Variable(
+        name="tmax",
+        long_name="daily maximum air temperature",
+        aliases=r"t(?:as|emp|air|2m)?_?max(?:adjust|[dm])?|tmm?x|tx|mx2t|max(?:imum)?[_ -]?t(?:emp(?:erature)?)?",
+        unit="degC",
+        file_units=TEMPERATURE_UNITS,
+        plausible=(COLDEST, HOTTEST),
+        change="adds",
+        is_always_read=True,
+    ),
+]
+# For the science that is about these two: the course of a day, the gate, and units told from values.
+EXTREMES = ("tmin", "tmax")
+
+
+def variable_named(name: str) -> Variable:
+    return {each.name: each for each in VARIABLES}[name]
+
+
+def names_to_read(also: Collection[str] = ()) -> list[str]:
+    """Those that are always read and those asked for, in the list's order."""
+    asked = list(map(variable_named, also))
+    return [each.name for each in VARIABLES if each.is_always_read or each in asked]
