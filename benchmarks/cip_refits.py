@@ -20,11 +20,11 @@ from pestrisk.curves import EQUATIONS
 from pestrisk.curves.enzymes import K25, R
 from pestrisk.species.curve import Curve
 from pestrisk.species.writing import species_text
-from pestrisk.workflows.fit.choice import choose
-from pestrisk.workflows.fit.draws import drawable_curve
-from pestrisk.workflows.fit.points import TINY, Array, Points
-from pestrisk.workflows.fit.regression import NORMAL_95, Regression
-from pestrisk.workflows.fit.starts import to_free
+from pestrisk.workflows.fit.statistics.choice import choose
+from pestrisk.workflows.fit.statistics.draws import drawable_curve
+from pestrisk.workflows.fit.statistics.points import TINY, Array, Points
+from pestrisk.workflows.fit.statistics.regression import NORMAL_95, Regression
+from pestrisk.workflows.fit.statistics.starts import to_free
 
 SPECIES = ("Tuta absoluta", "Tecia solanivora", "Bactericera cockerelli", "Trialeurodes vaporariorum")
 # These give their printed residuals, but are refitted too. The species files say why.

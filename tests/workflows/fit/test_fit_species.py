@@ -12,11 +12,12 @@ from pestrisk.output.plots import new_figure
 from pestrisk.species.schema import Species
 from pestrisk.species.uncertainty import curves_in, drawn_species
 from pestrisk.species.writing import species_text
-from pestrisk.workflows.fit import choice, report
+from pestrisk.workflows.fit import report
 from pestrisk.workflows.fit.builder import build
 from pestrisk.workflows.fit.life_cycle import life_cycle
 from pestrisk.workflows.fit.reading import read_experiment
 from pestrisk.workflows.fit.settings import Settings
+from pestrisk.workflows.fit.statistics import choice
 from pestrisk.workflows.fit.template import simulate
 from pestrisk.workflows.lifetable.deterministic import thermal_limits
 

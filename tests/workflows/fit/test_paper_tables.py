@@ -5,10 +5,11 @@ from openpyxl import Workbook
 
 import pestrisk
 from pestrisk import InputError
-from pestrisk.workflows.fit import choice, report
+from pestrisk.workflows.fit import report
 from pestrisk.workflows.fit.experiment import Brood, Cohort, Median
 from pestrisk.workflows.fit.life_cycle import life_cycle
 from pestrisk.workflows.fit.settings import Settings, load_settings
+from pestrisk.workflows.fit.statistics import choice
 
 TIMES = {("egg", 15): 12.1, ("larva", 15): 40.5, ("egg", 25): 4.2, ("larva", 25): 14}
 SURVIVAL = {("egg", 15): 0.8, ("larva", 15): 0.5, ("egg", 25): 0.9, ("larva", 25): 0.75}

@@ -7,10 +7,11 @@ from degree_day_species import layers, steady
 from scipy import stats
 
 import pestrisk
-from pestrisk.workflows.fit import choice, report
-from pestrisk.workflows.fit.points import Points
+from pestrisk.workflows.fit import report
 from pestrisk.workflows.fit.reading import read_experiment
-from pestrisk.workflows.fit.straight_line import fit_line
+from pestrisk.workflows.fit.statistics import choice
+from pestrisk.workflows.fit.statistics.points import Points
+from pestrisk.workflows.fit.statistics.straight_line import fit_line
 
 # Simulated: a threshold of 10 °C, and 50, 200 and 100 degree-days.
 WIDE = """Temperature (°C),Egg (days),Larvae,Pupal period,Total

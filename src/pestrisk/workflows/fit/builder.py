@@ -8,16 +8,17 @@ import pandas as pd
 from pestrisk.feedback import note, progress
 from pestrisk.species import load_species
 from pestrisk.species.curve import Curve, Distribution
-from pestrisk.workflows.fit import curve_points, significance
-from pestrisk.workflows.fit.choice import FEWEST_TEMPERATURES, Choice, choose
+from pestrisk.workflows.fit import curve_points
 from pestrisk.workflows.fit.experiment import Brood, Experiment
 from pestrisk.workflows.fit.female_ratio import fit_female_ratio, sex_counts
 from pestrisk.workflows.fit.life_cycle import infer_deaths
 from pestrisk.workflows.fit.pbdm_curves import fit_pbdm
-from pestrisk.workflows.fit.points import Points
 from pestrisk.workflows.fit.settings import Settings
 from pestrisk.workflows.fit.stage_names import ADULT, MALE, OVIPOSITION, stage_name
-from pestrisk.workflows.fit.times import Times, analyse_times
+from pestrisk.workflows.fit.statistics import significance
+from pestrisk.workflows.fit.statistics.choice import FEWEST_TEMPERATURES, Choice, choose
+from pestrisk.workflows.fit.statistics.points import Points
+from pestrisk.workflows.fit.statistics.times import Times, analyse_times
 
 # Medians alone do not show the scatter. These are about the middle of the catalogue's.
 ASSUMED = {

@@ -8,10 +8,10 @@ from scipy import stats
 from pestrisk.feedback import note
 from pestrisk.species.curve import Distribution
 from pestrisk.workflows.fit.experiment import Brood, Experiment
-from pestrisk.workflows.fit.points import Points, Scale
-from pestrisk.workflows.fit.regression import NORMAL_95
 from pestrisk.workflows.fit.stage_names import ADULT, MALE
-from pestrisk.workflows.fit.times import Times
+from pestrisk.workflows.fit.statistics.points import Points, Scale
+from pestrisk.workflows.fit.statistics.regression import NORMAL_95
+from pestrisk.workflows.fit.statistics.times import Times
 
 
 def rate_points(

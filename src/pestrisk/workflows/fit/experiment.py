@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 
 from pestrisk.io.tables import Column, Table
-from pestrisk.workflows.fit.points import Array
 from pestrisk.workflows.fit.stage_names import ADULT, OVIPOSITION
+from pestrisk.workflows.fit.statistics.points import Array
 
 COLDEST, HOTTEST = -10, 55
 LONGEST, MOST = 10_000, 10_000_000  # days; insects or eggs

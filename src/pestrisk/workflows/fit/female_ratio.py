@@ -3,10 +3,10 @@
 import pandas as pd
 
 from pestrisk.feedback import InputError, note
-from pestrisk.workflows.fit.choice import FEWEST_TEMPERATURES, SUPPORT, Choice, choose
 from pestrisk.workflows.fit.curve_points import share_points
 from pestrisk.workflows.fit.settings import Settings
 from pestrisk.workflows.fit.stage_names import ADULT, FEMALE, MALE
+from pestrisk.workflows.fit.statistics.choice import FEWEST_TEMPERATURES, SUPPORT, Choice, choose
 
 PROCESS = "female_ratio"
 TEMPERATURES_FOR_A_BEND = 5

@@ -6,10 +6,10 @@ from matplotlib.figure import Figure
 
 from pestrisk.output.plots import COLOURS, new_figure, new_panels, plain
 from pestrisk.species.uncertainty import band, has_errors
-from pestrisk.workflows.fit.choice import Choice
 from pestrisk.workflows.fit.stage_names import ADULT, OVIPOSITION
-from pestrisk.workflows.fit.straight_line import Line
-from pestrisk.workflows.fit.times import Times
+from pestrisk.workflows.fit.statistics.choice import Choice
+from pestrisk.workflows.fit.statistics.straight_line import Line
+from pestrisk.workflows.fit.statistics.times import Times
 
 BEYOND = 8  # °C shown on either side of the data
 SHARES = {

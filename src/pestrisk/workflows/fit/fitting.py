@@ -9,13 +9,13 @@ from pestrisk.io.files_read import sparing_inputs
 from pestrisk.io.publish.folder import output_folder
 from pestrisk.species.writing import read_back, species_text
 from pestrisk.workflows.fit.builder import Built, build
-from pestrisk.workflows.fit.checks import frost_survived
-from pestrisk.workflows.fit.choice import FEWEST_TEMPERATURES
 from pestrisk.workflows.fit.life_cycle import life_cycle
 from pestrisk.workflows.fit.reading import data_files, read_experiment
 from pestrisk.workflows.fit.report import Fitted, write_results
 from pestrisk.workflows.fit.settings import Settings, load_settings
-from pestrisk.workflows.fit.straight_line import Line
+from pestrisk.workflows.fit.statistics.checks import frost_survived
+from pestrisk.workflows.fit.statistics.choice import FEWEST_TEMPERATURES
+from pestrisk.workflows.fit.statistics.straight_line import Line
 from pestrisk.workflows.fit.thermal_sums import degree_day_table, fit_lines, line_cautions
 
 SPECIES_FILE, CURVES_FILE, SUMS_FILE = "species.toml", "curves.toml", "degree-days.toml"

@@ -22,8 +22,8 @@ from pestrisk.workflows.fit.experiment import (
     amounts_in,
     temperatures_in,
 )
-from pestrisk.workflows.fit.points import Array
 from pestrisk.workflows.fit.stage_names import ADULT, OVIPOSITION, stage_of_file
+from pestrisk.workflows.fit.statistics.points import Array
 
 LoneRows = Literal["died", "finished"]
 WIDTHS = (4, 5)

@@ -14,7 +14,6 @@ from pestrisk.io.spellings import mean_of, plain_words
 from pestrisk.workflows.fit.experiment import LONGEST, amounts_in
 from pestrisk.workflows.fit.headings import DAYS, SHARES, Meaning, meaning_of
 from pestrisk.workflows.fit.marks import is_dead, is_lost
-from pestrisk.workflows.fit.points import Array
 from pestrisk.workflows.fit.sheets import Sheet
 from pestrisk.workflows.fit.stage_names import (
     ADULT,
@@ -25,6 +24,7 @@ from pestrisk.workflows.fit.stage_names import (
     is_whole,
     sums_stages,
 )
+from pestrisk.workflows.fit.statistics.points import Array
 
 STILL_ALIVE = re.compile(r"^[>≥]\s*|(?<=\d)\+$")
 _UNTIL_DEATH = re.compile(r"[-−][1-9]\d*(\.5)?")

@@ -13,9 +13,9 @@ from pestrisk.workflows.fit.experiment import LONGEST
 from pestrisk.workflows.fit.headings import meaning_of
 from pestrisk.workflows.fit.insect_columns import Times
 from pestrisk.workflows.fit.marks import is_dead, is_lost
-from pestrisk.workflows.fit.points import Array
 from pestrisk.workflows.fit.sheets import MILESTONES, Sheet
 from pestrisk.workflows.fit.stage_names import ADULT
+from pestrisk.workflows.fit.statistics.points import Array
 
 DEATH = "died"
 _BEGINS = {"laid": "egg", "hatched": "larva", "pupated": "pupa", "emerged": ADULT, DEATH: DEATH}

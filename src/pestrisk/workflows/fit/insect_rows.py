@@ -16,7 +16,6 @@ from pestrisk.workflows.fit.headings import EGGS, meaning_of
 from pestrisk.workflows.fit.ilcym_files import add_female
 from pestrisk.workflows.fit.insect_columns import STILL_ALIVE, Times, without_overlaps
 from pestrisk.workflows.fit.marks import is_dead, is_lost
-from pestrisk.workflows.fit.points import Array
 from pestrisk.workflows.fit.sheets import Sheet
 from pestrisk.workflows.fit.stage_names import (
     ADJECTIVES,
@@ -27,6 +26,7 @@ from pestrisk.workflows.fit.stage_names import (
     is_before_laying,
     sex_of,
 )
+from pestrisk.workflows.fit.statistics.points import Array
 
 CHECK_INTERVALS = (1, 0.5, 0.25, 0.1)
 _DAY = re.compile(r"(?i)(?:eggs?[ _]*)?(?:day|d[ií]a|d)[ _.]*(\d+)")

@@ -7,10 +7,10 @@ import pandas as pd
 
 from pestrisk.feedback import note
 from pestrisk.species import load_species
-from pestrisk.workflows.fit.choice import FEWEST_TEMPERATURES, Choice, choose
 from pestrisk.workflows.fit.curve_points import mortality_points
-from pestrisk.workflows.fit.points import TINY, Array, Points
 from pestrisk.workflows.fit.stage_names import ADULT
+from pestrisk.workflows.fit.statistics.choice import FEWEST_TEMPERATURES, Choice, choose
+from pestrisk.workflows.fit.statistics.points import TINY, Array, Points
 
 BORROWED = ("background_mortality", "crowding_threshold", "crowding_strength")
 # The paper's bounds lie this far inside its thresholds: at a threshold σ is 0, and so would mortality be.

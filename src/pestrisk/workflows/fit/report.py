@@ -12,10 +12,10 @@ from pestrisk.output.page import number_text, write_page
 from pestrisk.species.schema import Species
 from pestrisk.species.uncertainty import band, has_errors
 from pestrisk.workflows.fit.builder import Built
-from pestrisk.workflows.fit.choice import Choice
 from pestrisk.workflows.fit.figures import BEYOND, draw_ages, draw_choice, draw_lines
 from pestrisk.workflows.fit.stage_names import OVIPOSITION
-from pestrisk.workflows.fit.straight_line import Line
+from pestrisk.workflows.fit.statistics.choice import Choice
+from pestrisk.workflows.fit.statistics.straight_line import Line
 from pestrisk.workflows.fit.thermal_sums import line_cautions, line_table
 from pestrisk.workflows.lifetable.deterministic import life_table, thermal_limits
 from pestrisk.workflows.lifetable.figures import draw_life_table

@@ -11,9 +11,9 @@ from pestrisk.curves.distributions import Family
 from pestrisk.feedback import suggest
 from pestrisk.io.spellings import DateOrder
 from pestrisk.io.toml import Schema, read_toml, validate
-from pestrisk.workflows.fit.choice import equations_for
 from pestrisk.workflows.fit.ilcym_files import LoneRows
 from pestrisk.workflows.fit.stage_names import ADULT, OVIPOSITION, stage_and_sex
+from pestrisk.workflows.fit.statistics.choice import equations_for
 
 SETTINGS_FILE = "fit.toml"
 MOST_STAGES = 30

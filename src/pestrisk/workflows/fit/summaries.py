@@ -8,7 +8,7 @@ import pandas as pd
 from pestrisk.feedback import InputError, note
 from pestrisk.io.tables import Table
 from pestrisk.workflows.fit.experiment import LONGEST, MOST, Brood, Cohort, Experiment, Median
-from pestrisk.workflows.fit.points import Array
+from pestrisk.workflows.fit.statistics.points import Array
 
 SUMMARIES = ["median_days", "rate", "survival", "mortality", "eggs_per_female"]
 ASSUMED_INSECTS = 50

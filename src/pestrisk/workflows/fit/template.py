@@ -12,8 +12,8 @@ from pestrisk.io.publish.folder import output_file
 from pestrisk.output.csv_files import write_csv
 from pestrisk.species import Species, load_species
 from pestrisk.species.curve import Curve, Distribution
-from pestrisk.workflows.fit.points import Array
 from pestrisk.workflows.fit.stage_names import ADULT, FEMALE, MALE
+from pestrisk.workflows.fit.statistics.points import Array
 
 COLUMNS = ["stage", "temperature", "batch", "sex", "mother", "event", "previous_day", "day", "count", "note"]
 

@@ -10,9 +10,9 @@ from pestrisk.feedback import note
 from pestrisk.io.totals import is_total
 from pestrisk.workflows.fit.builder import Built
 from pestrisk.workflows.fit.experiment import Experiment
-from pestrisk.workflows.fit.points import Points
 from pestrisk.workflows.fit.stage_names import ADULT, OVIPOSITION, is_before_laying, is_whole
-from pestrisk.workflows.fit.straight_line import Line, fit_line
+from pestrisk.workflows.fit.statistics.points import Points
+from pestrisk.workflows.fit.statistics.straight_line import Line, fit_line
 
 FEW_POINTS = 5
 

@@ -4,11 +4,11 @@ import pytest
 from scipy import stats
 
 from pestrisk.curves.distributions import age_when_remaining
-from pestrisk.workflows.fit import significance
-from pestrisk.workflows.fit.aft import fit_aft
 from pestrisk.workflows.fit.experiment import Event
 from pestrisk.workflows.fit.reading import read_experiment
-from pestrisk.workflows.fit.times import analyse_times
+from pestrisk.workflows.fit.statistics import significance
+from pestrisk.workflows.fit.statistics.aft import fit_aft
+from pestrisk.workflows.fit.statistics.times import analyse_times
 
 SCIPY = {"log-logistic": stats.fisk, "lognormal": stats.lognorm, "weibull": stats.weibull_min}
 

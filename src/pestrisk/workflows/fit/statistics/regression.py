@@ -7,8 +7,8 @@ import numpy as np
 from scipy import stats
 
 from pestrisk.curves import Equation
-from pestrisk.workflows.fit.points import TINY, Array, Points
-from pestrisk.workflows.fit.starts import candidates, evaluate, from_free
+from pestrisk.workflows.fit.statistics.points import TINY, Array, Points
+from pestrisk.workflows.fit.statistics.starts import candidates, evaluate, from_free
 
 STARTS = 24
 NORMAL_95 = 1.959964

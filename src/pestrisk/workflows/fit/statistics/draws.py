@@ -5,8 +5,8 @@ from scipy.special import expit, logit
 
 from pestrisk.species.curve import Curve
 from pestrisk.species.uncertainty import band
-from pestrisk.workflows.fit.points import TINY, Array
-from pestrisk.workflows.fit.regression import NORMAL_95, Regression
+from pestrisk.workflows.fit.statistics.points import TINY, Array
+from pestrisk.workflows.fit.statistics.regression import NORMAL_95, Regression
 
 KEPT_SHARES = (0.7, 0.5, 0.3, 0.15, 0.0)  # of one parameter's standard error
 

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pestrisk.workflows.fit.choice import FEWEST_TEMPERATURES
-from pestrisk.workflows.fit.points import Array, Points
+from pestrisk.workflows.fit.statistics.choice import FEWEST_TEMPERATURES
+from pestrisk.workflows.fit.statistics.points import Array, Points
 
 # An end point is off the line if it misses by this share of the highest rate, and by twice the scatter.
 OFF_THE_LINE = 0.05

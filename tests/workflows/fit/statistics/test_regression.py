@@ -7,12 +7,12 @@ from typical_curves import TYPICAL
 from pestrisk.curves import EQUATIONS
 from pestrisk.feedback import InputError
 from pestrisk.species.uncertainty import band
-from pestrisk.workflows.fit.checks import Gravity, flaw_of, limits_not_reached
-from pestrisk.workflows.fit.choice import choose
-from pestrisk.workflows.fit.draws import drawable_curve
-from pestrisk.workflows.fit.points import Points
-from pestrisk.workflows.fit.regression import Regression, regress
-from pestrisk.workflows.fit.starts import to_free
+from pestrisk.workflows.fit.statistics.checks import Gravity, flaw_of, limits_not_reached
+from pestrisk.workflows.fit.statistics.choice import choose
+from pestrisk.workflows.fit.statistics.draws import drawable_curve
+from pestrisk.workflows.fit.statistics.points import Points
+from pestrisk.workflows.fit.statistics.regression import Regression, regress
+from pestrisk.workflows.fit.statistics.starts import to_free
 
 FIVE = np.array([15.0, 20, 25, 30, 35])
 HARD_RATES = np.array([0.02857, 0.06944, 0.09615, 0.11364, 0.08130])

@@ -4,10 +4,10 @@ import pytest
 from numpy.testing import assert_allclose
 from scipy import stats
 
-from pestrisk.workflows.fit.ages import finished_by
 from pestrisk.workflows.fit.experiment import Event
 from pestrisk.workflows.fit.figures import draw_ages
-from pestrisk.workflows.fit.times import analyse_times
+from pestrisk.workflows.fit.statistics.ages import finished_by
+from pestrisk.workflows.fit.statistics.times import analyse_times
 
 
 def shares(*rows):

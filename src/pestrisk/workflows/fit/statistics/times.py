@@ -10,10 +10,10 @@ from scipy import stats
 from pestrisk.curves.distributions import Family
 from pestrisk.feedback import note
 from pestrisk.species.curve import Distribution
-from pestrisk.workflows.fit.aft import Aft, fit_aft
-from pestrisk.workflows.fit.ages import normalised_ages
-from pestrisk.workflows.fit.points import Array
 from pestrisk.workflows.fit.stage_names import ADULT, MALE
+from pestrisk.workflows.fit.statistics.aft import Aft, fit_aft
+from pestrisk.workflows.fit.statistics.ages import normalised_ages
+from pestrisk.workflows.fit.statistics.points import Array
 
 TEMPERATURE, BATCH = ["temperature"], ["temperature", "batch"]
 # Name: the columns whose values each get a location, whether males get a shift, and the model it extends.

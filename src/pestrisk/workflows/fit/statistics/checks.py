@@ -7,9 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from pestrisk.species.schema import Species
-from pestrisk.workflows.fit.draws import stray
-from pestrisk.workflows.fit.points import TINY, Points
-from pestrisk.workflows.fit.regression import Regression
+from pestrisk.workflows.fit.statistics.draws import stray
+from pestrisk.workflows.fit.statistics.points import TINY, Points
+from pestrisk.workflows.fit.statistics.regression import Regression
 
 MAPPED = np.arange(-100, 150.1, 0.25)  # the temperatures at which maps may ask for a curve
 FROST, SCORCH = 0.0, 50.0  # constant temperatures at which no pest thrives

@@ -7,7 +7,7 @@ from scipy.optimize import minimize
 from scipy.special import log_expit, log_ndtr
 
 from pestrisk.curves.distributions import Family
-from pestrisk.workflows.fit.points import Array
+from pestrisk.workflows.fit.statistics.points import Array
 
 DELTAS = (0.005, 3.0)  # what a species file accepts
 

@@ -5,7 +5,7 @@ from scipy.special import expit, logit
 
 from pestrisk.curves import Equation
 from pestrisk.curves.enzymes import K25, ZERO, R
-from pestrisk.workflows.fit.points import TINY, Array, Points
+from pestrisk.workflows.fit.statistics.points import TINY, Array, Points
 
 CANDIDATES = 3000
 # These, when they come first, set a curve's height and are solved for.

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from pestrisk.species.curve import Distribution
-from pestrisk.workflows.fit.points import Array
+from pestrisk.workflows.fit.statistics.points import Array
 
 MOST_STEPS = 1000
 

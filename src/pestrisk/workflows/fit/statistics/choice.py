@@ -8,16 +8,16 @@ import pandas as pd
 from pestrisk.curves import EQUATIONS, Equation
 from pestrisk.feedback import InputError
 from pestrisk.species.curve import Curve
-from pestrisk.workflows.fit.checks import (
+from pestrisk.workflows.fit.statistics.checks import (
     Gravity,
     flaw_of,
     frost_survived,
     limits_not_reached,
     ratio_beyond_the_data,
 )
-from pestrisk.workflows.fit.draws import drawable_curve
-from pestrisk.workflows.fit.points import Points
-from pestrisk.workflows.fit.regression import Regression, regress
+from pestrisk.workflows.fit.statistics.draws import drawable_curve
+from pestrisk.workflows.fit.statistics.points import Points
+from pestrisk.workflows.fit.statistics.regression import Regression, regress
 
 FEWEST_TEMPERATURES = 3
 # A fit this far behind in AICc has no support from the data, however well it behaves.
