@@ -43,7 +43,7 @@ def lifetable(
     from pestrisk.io.publish.folder import output_file
     from pestrisk.output.csv_files import write_csv
     from pestrisk.output.plots import save
-    from pestrisk.workflows.lifetable.tabulating import Method, tabulate
+    from pestrisk.workflows.lifetable.tabulate import Method, tabulate
 
     drawing = {"individuals": individuals, "repeats": repeats, "seed": seed}
     given = {name: value for name, value in drawing.items() if value is not None}

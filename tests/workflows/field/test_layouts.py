@@ -7,7 +7,7 @@ from openpyxl import Workbook
 import pestrisk
 from pestrisk import InputError
 from pestrisk.workflows.field.for_maps import read_field_mortality
-from pestrisk.workflows.field.reading import read_study
+from pestrisk.workflows.field.reading.study import read_study
 
 # Deaths by predation and by disease, then survivors.
 FATES = [[30, 10, 60], [25, 15, 20]]

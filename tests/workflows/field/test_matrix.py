@@ -4,9 +4,9 @@ import pytest
 from numpy.testing import assert_allclose
 
 from pestrisk import InputError, analyse_matrix
-from pestrisk.workflows.field import ltre
-from pestrisk.workflows.field.marginals import Factors
-from pestrisk.workflows.field.matrix import Cycle, vital_slopes
+from pestrisk.workflows.field.statistics import ltre
+from pestrisk.workflows.field.statistics.life_cycle import Cycle, vital_slopes
+from pestrisk.workflows.field.statistics.marginals import Factors
 
 
 def largest_root(matrix):

@@ -4,8 +4,8 @@ import pytest
 from numpy.testing import assert_allclose
 from scipy import stats
 
-from pestrisk.workflows.field.marginals import marginal
-from pestrisk.workflows.field.resampling import adjusted, bootstrap, shuffle_insects
+from pestrisk.workflows.field.statistics.marginals import marginal
+from pestrisk.workflows.field.statistics.resampling import adjusted, bootstrap, shuffle_insects
 
 HAZARDS = np.array([0.3, 0.8, 0.5])
 HEADER = "cohort,treatment,stage,entering,died_predation,died_parasitism,days,longevity,fecundity\n"

@@ -10,14 +10,15 @@ from pestrisk.feedback import InputError, collected_notes, note, suggest
 from pestrisk.io.publish.folder import output_folder
 from pestrisk.output.csv_files import write_csv
 from pestrisk.species.schema import Species
-from pestrisk.workflows.field import cohort_tables, regressions
-from pestrisk.workflows.field.density import density_dependence
-from pestrisk.workflows.field.inference import Inference
-from pestrisk.workflows.field.marginals import ADULT, ALL
-from pestrisk.workflows.field.rates import Biology, cohort_rates, lacks_rates, load_curves, match_stages
-from pestrisk.workflows.field.reading import read_study
-from pestrisk.workflows.field.study import Study
-from pestrisk.workflows.field.words import folded
+from pestrisk.workflows.field.names import folded
+from pestrisk.workflows.field.reading.curves import load_curves
+from pestrisk.workflows.field.reading.study import read_study
+from pestrisk.workflows.field.statistics import cohort_tables, regressions
+from pestrisk.workflows.field.statistics.density import density_dependence
+from pestrisk.workflows.field.statistics.inference import Inference
+from pestrisk.workflows.field.statistics.marginals import ADULT, ALL
+from pestrisk.workflows.field.statistics.rates import Biology, cohort_rates, lacks_rates, match_stages
+from pestrisk.workflows.field.statistics.study import Study
 
 FEWEST_DRAWS, MOST_DRAWS = 100, 100_000
 MOST_REDRAWN = 1_000_000_000  # draws × cohorts × stages × fates
@@ -68,7 +69,7 @@ def analyse_field(
         names = biology.species_stages if biology else [within.get(stage) or stage for stage in study.stages]
         results = _tables(inference, reference, permute, hosts, dict(zip(study.stages, names, strict=True)))
         if folder:
-            from pestrisk.workflows.field.report import write_report
+            from pestrisk.workflows.field.report.page import write_report
 
             for name, table in results.items():
                 write_csv(table, folder / f"{name}.csv")

@@ -9,8 +9,8 @@ import numpy as np
 from pestrisk.feedback import InputError, suggest
 from pestrisk.io.tables import read_table
 from pestrisk.io.totals import is_total, skipping
-from pestrisk.workflows.field.marginals import ALL
-from pestrisk.workflows.field.words import folded, names_in
+from pestrisk.workflows.field.reading.words import folded, names_in
+from pestrisk.workflows.field.statistics.marginals import ALL
 
 FILE = "field_mortality.csv"
 # Insects die of these in the laboratory too, so a species' mortality curves hold them already.

@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 
 from pestrisk.output.plots import COLOURS, new_figure, plain
 from pestrisk.species.schema import Species
-from pestrisk.workflows.lifetable.rivals import Crossing
+from pestrisk.workflows.lifetable.compare_species import Crossing
 
 PANELS = {
     "r": "Intrinsic rate of increase, r (per day)",
@@ -29,7 +29,7 @@ def draw_life_table(species: Species, tables: Mapping[str, pd.DataFrame]) -> Fig
     return figure
 
 
-def draw_rivals(
+def draw_comparison(
     species: Mapping[str, Species], tables: Mapping[str, pd.DataFrame], crossings: Sequence[Crossing]
 ) -> Figure:
     """The same with a line for each species, and a ring where two growth rates cross."""
@@ -50,7 +50,9 @@ def _draw(tables: Mapping[str, pd.DataFrame], tested: tuple[float, ...]) -> tupl
     for axes, (name, title) in zip(panels, PANELS.items(), strict=True):
         for index, (label, unsorted) in enumerate(tables.items()):
             table = unsorted.sort_values("temperature")
-            style = "o" * (len(table) <= 30) + ("-" if index < len(COLOURS) else "--")
+            style = "-" if index < len(COLOURS) else "--"
+            if len(table) <= 30:
+                style += "o"
             (line,) = axes.plot(table["temperature"], table[name], style, ms=3, label=plain(label))
             if f"{name}_lower" in table:
                 limits = table[f"{name}_lower"], table[f"{name}_upper"]

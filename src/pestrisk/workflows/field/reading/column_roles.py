@@ -14,7 +14,7 @@ from pestrisk.io.printed import read_printed
 from pestrisk.io.roles import Assigned, ask_for_columns
 from pestrisk.io.tables import Table, plain_name
 from pestrisk.io.totals import is_total
-from pestrisk.workflows.field.marginals import Array
+from pestrisk.workflows.field.statistics.marginals import Array
 
 SURVIVED = "survived"
 LABELS = ("treatment", "year", "species")

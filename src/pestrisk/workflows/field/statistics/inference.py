@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pestrisk.feedback import note, progress
-from pestrisk.workflows.field import ltre
-from pestrisk.workflows.field.marginals import Array, Flags
-from pestrisk.workflows.field.measures import VITALS, labels, measure
-from pestrisk.workflows.field.rates import Rates
-from pestrisk.workflows.field.resampling import (
+from pestrisk.feedback import note, progress, remark
+from pestrisk.workflows.field.statistics import ltre
+from pestrisk.workflows.field.statistics.marginals import Array, Flags
+from pestrisk.workflows.field.statistics.measures import VITALS, labels, measure
+from pestrisk.workflows.field.statistics.rates import Rates
+from pestrisk.workflows.field.statistics.resampling import (
     FALSE_DISCOVERY_RATE,
     adjusted,
     bootstrap,
@@ -23,7 +23,7 @@ from pestrisk.workflows.field.resampling import (
     shuffle_insects,
     two_sided,
 )
-from pestrisk.workflows.field.study import Study
+from pestrisk.workflows.field.statistics.study import Study
 
 Measures = dict[str, Array]
 # Redrawn tables to work on at once: few enough for the processor's cache.
@@ -126,7 +126,7 @@ class Inference:
         reference, treatment = ltre.cycle(self.study.factors, means[VITALS]).growth_rate()
         difference = treatment - reference
         if same := abs(difference) < 1e-12:
-            note("Two treatments have the same λ, so the LTRE has no difference to explain a share of.")
+            remark("Two treatments have the same λ, so the LTRE has no difference to explain a share of.")
         row = {
             "reference_lambda": reference,
             "treatment_lambda": treatment,

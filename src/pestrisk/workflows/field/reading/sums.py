@@ -9,8 +9,8 @@ import numpy as np
 from pestrisk.feedback import InputError, note
 from pestrisk.io.tables import Table, plain_name
 from pestrisk.io.totals import is_total, mentions_total, skipping, sums_neighbours
-from pestrisk.workflows.field.column_roles import Columns
-from pestrisk.workflows.field.words import folded, is_survival, names_in
+from pestrisk.workflows.field.reading.column_roles import Columns
+from pestrisk.workflows.field.reading.words import folded, is_survival, names_in
 
 UNSPECIFIED = "unspecified"
 _ENTERING = re.compile(r"(number|no|n)?(entering|entered|initial|marked|started|exposed|lx)(number)?")

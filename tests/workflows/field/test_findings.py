@@ -1,6 +1,6 @@
 """The findings keep treatments apart. The tables are made up, so that each share can be read off."""
 
-from pestrisk.workflows.field.headlines import findings
+from pestrisk.workflows.field.report.findings import findings
 
 
 def told(analyse, deaths, cohorts=1, permute="cohorts", rates=""):

@@ -19,10 +19,15 @@ from pestrisk.io.plain_cells import (
 from pestrisk.io.spellings import StoredNumber
 from pestrisk.io.tables import Table
 from pestrisk.io.totals import is_total, skipping, without_totals
-from pestrisk.workflows.field.column_roles import SURVIVED, Columns, ask_for_deaths, free_numbers
-from pestrisk.workflows.field.marginals import ADULT
-from pestrisk.workflows.field.sums import UNSPECIFIED, stage_rows, without_summing_stages, without_sums
-from pestrisk.workflows.field.words import folded, is_adult, is_survival, names_in
+from pestrisk.workflows.field.reading.column_roles import SURVIVED, Columns, ask_for_deaths, free_numbers
+from pestrisk.workflows.field.reading.sums import (
+    UNSPECIFIED,
+    stage_rows,
+    without_summing_stages,
+    without_sums,
+)
+from pestrisk.workflows.field.reading.words import folded, is_adult, is_survival, names_in
+from pestrisk.workflows.field.statistics.marginals import ADULT
 
 _THOUSANDS = re.compile(r"[1-9]\d{0,2}([.,]\d{3})+")
 _OF_ONE_SEX = re.compile(r"(normal|adult)?(fe)?males?.*")

@@ -9,12 +9,12 @@ import numpy as np
 
 from pestrisk.feedback import InputError, note, suggest
 from pestrisk.io.roles import Assigned
-from pestrisk.workflows.field.column_roles import QUANTITIES, SURVIVED
-from pestrisk.workflows.field.counts import count_fates
-from pestrisk.workflows.field.entries import Facts, Row, read_rows
-from pestrisk.workflows.field.marginals import ALL, Array
-from pestrisk.workflows.field.study import Study
-from pestrisk.workflows.field.words import folded, is_adult
+from pestrisk.workflows.field.reading.column_roles import QUANTITIES, SURVIVED
+from pestrisk.workflows.field.reading.counts import count_fates
+from pestrisk.workflows.field.reading.entries import Facts, Row, read_rows
+from pestrisk.workflows.field.reading.words import folded, is_adult
+from pestrisk.workflows.field.statistics.marginals import ALL, Array
+from pestrisk.workflows.field.statistics.study import Study
 
 FIRST_TO_MASK = ("dislodg", "predat")
 UNTREATED = "field"

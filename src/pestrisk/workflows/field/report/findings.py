@@ -6,9 +6,9 @@ import pandas as pd
 
 from pestrisk.feedback import listed
 from pestrisk.output.page import paragraphs
-from pestrisk.workflows.field.figures import Tables
-from pestrisk.workflows.field.marginals import ALL
-from pestrisk.workflows.field.resampling import FALSE_DISCOVERY_RATE, least_p
+from pestrisk.workflows.field.report.figures import Tables
+from pestrisk.workflows.field.statistics.marginals import ALL
+from pestrisk.workflows.field.statistics.resampling import FALSE_DISCOVERY_RATE, least_p
 
 MOST_TOLD_IN_FULL = 4  # treatments
 
@@ -23,7 +23,9 @@ def findings(tables: Tables, permute: str) -> list[str]:
         told = [_span(tables), *([*each, *compared.get(name, ())] for name, each in figures.items())]
     else:
         told = [*([*each, *_causes(tables, str(name))] for name, each in figures.items()), *compared.values()]
-    cautions = ["Each p is for one pair, and does not allow for the number of pairs."] * (len(compared) > 1)
+    cautions = []
+    if len(compared) > 1:
+        cautions.append("Each p is for one pair, and does not allow for the number of pairs.")
     if compared and permute == "insects":
         cautions.append("The tests shuffle insects, so they speak of these cohorts and not of others.")
     return paragraphs(*told, cautions)
@@ -45,14 +47,14 @@ def _whole(table: pd.DataFrame) -> pd.DataFrame:
 
 def _figures(tables: Tables, name: str, sizes: pd.Series) -> Iterator[str]:
     whole = _whole(tables["means"][tables["means"].treatment == name])
-    cohorts = f"{sizes[name]:,} cohort{'s' * int(sizes[name] > 1)}"
+    cohorts = f"{sizes[name]:,} cohorts" if sizes[name] > 1 else "1 cohort"
     lead = f"In the study’s {cohorts}" if len(sizes) == 1 else f"In “{name}” ({cohorts})"
     mean, lower, upper = 100 * whole.loc["marginal", ["mean", "lower", "upper"]]
     if mean == 100:
         # Redraws of cohorts without survivors give limits of no width, and λ is then only the pace of dying.
         yield f"{lead}, none survives to be an adult."
         return
-    limits = f" (95 % limits {lower:.1f} to {upper:.1f})" * int(lower < upper)
+    limits = f" (95 % limits {lower:.1f} to {upper:.1f})" if lower < upper else ""
     yield f"{lead}, {mean:.1f} % die before they are adults{limits}."
     if "lambda" in whole.index:
         mean, lower, upper = whole.loc["lambda", ["mean", "lower", "upper"]]
@@ -73,8 +75,8 @@ def _causes(tables: Tables, name: str) -> Iterator[str]:
         )
     if "key_factors" in tables:
         slopes = tables["key_factors"].query("treatment == @name")
-        keys, rivals = slopes[slopes.key].groupby("kind").first(), slopes.kind.value_counts()
-        kinds = [kind for kind in ("stage", "cause") if rivals.get(kind, 0) > 1]
+        keys, candidates = slopes[slopes.key].groupby("kind").first(), slopes.kind.value_counts()
+        kinds = [kind for kind in ("stage", "cause") if candidates.get(kind, 0) > 1]
         if factors := [f"the {kind} “{keys.loc[kind, kind]}”" for kind in kinds]:
             yield f"Between cohorts, mortality varies most with {listed(factors)}."
 
@@ -91,8 +93,9 @@ def _comparison(tests: pd.DataFrame, sizes: pd.Series, permute: str) -> Iterator
         size, least = scale * abs(row.difference), 10**-decimals
         amount = f"{size:.{decimals}f}" if size >= least else f"less than {least:g}"
         change = f"{amount}{units} {'higher' if row.difference > 0 else 'lower'}"
-        verdict = f" ({'' if row.significant else 'not '}significant, adjusted p = {row.p_adjusted:.2g})"
-        changes.append(f"{title} is {change + verdict * testable if size > 1e-9 else 'the same'}")
+        if testable:
+            change += f" ({'' if row.significant else 'not '}significant, adjusted p = {row.p_adjusted:.2g})"
+        changes.append(f"{title} is {change if size > 1e-9 else 'the same'}")
     treatment, reference = sizes.index
     if changes:
         yield f"Compared with “{reference}”, in “{treatment}” {', and '.join(changes)}."

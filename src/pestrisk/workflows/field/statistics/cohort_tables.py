@@ -6,11 +6,12 @@ import numpy as np
 import pandas as pd
 
 from pestrisk.feedback import note
-from pestrisk.workflows.field.inference import Inference
-from pestrisk.workflows.field.marginals import ADULT, Array, k_value, product, ratio
-from pestrisk.workflows.field.matrix import analyse_matrix, vital_slopes
-from pestrisk.workflows.field.measures import life_cycle
-from pestrisk.workflows.field.study import Study
+from pestrisk.workflows.field.matrix import analyse_matrix
+from pestrisk.workflows.field.statistics.inference import Inference
+from pestrisk.workflows.field.statistics.life_cycle import vital_slopes
+from pestrisk.workflows.field.statistics.marginals import ADULT, Array, k_value, product, ratio
+from pestrisk.workflows.field.statistics.measures import life_cycle
+from pestrisk.workflows.field.statistics.study import Study
 
 
 def cohorts(inference: Inference) -> pd.DataFrame:

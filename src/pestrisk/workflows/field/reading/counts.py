@@ -5,10 +5,10 @@ from itertools import pairwise
 import numpy as np
 
 from pestrisk.feedback import InputError, note
-from pestrisk.workflows.field.column_roles import SURVIVED
-from pestrisk.workflows.field.entries import Facts, Row
-from pestrisk.workflows.field.marginals import Counts, Flags
-from pestrisk.workflows.field.words import SURVIVAL_WORDS
+from pestrisk.workflows.field.reading.column_roles import SURVIVED
+from pestrisk.workflows.field.reading.entries import Facts, Row
+from pestrisk.workflows.field.reading.words import SURVIVAL_WORDS
+from pestrisk.workflows.field.statistics.marginals import Counts, Flags
 
 
 def _tally(

@@ -6,8 +6,8 @@ daily survival and fertility.
 
 import numpy as np
 
-from pestrisk.workflows.field.marginals import ADULT, ALL, Array, Factors, product
-from pestrisk.workflows.field.matrix import Cycle, vital_slopes
+from pestrisk.workflows.field.statistics.life_cycle import Cycle, vital_slopes
+from pestrisk.workflows.field.statistics.marginals import ADULT, ALL, Array, Factors, product
 
 
 def labels(factors: Factors, stages: list[str]) -> list[tuple[str, str, str]]:

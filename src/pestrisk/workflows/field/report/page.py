@@ -5,11 +5,11 @@ from pathlib import Path
 import pandas as pd
 
 from pestrisk.output.page import write_page
-from pestrisk.workflows.field import figures
-from pestrisk.workflows.field.figures import Tables
-from pestrisk.workflows.field.headlines import findings
-from pestrisk.workflows.field.inference import Inference
-from pestrisk.workflows.field.marginals import ALL
+from pestrisk.workflows.field.report import figures
+from pestrisk.workflows.field.report.figures import Tables
+from pestrisk.workflows.field.report.findings import findings
+from pestrisk.workflows.field.statistics.inference import Inference
+from pestrisk.workflows.field.statistics.marginals import ALL
 
 HEADLINES = {
     "marginal": "Generation mortality",
@@ -61,7 +61,7 @@ def write_report(
         for row in tables.get("ltre_summary", pd.DataFrame()).itertuples()
     ]
     write_page(
-        "field/report.html",
+        "field/report/report.html",
         path,
         title="Field life tables",
         subtitle=subtitle,

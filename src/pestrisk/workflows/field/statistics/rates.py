@@ -2,54 +2,21 @@
 
 import re
 from collections.abc import Mapping
-from pathlib import Path
-from typing import NamedTuple, Self
+from typing import NamedTuple
 
 import numpy as np
-from pydantic import Field, model_validator
 
-from pestrisk.feedback import InputError, nearest, note, suggest
-from pestrisk.io.toml import Schema, read_toml, validate
-from pestrisk.species import catalogue_id, species_path, suggest_species
+from pestrisk.feedback import InputError, note, remark
 from pestrisk.species.curve import Curve
 from pestrisk.species.responses import MOST_EGGS, bounded, responses
-from pestrisk.species.schema import Eggs, Rate, Species, TemperatureRange
-from pestrisk.workflows.field.entries import folded
-from pestrisk.workflows.field.marginals import ADULT, Array
-from pestrisk.workflows.field.study import Study
+from pestrisk.species.schema import Species
+from pestrisk.workflows.field.names import folded, one_of
+from pestrisk.workflows.field.reading.curves import Curves
+from pestrisk.workflows.field.statistics.marginals import ADULT, Array
+from pestrisk.workflows.field.statistics.study import Study
 
-CURVES = Path(__file__).with_name("curves")
 RATE_COLUMNS = ("days", "development_rate", "longevity", "fecundity")
 LEAST_RATE = 1e-4
-
-
-class StageCurves(Schema):
-    name: str
-    development: Rate
-
-
-class AdultCurves(Schema):
-    senescence: Rate
-    fecundity: Eggs | None = None
-    fecundity_polynomial: tuple[float, ...] = ()  # the coefficients of 1, T, T²…
-    female_ratio: float = Field(0.5, gt=0, le=1)
-
-    @model_validator(mode="after")
-    def _one_fecundity(self) -> Self:
-        if bool(self.fecundity) == bool(self.fecundity_polynomial):
-            raise ValueError("give either fecundity or fecundity_polynomial.")
-        return self
-
-
-class Curves(Schema):
-    """The part of a species file that a field matrix needs."""
-
-    name: str
-    source: str
-    caution: str = ""
-    tested_range: TemperatureRange
-    stages: list[StageCurves] = Field(min_length=1)
-    adults: AdultCurves
 
 
 class Rates(NamedTuple):
@@ -84,23 +51,6 @@ class Biology(NamedTuple):
         return [self.curves.stages[at].name for at in self.within]
 
 
-def load_curves(species: str | Path | Species) -> Curves | Species:
-    if isinstance(species, Species):
-        species.require_demography()
-        return species
-    own = {path.stem: path for path in CURVES.glob("*.toml")}
-    if species not in own and not catalogue_id(species) and not Path(species).is_file():
-        remedy = suggest(str(species), own) if nearest(str(species), own) else suggest_species(str(species))
-        raise InputError(
-            f"species '{species}': has no curves here. {remedy} "
-            "For another insect, name a species file, or give the columns days, longevity and fecundity."
-        )
-    path = own.get(str(species)) or species_path(species)
-    content = read_toml(path)
-    whole = "oviposition" in content.get("adults", ()) or not {"stages", "adults"} & content.keys()
-    return load_curves(validate(Species, content, path)) if whole else validate(Curves, content, path)
-
-
 def lacks_rates(study: Study) -> bool:
     """Whether some rate is not in the tables."""
     return any(np.isnan(values).any() for values in _typed(study)[:3])
@@ -131,13 +81,7 @@ def match_stages(
 
 
 def _shares(stages: list[str], within: list[str], given: Mapping[str, float]) -> Array:
-    spelt = {folded(stage): stage for stage in stages}
-    for name, share in given.items():
-        if folded(name) not in spelt or not 0 < share < np.inf:
-            raise InputError(
-                f"--shares {name}={share:g}: needs a stage and a number above 0. {suggest(name, stages)}"
-            )
-    weights = {spelt[folded(name)]: share for name, share in given.items()}
+    weights = {one_of(name, stages, "--shares", "stage"): share for name, share in given.items()}
     shares = np.ones(len(stages))
     for whole in dict.fromkeys(within):
         parts = {at: stage for at, stage in enumerate(stages) if within[at] == whole}
@@ -242,7 +186,7 @@ def _check(study: Study, rates: Rates, typed: Rates, biology: Biology | None, te
         raise InputError(f"{start}: has no '{column}'. Give it, or give a temperature and --species.")
     if biology:
         curves, (low, high) = biology.curves, biology.tested_range
-        note(f"Rates that the tables do not give are those of {curves.name} ({curves.source}).")
+        remark(f"Rates that the tables do not give are those of {curves.name} ({curves.source}).")
         if isinstance(curves, Curves) and curves.caution and np.isnan(typed.fecundity).any():
             note(curves.caution)
         if (outside := ((temperatures < low) | (temperatures > high)).any(1)).any():

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from pestrisk.workflows.field.marginals import ADULT, ALL, Array, Counts, irreplaceable, product
-from pestrisk.workflows.field.matrix import Cycle, vital_slopes
-from pestrisk.workflows.field.rates import Rates
-from pestrisk.workflows.field.study import Study
+from pestrisk.workflows.field.statistics.life_cycle import Cycle, vital_slopes
+from pestrisk.workflows.field.statistics.marginals import ADULT, ALL, Array, Counts, irreplaceable, product
+from pestrisk.workflows.field.statistics.rates import Rates
+from pestrisk.workflows.field.statistics.study import Study
 
 VITALS = "vitals"  # the lower-level rates of the LTRE, which are averaged but not reported
 
@@ -54,7 +54,8 @@ def labels(study: Study, name: str) -> list[tuple[str, str]]:
     if name in ("lambda", "lambda_at_mean_temperature", "elasticity_advance"):
         return [(ALL, ALL)]
     if name.startswith("elasticity"):
-        return [(stage, ALL) for stage in study.stages + [ADULT] * (name != "elasticity_gamma")]
+        stages = study.stages if name == "elasticity_gamma" else [*study.stages, ADULT]
+        return [(stage, ALL) for stage in stages]
     return study.factors.labels
 
 

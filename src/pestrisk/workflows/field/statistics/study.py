@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from pestrisk.workflows.field.marginals import ALL, Array, Counts, Factors, Flags, marginal, ratio
+from pestrisk.workflows.field.statistics.marginals import ALL, Array, Counts, Factors, Flags, marginal, ratio
 
 
 @dataclass(frozen=True)

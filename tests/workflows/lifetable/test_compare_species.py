@@ -6,7 +6,7 @@ from command_line import exit_status
 import pestrisk
 from pestrisk.species import species_path
 from pestrisk.species.curve import Curve
-from pestrisk.workflows.lifetable.rivals import rivalries, rivalry_text
+from pestrisk.workflows.lifetable.compare_species import compare_species, comparison_text
 
 MOTH = pestrisk.load_species("symmetrischema-tangolias")
 
@@ -17,21 +17,21 @@ def laying_best_at(optimum, log_eggs=5.0, curvature=0.0166):
     return MOTH.model_copy(update={"adults": MOTH.adults.model_copy(update={"fecundity": fecundity})})
 
 
-def rivalry(first, second, method="approximate"):
+def comparison(first, second, method="approximate"):
     species = {"A": first, "B": second}
-    (found,) = rivalries(species, swing=0, method=method)
-    return found, rivalry_text(found, species)
+    (found,) = compare_species(species, swing=0, method=method)
+    return found, comparison_text(found, species)
 
 
 @pytest.mark.parametrize("method", ["approximate", "lotka"])
 def test_twins_that_differ_in_fecundity_cross_where_their_parabolas_do(method):
-    found, _ = rivalry(laying_best_at(15), laying_best_at(19.25), method)
+    found, _ = comparison(laying_best_at(15), laying_best_at(19.25), method)
     assert [crossing.temperature for crossing in found.crossings] == [17.13]
     assert [lead.name for lead in found.leads] == ["A", "B"]
 
 
 def test_a_specialist_crosses_a_generalist_twice():
-    found, _ = rivalry(laying_best_at(17, 5.5, 0.06), laying_best_at(17, 5, 0.01))
+    found, _ = comparison(laying_best_at(17, 5.5, 0.06), laying_best_at(17, 5, 0.01))
     expected = 17 + np.array([-1, 1]) * np.sqrt(0.5 / 0.05)
     np.testing.assert_allclose([crossing.temperature for crossing in found.crossings], expected, atol=0.01)
 
@@ -46,7 +46,7 @@ def test_a_specialist_crosses_a_generalist_twice():
     ],
 )
 def test_rates_that_meet_only_where_neither_increases_do_not_cross(first, second, text):
-    found, said = rivalry(first, second)
+    found, said = comparison(first, second)
     assert not found.crossings and text in said
 
 

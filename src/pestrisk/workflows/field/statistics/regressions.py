@@ -1,17 +1,17 @@
 """Key factors, and hosts beside parasitism."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import groupby
 
 import numpy as np
 import pandas as pd
 from scipy import stats
 
-from pestrisk.feedback import InputError, note, suggest
-from pestrisk.workflows.field.entries import folded
-from pestrisk.workflows.field.marginals import ADULT, ALL, Array, Flags, k_value
-from pestrisk.workflows.field.resampling import group_means, two_sided
-from pestrisk.workflows.field.study import Study
+from pestrisk.feedback import remark
+from pestrisk.workflows.field.names import one_of
+from pestrisk.workflows.field.statistics.marginals import ADULT, ALL, Array, Flags, k_value
+from pestrisk.workflows.field.statistics.resampling import group_means, two_sided
+from pestrisk.workflows.field.statistics.study import Study
 
 FEWEST_POINTS = 3
 
@@ -28,7 +28,7 @@ def key_factors(study: Study) -> pd.DataFrame:
                 names = {"treatment": group, "kind": kind, "stage": stage, "cause": cause}
                 rows.append(names | {"mean_k": usable[:, at].mean()} | line)
     if not rows:
-        note(
+        remark(
             f"Key-factor analysis needs {FEWEST_POINTS} cohorts with survivors, and differences between them."
         )
         return pd.DataFrame()
@@ -36,23 +36,20 @@ def key_factors(study: Study) -> pd.DataFrame:
     return table.assign(key=table.slope == table.groupby(["treatment", "kind"]).slope.transform("max"))
 
 
-def parasitism_and_hosts(study: Study, causes: list[str]) -> pd.DataFrame:
+def parasitism_and_hosts(study: Study, causes: Sequence[str]) -> pd.DataFrame:
     """Mean marginal parasitism and mean density of each stage, by year or, without years, by cohort."""
-    known = {folded(cause): at for at, cause in enumerate(study.causes)}
-    for cause in causes:
-        if folded(cause) not in known:
-            raise InputError(
-                f"--parasitism: '{cause}' is not a cause in the tables. {suggest(cause, study.causes)}"
-            )
-    chosen = [known[folded(cause)] for cause in causes]
-    chosen = chosen or [at for name, at in known.items() if "parasit" in name]
+    names = [one_of(cause, study.causes, "--parasitism", "cause") for cause in causes]
+    names = names or [cause for cause in study.causes if "parasit" in cause.casefold()]
+    chosen = list(map(study.causes.index, names))
     density = study.values["density"]
     hosts = {name: density[:, stages[0]] for name, stages in samples(study, density)}
     hosts[ADULT] = study.values["adult_density"]
     hosts = {name: each for name, each in hosts.items() if np.isfinite(each).any()}
     if not chosen or not hosts:
         if hosts:
-            note("No cause is called parasitism, so none is set beside host numbers. --parasitism names it.")
+            remark(
+                "No cause is called parasitism, so none is set beside the hosts. --parasitism names it."
+            )
         return pd.DataFrame()
     parasitism = 1 - (1 - study.rates[:, np.isin(study.factors.cause, chosen)]).prod(1)
     singly = zip(
@@ -79,7 +76,7 @@ def host_correlations(pairs: pd.DataFrame, draws: int, seed: int) -> pd.DataFram
             spearman = _spearman(part.density, part.parasitism, draws, seed)
             rows.append((treatment, stage, len(part), *pearson, *spearman))
     if len(pairs) and not rows:
-        note(f"Correlating hosts with parasitism needs a treatment with {FEWEST_POINTS} years or cohorts.")
+        remark(f"Correlating hosts with parasitism needs a treatment with {FEWEST_POINTS} years or cohorts.")
     return pd.DataFrame(
         rows, columns=["treatment", "stage", "n", "pearson", "pearson_p", "spearman", "spearman_p"]
     )

@@ -6,7 +6,7 @@ import warnings
 import numpy as np
 from scipy.stats import false_discovery_control
 
-from pestrisk.workflows.field.marginals import Array, Counts, Flags, ratio
+from pestrisk.workflows.field.statistics.marginals import Array, Counts, Flags, ratio
 
 FALSE_DISCOVERY_RATE = 0.05
 

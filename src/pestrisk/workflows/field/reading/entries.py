@@ -12,8 +12,8 @@ from pestrisk.io.plain_cells import with_means
 from pestrisk.io.printed import data_sheets
 from pestrisk.io.roles import Assigned
 from pestrisk.io.tables import Table
-from pestrisk.workflows.field.across import stacked
-from pestrisk.workflows.field.column_roles import (
+from pestrisk.workflows.field.reading.across import stacked
+from pestrisk.workflows.field.reading.column_roles import (
     LABELS,
     QUANTITIES,
     SURVIVED,
@@ -23,9 +23,9 @@ from pestrisk.workflows.field.column_roles import (
     parse_given,
     read_headed,
 )
-from pestrisk.workflows.field.marginals import ADULT
-from pestrisk.workflows.field.textbook import spelt_out
-from pestrisk.workflows.field.words import folded, is_adult, is_survival, names_in
+from pestrisk.workflows.field.reading.textbook import spelt_out
+from pestrisk.workflows.field.reading.words import folded, is_adult, is_survival, names_in
+from pestrisk.workflows.field.statistics.marginals import ADULT
 
 # By (name, cohort, stage), where a fact of the whole cohort has no stage.
 Facts = dict[tuple[str, str, str], Any]

@@ -26,13 +26,13 @@ class Crossing(NamedTuple):
     finite_rate: float
 
 
-class Rivalry(NamedTuple):
+class Comparison(NamedTuple):
     names: tuple[str, str]
     leads: list[Lead]
     crossings: list[Crossing]
 
 
-def rivalries(species: Mapping[str, Species], *, swing: float, method: str) -> list[Rivalry]:
+def compare_species(species: Mapping[str, Species], *, swing: float, method: str) -> list[Comparison]:
     """For each pair, to 0.01 °C. Where neither increases, λ says little, and they are not compared."""
 
     def rates(names: tuple[str, ...], temperatures: np.ndarray) -> pd.DataFrame:
@@ -45,7 +45,7 @@ def rivalries(species: Mapping[str, Species], *, swing: float, method: str) -> l
         both = coarse[list(pair)]
         if len(changes := SEARCHED[np.flatnonzero(np.diff(_leaders(both)))]):
             both = pd.concat([both, rates(pair, np.add.outer(changes, np.arange(1, 50) / 100).ravel())])
-        found.append(_rivalry(pair, both.sort_index()))
+        found.append(_compare(pair, both.sort_index()))
     return found
 
 
@@ -54,7 +54,7 @@ def _leaders(both: pd.DataFrame) -> np.ndarray:
     return np.select([np.maximum(first, second) <= 1, first == second], [NEITHER, EQUAL], second > first)
 
 
-def _rivalry(pair: tuple[str, str], both: pd.DataFrame) -> Rivalry:
+def _compare(pair: tuple[str, str], both: pd.DataFrame) -> Comparison:
     leaders, temperature = _leaders(both), both.index.to_numpy()
     starts = np.flatnonzero(np.diff(leaders, prepend=NEITHER - 1))
     leads = [
@@ -67,21 +67,21 @@ def _rivalry(pair: tuple[str, str], both: pd.DataFrame) -> Rivalry:
         for start in starts[1:]
         if {leaders[start - 1], leaders[start]} == {0, 1}
     ]
-    return Rivalry(pair, leads, crossings)
+    return Comparison(pair, leads, crossings)
 
 
-def rivalry_text(rivalry: Rivalry, species: Mapping[str, Species]) -> str:
-    pair = " and ".join(rivalry.names)
-    if all(lead.name is None for lead in rivalry.leads):
-        return f"{pair} increase {'equally fast' if rivalry.leads else 'at no temperature'}."
+def comparison_text(comparison: Comparison, species: Mapping[str, Species]) -> str:
+    pair = " and ".join(comparison.names)
+    if all(lead.name is None for lead in comparison.leads):
+        return f"{pair} increase {'equally fast' if comparison.leads else 'at no temperature'}."
     places = []
-    for temperature, rate in rivalry.crossings:
-        ranges = {name: species[name].tested_range or (-np.inf, np.inf) for name in rivalry.names}
+    for temperature, rate in comparison.crossings:
+        ranges = {name: species[name].tested_range or (-np.inf, np.inf) for name in comparison.names}
         untested = [name for name, (low, high) in ranges.items() if not low <= temperature <= high]
         caution = f"; outside the tested range of {' and '.join(untested)}" if untested else ""
         places.append(f"{temperature:.2f} °C (λ = {rate:.4f}{caution})")
     crossed = f"cross at {' and '.join(places)}" if places else "do not cross where they increase"
     spans = [
-        f"{name or 'neither'} from {lower:.2f} to {upper:.2f} °C" for name, lower, upper in rivalry.leads
+        f"{name or 'neither'} from {lower:.2f} to {upper:.2f} °C" for name, lower, upper in comparison.leads
     ]
     return f"The growth rates of {pair} {crossed}. The faster is {', then '.join(spans)}."

@@ -8,11 +8,11 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from pestrisk.feedback import note
-from pestrisk.workflows.field.marginals import ALL, Array, k_value
-from pestrisk.workflows.field.regressions import line_through, samples
-from pestrisk.workflows.field.resampling import FALSE_DISCOVERY_RATE, adjusted
-from pestrisk.workflows.field.study import Study
+from pestrisk.feedback import note, remark
+from pestrisk.workflows.field.statistics.marginals import ALL, Array, k_value
+from pestrisk.workflows.field.statistics.regressions import line_through, samples
+from pestrisk.workflows.field.statistics.resampling import FALSE_DISCOVERY_RATE, adjusted
+from pestrisk.workflows.field.statistics.study import Study
 
 LAGS = {"direct": "density", "delayed": "previous_density"}
 # What tells the instars of one stage apart.
@@ -46,14 +46,16 @@ def density_dependence(study: Study, species_stages: Mapping[str, str]) -> pd.Da
                     if line := line_through(logarithm[members], k[members]):
                         rows.append({"treatment": group} | names | line)
         if len(rows) == found:
-            note(f"{lag.title()} density dependence is not tested: it needs '{column}' for several cohorts.")
+            remark(
+                f"{lag.title()} density dependence is untested: it needs '{column}' for several cohorts."
+            )
     if not rows:
         return pd.DataFrame()
     table = pd.DataFrame(rows)
     pooled, family = table.pop("pooled"), ["treatment", "lag"]
     if pooled.any():
         pools = " and ".join(f"'{name}'" for name in table.stage[pooled].unique())
-        note(f"Density dependence is also tested for {pools}, with the k-values and the densities summed.")
+        remark(f"Density dependence is also tested for {pools}, with the k-values and the densities summed.")
     # A pool counts the same deaths again, so it does not weigh on the tests of its parts.
     apart = table[~pooled].groupby(family).p.transform(adjusted)
     table["p_adjusted"] = table.groupby(family).p.transform(adjusted).where(pooled, apart)

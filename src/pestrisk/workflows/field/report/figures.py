@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from pestrisk.output.plots import COLOURS, new_figure, new_panels, plain
-from pestrisk.workflows.field.marginals import ALL
+from pestrisk.workflows.field.statistics.marginals import ALL
 
 Tables = dict[str, pd.DataFrame]
 MARKERS = "os^Dv<>"
@@ -27,7 +27,8 @@ def by_stage(tables: Tables) -> Figure:
 
 def totals(tables: Tables) -> Figure:
     rows = [(f"measure == 'marginal' and stage == cause == '{ALL}'", "Generation mortality")]
-    rows += [("measure == 'lambda'", "λ, a day")] * ("stages" in tables)
+    if "stages" in tables:
+        rows.append(("measure == 'lambda'", "λ, a day"))
     return _years_and_treatments(tables, rows, "measure")
 
 

@@ -11,9 +11,9 @@ from matplotlib.figure import Figure
 from pestrisk.feedback import InputError, progress
 from pestrisk.output.plots import COLOURS
 from pestrisk.species import Species
+from pestrisk.workflows.lifetable.compare_species import compare_species, comparison_text
 from pestrisk.workflows.lifetable.deterministic import life_table, thermal_limits
-from pestrisk.workflows.lifetable.figures import draw_life_table, draw_rivals
-from pestrisk.workflows.lifetable.rivals import rivalries, rivalry_text
+from pestrisk.workflows.lifetable.figures import draw_comparison, draw_life_table
 from pestrisk.workflows.lifetable.stochastic import stochastic_life_table
 
 MOST_SPECIES = 2 * len(COLOURS)  # solid and dashed
@@ -55,14 +55,16 @@ def _side_by_side(
     for each in by_id.values():
         each.require_demography()
     names = Counter(each.name for each in by_id.values())
-    species = {each.name + f" ({key})" * (names[each.name] > 1): each for key, each in by_id.items()}
+    species = {
+        f"{each.name} ({key})" if names[each.name] > 1 else each.name: each for key, each in by_id.items()
+    }
     tables = {name: _table(each, means, method) for name, each in species.items()}
-    pairs = rivalries(species, swing=method.swing, method=method.name)
+    pairs = compare_species(species, swing=method.swing, method=method.name)
     findings = [_limits_text(name, each, method) for name, each in species.items()]
     return (
         pd.concat(tables.values(), keys=list(by_id), names=["species", None]).reset_index("species"),
-        draw_rivals(species, tables, [crossing for pair in pairs for crossing in pair.crossings]),
-        findings + [rivalry_text(pair, species) for pair in pairs],
+        draw_comparison(species, tables, [crossing for pair in pairs for crossing in pair.crossings]),
+        findings + [comparison_text(pair, species) for pair in pairs],
     )
 
 

@@ -8,7 +8,7 @@ import numpy as np
 from pestrisk.feedback import note
 from pestrisk.io.plain_cells import has_numbers
 from pestrisk.io.tables import Table, plain_name
-from pestrisk.workflows.field.words import is_adult
+from pestrisk.workflows.field.reading.words import is_adult
 
 _OF_COHORT = re.compile(r"(?i)(lx|dx|dxf|100qx|qx) \((.+)\)")
 _GENERATION = re.compile(r"(?i)(19|20)\d\d|(g|gen|generation|cohort)[ ._]*(\d+|[ivx]+)")

@@ -1,0 +1,1 @@
+"""Field tables, in any of their layouts, read into a `Study`."""

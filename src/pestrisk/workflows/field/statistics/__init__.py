@@ -1,0 +1,1 @@
+"""Mortality, matrices and tests, after Naranjo 2018."""
