@@ -1,7 +1,9 @@
 """Species files and the catalogue."""
 
+from collections.abc import Mapping
 from functools import cache
 from pathlib import Path
+from typing import Any
 
 from pestrisk.feedback import InputError, nearest, some_of
 from pestrisk.io.spellings import plain_name
@@ -9,6 +11,8 @@ from pestrisk.io.toml import read_toml, validate
 from pestrisk.species.schema import Species
 
 CATALOGUE = Path(__file__).with_name("catalogue")
+# What any function that takes a species accepts.
+SpeciesLike = str | Path | Mapping[str, Any] | Species
 
 
 def catalogue() -> list[str]:
@@ -56,15 +60,27 @@ def species_path(species: str | Path) -> Path:
     return path
 
 
-def load_species(species: str | Path | Species) -> Species:
-    """A species of the catalogue, by its id, its name, its common name or its EPPO code; or a species file.
+def load_species(species: SpeciesLike) -> Species:
+    """A species, checked, with its temperatures in °C.
 
+    Parameters
+    ----------
+    species
+        The id, name, common name or EPPO code of a catalogue species; the path of a species file; or a dict
+        with the keys of such a file, which needs no `format`.
+
+    Examples
+    --------
     >>> load_species("bemisia-tabaci").tested_range
     (12.0, 35.0)
     >>> load_species("Japanese beetle").degree_days.lower
     10.0
+    >>> load_species({"name": "Pestus novus", "source": "A paper", "cold": {"threshold": -5}}).cold.threshold
+    -5.0
     """
     if isinstance(species, Species):
         return species
+    if isinstance(species, Mapping):
+        return validate(Species, species, "species")
     path = species_path(species)
     return validate(Species, read_toml(path), path)

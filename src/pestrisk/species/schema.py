@@ -8,7 +8,7 @@ from pydantic import AfterValidator, BaseModel, Field, WrapValidator, model_vali
 
 from pestrisk.curves import EQUATIONS
 from pestrisk.feedback import InputError, suggest
-from pestrisk.io.toml import Schema
+from pestrisk.io.toml import FORMAT, Schema
 from pestrisk.species.curve import Curve, Distribution
 from pestrisk.species.degree_days import Cold, DegreeDays, Heat, Stress, Warmth
 from pestrisk.species.magnitudes import (
@@ -215,6 +215,14 @@ class Species(Schema):
             raise ValueError(
                 f'{stated[0]} is in °F, and {silent[0]} does not say. Give it units = "F" or "C".'
             )
+        return content
+
+    @model_validator(mode="before")
+    @classmethod
+    def _without_format(cls, content: Any) -> Any:
+        """A dict may be a species file as `tomllib` reads it."""
+        if isinstance(content, Mapping) and content.get("format") == FORMAT:
+            return {key: value for key, value in content.items() if key != "format"}
         return content
 
     @model_validator(mode="after")
