@@ -1,90 +1,98 @@
 """The functions that programs call to make maps. Settings have the names of the scenario file's keys."""
 
-from collections.abc import Sequence
 from os import PathLike
 from pathlib import Path
-from typing import Any, Literal
 
 import xarray as xr
 
 from pestrisk.climate.cube import hourly_cube
 from pestrisk.climate.own_layout import mark_checked, require_dataset
-from pestrisk.climate.source import name_or_dataset, open_source
+from pestrisk.climate.source import open_source
 from pestrisk.engine.tasks import lazy_results
 from pestrisk.feedback import InputError
 from pestrisk.io.files_read import mark_read
 from pestrisk.io.publish.folder import output_folder, require_vacant
 from pestrisk.io.toml import validate
 from pestrisk.results.attributes import decoded
-from pestrisk.settings.loading import resolved
+from pestrisk.settings.declaring import with_keywords
+from pestrisk.settings.loading import with_field_files
 from pestrisk.settings.planning import open_area, plan
-from pestrisk.settings.schema import Area, Modelling, Reading
+from pestrisk.settings.schema import Area, Computing, Extent, Modelling, ReportSettings, Settings
+from pestrisk.settings.shared import Daily, Reading
 from pestrisk.species import Species, load_species
 from pestrisk.verdict.change import compare
 
 
+@with_keywords
 def open_climate(
-    source: str | Path | xr.Dataset = "builtin", *, region: Any = None, **settings: Any
+    source: str | Path | xr.Dataset = "builtin", *, extent: Extent, reading: Reading
 ) -> xr.Dataset:
     """A climate as a lazy Dataset of `tmin` and `tmax` in °C, by (month, y, x) or (year, day, y, x).
 
-    `source` and `region` take what `--climate` and `--region` do; a box may be four numbers, and
-    `source` may be a Dataset, which is read as a NetCDF file would be.
-    Further settings are `grid` and `mask`, and those that describe files: `units`, `nodata`, `crs`,
-    `variables`, `date_format`, `first_month`, `month_order` and `trust_climate`.
+    Parameters
+    ----------
+    source : str, Path or xarray.Dataset
+        "builtin", "worldclim[:10m|5m|2.5m|30s]", a path, or a Dataset, which is read as a NetCDF file is.
+    {extent}
+    {reading}
 
+    Examples
+    --------
     >>> dict(open_climate("builtin", region=(10, 40, 15, 45)).sizes)
     {'month': 12, 'y': 20, 'x': 20}
     """
-    name, given = name_or_dataset(source)
-    area = resolved(Area, {"climate": name, "region": region, **settings}, "open_climate")
-    climates = open_area(area, given=given)
+    climates = open_area(validate(Area, {"climate": source, **extent.given, **reading.given}, "open_climate"))
     return mark_checked(_made_from(climates.files, climates.datasets[0].rio.write_coordinate_system()))
 
 
-def hourly(climate: xr.Dataset, *, daily: Literal["spline", "step"] = "spline", **hints: Any) -> xr.DataArray:
+@with_keywords
+def hourly(climate: xr.Dataset, *, days: Daily, reading: Reading) -> xr.DataArray:
     """The temperatures that the PBDM sees, in °C, as a lazy cube by ([year,] day, hour, y, x).
 
-    Days count from 0, and hours are solar time (de Wit et al. 1978). `climate` and `hints` are as for
-    `risk`.
+    Days count from 0, and hours are solar time (de Wit et al. 1978).
 
+    Parameters
+    ----------
+    climate : xarray.Dataset
+        As for `risk`.
+    {days}
+    {reading}
+
+    Examples
+    --------
     >>> hourly(open_climate("builtin", region=(10, 40, 15, 45))).shape
     (365, 24, 20, 20)
     """
-    method = validate(Modelling, {"daily": daily}, "hourly").daily
-    return hourly_cube(open_source(climate, **validate(Reading, hints, "hourly").hints), method)
+    return hourly_cube(open_source(climate, **reading.hints), days.daily)
 
 
+@with_keywords
 def risk(
-    species: str | Path | Species,
-    climate: xr.Dataset,
-    *,
-    warming: float | Sequence[float] | None = None,
-    models: Sequence[str] | None = None,
-    **settings: Any,
+    species: str | Path | dict | Species, climate: xr.Dataset, *, modelling: Modelling, reading: Reading
 ) -> xr.Dataset:
     """Every layer by (scenario, y, x), with the changes from the first scenario. Lazy: call `.compute()`.
 
-    `warming` is in °C, by default 0, 1 and 2. `models` are among "indices", "cohort", "pbdm",
-    "phenology", "warmth" and "stress", by default all that the species has. Further settings are `daily`,
-    `spells`, `scenarios`, `thresholds`, `deciding_model`, `verdict_rule`, `start_day_north`,
-    `start_day_south`, `event_generations`, `mean_dates`, `stage_on`, `draws`, `seed`, `bands`, `sensitivity`
-    and `warming_needed`.
+    Parameters
+    ----------
+    species : str, Path, dict or Species
+        A catalogue id, name or EPPO code; a species file; or that file's tables.
+    climate : xarray.Dataset
+        From `open_climate`, or any Dataset that it could read as a NetCDF file: minima and maxima by month
+        or day, or hours, on `lon` and `lat` or a projected grid. The keywords that describe a climate's files
+        describe it too. An experiment that is not the Earth's climate at its coordinates needs
+        `trust_climate=True`.
+    {modelling}
+    {reading}
 
-    `climate` comes from `open_climate`, or is any Dataset that it could read as a NetCDF file: minima and
-    maxima by month or day, or hours, on `lon` and `lat` or a projected grid. The settings that describe
-    files, such as `units`, `variables`, `crs` and `trust_climate`, describe it too. An experiment that
-    is not the Earth's climate at its coordinates needs `trust_climate=True`.
-
+    Examples
+    --------
     >>> layers = risk("bemisia-tabaci", open_climate("builtin", region="Malta")).compute()
     >>> layers.scenario.values.tolist()
     ['baseline', 'plus1', 'plus2']
     """
     require_dataset(climate)
-    said = {key: settings.pop(key) for key in Reading.model_fields if key in settings}
-    modelling = resolved(Modelling, {"warming": warming, "models": models, **settings}, "risk")
-    area = validate(Area, said, "risk")
-    climates = open_area(area, modelling.all_scenarios(), climate)
+    modelling = with_field_files(modelling)
+    climates = open_area(Area(**reading.given), modelling.all_scenarios(), climate)
     job = plan(load_species(species), modelling, climates)
     return _made_from(climates.files, compare(lazy_results(job, climates.datasets)))
 
@@ -99,6 +107,20 @@ def write_geotiffs(results: xr.Dataset, folder: str | Path, *, overwrite: bool =
     """Write the layers of `risk` as `folder`/SCENARIO/LAYER.tif, each with its QGIS style.
 
     The layers are computed in memory first; `run` is for grids too large for that.
+
+    Parameters
+    ----------
+    results : xarray.Dataset
+        From `risk`, or a stored run; all of it, or some of its layers and scenarios.
+    folder : str or Path
+        Where the files go. It is made if need be.
+    overwrite : bool
+        Replace earlier results in `folder`.
+
+    Examples
+    --------
+    >>> layers = risk("bemisia-tabaci", open_climate("builtin", region="Malta"))
+    >>> write_geotiffs(layers, "out/geotiffs")  # doctest: +SKIP
     """
     from pestrisk.output.rasters import raster_names, write_rasters
 
@@ -113,30 +135,58 @@ def write_geotiffs(results: xr.Dataset, folder: str | Path, *, overwrite: bool =
         write_rasters(results.compute(), work)
 
 
+@with_keywords
 def run(
     scenario_file: str | Path | None = None,
     *,
     out: str | Path,
-    workers: int | None = None,
-    scheduler: str | None = None,
     overwrite: bool = False,
-    **settings: Any,
+    settings: Settings,
+    computing: Computing,
 ) -> None:
-    """What `pestrisk run` does: write rasters, maps, tables and the report to the folder `out`.
+    """What `pestrisk run` does: write rasters, maps, tables and the report to a folder.
 
-    `settings` override those of the scenario file. `climate` may be a Dataset, as for `risk`. With a list of
-    `species`, or "all", each gets a folder in `out`, and they are compared.
+    Parameters
+    ----------
+    scenario_file : str, Path or None
+        A TOML file of settings. Keywords override it; one that is left out, or None, does not.
+    out : str or Path
+        The folder for the results.
+    overwrite : bool
+        Replace earlier results in `out`.
+    {settings}
+    {computing}
+
+    Examples
+    --------
+    >>> run(species="bemisia-tabaci", region="Spain", warming=[0, 2], out="out/spain")  # doctest: +SKIP
     """
     from pestrisk.workflows.assess.assess import assess
 
-    assess(Path(scenario_file) if scenario_file else None, settings, Path(out), workers, scheduler, overwrite)
+    assess(Path(scenario_file) if scenario_file else None, settings.given, Path(out), computing, overwrite)
 
 
-def make_report(results: str | Path, *, out: str | Path, overwrite: bool = False, **settings: Any) -> None:
-    """What `pestrisk report` does: tables, maps and the report from the folder of a finished run.
+@with_keywords
+def make_report(
+    results: str | Path, *, out: str | Path, overwrite: bool = False, settings: ReportSettings
+) -> None:
+    """What `pestrisk report` does: write tables, maps and the report from a finished run.
 
-    Settings are `zones`, `zone_field`, `hosts`, `host_units`, `records` with its hints, `period`, `formats`,
-    and a `region` to cut the run to. The run's own hold where none is given; "none" leaves a file out.
+    The run's own zones, hosts and records hold where none are given; "none" leaves them out.
+
+    Parameters
+    ----------
+    results : str or Path
+        The folder that `run` wrote.
+    out : str or Path
+        The folder for the new report.
+    overwrite : bool
+        Replace earlier results in `out`.
+    {settings}
+
+    Examples
+    --------
+    >>> make_report("out/eu", zones="NUTS.geojson", out="out/eu-nuts")  # doctest: +SKIP
     """
     from pestrisk.workflows.assess.reporting import report_again
 

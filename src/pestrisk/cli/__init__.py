@@ -15,15 +15,13 @@ from typer import Exit, Option, Typer
 from pestrisk.cli.calibrate import calibrate
 from pestrisk.cli.field import field
 from pestrisk.cli.fit import fit
+from pestrisk.cli.flags import Command, screen, with_flags
 from pestrisk.cli.lifetable import lifetable
 from pestrisk.cli.map import map
-from pestrisk.cli.repeats import TellingOfRepeats
-from pestrisk.cli.report import report
-from pestrisk.cli.run import run
+from pestrisk.cli.run import report, run
 from pestrisk.cli.site import site, validate
 from pestrisk.cli.species import species
 from pestrisk.feedback import InputError, logger
-from pestrisk.io.files_read import sparing_inputs
 from pestrisk.io.wildcards import expanding_patterns, with_home_and_variables
 
 OBJECTS_OF_IMPORTS = 300_000
@@ -36,7 +34,7 @@ REMEDIES = {
 
 app = Typer(add_completion=False, no_args_is_help=True, rich_markup_mode=None, pretty_exceptions_enable=False)
 for command in (run, report, map, species, calibrate, lifetable, site, validate, fit, field):
-    app.command(cls=TellingOfRepeats)(sparing_inputs(expanding_patterns(command)))
+    app.command(cls=Command)(expanding_patterns(with_flags(command)))
 
 
 def _print_version(asked: bool) -> None:
@@ -57,12 +55,6 @@ def _pestrisk(
 
     Example: pestrisk run --region eu --out out/eu
     """
-
-
-class _Notes(logging.Handler):
-    def emit(self, record: logging.LogRecord) -> None:
-        # A progress bar swaps the stream, so that notes appear above it.
-        print(f"Note: {record.getMessage()}", file=sys.stderr)
 
 
 def _spare_the_collector() -> None:
@@ -92,8 +84,7 @@ def main(arguments: list[str] | None = None) -> None:
             stream.reconfigure(encoding="utf-8", errors="backslashreplace")
     # Of Swiss grids. The results keep the whole system as WKT, so nothing is lost.
     warnings.filterwarnings("ignore", "angle from rectified to skew grid")
-    handler = _Notes()
-    logger.addHandler(handler)
+    logger.addHandler(screen)
     logger.setLevel(logging.INFO)
     try:
         # click would turn the pattern of --climate into many arguments.
@@ -110,4 +101,4 @@ def main(arguments: list[str] | None = None) -> None:
             sys.unraisablehook = lambda _: None
         sys.exit(1)
     finally:
-        logger.removeHandler(handler)
+        logger.removeHandler(screen)

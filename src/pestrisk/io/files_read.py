@@ -18,7 +18,7 @@ _read: ContextVar[set[str] | None] = ContextVar("files_read", default=None)
 
 
 @contextmanager
-def recording_reads(overwrite: bool) -> Iterator[None]:
+def recording_reads(overwrite: bool = True) -> Iterator[None]:
     """Record what the block reads, together with any block around it."""
     # A hook cannot be taken out again, and without `overwrite` no file is at risk.
     if overwrite:

@@ -76,13 +76,22 @@ def _require_shallow(path: Path, text: str) -> None:
                 )
 
 
-def validate(schema: type[S], content: Mapping[str, Any], source: Path | str) -> S:
-    """`content` as a `schema`, or an InputError that names `source` and the key."""
+def validate(
+    schema: type[S], content: Mapping[str, Any], source: Path | str, flags: Mapping[str, str] | None = None
+) -> S:
+    """`content` as a `schema`, or an InputError that names `source` and the key, or else the key's flag.
+
+    Validators get the folder of a `source` that is a file as their context.
+    """
     try:
-        return schema.model_validate(content)
+        return schema.model_validate(
+            content, context=source.absolute().parent if isinstance(source, Path) else None
+        )
     except ValidationError as error:
         # A misspelt key also shows as a missing one; the misspelling is the cause.
         problem = min(error.errors(), key=lambda each: each["type"] != "extra_forbidden")
+        if flags and problem["loc"]:
+            source, problem["loc"] = flags[str(problem["loc"][0])], ()
         raise InputError(f"{source}: {_describe(problem, schema)}") from error
 
 
@@ -101,8 +110,8 @@ def _describe(problem: Mapping[str, Any], schema: type[BaseModel]) -> str:
         return f"the key '{place}' is missing. Add it."
     if problem["type"] == "too_long":
         most, given = (problem["ctx"].get(key) for key in ("max_length", "actual_length"))
-        return f"{place}: may have at most {most:,} entries{f', not {given:,}' if given else ''}. Give fewer."
-    if problem["type"] == "value_error":
+        cause = f"may have at most {most:,} entries{f', not {given:,}' if given else ''}. Give fewer."
+    elif problem["type"] == "value_error":
         cause = problem["msg"].removeprefix("Value error, ")
     else:
         cause = f"{problem['msg'].replace('Input should', 'should')}, not {problem['input']!r:.60}."

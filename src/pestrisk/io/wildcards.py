@@ -15,6 +15,10 @@ def matching(path: Path) -> list[Path]:
     return globbed(path, recursive=True) or [path]
 
 
+def only_match(path: Path) -> Path:
+    return found[0] if len(found := matching(path)) == 1 else path
+
+
 def globbed(pattern: Path, *, recursive: bool = False) -> list[Path]:
     # Brackets are common in folder names, and are not taken as a pattern.
     found = glob.glob(str(pattern).replace("[", "[[]"), recursive=recursive)  # noqa: PTH207
@@ -26,7 +30,7 @@ def expanding_patterns(command: Callable[..., None]) -> Callable[..., None]:
 
     def expanded(value: Any) -> Any:
         if isinstance(value, Path):
-            return found[0] if len(found := matching(value)) == 1 else value
+            return only_match(value)
         if isinstance(value, list) and all(isinstance(each, Path) for each in value):
             return [found for each in value for found in matching(each)]
         return value

@@ -16,6 +16,7 @@ from pestrisk.engine.job import Case, Job, Variant
 from pestrisk.feedback import InputError, listed, note
 from pestrisk.models import MODELS, Model
 from pestrisk.models.shape import Detail
+from pestrisk.settings.loading import grid_of
 from pestrisk.settings.schema import Area, Modelling, Scenario
 from pestrisk.species.schema import Species, with_field_mortality
 from pestrisk.species.uncertainty import (
@@ -32,14 +33,13 @@ from pestrisk.verdict.rule import Rule
 
 def open_area(area: Area, scenarios: Sequence[Scenario] = (), given: xr.Dataset | None = None) -> Climates:
     """The area's climate, or else the `given` one, and those that scenarios bring."""
-    assert not isinstance(area.grid, str)
     # One flag must be able to pass every climate of a run.
     trust = {"trust_climate": True} if area.trust_climate else {}
     return open_climates(
         Source(area.climate if given is None else given, area.hints),
         {each.name: Source(each.climate, trust | each.hints) for each in scenarios if each.climate},
         parse_region(area.region) if area.region else None,
-        area.grid,
+        grid_of(area.grid),
         Mask(Path(area.mask.path), area.mask.minimum, area.mask.maximum) if area.mask else None,
     )
 
@@ -47,10 +47,12 @@ def open_area(area: Area, scenarios: Sequence[Scenario] = (), given: xr.Dataset 
 def plan(species: Species, settings: Modelling, climates: Climates | None = None) -> Job:
     """Without `climates`, the job is for a site's own weather."""
     scenarios = settings.all_scenarios()
+    if not scenarios:
+        raise InputError("There is nothing to run. Give a warming or a scenario.")
     cases = tuple(_case(species, each, climates.places if climates else {}) for each in scenarios)
     detail = Detail(settings.event_generations, settings.mean_dates, tuple(settings.stage_on))
     models = _models(species, settings.models, detail)
-    rule = rule_for(species, models, settings.deciding_model, settings.thresholds, settings.verdict_rule)
+    rule = rule_for(species, models, settings.deciding_model, settings.thresholds)
     uncertain = _uncertain_models(species, rule) if settings.draws or settings.bands else ()
     weights = daily_weights(settings.daily)
     shifts = [weights @ s.warming if s.warming[1:] else np.full(DAYS, s.warming[0]) for s in scenarios]

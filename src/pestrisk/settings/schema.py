@@ -1,23 +1,37 @@
-"""The scenario file: what a run is asked to do. A run's `run.toml` is one too."""
+"""What a run is asked to do, by flags, keywords or a scenario file. A run's `run.toml` is such a file."""
 
 import re
 import unicodedata
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import AfterValidator, BeforeValidator, Field, TypeAdapter, WrapValidator, model_validator
+from pydantic import (
+    AfterValidator,
+    BeforeValidator,
+    Field,
+    TypeAdapter,
+    ValidationInfo,
+    WrapValidator,
+    model_validator,
+)
 
-from pestrisk.climate.dates import START_DAY_NORTH, START_DAY_SOUTH, day_of_year
 from pestrisk.feedback import suggest
-from pestrisk.grid.regrid import Grid
-from pestrisk.grid.sphere import checked_crs
-from pestrisk.io.toml import Schema
-from pestrisk.models import MODELS
-from pestrisk.species.schema import Species
-from pestrisk.verdict.deciding import checked_thresholds
-from pestrisk.verdict.rule import CURRENT_RULE, FIRST_RULE
+from pestrisk.settings.declaring import PATH, Commas, File, Group, absolute, setting
+from pestrisk.settings.shared import (
+    DEFAULT_SPECIES,
+    MOST_WARMING,
+    SPECIES,
+    Climate,
+    ClimateChoice,
+    Degrees,
+    Overlaying,
+    Reading,
+    RecordReading,
+    Seeded,
+    Warming,
+)
 
-MOST_WARMING = 15
 MOST_EVENT_GENERATIONS = 20
 MOST_SCENARIOS, MOST_DRAWN_RUNS, MOST_STAGE_DAYS = 1_000, 1_000_000, 366
 LONGEST_NAME_BYTES = 240  # file systems allow 255
@@ -27,14 +41,6 @@ RESULT_NAMES = (
     *("maps", "records", "report.html", "results.zarr", "results.nc", "run.toml"),
     *("summary.csv", "totals.csv", "comparison.csv", "zones.gpkg"),
 )
-
-
-def _text_or(table: Any) -> WrapValidator:
-    # Left to the union, a fault in the table would be reported as "not a string".
-    def check(value: Any, _: Any) -> Any:
-        return str(value) if isinstance(value, str | Path) else TypeAdapter(table).validate_python(value)
-
-    return WrapValidator(check)
 
 
 def folder_name(name: str) -> str:
@@ -57,66 +63,85 @@ def _monthly(shifts: list[float]) -> list[float]:
 
 
 def _valid_day(month_day: str) -> str:
+    from pestrisk.climate.dates import day_of_year
+
     day_of_year(month_day)
     return month_day
 
 
 def _model_name(name: str) -> str:
+    from pestrisk.models import MODELS
+
     if name not in (names := [model.name for model in MODELS]):
         raise ValueError(f"there is no model '{name}'. {suggest(name, names)}")
     return name
 
 
-AsList = BeforeValidator(lambda value: [value] if isinstance(value, str | int | float) else value)
-ListAsText = BeforeValidator(lambda row: ",".join(map(str, row)) if isinstance(row, list | tuple) else row)
-PairsAsText = BeforeValidator(
-    lambda pairs: (
-        ",".join(f"{key}={name}" for key, name in pairs.items()) if isinstance(pairs, dict) else pairs
+def _thresholds(given: dict[str, float]) -> dict[str, float]:
+    from pestrisk.verdict.deciding import checked_thresholds
+
+    return checked_thresholds(given)
+
+
+def looks_like_path(value: Any) -> bool:
+    """For a setting that takes names too."""
+    return isinstance(value, Path) or bool(
+        isinstance(value, str) and re.search(r"[/\\]|\.[A-Za-z]{3,7}(#.*)?$", value)
     )
-)
+
+
+def _region(value: Any, info: ValidationInfo) -> Any:
+    if isinstance(value, list | tuple):
+        return ",".join(map(str, value))
+    return absolute(value, info) if looks_like_path(value) else value
+
+
+def _file_or_shares(value: Any, _: Any, info: ValidationInfo) -> Any:
+    # Left to the union, a fault in the table would be reported as "not a string".
+    return (
+        absolute(value, info) if isinstance(value, str | Path) else TypeAdapter(Shares).validate_python(value)
+    )
+
+
+AsList = BeforeValidator(lambda value: [value] if isinstance(value, str | int | float) else value)
 PathAsTable = BeforeValidator(lambda value: {"path": value} if isinstance(value, str | Path) else value)
 Text = Annotated[str, BeforeValidator(lambda value: str(value) if isinstance(value, Path) else value)]
 Name = Annotated[str, AfterValidator(folder_name)]
-Degrees = Annotated[float, Field(ge=-MOST_WARMING, le=MOST_WARMING)]
+Day = Annotated[str, AfterValidator(_valid_day)]
 ModelName = Annotated[str, AfterValidator(_model_name)]
-Thresholds = Annotated[dict[str, float], AfterValidator(checked_thresholds)]
+Region = Annotated[str, BeforeValidator(_region)]
 Shares = dict[str, Annotated[float, Field(ge=0, le=1, allow_inf_nan=False)]]
+Formats = Annotated[list[Literal["tif", "asc", "zarr", "nc", "png", "html"]], Commas, Field(min_length=1)]
 FIELD_CHOICES = ("field_treatment", "field_causes", "field_stages")
-Format = Literal["tif", "asc", "zarr", "nc", "png", "html"]
-
-
-class Reading(Schema):
-    """What a climate's files leave unsaid."""
-
-    units: str | None = None
-    nodata: float | None = None
-    crs: str | None = None
-    variables: Annotated[str, PairsAsText] | None = None
-    date_format: str | None = None
-    first_month: Annotated[str, BeforeValidator(str)] | None = None
-    month_order: Annotated[str, ListAsText] | None = None
-    trust_climate: bool | None = None
-
-    @property
-    def hints(self) -> dict[str, Any]:
-        """Those that are given."""
-        return {key: value for key, value in self if key in Reading.model_fields and value is not None}
+REGION = str | Path | Sequence[float] | None  # what a `Region` takes
 
 
 class Scenario(Reading):
     """One climate, warming and field mortality under which to run the models."""
 
-    name: Name
-    label: str | None = None
-    warming: Annotated[list[Degrees], AsList, AfterValidator(_monthly)] = [0.0]
-    climate: Text | None = None
-    ensemble: Name | None = None
-    field_mortality: Annotated[str | Shares, _text_or(Shares)] = {}
+    name: Name = setting(..., "Its folder.")
+    label: str | None = setting(None, "Its title on maps.")
+    warming: Annotated[list[Degrees], AsList, AfterValidator(_monthly)] = setting(
+        [0.0], "°C to add: one shift, or twelve from January. Default: 0."
+    )
+    climate: Climate = setting(
+        None,
+        "Another climate, with its own `units` and the like, on the run's cells unless there is a `grid`.",
+    )
+    ensemble: Name | None = setting(None, "The name of a group's median.")
+    field_mortality: Annotated[str | Shares, WrapValidator(_file_or_shares)] = setting(
+        {}, "A share for each stage, or the `field_mortality.csv` of `pestrisk field`."
+    )
     field_source: str | None = None  # where the numbers came from, for the record
     # These choose from a file given as field_mortality, and are used up when it is read.
-    field_treatment: str | None = None
-    field_causes: Annotated[list[str], AsList] | None = None
-    field_stages: dict[str, str] | None = None
+    field_treatment: str | None = setting(None, 'That file\'s treatment, or `"all"`.')
+    field_causes: Annotated[list[str], AsList] | None = setting(
+        None,
+        'A list, or `"all"`. Default: all but inviable and unknown deaths, which the curves hold already.',
+    )
+    field_stages: dict[str, str] | None = setting(
+        None, 'Where that file\'s stages belong, as in `{ N4 = "puparium" }`.'
+    )
 
     @model_validator(mode="after")
     def _keys_have_their_files(self) -> Self:
@@ -133,29 +158,47 @@ class Scenario(Reading):
         return self
 
 
-class Modelling(Schema):
+class Modelling(Seeded, Warming):
     """The settings that decide the layers' values, given a species and a climate."""
 
-    warming: Annotated[list[Degrees], AsList] | None = None
-    models: Annotated[list[ModelName], AsList, Field(min_length=1)] | None = None
-    daily: Literal["spline", "step"] = "spline"
-    start_day_north: Annotated[str, AfterValidator(_valid_day)] = START_DAY_NORTH
-    start_day_south: Annotated[str, AfterValidator(_valid_day)] = START_DAY_SOUTH
-    spells: bool = True
-    event_generations: int = Field(1, ge=0, le=MOST_EVENT_GENERATIONS)
-    mean_dates: bool = False
-    stage_on: Annotated[
-        list[Annotated[str, AfterValidator(_valid_day)]], AsList, Field(max_length=MOST_STAGE_DAYS)
-    ] = []
-    verdict_rule: int = Field(CURRENT_RULE, ge=FIRST_RULE, le=CURRENT_RULE)
-    deciding_model: ModelName | None = None
-    draws: int = Field(0, ge=0, le=100_000)
-    seed: int = Field(0, ge=0)
-    bands: bool = False
-    sensitivity: float | None = Field(None, gt=0, lt=100)
-    warming_needed: float | None = Field(None, ge=0.1, le=MOST_WARMING)
-    thresholds: Thresholds = {}
-    scenarios: list[Scenario] = []
+    models: Annotated[list[ModelName], Commas, Field(min_length=1)] | None = setting(
+        None, "The models to run. Default: all that `pestrisk species` lists.", "NAME,…"
+    )
+    start_day_north: Day = setting(
+        "03-01", "When the cohort model and the PBDM begin north of the equator, as MM-DD.", flag=False
+    )
+    start_day_south: Day = setting("09-01", "The same south of it.", flag=False)
+    event_generations: int = setting(
+        1, "Map the events of degree-day generations up to this one.", "N", ge=0, le=MOST_EVENT_GENERATIONS
+    )
+    mean_dates: bool = setting(False, "Map each event's mean date, beside the earliest.")
+    stage_on: Annotated[list[Day], Commas] = setting(
+        [], "Map the commonest stage on these days.", "MM-DD,…", max_length=MOST_STAGE_DAYS
+    )
+    deciding_model: ModelName | None = setting(
+        None, "The model that gives the verdict. Default: the species' own.", flag=False
+    )
+    draws: int = setting(0, "Draw the parameters this many times from their errors.", "N", ge=0, le=100_000)
+    bands: bool = setting(False, "Also run at both edges of the curves' 95 % bands.")
+    sensitivity: float | None = setting(
+        None, "Also run with the curves ± this many per cent.", "PERCENT", gt=0, lt=100
+    )
+    warming_needed: float | None = setting(
+        None,
+        "Map the least warming, up to this many °C, that makes a cell suitable.",
+        "°C",
+        ge=0.1,
+        le=MOST_WARMING,
+    )
+    thresholds: Annotated[dict[str, float], AfterValidator(_thresholds)] = setting(
+        {}, "The value, by layer, at which the pest grows. Default: the species' own.", flag=False
+    )
+    scenarios: list[Scenario] = setting(
+        [],
+        "Named scenarios, each with its own warming, climate or field mortality.",
+        takes=Sequence[dict],
+        flag=False,
+    )
 
     @model_validator(mode="after")
     def _is_affordable(self) -> Self:
@@ -173,10 +216,7 @@ class Modelling(Schema):
 
     @model_validator(mode="after")
     def _names_differ(self) -> Self:
-        scenarios = self.all_scenarios()
-        if not scenarios:
-            raise ValueError("there is nothing to run. Give a warming or a scenario.")
-        names = [each.name.casefold() for each in scenarios] + [each.casefold() for each in self.ensembles()]
+        names = [name.casefold() for name in self.folders()]
         if twice := next((name for name in names if names.count(name) > 1), None):
             raise ValueError(f"two scenarios are called '{twice}'. Rename or remove one.")
         return self
@@ -192,6 +232,9 @@ class Modelling(Schema):
     def ensembles(self) -> list[str]:
         return list(dict.fromkeys(each.ensemble for each in self.scenarios if each.ensemble))
 
+    def folders(self) -> list[str]:
+        return [each.name for each in self.all_scenarios()] + self.ensembles()
+
 
 def _warmed_by(degrees: float) -> Scenario:
     if degrees == 0:
@@ -200,13 +243,64 @@ def _warmed_by(degrees: float) -> Scenario:
     return Scenario(name=f"{word}{abs(degrees):g}", label=f"{sign}{abs(degrees):g} °C", warming=[degrees])
 
 
-class MaskFile(Schema):
-    path: Text
+class MaskFile(Group):
+    path: File
     minimum: float | None = None
     maximum: float | None = None
 
 
-class Provenance(Schema):
+class Extent(Group):
+    region: Region | None = setting(
+        None,
+        "eu, eppo, a continent, europe, world, countries, a box in degrees or a vector file. "
+        "Default: the climate's extent.",
+        "NAME,…|W,S,E,N|FILE",
+        takes=REGION,
+    )
+    grid: Annotated[Any, BeforeValidator(absolute)] = setting(
+        None, "A grid file to average the climate onto.", "FILE", takes=str | Path | dict | None
+    )
+    mask: Annotated[MaskFile, PathAsTable] | None = setting(
+        None, "A raster: keep only where it is above 0.", "FILE", takes=str | Path | dict | None
+    )
+
+
+class Area(Reading, Extent, ClimateChoice):
+    """Which cells of which climate."""
+
+
+class Presenting(RecordReading, Overlaying):
+    """The settings that bear on the files made from the layers, and not on the layers."""
+
+    records: File | None = setting(None, "Occurrence records to check the maps against.", "FILE", takes=PATH)
+    formats: Formats = setting(
+        ["tif", "zarr", "png", "html"], "The files to write.", "tif,asc,zarr,nc,png,html"
+    )
+
+
+class ReportSettings(Presenting):
+    formats: Formats = setting(["png", "html"], "The files to write.", "tif,asc,nc,png,html")
+    region: Region | None = setting(None, "Report on this part of the run alone.", "REGION", takes=REGION)
+
+
+class SpeciesChoice(Group):
+    species: Any = setting(
+        DEFAULT_SPECIES,
+        "A catalogue id, name or EPPO code, or a species file. Several, or 'all', get a folder each and are "
+        "compared.",
+        "ID|FILE,…",
+        takes=f"{SPECIES} | list",
+    )
+
+
+class Computing(Group):
+    """Where a run is computed, which no scenario file says."""
+
+    workers: int | None = setting(None, "Threads. Default: one for each core.", "N", ge=1)
+    scheduler: str | None = setting(None, "Run on this dask cluster.", "ADDRESS")
+
+
+class Provenance(Group):
     """What a finished run adds to its settings."""
 
     filled_in: list[str] = []  # the deciding model and the thresholds that nobody had asked for
@@ -214,39 +308,6 @@ class Provenance(Schema):
     sha256: dict[str, str] = {}
 
 
-class Area(Reading):
-    """Which cells of which climate."""
-
-    climate: Text = "builtin"
-    region: Annotated[Text, ListAsText] | None = None
-    grid: Annotated[str | Grid, _text_or(Grid)] | None = None
-    mask: Annotated[MaskFile, PathAsTable] | None = None
-
-
-class RecordReading(Schema):
-    """What a file of records leaves unsaid: the `columns`, `crs` and `uncertainty` of `read_records`."""
-
-    record_columns: str | dict[str, str | int] | None = None
-    record_crs: Annotated[str, BeforeValidator(checked_crs)] | None = None
-    record_uncertainty: float | None = Field(None, gt=0)  # km
-
-    @property
-    def record_hints(self) -> dict[str, Any]:
-        return {key.removeprefix("record_"): getattr(self, key) for key in RecordReading.model_fields}
-
-
-class Presenting(RecordReading):
-    """The settings that bear on the files made from the layers, and not on the layers."""
-
-    formats: Annotated[list[Format], AsList, Field(min_length=1)] = ["tif", "zarr", "png", "html"]
-    records: Text | None = None
-    zones: Text | None = None
-    zone_field: str | None = None
-    hosts: Text | None = None
-    host_units: str | None = None
-    period: Annotated[str, BeforeValidator(str), Field(min_length=1, max_length=80)] | None = None
-
-
-class Settings(Presenting, Modelling, Area):
-    species: Annotated[str | Species, _text_or(Species)] = "bemisia-tabaci"
+# The bases of Area are named again, to bring their flags to the top.
+class Settings(Area, Presenting, Modelling, Extent, ClimateChoice, SpeciesChoice):
     provenance: Provenance | None = None

@@ -7,6 +7,8 @@ from typing import Any, NamedTuple
 
 from pestrisk.feedback import InputError, note
 from pestrisk.io.lists import split_at_commas
+from pestrisk.io.toml import validate
+from pestrisk.settings.schema import folder_name, looks_like_path
 from pestrisk.species import Species, catalogue, catalogue_id, load_species
 
 ALL = "all"
@@ -32,10 +34,8 @@ def listed_species(given: Any, folder: Path, taken: Collection[str]) -> dict[str
     for each in (
         split_at_commas(given, lambda text: _found(text, folder)) if isinstance(given, str) else given
     ):
-        if not isinstance(each, str | Path | Species):
-            raise InputError("species: a list takes catalogue ids, names and paths of files, each in quotes.")
         whole = isinstance(each, str) and each.strip().lower() == ALL and not _found(each, folder)
-        for source in catalogue() if whole else [_found(each, folder) or each]:
+        for source in catalogue() if whole else [located(each, folder)]:
             species = load_species(source)
             name = _id(source, species)
             if name in found and found[name].species == species:
@@ -48,10 +48,19 @@ def listed_species(given: Any, folder: Path, taken: Collection[str]) -> dict[str
     return found
 
 
-def _found(given: str | Path | Species, folder: Path) -> str | Path | None:
-    """The catalogue's id or the file's path, as for a single species."""
+def located(given: Any, folder: Path) -> Any:
+    """What `load_species` takes, with a file's path starting from `folder`."""
+    if isinstance(given, dict):
+        return validate(Species, given, "species")
     if isinstance(given, Species):
-        return None
+        return given
+    if not isinstance(given, str | Path):
+        raise InputError(f"species: should be an id, a name or a file's path in quotes, not {given!r:.60}.")
+    return _found(given, folder) or (folder / Path(given).expanduser() if looks_like_path(given) else given)
+
+
+def _found(given: str | Path, folder: Path) -> str | Path | None:
+    """The catalogue's id or the file's path."""
     path = folder / Path(given).expanduser()
     try:
         is_file = path.is_file()
@@ -78,8 +87,6 @@ def _free(name: str, taken: Collection[str]) -> str:
 
 
 def _can_name_a_folder(name: str) -> bool:
-    from pestrisk.settings.schema import folder_name  # slow, and a life table of one species needs none
-
     try:
         return bool(folder_name(name))
     except ValueError:

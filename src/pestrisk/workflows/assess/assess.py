@@ -17,11 +17,10 @@ from pestrisk.io.publish.folder import destination, output_folder, require_vacan
 from pestrisk.io.text import read_text
 from pestrisk.io.toml import toml_text
 from pestrisk.results.store import TileStore
-from pestrisk.settings.loading import load_settings, load_several, pinned
+from pestrisk.settings.loading import load_settings, pinned
 from pestrisk.settings.planning import open_area, plan
-from pestrisk.settings.schema import Provenance, Settings
+from pestrisk.settings.schema import Computing, Provenance, Settings
 from pestrisk.settings.species_list import Listed
-from pestrisk.species import load_species
 from pestrisk.workflows.assess.comparison import ALONE, comparison_names, present_all
 from pestrisk.workflows.assess.modelling import blank_results, fill, store_for
 from pestrisk.workflows.assess.overlays import Overlays, read_overlays
@@ -40,20 +39,18 @@ class _Planned(NamedTuple):
     notes: list[str]  # those that bear on this species alone
 
 
-def assess(
-    file: Path | None, given: dict, out: Path, workers: int | None, scheduler: str | None, overwrite: bool
-) -> None:
+def assess(file: Path | None, given: dict, out: Path, computing: Computing, overwrite: bool) -> None:
     """Write the results to `out`, going on from the tiles of an interrupted run of the same job."""
-    workers = workers or default_workers()
+    workers = computing.workers or default_workers()
     with (
         collected_notes() as notes,
         output_folder(out.absolute(), overwrite=overwrite, resumable=True, command="run") as top,
-        cluster_client(scheduler) as client,
+        cluster_client(computing.scheduler) as client,
         ExitStack() as folders,
     ):
         climate, dataset = name_or_dataset(given.get("climate"))
-        given = given | {"climate": climate}
-        settings, several = load_several(file, given) or (load_settings(file, given), None)
+        settings = load_settings(file, given if dataset is None else given | {"climate": climate})
+        several = settings.species if isinstance(settings.species, dict) else None
         climates = open_area(settings, settings.all_scenarios(), dataset)
         overlays = read_overlays(settings, climates.region, climates.datasets[0])
         mark_read([*climates.files, *filter(None, [file])])
@@ -113,7 +110,7 @@ def _runnable(several: dict[str, Listed], settings: Settings, climates: Climates
 
 def _planned(settings: Settings, climates: Climates, overlays: Overlays, out: Path, folder: Path) -> _Planned:
     with collected_notes() as notes:
-        job = plan(load_species(settings.species), settings, climates)
+        job = plan(settings.species, settings, climates)
         settings = pinned(settings, job.rule)
         text = toml_text(settings.model_dump(mode="json", exclude_none=True))
         settings_name = _settings_name(out, text)

@@ -1,9 +1,7 @@
 """Tables, maps and a report from stored results: no model runs, and no climate is read."""
 
-from collections.abc import Mapping
 from contextlib import ExitStack
 from pathlib import Path
-from typing import Any
 
 from pestrisk.areas.region import Region, parse_region
 from pestrisk.engine.schedule import default_workers
@@ -12,8 +10,7 @@ from pestrisk.io.files_read import mark_read
 from pestrisk.io.publish.folder import output_folder, require_vacant
 from pestrisk.io.toml import toml_text, validate
 from pestrisk.results.cutting import cut_to
-from pestrisk.settings.loading import anchored
-from pestrisk.settings.schema import Area, Presenting
+from pestrisk.settings.schema import Presenting, ReportSettings
 from pestrisk.species import Species
 from pestrisk.workflows.assess.comparison import ALONE, comparison_names, present_all
 from pestrisk.workflows.assess.overlays import read_overlays
@@ -21,13 +18,10 @@ from pestrisk.workflows.assess.presentation import Finished, result_names, scope
 from pestrisk.workflows.assess.provenance import provenance
 from pestrisk.workflows.assess.stored import Stored, open_runs, presenting, region_of
 
-USUAL_FORMATS = ["png", "html"]
 
-
-def report_again(place: Path, given: Mapping[str, Any], out: Path, overwrite: bool) -> None:
-    """`given` are the keys of `Presenting`, and a `region` to cut the results to."""
-    workers, given = default_workers(), dict(given)
-    part = validate(Area, anchored({"region": given.pop("region", None)}, Path.cwd()), "settings").region
+def report_again(place: Path, asked: ReportSettings, out: Path, overwrite: bool) -> None:
+    workers, given = default_workers(), asked.given | {"formats": asked.formats}
+    part = given.pop("region", None)
     with (
         collected_notes() as notes,
         output_folder(out.absolute(), overwrite=overwrite, command="report") as top,
@@ -35,7 +29,7 @@ def report_again(place: Path, given: Mapping[str, Any], out: Path, overwrite: bo
     ):
         runs = open_runs(place)
         first = next(iter(runs.values()))
-        settings = presenting(first, given | {"formats": given.get("formats") or USUAL_FORMATS})
+        settings = presenting(first, given)
         if "zarr" in settings.formats:
             raise InputError(
                 "formats: a report makes no second results.zarr. Choose from tif, asc, nc, png, html."

@@ -1,0 +1,73 @@
+"""What every command gets: flags from its groups of settings, `--verbose`, and its notes on the screen."""
+
+import inspect
+import logging
+import sys
+from collections import Counter
+from collections.abc import Callable, Mapping
+from typing import Annotated, Any
+
+from typer import Option
+from typer.core import TyperCommand, TyperOption
+
+from pestrisk.feedback import note
+from pestrisk.io.toml import validate
+from pestrisk.settings.declaring import Group, Setting, spread
+
+
+def with_flags(command: Callable[..., None]) -> Callable[..., None]:
+    return spread(command, _option, _checked)
+
+
+def _option(each: Setting) -> inspect.Parameter | None:
+    """A flag's value stays text, for its declaration to convert."""
+    if not each.flag:
+        return None
+    option = Option(each.flag, metavar=each.metavar or None, help=each.help)
+    kind: Any = Annotated[str | None if each.metavar else bool | None, option]
+    return inspect.Parameter(each.name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=kind)
+
+
+def _checked(group: type[Group], given: Mapping[str, Any]) -> Group:
+    declared = list(group.declared())
+    switched_off = {each.name: False for each in declared if each.default is True and each.name in given}
+    flags = {each.name: each.flag for each in declared if each.flag}
+    return validate(group, {**given, **switched_off}, "settings", flags)
+
+
+class _Screen(logging.Handler):
+    verbose = False
+
+    def emit(self, record: logging.LogRecord) -> None:
+        # A progress bar swaps the stream, so that notes appear above it.
+        if record.levelno >= logging.WARNING:
+            print(f"Note: {record.getMessage()}", file=sys.stderr)
+        elif self.verbose or record.module == "compiling":  # which explains a long wait
+            print(record.getMessage(), file=sys.stderr)
+
+
+screen = _Screen()
+
+
+class Command(TyperCommand):
+    def __init__(self, *arguments: Any, **keywords: Any) -> None:
+        super().__init__(*arguments, **keywords)
+        meaning = "Also print routine steps, such as which column, sheet or unit was read."
+        self.params.append(
+            TyperOption(param_decls=["--verbose"], is_flag=True, expose_value=False, help=meaning)
+        )
+
+    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        values, _, order = self.make_parser(ctx).parse_args(list(args))
+        screen.verbose = "verbose" in values
+        # A flag that is given twice takes its last value, which a user who meant both must be told.
+        for flag, times in Counter(order).items():
+            if times > 1 and not flag.multiple and not getattr(flag, "is_flag", False):
+                name = flag.opts[0]
+                remedy = (
+                    f" For several, write them with commas: {name} a,b."
+                    if "," in (flag.metavar or "")
+                    else ""
+                )
+                note(f"{name} is given {times} times, and only the last counts: {values[flag.name]}.{remedy}")
+        return super().parse_args(ctx, args)
