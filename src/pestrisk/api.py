@@ -19,7 +19,7 @@ from pestrisk.settings.loading import with_field_files
 from pestrisk.settings.planning import open_area, plan
 from pestrisk.settings.schema import Area, Computing, Extent, Modelling, ReportSettings, Settings
 from pestrisk.settings.shared import Daily, Reading
-from pestrisk.species import Species, load_species
+from pestrisk.species import SpeciesLike, load_species
 from pestrisk.verdict.change import compare
 
 
@@ -67,9 +67,7 @@ def hourly(climate: xr.Dataset, *, days: Daily, reading: Reading) -> xr.DataArra
 
 
 @with_keywords
-def risk(
-    species: str | Path | dict | Species, climate: xr.Dataset, *, modelling: Modelling, reading: Reading
-) -> xr.Dataset:
+def risk(species: SpeciesLike, climate: xr.Dataset, *, modelling: Modelling, reading: Reading) -> xr.Dataset:
     """Every layer by (scenario, y, x), with the changes from the first scenario. Lazy: call `.compute()`.
 
     Parameters

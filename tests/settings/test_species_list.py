@@ -3,7 +3,7 @@ import shutil
 import pytest
 
 from pestrisk.feedback import InputError
-from pestrisk.settings.loading import load_settings, load_several
+from pestrisk.settings.loading import load_settings
 from pestrisk.species import catalogue, load_species, species_path
 
 
@@ -16,8 +16,8 @@ def files(tmp_path, monkeypatch):
 
 
 def folders(species, path=None):
-    found = load_several(path, {"species": species})
-    return found and list(found[1])
+    found = load_settings(path, {"species": species} if species else {}).species
+    return list(found) if isinstance(found, dict) else None
 
 
 @pytest.mark.parametrize(
@@ -58,7 +58,8 @@ def test_a_scenario_file_lists_species_from_its_own_folder_and_a_flag_goes_first
 
 
 @pytest.mark.parametrize(
-    ("given", "message"), [("EAB,popilia", "Did you mean"), (",", "lists 0 species"), ([1], "a list takes")]
+    ("given", "message"),
+    [("EAB,popilia", "Did you mean"), (",", "lists 0 species"), ([1], "should be an id")],
 )
 def test_a_wrong_list_is_refused(given, message):
     with pytest.raises(InputError, match=message):

@@ -22,7 +22,6 @@ from pestrisk.cli.run import report, run
 from pestrisk.cli.site import site, validate
 from pestrisk.cli.species import species
 from pestrisk.feedback import InputError, logger
-from pestrisk.io.wildcards import expanding_patterns, with_home_and_variables
 
 OBJECTS_OF_IMPORTS = 300_000
 REMEDIES = {
@@ -34,7 +33,7 @@ REMEDIES = {
 
 app = Typer(add_completion=False, no_args_is_help=True, rich_markup_mode=None, pretty_exceptions_enable=False)
 for command in (run, report, map, species, calibrate, lifetable, site, validate, fit, field):
-    app.command(cls=Command)(expanding_patterns(with_flags(command)))
+    app.command(cls=Command)(with_flags(command))
 
 
 def _print_version(asked: bool) -> None:
@@ -77,7 +76,7 @@ def main(arguments: list[str] | None = None) -> None:
         # Else OpenBLAS's idle threads spin for a tenth of a second, in numpy and again in scipy.
         os.environ.setdefault("OPENBLAS_THREAD_TIMEOUT", "20")
         if sys.platform == "win32":
-            arguments = with_home_and_variables(sys.argv[1:])
+            arguments = [os.path.expandvars(os.path.expanduser(each)) for each in sys.argv[1:]]  # noqa: PTH111
     for stream in (sys.stdout, sys.stderr):
         # Windows pipes default to a code page that lacks ° and −.
         if isinstance(stream, io.TextIOWrapper):

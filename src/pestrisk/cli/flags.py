@@ -5,18 +5,40 @@ import logging
 import sys
 from collections import Counter
 from collections.abc import Callable, Mapping
+from functools import wraps
+from pathlib import Path
 from typing import Annotated, Any
 
 from typer import Option
-from typer.core import TyperCommand, TyperOption
+from typer.core import TyperCommand
 
 from pestrisk.feedback import note
 from pestrisk.io.toml import validate
-from pestrisk.settings.declaring import Group, Setting, spread
+from pestrisk.io.wildcards import matching, only_match
+from pestrisk.settings.declaring import Group, Setting, spread, with_parameters
+
+Verbose = Annotated[
+    bool, Option("--verbose", help="Also print routine steps, such as which column, sheet or unit was read.")
+]
 
 
 def with_flags(command: Callable[..., None]) -> Callable[..., None]:
-    return spread(command, _option, _checked)
+    flagged = spread(command, _option, _checked)
+
+    @wraps(command)
+    def call(*, verbose: bool, **flags: Any) -> None:
+        screen.verbose = verbose
+        flagged(**{name: _expanded(value) for name, value in flags.items()})
+
+    verbose = inspect.Parameter("verbose", inspect.Parameter.KEYWORD_ONLY, default=False, annotation=Verbose)
+    return with_parameters(call, [*inspect.signature(flagged).parameters.values(), verbose])
+
+
+def _expanded(value: Any) -> Any:
+    """A list of paths gets all that its patterns match, and a single path its only match."""
+    if isinstance(value, list) and all(isinstance(each, Path) for each in value):
+        return [found for each in value for found in matching(each)]
+    return only_match(value) if isinstance(value, Path) else value
 
 
 def _option(each: Setting) -> inspect.Parameter | None:
@@ -50,16 +72,8 @@ screen = _Screen()
 
 
 class Command(TyperCommand):
-    def __init__(self, *arguments: Any, **keywords: Any) -> None:
-        super().__init__(*arguments, **keywords)
-        meaning = "Also print routine steps, such as which column, sheet or unit was read."
-        self.params.append(
-            TyperOption(param_decls=["--verbose"], is_flag=True, expose_value=False, help=meaning)
-        )
-
     def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
         values, _, order = self.make_parser(ctx).parse_args(list(args))
-        screen.verbose = "verbose" in values
         # A flag that is given twice takes its last value, which a user who meant both must be told.
         for flag, times in Counter(order).items():
             if times > 1 and not flag.multiple and not getattr(flag, "is_flag", False):

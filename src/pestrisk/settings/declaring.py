@@ -124,9 +124,14 @@ def spread(
         with recording_reads():
             return function(*arguments, **passed)
 
-    call.__signature__ = signature.replace(parameters=list(parameters.values()))  # type: ignore[attr-defined]
-    call.__annotations__ = {name: each.annotation for name, each in parameters.items()}
-    return call
+    return with_parameters(call, list(parameters.values()))
+
+
+def with_parameters(function: Any, parameters: list[inspect.Parameter]) -> Any:
+    """Show these in place of the parameters of the function that it wraps."""
+    function.__signature__ = inspect.signature(function).replace(parameters=parameters)
+    function.__annotations__ = {each.name: each.annotation for each in parameters}
+    return function
 
 
 def with_keywords(function: Callable[..., Result]) -> Callable[..., Result]:

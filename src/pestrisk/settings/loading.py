@@ -4,9 +4,10 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, TypeVar
 
-from pestrisk.feedback import InputError, note
+from pestrisk.feedback import InputError
 from pestrisk.grid.regrid import Grid, load_grid
 from pestrisk.io.toml import read_toml, validate
+from pestrisk.results.older import upgraded_settings
 from pestrisk.settings.schema import FIELD_CHOICES, Modelling, Scenario, Settings
 from pestrisk.settings.shared import Reading, RecordReading
 from pestrisk.settings.species_list import listed_species, located, names_several
@@ -40,31 +41,18 @@ def load_settings(path: Path | None, overrides: Mapping[str, Any]) -> Settings:
 
 def _file_under(path: Path, given: Mapping[str, Any]) -> dict[str, Any]:
     """Those of the file's settings that still hold beside the `given` ones."""
-    tables = read_toml(path)
-    is_outdated = _is_of_the_old_rule(tables)
-    stated = validate(Settings, tables, path)
+    stated = validate(Settings, upgraded_settings(read_toml(path)), path)
     content = without_stale_hints(stated.given, given)
     if not stated.provenance:
         return content
-    # What a finished run filled in held for its own species, models and rule.
+    # What a finished run filled in held for its own species and models.
     filled_in = stated.provenance.filled_in
-    stale = filled_in if is_outdated or given.keys() & {"species", "models"} else []
+    stale = filled_in if given.keys() & {"species", "models"} else []
     still = [name for name in filled_in if name not in {*stale, *given, *given.get("thresholds", ())}]
     return {key: value for key, value in content.items() if key not in stale} | {
         "thresholds": {name: value for name, value in stated.thresholds.items() if name not in stale},
         "provenance": stated.provenance.model_copy(update={"filled_in": still}),
     }
-
-
-def _is_of_the_old_rule(tables: dict[str, Any]) -> bool:
-    """Takes the key `verdict_rule` out. The first release's run.toml had neither it nor `filled_in`."""
-    is_first = isinstance(made_from := tables.get("provenance"), dict) and "filled_in" not in made_from
-    if is_old := str(tables.pop("verdict_rule", 1 if is_first else 2)) == "1":
-        note(
-            "These settings were written for the old rule of the verdict, which is no longer offered. They "
-            "run under today's rule, so the verdict may differ from that of the earlier run."
-        )
-    return is_old
 
 
 def pinned(settings: Settings, rule: Rule) -> Settings:

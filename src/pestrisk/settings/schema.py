@@ -308,6 +308,5 @@ class Provenance(Group):
     sha256: dict[str, str] = {}
 
 
-# The bases of Area are named again, to bring their flags to the top.
-class Settings(Area, Presenting, Modelling, Extent, ClimateChoice, SpeciesChoice):
+class Settings(Presenting, Modelling, Area, SpeciesChoice):
     provenance: Provenance | None = None

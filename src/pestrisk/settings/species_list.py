@@ -1,7 +1,7 @@
 """Several species in one setting, and the folder that each gets."""
 
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -50,7 +50,7 @@ def listed_species(given: Any, folder: Path, taken: Collection[str]) -> dict[str
 
 def located(given: Any, folder: Path) -> Any:
     """What `load_species` takes, with a file's path starting from `folder`."""
-    if isinstance(given, dict):
+    if isinstance(given, Mapping):
         return validate(Species, given, "species")
     if isinstance(given, Species):
         return given
