@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from pestrisk.feedback import collected_notes, note, remark
 from pestrisk.output.csv_files import write_csv
 from pestrisk.output.page import figure_html, number_text, table_html, write_page
 from pestrisk.output.plots import new_figure, plain
@@ -50,3 +51,15 @@ def test_users_text_stays_text(tmp_path):
     for html in (page, figure_html(figure, hostile), table_html(pd.DataFrame({hostile: [hostile]}))):
         assert '"><script' not in html
         assert "&lt;script&gt;" in html
+
+
+def test_routine_remarks_are_folded_away_and_other_notes_are_not(tmp_path):
+    with collected_notes() as notes:
+        remark("Read <tmin> from column 2.")
+        note("Three days were filled.")
+    write_page("base.html", tmp_path / "page.html", title="Notes", notes=[*notes, "Stored as plain text."])
+    shown, folded = (tmp_path / "page.html").read_text(encoding="utf-8").split("<details")
+    assert "Three days were filled." in shown
+    assert "Stored as plain text." in shown
+    assert "column 2" not in shown
+    assert "Read &lt;tmin&gt; from column 2." in folded
