@@ -28,7 +28,7 @@ class Source:
         """A `#` belongs to the file's name if there is such a file."""
         if isinstance(given, Source):
             return given
-        names = str(given).split("#")
+        names = str(Path(given).expanduser() if str(given).startswith(("~/", "~\\")) else given).split("#")
         for count in range(len(names), 0, -1):
             if (path := Path("#".join(names[:count]))).exists():
                 return cls(path, tuple(names[count:]))

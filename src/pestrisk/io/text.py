@@ -1,67 +1,29 @@
 """Bytes to text, however an editor or a spreadsheet saved them."""
 
-import codecs
-import re
 from pathlib import Path
 
-from pestrisk.feedback import InputError, note
+from pestrisk.feedback import InputError
+from pestrisk.io.source import Source
 
-# UTF-32 comes first, as its little-endian mark begins with UTF-16's.
-MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF8, "utf-8-sig"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
-# Those that Windows saves in, and older Macs.
-CODE_PAGES = [*(f"cp{page}" for page in (*range(1250, 1259), 874, 932, 949, 950)), "gb18030", "mac_roman"]
+MAX_BYTES = 500_000_000
+# In order of preference. Left free, charset-normalizer garbles "Logroño", and takes "°C" for Korean.
+ENCODINGS = ["utf_8", "utf_16", "utf_16_le", "cp1252", "cp1251", "cp932", "cp949", "gb18030"]
 
 
-def read_text(path: Path, encoding: str | None = None) -> str:
-    """The file's text with plain newlines. A guessed encoding is noted."""
-    try:
-        raw = path.read_bytes()
-    except OSError as error:
-        raise InputError(f"{path}: cannot be read ({error.strerror}). Check the path.") from error
-    encoding = encoding or _detect_encoding(raw, path)
-    try:
-        text = raw.decode(encoding)
-    except (UnicodeDecodeError, LookupError) as error:
-        raise InputError(f"{path}: is not {encoding} text. Save it as UTF-8.") from error
-    if "\0" in text:
-        raise InputError(f"{path}: is not a text file. Save it as UTF-8 text.")
-    return text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n").removesuffix("\x1a")
+def read_text(path: Path) -> str:
+    source = Source(path)
+    return decode(source.read_bytes(MAX_BYTES), source)
 
 
-def _detect_encoding(raw: bytes, path: Path) -> str:
-    for mark, encoding in MARKS:
-        if raw.startswith(mark):
-            return encoding
-    start = raw[:2000]
-    for zeros, encoding in ((start[1::2], "utf-16-le"), (start[::2], "utf-16-be")):
-        if zeros and zeros.count(0) > 0.8 * len(zeros):
-            return encoding
-    try:
-        raw.decode("utf-8")
-    except UnicodeDecodeError as error:
-        lenient = raw.decode("utf-8", "ignore")
-        if len(lenient.encode()) - len(lenient) > len(raw) - len(lenient.encode()):
-            line = raw.count(b"\n", 0, error.start) + 1
-            raise InputError(
-                f"{path}, line {line}: has a character that is not UTF-8, as the rest is. Type it again."
-            ) from error
-        guess = _legacy_encoding(raw)
-        note(f"{path.name}: not UTF-8, so read as {guess}. If accents look wrong, save it as UTF-8.")
-        return guess
-    return "utf-8"
-
-
-def _legacy_encoding(raw: bytes) -> str:
+def decode(content: bytes, source: Source) -> str:
+    """The text, with plain newlines."""
     from charset_normalizer import from_bytes
 
-    # A few accents cannot tell code pages apart. Other scripts show themselves by whole words of high bytes.
-    if not re.search(rb"[\x80-\xff]{4}", raw) and from_bytes(raw, cp_isolation=["cp1252"]).best():
-        return "cp1252"
-    best = from_bytes(raw, cp_isolation=CODE_PAGES).best()
-    return best.encoding if best else "cp1252"
+    best = min(
+        from_bytes(content, cp_isolation=ENCODINGS),
+        key=lambda match: (match.chaos, min(map(ENCODINGS.index, match.could_be_from_charset))),
+        default=None,
+    )
+    if best is None or "\0" in (text := str(best)):
+        raise InputError(f"{source}: is not text in a usual encoding. Save it as UTF-8 text.")
+    return text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n").removesuffix("\x1a")

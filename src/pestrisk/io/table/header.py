@@ -1,0 +1,144 @@
+"""Which of a table's first rows are its header, and which column has which role."""
+
+from collections import Counter, defaultdict
+from collections.abc import Mapping, Sequence
+from itertools import accumulate, zip_longest
+
+from pestrisk.io.table.cells import is_missing, is_value, number_readings, plain_name, without_units
+from pestrisk.io.table.forms import NO_COLUMN, Form
+
+Cells = Sequence[str]
+
+
+def filled_width(row: Cells) -> int:
+    return max((at + 1 for at, cell in enumerate(row) if cell), default=0)
+
+
+def is_wordy(row: Cells) -> bool:
+    return not any(map(is_value, row))
+
+
+def usual_width(rows: Sequence[Cells]) -> int:
+    """That of the last rows of data."""
+    data = [row for row in rows[-200:] if not is_wordy(row)] or rows
+    return Counter(map(filled_width, reversed(data[-40:]))).most_common(1)[0][0]
+
+
+def named_header(rows: Sequence[Cells], form: Form, named: Mapping[str, str]) -> int | None:
+    """The last row of words that names two roles, as a preamble may name some too.
+
+    Failing that, the first in which numbers head columns, as days or temperatures across do.
+    """
+    width = usual_width(rows)
+    given = {plain_name(name): role for role, name in named.items()}
+
+    def role(cell: str) -> str | None:
+        if found := given.get(plain_name(cell)) or given.get(plain_name(without_units(cell))):
+            return found
+        best = form.role_of(cell)
+        # Stages and causes are also the cells of rows, so together they count once.
+        return best and ("many" if form.roles[best[1]].many else best[1])
+
+    wordy = [is_wordy(row) for row in rows]
+    end = max((at for at in range(len(rows)) if not wordy[at]), default=len(rows) - 1)
+    roles = {at: {*map(role, rows[at])} - {None} for at in range(end) if wordy[at]}
+    heads = [at for at, found in roles.items() if len(found) > 1]
+    # R leaves its row names without a heading.
+    wide = [at for at in heads if filled_width(rows[at]) >= width - 1]
+    across = (at for at in range(end) if not wordy[at] and _heads_with_numbers(rows[at], width, form))
+    if not wide and (first := next(across, None)) is not None:
+        return first
+    last = (wide or heads or [None])[-1]
+    # Files joined end to end repeat their header.
+    return None if last is None else next(at for at in heads if roles[at] == roles[last])
+
+
+def _heads_with_numbers(row: Cells, width: int, form: Form) -> bool:
+    values = list(filter(is_value, row))
+    numbers = [min(number_readings(cell).values(), default=0) for cell in values]
+    is_labelled = not row[0] or any(form.role_of(cell) for cell in row if cell not in values)
+    is_across = len(values) > 1 and all(map(form.role_of, values)) and numbers == sorted(set(numbers))
+    return is_across and is_labelled and filled_width(row) >= width
+
+
+def unnamed_header(rows: Sequence[Cells]) -> tuple[int, bool]:
+    """Where a table without known headings starts, and whether a row of words heads it there."""
+    width = usual_width(rows)
+    wide = [at for at, row in enumerate(rows) if 2 * filled_width(row) > width]
+    data = next((at for at in wide if 2 * sum(map(is_value, rows[at])) >= sum(map(bool, rows[at]))), None)
+    data = next((at for at in wide if not is_wordy(rows[at])), None) if data is None else data
+    heads = [at for at in wide[:-1] if is_wordy(rows[at]) and filled_width(rows[at]) >= width - 1]
+    if data is None:
+        return next(iter(heads), 0), bool(heads)
+    if heads := [at for at in heads if at < data]:
+        # The last of them may hold units.
+        return heads[-2] if heads[-1] - 1 in heads and _are_units(rows[heads[-1]]) else heads[-1], True
+    # A first row with gaps is data, not a title.
+    while data and all(is_value(cell) or is_missing(cell) for cell in rows[data - 1]):
+        data -= 1
+    return data, False
+
+
+def _are_units(row: Cells) -> bool:
+    return any(cell.startswith(("(", "[", "°", "º", "%")) for cell in row)
+
+
+def header_block(rows: Sequence[Cells], at: int, form: Form) -> tuple[list[str], list[str], int]:
+    """Each column's heading, with any units below it; what spans it from above; and the first row of data."""
+    header, data = [" ".join(cell.split()) for cell in rows[at]], at + 1
+    upper = rows[at - 1] if at and is_wordy(rows[at - 1]) and any(rows[at - 1][1:]) else []
+    while data < min(at + 4, len(rows) - 1) and _continues(header, rows[data], rows[data + 1 :], form):
+        lower = [" ".join(cell.split()) for cell in rows[data]]
+        if any(cell and not over for over, cell in zip_longest(header[1:], lower[1:])):
+            upper, header = header, lower
+        else:
+            header = [_with_unit(*pair) for pair in zip_longest(header, lower, fillvalue="")]
+        data += 1
+    pairs = list(zip_longest(header, upper, fillvalue=""))
+    headings = [own or over for own, over in pairs]
+    spanning = accumulate((over for _, over in pairs), lambda left, over: over or left)
+    return headings, ["" if over == own else over for own, over in zip(headings, spanning, strict=True)], data
+
+
+def _continues(header: Cells, row: Cells, below: Sequence[Cells], form: Form) -> bool:
+    """Whether a row has words, or the numbers of instars, wherever the rows below have values."""
+    values = {at for each in below[:20] for at, cell in enumerate(each) if is_value(cell)}
+    own = [cell for at, cell in enumerate(row) if at in values and not is_missing(cell)]
+    numbers = list(filter(is_value, row))
+    if numbers:
+        is_spanned = not all(header[: len(row)]) or len(header) < filled_width(row)
+        return (
+            is_spanned and row[0] in ("", header[0]) and all(map(form.role_of, numbers)) and len(numbers) > 1
+        )
+    # A word that starts with a digit is a value in a spelling of its own, such as 37°26′N.
+    return bool(own) and any(row[1:]) and not any(cell[0].isdigit() and "°C" not in cell for cell in own[:1])
+
+
+def _with_unit(heading: str, unit: str) -> str:
+    unit = unit.strip("()[]")
+    return heading if is_missing(unit) or unit == heading else f"{heading} ({unit})".strip()
+
+
+def named_column(headings: Cells, name: str) -> int | None:
+    """The column that a user means by a heading, or by a number from 1."""
+    for spelling in (str, plain_name, lambda heading: plain_name(without_units(heading))):
+        found = [
+            at for at, heading in enumerate(headings) if spelling(heading) in (name, plain_name(name) or name)
+        ]
+        if len(found) == 1:
+            return found[0]
+    return int(name) - 1 if name.isdecimal() and 1 <= int(name) <= len(headings) else None
+
+
+def match_roles(headings: Cells, above: Cells, form: Form, named: Mapping[str, str]) -> dict[str, list[int]]:
+    """Each role's best columns: as the user names them, if they are there, or else by the form."""
+    chosen = {role: named_column(headings, name) for role, name in named.items() if name.lower() != NO_COLUMN}
+    ranked = defaultdict(list)
+    for at, pair in enumerate(zip(headings, above, strict=True)):
+        if at not in chosen.values() and (best := form.role_of(*pair)) and best[1] not in named:
+            ranked[best[1]].append((best[0], at))
+    roles = {
+        role: [at for rank, at in found if rank == min(found)[0] or form.roles[role].many]
+        for role, found in ranked.items()
+    }
+    return roles | {role: [at] for role, at in chosen.items() if at is not None}

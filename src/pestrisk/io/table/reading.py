@@ -1,0 +1,257 @@
+"""From a file to its tables."""
+
+import re
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
+from itertools import accumulate, chain, islice
+from pathlib import Path
+
+import pandas as pd
+
+from pestrisk.feedback import InputError, note, remark, some_of
+from pestrisk.io.source import Source
+from pestrisk.io.table.cells import is_missing, is_value
+from pestrisk.io.table.forms import NO_COLUMN, Columns, Form, Service, parse_columns
+from pestrisk.io.table.header import (
+    filled_width,
+    header_block,
+    is_wordy,
+    match_roles,
+    named_header,
+    unnamed_header,
+)
+from pestrisk.io.table.rows import (
+    SEPARATORS,
+    SPACES,
+    Row,
+    column_starts,
+    cut_line,
+    split_lines,
+    usual_separator,
+    workbook_sheets,
+)
+from pestrisk.io.table.table import Table
+from pestrisk.io.text import decode
+
+SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xls", ".ods")
+MAX_BYTES, MAX_LINES, MAX_COLUMNS = 500_000_000, 2_000_000, 2_000
+SAMPLE_LINES, SIGNED_LINES, SIGNED_WIDTH = 1_000, 150, 1_000
+Named = Mapping[str, str]
+
+
+def read_table(
+    source: str | Path | Source, form: Form, columns: Columns = None, service: Service | None = None
+) -> Table:
+    """The table of a text, or of a workbook's first sheet that has the form's headings.
+
+    `columns` names columns by heading or number, and `role=none` clears a role. `service` is for one that
+    another file declares.
+    """
+    named = parse_columns(columns, list(form.roles), form.flag)
+    table, *others = read_tables(source, form, named, service)
+    if others:
+        left = some_of([str(other.sheet) for other in others])
+        note(
+            f"{table.name}: read the sheet '{table.sheet}', and not {left}. {table.name}#SHEET names another."
+        )
+    table.require(*(role for role, name in named.items() if name.lower() != NO_COLUMN))
+    return table
+
+
+def read_tables(
+    source: str | Path | Source, form: Form, columns: Columns = None, service: Service | None = None
+) -> list[Table]:
+    """As `read_table`, with every sheet that has the form's headings.
+
+    `columns` may have roles that the form lacks, which are read as text. One holds for the tables that have
+    its column: it is for the caller to `require` it.
+    """
+    named = parse_columns(columns, None, form.flag)
+    source = Source.parse(source).unpacked(SUFFIXES)
+    content = source.read_bytes(MAX_BYTES)
+    blank = Table(source, form, service=service or Service(), named=named)
+    if (sheets := workbook_sheets(source, content)) is None:
+        if source.parts:
+            raise InputError(
+                f"{source}: is a text file, so it has no sheet '{source.parts[0]}'. Name no sheet."
+            )
+        return [_text_table(blank, decode(content, source))]
+    if source.parts:
+        names = [source.choose(list(sheets), "sheet")[0]]
+    else:
+        samples = {name: [cells for _, cells in rows[:SAMPLE_LINES]] for name, rows in sheets.items()}
+        names = [name for name, rows in samples.items() if named_header(rows, form, named) is not None]
+        names = names or [name for name, rows in samples.items() if not all(map(is_wordy, rows))]
+        if names and (left := [name for name in sheets if name not in names]):
+            note(f"{blank.name}: left out the sheets without known headings: {some_of(left)}.")
+    blank = replace(blank, source=replace(source, parts=()))
+    return [
+        _table(_with_service(replace(blank, sheet=name), sheets.get(name, [])), sheets.get(name, []))
+        for name in names or [next(iter(sheets), "")]
+    ]
+
+
+def read_rows(source: str | Path | Source) -> list[Row]:
+    """The cells of each line that has any, for a file whose layout a program sets."""
+    source = Source.parse(source).unpacked(SUFFIXES)
+    content = source.read_bytes(MAX_BYTES)
+    if sheets := workbook_sheets(source, content):
+        return sheets[source.choose(list(sheets), "sheet")[0]]
+    lines = decode(content, source).split("\n")
+    separator = usual_separator(list(islice(filter(str.strip, lines), SAMPLE_LINES)))
+    return list(_kept(Service(), split_lines(lines, separator)))
+
+
+def _text_table(blank: Table, text: str) -> Table:
+    if text.count("\n") > MAX_LINES:
+        raise InputError(
+            f"{blank.source}: has more than {MAX_LINES:,} lines. Split it, or keep the rows you need."
+        )
+    lines = text.replace("\N{NO-BREAK SPACE}", " ").split("\n")
+    if declared := re.fullmatch(r'"?sep=(.)"?[,;\t ]*', lines[0], re.IGNORECASE):
+        lines[0] = ""
+    sample = list(islice(filter(str.strip, lines), SAMPLE_LINES))
+    usual = usual_separator(sample[-SIGNED_LINES:])
+    blank = _with_service(blank, split_lines(sample[:SIGNED_LINES], usual))
+    if widths := blank.service.widths:
+        starts = list(accumulate(widths[:-1], initial=0))
+        return _table(blank, ((number, cut_line(line, starts)) for number, line in enumerate(lines, 1)))
+    headed = (mark for mark in SEPARATORS if _gives_header(blank, sample, mark, usual))
+    separator = declared[1] if declared else blank.service.separator or next(headed, usual)
+    return _table(replace(blank, separator=separator), split_lines(lines, separator), lines)
+
+
+def _gives_header(blank: Table, lines: list[str], separator: str, usual: str) -> bool:
+    if not any(separator in line for line in lines[-SIGNED_LINES:]):
+        return False
+    rows = list(_kept(blank.service, split_lines(lines, separator)))
+    at = named_header([cells for _, cells in rows], blank.form, blank.named) if rows else None
+    # The words of long headings are no columns.
+    if at is None or (separator == SPACES != usual and usual in lines[rows[at][0] - 1]):
+        return False
+    return any(len(cells) > 1 for _, cells in rows[at + 1 : at + 5])
+
+
+def _with_service(blank: Table, rows: Iterable[Row]) -> Table:
+    start = "\n".join(_as_line(cells)[:SIGNED_WIDTH] for _, cells in islice(rows, SIGNED_LINES) if any(cells))
+    for service in () if blank.service.name else blank.form.services:
+        if found := re.search(service.signature, start, re.MULTILINE | re.IGNORECASE):
+            return replace(blank, service=service, facts=found.groupdict())
+    return blank
+
+
+def _as_line(cells: Sequence[str]) -> str:
+    return " ".join(" ".join(cells).split())
+
+
+def _kept(service: Service, rows: Iterable[Row]) -> Iterator[Row]:
+    """Without blank rows, rules, Markdown's fences and what the service sets between its rows."""
+    for line, cells in rows:
+        is_rule = not any(any(map(str.isalnum, cell)) for cell in cells) or cells[0].startswith("```")
+        if not is_rule and not (service.name and re.match(service.skip, _as_line(cells))):
+            yield line, cells
+
+
+def _table(blank: Table, rows: Iterable[Row], lines: Sequence[str] = ()) -> Table:
+    """`lines` are those of a text."""
+    rest = _kept(blank.service, rows)
+    if not (sample := list(islice(rest, SAMPLE_LINES))):
+        raise InputError(f"{blank.place()}: is empty. Check that it is the right file.")
+    cells = [row for _, row in sample]
+    if (widest := max(map(filled_width, cells))) > MAX_COLUMNS:
+        raise InputError(
+            f"{blank.place()}: has more than {MAX_COLUMNS:,} columns. Give each record its own row."
+        )
+    top, has_header = named_header(cells, blank.form, blank.named), True
+    if top is None:
+        top, has_header = unnamed_header(cells)
+    if has_header:
+        headings, above, data = header_block(cells, top, blank.form)
+        repeats = cells[top:data]
+        body: Iterable[Row] = (row for row in chain(sample[data:], rest) if row[1] not in repeats)
+        if lines and sample[data:]:
+            headings, above, body = _lined_up(
+                blank, headings, above, sample[top][0], sample[data:], body, lines
+            )
+    else:
+        headings, above, body = list(blank.service.header), [], chain(sample[top:], rest)
+        if headings:
+            remark(f"{blank.name}: its columns are read by place, as {blank.service.name} writes them.")
+    width = max(len(headings), widest)
+    headings, above = ([*names, *[""] * width][:width] for names in (headings, above))
+    roles = match_roles(headings, above, blank.form, blank.named)
+    table = replace(blank, headings=headings, above=above, roles=roles, preamble=cells[:top])
+    return _filled(table, body)
+
+
+def _lined_up(
+    blank: Table,
+    headings: list[str],
+    above: list[str],
+    header_line: int,
+    sample: list[Row],
+    body: Iterable[Row],
+    lines: Sequence[str],
+) -> tuple[list[str], list[str], Iterable[Row]]:
+    """The headings and rows of a text, where its rows have more or fewer cells than its header."""
+    data = [(line, cells) for line, cells in sample if not is_wordy(cells)] or sample
+    texts = [lines[line - 1] for line, _ in data]
+    has_row_names = all(re.match(r'"|\d+[\s,;]', text) for text in texts)
+    if (
+        has_row_names
+        and {len(cells) for _, cells in data} == {len(headings) + 1}
+        and any(c[-1] for _, c in data)
+    ):
+        return ["", *headings], ["", *above], body  # as R's write.table writes them
+    names = list(filter(None, headings))
+    if blank.separator == "\t" and len({len(cells) for _, cells in [*data, (0, headings)]}) > 1:
+        if all(sum(map(bool, cells)) == len(names) for _, cells in data):
+            return names, [], ((line, list(filter(None, cells))) for line, cells in body)  # tabs that align
+    elif blank.separator == SPACES and any(len(cells) != len(headings) for _, cells in data):
+        starts = column_starts(header := lines[header_line - 1], texts)
+        if len(aligned := cut_line(header, starts)) > 1 and match_roles(
+            aligned, aligned, blank.form, blank.named
+        ):
+            return aligned, [], ((line, cut_line(lines[line - 1], starts)) for line, _ in body)
+    return headings, above, _unshifted(blank, body, len(headings))
+
+
+def _unshifted(blank: Table, body: Iterable[Row], width: int) -> Iterator[Row]:
+    for line, cells in body:
+        # Much longer rows are a series under one heading.
+        is_long = width < len(cells) <= 2 * width and any(map(is_value, cells[width:]))
+        is_short = blank.separator == SPACES and 1 < len(cells) < width and not is_wordy(cells)
+        if (is_long or is_short) and not _is_prose(cells):
+            raise InputError(
+                f"{blank.place(line)}: has {len(cells)} cells under {width} headings. Part the cells with "
+                "tabs or semicolons, put text that holds the separator in quotes, or head every column."
+            )
+        yield line, cells
+
+
+def _is_prose(cells: Sequence[str]) -> bool:
+    """As a footnote is, which commas or spaces may have cut into cells."""
+    words = " ".join(cell for cell in cells if not is_value(cell)).split()
+    if cells[0].startswith(("#", "*", "†")) or (sum(map(bool, cells)) == 1 and len(words) > 1):
+        return not any(map(is_value, cells[1:2]))
+    return bool(re.match(r"(?i)(notes?|sources?|fuente|fonte|quelle)\s*:", cells[0]))
+
+
+def _filled(table: Table, body: Iterable[Row]) -> Table:
+    width = len(table.headings)
+    kept = sorted(chain(*table.roles.values())) if table.form.only_roles and table.roles else None
+    numbers, rows, footnotes = [], [], 0
+    for line, cells in body:
+        is_text = width > 1 and not cells[0][:1].isdigit() and _is_prose(cells) and not is_missing(cells[0])
+        if is_text and cells[0].startswith("#"):
+            continue
+        footnotes = footnotes + 1 if is_text or (footnotes and is_wordy(cells)) else 0
+        numbers.append(line)
+        rows.append(cells if kept is None else [cells[at] if at < len(cells) else "" for at in kept])
+    if footnotes:
+        remark(f"{table.name}: left out the text below the table, from line {numbers[-footnotes]} on.")
+        del numbers[-footnotes:], rows[-footnotes:]
+    if not rows:
+        raise InputError(f"{table.place()}: has no rows of data. Check that it is the right file.")
+    frame = pd.DataFrame(rows, numbers, kept, object).reindex(columns=kept or range(width))
+    return replace(table, cells=frame.astype(object).where(frame.notna(), ""))
