@@ -12,15 +12,8 @@ Columns that have no role of their own, as in a table with stages across, are re
 `table.roles["stage_across"]`, `table.headings[at]`, `table.above[at]`, `table.numbers(at)`.
 """
 
-from pestrisk.io.table.cells import (
-    DateOrder,
-    is_missing,
-    is_value,
-    mean_of,
-    month_number,
-    plain_name,
-    plain_words,
-)
+from pestrisk.io.names import plain_name, plain_words
+from pestrisk.io.table.cells import DateOrder, is_missing, is_value, mean_of, month_number
 from pestrisk.io.table.forms import Columns, Form, Role, Service, load_form, parse_columns
 from pestrisk.io.table.reading import read_rows, read_table, read_tables
 from pestrisk.io.table.reshaping import filled_down, is_total, melted, with_sections, without_totals

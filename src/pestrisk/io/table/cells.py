@@ -1,10 +1,12 @@
-"""Names, numbers and dates as people spell them in a table's cells."""
+"""Numbers and dates as people spell them in a table's cells."""
 
 import re
 import unicodedata
 from contextlib import suppress
 from datetime import datetime, timedelta
 from typing import Literal, NamedTuple
+
+from pestrisk.io.names import plain_name
 
 DateOrder = Literal["dmy", "mdy"]
 
@@ -18,17 +20,6 @@ MISSING_NUMBERS = (-999.0, -999.9, -999.99, -9999.0, -9999.9, -99999.0, -32768.0
 
 class MergedCell(str):
     """A workbook's cell that repeats the one above, with which it is merged."""
-
-
-def plain_words(text: str) -> str:
-    """A label's words and numbers, parted by spaces and without case or accents: "air tc avg 2"."""
-    parted = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})", " ", text.replace("º", "°"))
-    return " ".join(map(plain_name, re.findall(r"[^\W\d_]+|\d+", unicodedata.normalize("NFKC", parted))))
-
-
-def plain_name(text: str) -> str:
-    """A heading without its letter case, accents, spaces and punctuation."""
-    return "".join(filter(str.isalnum, unicodedata.normalize("NFKD", text).casefold()))
 
 
 def without_units(heading: str) -> str:

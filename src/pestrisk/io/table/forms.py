@@ -22,7 +22,8 @@ from pathlib import Path
 from typing import Any, Literal
 
 from pestrisk.feedback import InputError, suggest
-from pestrisk.io.table.cells import plain_name, plain_words, without_units
+from pestrisk.io.names import plain_name, plain_words
+from pestrisk.io.table.cells import without_units
 
 Columns = str | Mapping[str, str | int] | None
 NO_COLUMN = "none"

@@ -4,7 +4,8 @@ from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
 from itertools import accumulate, zip_longest
 
-from pestrisk.io.table.cells import is_missing, is_value, number_readings, plain_name, without_units
+from pestrisk.io.names import plain_name
+from pestrisk.io.table.cells import is_missing, is_value, number_readings, without_units
 from pestrisk.io.table.forms import NO_COLUMN, Form
 
 Cells = Sequence[str]

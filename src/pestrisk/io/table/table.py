@@ -12,6 +12,7 @@ import numpy as np
 import pandas as pd
 
 from pestrisk.feedback import InputError, listed, note, remark
+from pestrisk.io.names import plain_name
 from pestrisk.io.source import Source
 from pestrisk.io.table.cells import (
     MISSING_NUMBERS,
@@ -22,7 +23,6 @@ from pestrisk.io.table.cells import (
     is_missing,
     mean_of,
     number_readings,
-    plain_name,
     time_of_day,
 )
 from pestrisk.io.table.forms import Form, Role, Service
