@@ -1,5 +1,6 @@
 """A file as users name it: `book.xlsx#Finds`, `crops.zip#maize`, `daily.csv.gz`."""
 
+import glob
 import gzip
 import zipfile
 import zlib
@@ -10,6 +11,8 @@ from typing import IO, Self
 
 from pestrisk.feedback import InputError, some_of, suggest
 from pestrisk.io.files_read import mark_read
+
+SHAPEFILE_PARTS = (".shp", ".shx", ".dbf", ".prj", ".cpg")
 
 
 @dataclass(frozen=True)
@@ -41,6 +44,18 @@ class Source:
     def name(self) -> str:
         """The innermost file's name, without any `.gz`."""
         return PurePosixPath(self.member or self.path.name).name.removesuffix(".gz")
+
+    @property
+    def files(self) -> tuple[Path, ...]:
+        """Its own, and those that belong to a shapefile."""
+        beside = (
+            self.path.parent.glob(f"{glob.escape(self.path.stem)}.*")
+            if self.name.lower().endswith(".shp")
+            else ()
+        )
+        return tuple(
+            sorted({self.path, *(file for file in beside if file.suffix.lower() in SHAPEFILE_PARTS)})
+        )
 
     def members(self, suffixes: Collection[str]) -> list[str]:
         """A zip's files of these kinds. Any other file has none."""

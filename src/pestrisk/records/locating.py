@@ -9,10 +9,11 @@ import pandas as pd
 from pestrisk.feedback import some_of
 from pestrisk.grid.cells import Cells
 from pestrisk.grid.coasts import on_land
-from pestrisk.io.spellings import plain_name
+from pestrisk.io.names import plain_name
+from pestrisk.positions.reading import SWAPPED
 from pestrisk.records.placing import Neighbourhoods
-from pestrisk.records.reading import SWAPPED, Records
-from pestrisk.records.record_headings import FLAG
+from pestrisk.records.reading import Records
+from pestrisk.records.screening import FLAG
 
 OUTSIDE = "outside the area assessed"
 # Values by name at these rows and columns of the grid; NaN without data, and off the grid.

@@ -28,7 +28,7 @@ from pestrisk.io.table.cells import without_units
 Columns = str | Mapping[str, str | int] | None
 NO_COLUMN = "none"
 UNUSED = r"unused\d*"  # roles that only take a column out
-Rank = tuple[int, int]
+Rank = tuple[int, ...]
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,6 +49,8 @@ class Role:
     many: bool = False
     # Whether a merged number holds for each of its rows, as a temperature does and a count does not.
     spans: bool = False
+    # Whether users may give it a word instead of a column, as in `west=O`.
+    takes_word: bool = False
     # Numbers outside these are refused, and so are fractions where they must be `whole`.
     least: float = -math.inf
     most: float = math.inf
@@ -72,10 +74,11 @@ class Role:
             return None
         spellings = [f"{above} {heading}", f"{heading} {above}"] if above else []
         spellings += [heading, *map(without_units, [*spellings, heading])]
-        for spelling in spellings:
+        for cut, spelling in enumerate(spellings):
             if (name := plain_name(spelling) or spelling) in self._names:
-                return 0, self._names.index(name)
-        return (1, 0) if any(re.fullmatch(self.pattern, plain_words(each)) for each in spellings) else None
+                return 0, self._names.index(name), 2 * cut >= len(spellings)
+        matched = (cut for cut, each in enumerate(spellings) if re.fullmatch(self.pattern, plain_words(each)))
+        return next(((1, 2 * cut >= len(spellings)) for cut in matched), None)
 
 
 @dataclass(frozen=True, eq=False)
@@ -96,6 +99,7 @@ class Service:
     scale: Mapping[str, float] = field(default_factory=dict)  # by role
     suffix: str = ""  # a pattern of what follows each number in its cell, such as a flag
     date_format: str | None = None
+    refusal: str = ""  # why its files cannot be used
     extra: Mapping[str, Any] = field(default_factory=dict)  # for the form's own reader
 
 
@@ -105,8 +109,9 @@ class Form:
     flag: str = "--columns"
     missing: Sequence[float | str] = ()
     services: Sequence[Service] = ()
-    # Whether columns without a role are dropped at once, which keeps a wide download small.
+    # Whether a wide table's columns without a role are dropped at once, which keeps a download small.
     only_roles: bool = False
+    aliases: Mapping[str, str] = field(default_factory=dict)  # other names that users may type for roles
     extra: Mapping[str, Any] = field(default_factory=dict)
     # The role of a heading that is composed of several words, given it and the one above it.
     recognise: Callable[[str, str], str | None] = lambda heading, above: None
@@ -132,10 +137,11 @@ def load_form(name: str) -> Form:
         role: Role(**keys | {key: expanded(keys[key]) for key in ("pattern", "unless") if key in keys})
         for role, keys in content.pop("roles").items()
     }
-    for other in content.pop("include", ()):
-        roles |= {role: each for role, each in load_form(other).roles.items() if role not in roles}
+    for other in map(load_form, content.pop("include", ())):
+        roles |= {role: each for role, each in other.roles.items() if role not in roles}
+        content["aliases"] = {**other.aliases, **content.get("aliases", {})}
     services = [Service(**keys) for keys in content.pop("services", ())]
-    known = {key: content.pop(key) for key in ("flag", "missing", "only_roles") if key in content}
+    known = {key: content.pop(key) for key in ("flag", "missing", "only_roles", "aliases") if key in content}
     return Form(roles, services=services, extra=content, **known)
 
 

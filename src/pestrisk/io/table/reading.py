@@ -36,6 +36,7 @@ from pestrisk.io.text import decode
 SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xls", ".ods")
 MAX_BYTES, MAX_LINES, MAX_COLUMNS = 500_000_000, 2_000_000, 2_000
 SAMPLE_LINES, SIGNED_LINES, SIGNED_WIDTH = 1_000, 150, 1_000
+WIDE = 30  # columns
 Named = Mapping[str, str]
 
 
@@ -47,14 +48,35 @@ def read_table(
     `columns` names columns by heading or number, and `role=none` clears a role. `service` is for one that
     another file declares.
     """
-    named = parse_columns(columns, list(form.roles), form.flag)
-    table, *others = read_tables(source, form, named, service)
+    table, *others = read_tables(source, form, _checked(columns, form), service)
     if others:
         left = some_of([str(other.sheet) for other in others])
         note(
             f"{table.name}: read the sheet '{table.sheet}', and not {left}. {table.name}#SHEET names another."
         )
-    table.require(*(role for role, name in named.items() if name.lower() != NO_COLUMN))
+    return _with_all_named(table)
+
+
+def table_of(fields: pd.DataFrame, source: Source, form: Form, columns: Columns = None) -> Table:
+    """The table of a vector file's fields."""
+    named, headings = _checked(columns, form), list(fields.columns)
+    cells = fields.astype(object).map(lambda cell: "" if pd.isna(cell) is True else str(cell).strip())
+    above = [""] * len(headings)
+    roles = match_roles(headings, above, form, named)
+    frame = cells.astype(object).set_axis(range(len(headings)), axis=1)
+    return _with_all_named(Table(source, form, frame, headings, above, roles, named))
+
+
+def _checked(columns: Columns, form: Form) -> Named:
+    named = parse_columns(columns, [*form.roles, *form.aliases], form.flag)
+    return {form.aliases.get(role, role): name for role, name in named.items()}
+
+
+def _with_all_named(table: Table) -> Table:
+    words = {name for name, role in table.form.roles.items() if role.takes_word}
+    table.require(
+        *(role for role, name in table.named.items() if name.lower() != NO_COLUMN and role not in words)
+    )
     return table
 
 
@@ -66,7 +88,9 @@ def read_tables(
     `columns` may have roles that the form lacks, which are read as text. One holds for the tables that have
     its column: it is for the caller to `require` it.
     """
-    named = parse_columns(columns, None, form.flag)
+    named = {
+        form.aliases.get(role, role): name for role, name in parse_columns(columns, None, form.flag).items()
+    }
     source = Source.parse(source).unpacked(SUFFIXES)
     content = source.read_bytes(MAX_BYTES)
     blank = Table(source, form, service=service or Service(), named=named)
@@ -136,6 +160,8 @@ def _with_service(blank: Table, rows: Iterable[Row]) -> Table:
     start = "\n".join(_as_line(cells)[:SIGNED_WIDTH] for _, cells in islice(rows, SIGNED_LINES) if any(cells))
     for service in () if blank.service.name else blank.form.services:
         if found := re.search(service.signature, start, re.MULTILINE | re.IGNORECASE):
+            if service.refusal:
+                raise InputError(f"{blank.place()}: is {service.name}, and {service.refusal}.")
             return replace(blank, service=service, facts=found.groupdict())
     return blank
 
@@ -239,7 +265,11 @@ def _is_prose(cells: Sequence[str]) -> bool:
 
 def _filled(table: Table, body: Iterable[Row]) -> Table:
     width = len(table.headings)
-    kept = sorted(chain(*table.roles.values())) if table.form.only_roles and table.roles else None
+    kept = (
+        sorted(chain(*table.roles.values()))
+        if table.form.only_roles and table.roles and width > WIDE
+        else None
+    )
     numbers, rows, footnotes = [], [], 0
     for line, cells in body:
         is_text = width > 1 and not cells[0][:1].isdigit() and _is_prose(cells) and not is_missing(cells[0])

@@ -3,8 +3,7 @@ import math
 import pytest
 
 from pestrisk import InputError
-from pestrisk.io.angles import read_angle
-from pestrisk.records import record_files
+from pestrisk.positions.angles import read_angle
 
 SEVILLE = [-5.75, 37.51]
 
