@@ -76,11 +76,12 @@ def _projection(text: str) -> str:
 
 def _zones(table: Table, cells: list[str]) -> tuple[np.ndarray, np.ndarray]:
     """Each row's zone, or 0, and its band's letter or its hemisphere as "north" or "south"."""
-    beside = table.frame("band", "lat_hemisphere", "hemisphere").reindex(
-        columns=["band", "lat_hemisphere", "hemisphere"]
+    bands, sides, others = (
+        table.texts(role) if role in table else [""] * len(table)
+        for role in ("band", "lat_hemisphere", "hemisphere")
     )
     numbers, letters = [], []
-    for cell, (band, side, other) in zip(cells, beside.fillna("").to_numpy(), strict=True):
+    for cell, band, side, other in zip(cells, bands, sides, others, strict=True):
         match = ZONE.fullmatch(plain_name(re.sub(r"\.0$", "", cell)))
         numbers.append(int(match[1]) if match and int(match[1]) <= 60 else 0)
         letter = (match[2] if match else "") or plain_name(band)

@@ -67,6 +67,11 @@ def read_positions(table: Table, crs: str | None = None) -> pd.DataFrame:
             f"projection. If they are degrees, add {table.form.flag} lon={columns[0] + 1},lat={columns[1] + 1}."
         )
     lon, lat = signed(table, angles)
+    if np.isfinite(lon + lat).sum() > 2 and not (np.array([lon, lat]) % 1 > 0).any():
+        note(
+            f"{table.name}: all places are in whole degrees. If minutes have columns of their own, add "
+            f"{table.form.flag} lon_minutes=COLUMN,lat_minutes=COLUMN."
+        )
     return with_faults(table, np.array(convert(lon, lat, crs or LONLAT, LONLAT)), is_empty)
 
 
@@ -111,7 +116,8 @@ def _chosen_layout(table: Table, is_projected: bool) -> tuple[str, ...]:
     ).lower():
         raise InputError(
             f"{table.place()}: {table.heading('lon')} and {table.heading('easting')} could each be the longitude. "
-            f'Add {table.form.flag} "lon=COLUMN,lat=COLUMN".'
+            f"Name the places' columns, as in {table.form.flag} lon={table.position('easting') + 1},"
+            f"lat={table.position('northing') + 1}."
         )
     return found[is_projected]
 

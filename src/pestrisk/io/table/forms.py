@@ -55,6 +55,7 @@ class Role:
     least: float = -math.inf
     most: float = math.inf
     whole: bool = False
+    remedy: str = "Correct it."
     suffix: str = ""  # a pattern of what may follow a number in its cell, such as its unit
 
     @cached_property
@@ -95,6 +96,7 @@ class Service:
     separator: str | None = None
     widths: Sequence[int] = ()  # of columns that nothing parts
     header: Sequence[str] = ()  # for a file that has none
+    width: int | None = None  # the cells of the first row, where the signature alone is not sure
     missing: Sequence[float | str] = ()
     scale: Mapping[str, float] = field(default_factory=dict)  # by role
     suffix: str = ""  # a pattern of what follows each number in its cell, such as a flag

@@ -41,7 +41,7 @@ def named_header(rows: Sequence[Cells], form: Form, named: Mapping[str, str]) ->
         return best and ("many" if form.roles[best[1]].many else best[1])
 
     wordy = [is_wordy(row) for row in rows]
-    end = max((at for at in range(len(rows)) if not wordy[at]), default=len(rows) - 1)
+    end = max((at for at in range(len(rows)) if not wordy[at]), default=len(rows))
     roles = {at: {*map(role, rows[at])} - {None} for at in range(end) if wordy[at]}
     heads = [at for at, found in roles.items() if len(found) > 1]
     # R leaves its row names without a heading.
@@ -49,9 +49,13 @@ def named_header(rows: Sequence[Cells], form: Form, named: Mapping[str, str]) ->
     across = (at for at in range(end) if not wordy[at] and _heads_with_numbers(rows[at], width, form))
     if not wide and (first := next(across, None)) is not None:
         return first
-    last = (wide or heads or [None])[-1]
+    if not (heads := wide or heads):
+        return None
+    # Where the data are words, their rows may name roles too.
+    if 2 * sum(wordy[heads[0] :]) > len(rows) - heads[0] + 2:
+        return max(heads, key=lambda at: len(roles[at]))
     # Files joined end to end repeat their header.
-    return None if last is None else next(at for at in heads if roles[at] == roles[last])
+    return next(at for at in heads if roles[at] == roles[heads[-1]])
 
 
 def _heads_with_numbers(row: Cells, width: int, form: Form) -> bool:

@@ -153,13 +153,15 @@ def _gives_header(blank: Table, lines: list[str], separator: str, usual: str) ->
     # The words of long headings are no columns.
     if at is None or (separator == SPACES != usual and usual in lines[rows[at][0] - 1]):
         return False
-    return any(len(cells) > 1 for _, cells in rows[at + 1 : at + 5])
+    return any(len(cells) > 1 for _, cells in rows[at + 1 : at + 5] or rows[at:])
 
 
 def _with_service(blank: Table, rows: Iterable[Row]) -> Table:
-    start = "\n".join(_as_line(cells)[:SIGNED_WIDTH] for _, cells in islice(rows, SIGNED_LINES) if any(cells))
+    first = [cells for _, cells in islice(rows, SIGNED_LINES) if any(cells)]
+    start = "\n".join(_as_line(cells)[:SIGNED_WIDTH] for cells in first)
     for service in () if blank.service.name else blank.form.services:
-        if found := re.search(service.signature, start, re.MULTILINE | re.IGNORECASE):
+        found = re.search(service.signature, start, re.MULTILINE | re.IGNORECASE)
+        if found and service.width in (None, len(first[0])):
             if service.refusal:
                 raise InputError(f"{blank.place()}: is {service.name}, and {service.refusal}.")
             return replace(blank, service=service, facts=found.groupdict())

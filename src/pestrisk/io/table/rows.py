@@ -101,7 +101,11 @@ def workbook_sheets(source: Source, content: bytes) -> dict[str, list[Row]] | No
             )
         book = CalamineWorkbook.from_filelike(io.BytesIO(content))
         names = [sheet.name for sheet in book.sheets_metadata if sheet.visible == SheetVisibleEnum.Visible]
-        return {name: rows for name in names if (rows := _sheet_rows(book.get_sheet_by_name(name)))}
+        is_ods = b"opendocument" in content[:100]  # whose merged cells calamine cannot list
+        sheets = {
+            name: _sheet_rows(book.get_sheet_by_name(name, load_merged_cells=not is_ods)) for name in names
+        }
+        return {name: rows for name, rows in sheets.items() if rows}
     except (CalamineError, zipfile.BadZipFile) as error:
         raise InputError(
             f"{source}: is neither a whole workbook nor a zip with a table ({error}). Save it again, "

@@ -183,9 +183,9 @@ class Table:
         if strict:
             wrong = texts.isin(readings.keys() - values.keys())
             self.refuse(wrong, "is not a number. Correct it, or leave the cell empty.", column)
-            self.refuse(numbers < role.least, f"is below {role.least:g}. Correct it.", column)
-            self.refuse(numbers > role.most, f"is above {role.most:g}. Correct it.", column)
-            self.refuse(role.whole & (numbers % 1 > 0), "is not a whole number. Correct it.", column)
+            self.refuse(numbers < role.least, f"is below {role.least:g}. {role.remedy}", column)
+            self.refuse(numbers > role.most, f"is above {role.most:g}. {role.remedy}", column)
+            self.refuse(role.whole & (numbers % 1 > 0), f"is not a whole number. {role.remedy}", column)
         if not role.spans and self.sheet:
             merged = [
                 isinstance(cell, MergedCell) and bool(cell) for cell in self.cells[self.position(column)]
