@@ -73,7 +73,9 @@ def test_a_share_on_a_projection_that_stretches_areas(crop):
     north = 6378137 * np.log(np.tan(np.radians(45 + 60 / 2)))
     hosts = crop(np.full((100, 100), 0.5), 90 * degree, north, degree / 100, "EPSG:3857", "share")
     south = np.degrees(2 * np.arctan(np.exp((north - degree) / 6378137))) - 90
-    assert hosts.hectares == pytest.approx(true_hectares(box(90, south, 91, 60)) / 2, 1e-4)
+    assert hectares_within(hosts, box(89, 50, 92, 61)) == pytest.approx(
+        true_hectares(box(90, south, 91, 60)) / 2, 1e-4
+    )
 
 
 @pytest.mark.parametrize(
@@ -154,7 +156,7 @@ def test_either_side_of_180_and_of_0(crop):
     values = np.zeros((2, 361))
     values[0, [0, 179, 180, 359, 360]] = 1, 2, 3, 4, 1
     from_zero = crop(values, 0, -51, 1, down=1)
-    assert from_zero.hectares == 10
+    assert hectares_within(from_zero, box(-180, -90, 180, 90)) == pytest.approx(10)
     assert placed(from_zero, cells((-1, -51, 1, -49), 1))[0].ravel() == pytest.approx([0, 0, 4, 1])
     from_180 = crop(values[:1, :360], -180, -50, 1)
     found = placed(from_180, cells((179, -51, 181, -50), 1), [box(-180, -60, -170, 0)])
@@ -166,7 +168,7 @@ def test_a_raster_of_somewhere_else(crop):
     hosts = crop([[5]], 20, 1, 1)
     assert hectares_within(hosts, box(50, 0, 51, 1)) == 0
     with pytest.raises(InputError, match="lies outside the region"):
-        placed(hosts, cells((50, 0, 51, 1), 1))
+        read_hosts(hosts.files[0], "ha", grid=cells((50, 0, 51, 1), 1))
 
 
 @pytest.mark.parametrize(
@@ -174,7 +176,7 @@ def test_a_raster_of_somewhere_else(crop):
     [None, ((33, -5, 42, 6), 0.5), ((33, -5, 42, 6), 1 / 24), ((-1e5, 94e5, 9e5, 106e5), 2e4, "EPSG:32737")],
 )
 def test_kenyas_maize(shared, grid):
-    hosts, kenya = read_hosts(shared / "zones" / "kenya_maize_spam2020.tif"), country("Kenya")
+    hosts, kenya = read_hosts(shared / "zones" / "kenya_maize_spam2020.tif", "ha"), country("Kenya")
     if grid:
         grid = cells(*grid)
         data = touched(kenya, grid)
@@ -189,5 +191,5 @@ def test_the_worlds_avocados_against_a_plain_sum(shared):
     with rasterio.open(path) as raster:
         rows = np.nansum(raster.read(1), axis=1, dtype=float)
     areas = [true_hectares(box(0, north - 0.1, 0.1, north)) for north in 90 - np.arange(1800) / 10]
-    hosts = read_hosts(path)
-    assert (hosts.units, hosts.hectares) == ("share", pytest.approx(rows @ areas, 1e-5))
+    found = hectares_within(read_hosts(path, "share"), box(-180, -90, 180, 90))
+    assert found == pytest.approx(rows @ areas, 1e-5)

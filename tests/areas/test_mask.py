@@ -81,7 +81,7 @@ def test_mistakes(simulate, raster, tmp_path):
     for mask, message in (
         (lambda: Mask(tmp_path / "missing.tif"), "no such file"),
         (lambda: Mask(tmp_path / "notes.tif"), "cannot be read as a raster"),
-        (lambda: Mask(raster(np.ones((3, 1, 2), np.uint8))), "has 3 bands"),
+        (lambda: Mask(raster(np.ones((3, 1, 2), np.uint8))), "has several bands"),
         (lambda: Mask(raster(np.uint8([1])), 5, 2), "above its maximum"),
         (lambda: Mask(raster(np.uint8([1]), west=50)), "lies outside"),
     ):

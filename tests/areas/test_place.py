@@ -148,6 +148,15 @@ def test_a_tile_reads_only_its_window(options, most):
     assert 0 < max(array.reads) <= most
 
 
+def test_every_variable_is_cut_and_regridded(simulate):
+    climate = simulate((-10, 35, 5, 45))
+    climate = climate.assign(rain=climate.tmin * 2).drop_vars("tmax")
+    for grid in (None, Grid(crs="EPSG:4326", bounds=(-10, 35, 5, 45), cell_size=2.5)):
+        part = cut(climate, "Spain", grid=grid).compute()
+        np.testing.assert_array_equal(part.rain, part.tmin * 2)
+        assert has_data(part, -3, 41) and part.rain.isnull().any()
+
+
 def test_tiles_pickle(world):
     grid = Grid(crs="EPSG:3035", bounds=(2e6, 1e6, 4e6, 3e6), cell_size=1e5)
     part = cut(world, "Spain", grid=grid, tile=8)

@@ -125,22 +125,19 @@ FORMS = {
         ],
         "01129 05143 08001",
     ),
-    "codes as ids": ("id name", ["PT16|Centro", "ITI|Centro", "PT11|Norte"], "PT16 ITI PT11"),
     "a user's": ("Name Code", ["Centro|007", "Centro|NA", "Norte|010"], "007 NA 010"),
 }
 
 
-@pytest.mark.parametrize("place", [apart, side_by_side])
 @pytest.mark.parametrize("form", FORMS)
-def test_namesakes_stay_apart(zones, form, place, caplog):
+def test_namesakes_stay_apart(zones, form):
     headings, rows, codes = FORMS[form]
-    found, codes = zones(headings, rows, place=place), codes.split()
+    found, codes = zones(headings, rows), codes.split()
     assert labels(found) == [f"Centro ({codes[0]})", f"Centro ({codes[1]})", "Norte"]
     assert [(zone.name, zone.code) for zone in found] == list(
         zip(["Centro", "Centro", "Norte"], codes, strict=True)
     )
-    assert all(zone.finest and zone.shape.equals(place(row)) for row, zone in enumerate(found))
-    assert "with codes from" in caplog.text and f"Centro ({codes[0]})" in caplog.text
+    assert all(zone.finest and zone.shape.equals(apart(row)) for row, zone in enumerate(found))
 
 
 @pytest.mark.parametrize("form", FORMS)
@@ -155,63 +152,39 @@ def test_islands_of_namesakes_join_their_own_zone(zones, form):
     assert [zone.shape.area for zone in zones(headings, [*rows, rows[0], rows[2], rows[0]])] == [3, 1, 2]
 
 
-def test_without_codes_the_country_tells_namesakes_apart(zones, caplog):
-    found = zones("name country", ["Centro|Portugal", "Centro|Italy", "Centro|Portugal", "Norte|Portugal"])
-    assert [(zone.label, zone.code, zone.shape.area) for zone in found] == [
-        ("Centro (Portugal)", "", 2),
-        ("Centro (Italy)", "", 1),
-        ("Norte", "", 1),
+def test_the_features_of_an_unknown_file_stay_apart(zones, caplog):
+    rows = ["09162|München", "09184|München", "09185|Neuburg"]
+    assert labels(zones("AGS GEN", rows)) == ["Zone 1", "Zone 2", "Zone 3"]
+    assert "--zone-field one of ['AGS', 'GEN']" in caplog.text
+    assert labels(zones("AGS Name", rows)) == ["München (1)", "München (2)", "Neuburg"]
+    assert labels(zones("AGS GEN", rows, "AGS")) == ["09162", "09184", "09185"]
+    assert [(zone.label, zone.shape.area) for zone in zones("AGS GEN", rows, "GEN")] == [
+        ("München", 2),
+        ("Neuburg", 1),
     ]
-    assert "kept apart by 'country'" in caplog.text
 
 
-@pytest.mark.parametrize(
-    ("heading", "values"),
-    [
-        ("FID", [0, 1, 2]),
-        ("OBJECTID", [17, 40, 52]),
-        ("OBJECTID_1", [17, 40, 52]),
-        ("id", ["7", "8", "9"]),
-        ("id", ["(0, 30)", "(5, 30)", "(100, 0)"]),
-        ("GlobalID", ["{A1}", "{B2}", "{C3}"]),
-        ("plot_id", [1, 2, 3]),
-        ("island", ["Tenerife", "La Palma", ""]),
-        ("area", [1.5, 2.5, 3.5]),
-        ("code", ["ES70", None, "ES61"]),
-        ("crops", [["a", "b"], ["c"], []]),
-    ],
-)
-def test_islands_are_one_zone(zones, heading, values, caplog):
-    found = zones(f"{heading} Name", zip(values, ["Canarias", "Canarias", "Far"], strict=True))
-    assert [(zone.label, zone.shape.area) for zone in found] == [("Canarias", 2), ("Far", 1)]
-    assert found[0].code == ("ES70" if heading == "code" else "")
-    assert "Canarias (2 rows)" in caplog.text
+def test_a_larger_areas_code_joins_no_rows_unasked(zones):
+    assert len(zones("NUTS_ID farm", ["ES61|a", "ES61|b"])) == 2
+    assert len(zones("ISO_A2 name", ["ES|Centro", "ES|Centro", "ES|Norte"])) == 3
 
 
 NUTS = ["ES11|ES|Galicia|North", "PT11|PT|Norte|North", "ES61|ES|Andalucía|South", "PT15|PT|Algarve|South"]
 
 
-@pytest.mark.parametrize("place", [apart, side_by_side])
 @pytest.mark.parametrize("heading", ["belt", "name", "zone_name", "zone_code", "region"])
-@pytest.mark.parametrize("count", [3, 4])
-def test_a_users_column_groups_across_countries(zones, heading, place, count):
-    found = zones(f"NUTS_ID CNTR_CODE NAME_LATN {heading}", NUTS[:count], heading, place)
+def test_a_users_column_groups_across_countries(zones, heading):
+    found = zones(f"NUTS_ID CNTR_CODE NAME_LATN {heading}", NUTS, heading)
     assert [(zone.label, zone.name, zone.shape.area) for zone in found] == [
         ("North", "North", 2),
-        ("South", "South", count - 2),
+        ("South", "South", 2),
     ]
     assert not {zone.code for zone in found} & {"ES11", "ES61", "ES"}
 
 
-@pytest.mark.parametrize(("heading", "field"), [("belt", "belt"), ("name", None)])
-def test_a_column_groups_in_a_table_without_names(zones, heading, field):
-    rows = [(f"ES{row}1", "North" if row < 3 else "South") for row in range(6)]
-    assert labels(zones(f"NUTS_ID {heading}", rows, field, side_by_side)) == ["North", "South"]
-
-
 def test_a_code_as_the_field(zones):
     countries = zones("NUTS_ID CNTR_CODE NAME_LATN belt", NUTS, "CNTR_CODE")
-    assert [(zone.label, zone.name, zone.code) for zone in countries] == [("ES",) * 3, ("PT",) * 3]
+    assert [(zone.label, zone.name, zone.code) for zone in countries] == [("ES", "ES", ""), ("PT", "PT", "")]
     region = zones("NUTS_ID CNTR_CODE NAME_LATN belt", NUTS, "NUTS_ID")[0]
     assert (region.label, region.name, region.code) == ("ES11", "Galicia", "ES11")
 
@@ -233,27 +206,19 @@ def test_a_chosen_name_keeps_namesakes_apart(zones):
     rows = ["24005|Baltimore|Baltimore County", "24510|Baltimore|Baltimore city"]
     found = zones("GEOID NAME NAMELSAD", rows, "NAME", side_by_side)
     assert labels(found) == ["Baltimore (24005)", "Baltimore (24510)"]
-    rows = ["Centro|PT16", "Centro|ITI", "Norte|PT11"]
-    assert labels(zones("region code", rows, "region")) == ["Centro (PT16)", "Centro (ITI)", "Norte"]
 
 
 @pytest.mark.parametrize(
-    ("headings", "rows", "names"),
+    ("headings", "row", "expected"),
     [
-        ("code nom", ["11|Paris", "24|Centre"], ["Paris", "Centre"]),
-        ("GID_0 COUNTRY", ["NAM|Namibia", "KEN|Kenya"], ["Namibia", "Kenya"]),
-        ("NUTS_ID STAT_LEVL_", [("ES61", 2), ("ES62", 2)], ["ES61", "ES62"]),
-        ("ADM2_PCODE ADM2_EN ADM1_EN", ["MZ0101|Centro|A", "MZ0201|Centro|B"], ["Centro", "Centro"]),
+        ("GID_0 COUNTRY", "NAM|Namibia", ("Namibia", "NAM")),
+        ("NUTS_ID STAT_LEVL_", ("ES61", 2), ("ES61", "ES61")),
+        ("ADM2_PCODE ADM2_EN ADM1_PCODE ADM1_EN", "MZ0101|Centro|MZ01|A", ("Centro", "MZ0101")),
+        ("SOV_A3 ADM0_A3 NAME ISO_A2", "NAM|NAM|Namibia|NA", ("Namibia", "NAM")),
     ],
 )
-def test_codes_that_the_first_release_took_as_labels_stay_and_gain_names(zones, headings, rows, names):
-    found, codes = (
-        zones(headings, rows),
-        [row.split("|")[0] if isinstance(row, str) else row[0] for row in rows],
-    )
-    assert [(zone.label, zone.code, zone.name) for zone in found] == list(
-        zip(codes, codes, names, strict=True)
-    )
+def test_further_schemes(zones, headings, row, expected):
+    assert [(zone.label, zone.code) for zone in zones(headings, [row])] == [expected]
 
 
 def test_a_translation_or_a_field_with_gaps_does_not_name_the_zones(zones):
@@ -265,7 +230,7 @@ def test_a_translation_or_a_field_with_gaps_does_not_name_the_zones(zones):
 
 
 def test_codes_stay_text(zones):
-    assert [zone.code for zone in zones("name iso_a2", ["Namibia|NA", "Kenya|KE"])] == ["NA", "KE"]
+    assert [zone.code for zone in zones("name code", ["Namibia|NA", "Kenya|KE"])] == ["NA", "KE"]
     rows = [(f"Area {row}", 800 + row if row else None) for row in range(12)]
     assert [zone.code for zone in zones("name code", rows)][:2] == ["", "801"]
 
@@ -295,14 +260,13 @@ def test_an_enclave_a_speck_or_an_overlap_is_not_held(zones):
 
 def test_labels_are_unique_and_not_reserved(zones):
     rows = [("All land",), ("All land (zone)",), (None,), ("Zone 3",), ("a\xa0b",), ("a b ",)]
-    found = zones("name", rows, reserved=["All land"])
+    found = zones("name", rows, "name", reserved=["All land"])
     assert labels(found) == ["All land (zone)", "All land (zone) (zone)", "Zone 3", "Zone 3 (zone)", "a b"]
     assert found[0].name == "All land" and found[-1].shape.area == 2
 
 
-def test_zones_without_names_are_numbered(zones, caplog):
+def test_zones_without_names_are_numbered(zones):
     assert labels(zones("", [(), ()])) == ["Zone 1", "Zone 2"]
-    assert "named by their number" in caplog.text
     assert labels(zones("ring", [(5,), (10,), (5,)], "ring")) == ["5", "10"]
 
 
@@ -350,16 +314,6 @@ def test_the_overlapping_parts_of_a_collection_count_once(zones):
     assert zones("name", "a", place=lambda _: parts)[0].shape.area == 3
 
 
-@pytest.mark.parametrize("headings", ["AGS GEN", "LAD23CD LAD23NM", "JPT_KOD_JE JPT_NAZWA_"])
-def test_codes_and_names_are_known_by_their_values(zones, headings):
-    names = ["München", "München", *(f"Kreis {letter}" for letter in "abcdefghijk")]
-    rows = [(f"09{number:03}", name) for number, name in enumerate(names)]
-    found = zones(headings, rows)
-    assert [(zone.code, zone.name) for zone in found] == rows
-    by_name = zones(headings, rows, headings.split()[1], side_by_side)
-    assert labels(by_name)[:3] == ["München (09000)", "München (09001)", "Kreis a"]
-
-
 def test_an_empty_field_names_no_zones(zones):
-    with pytest.raises(InputError, match=r"'kind' is empty\. Give --zone-field one of: name"):
+    with pytest.raises(InputError, match=r"no values in a field 'kind'.*Choose from: name"):
         zones("name kind", [("a", None), ("b", None)], "kind")

@@ -4,7 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from pestrisk.grid.cells import Cells
-from pestrisk.grid.coverage import coverage
+from pestrisk.grid.coverage import covered_by
 from pestrisk.grid.sphere import polygons
 
 
@@ -14,7 +14,10 @@ def test_coverage_is_what_shapely_cuts(corners, reverse):
     tangle = shapely.Polygon(np.round(corners, 1)).buffer(0)
     shape = shapely.MultiPolygon(list(polygons(ring.symmetric_difference(tangle))))
     cells = Cells("EPSG:4326", None, range(2, 8), range(3, 10))
-    covered, shares = coverage(shape.reverse() if reverse else shape, cells)
+    shapes = np.array([shape.reverse() if reverse else shape, shapely.box(0, 0, 4, 2.5)])
+    shares = covered_by(shapes, cells, np.arange(42)).toarray()
     column, row = (each.ravel() for each in np.meshgrid(cells.columns, cells.rows))
-    expected = shapely.area(shapely.intersection(shape, shapely.box(column, row, column + 1, row + 1)))
-    np.testing.assert_allclose(np.bincount(covered, shares, 42), expected, atol=1e-6)
+    expected = shapely.area(
+        shapely.intersection(shapes[:, None], shapely.box(column, row, column + 1, row + 1))
+    )
+    np.testing.assert_allclose(shares, expected, atol=1e-6)

@@ -86,7 +86,7 @@ def test_what_a_group_holds(text, places):
 
 
 def test_members_are_as_many_as_the_titles_say():
-    counts = {group.name: len(set(group.members.split()) - {"AX"}) for group in GROUPS}
+    counts = {group.name: len(set(group.members.split()) - {"AX"}) for group in GROUPS.values()}
     assert (counts["EU"], counts["EPPO region"]) == (27, 52)
 
 
@@ -135,7 +135,9 @@ def test_spellings(text, name):
 
 def test_no_country_hides_a_group():
     known = _by_name()
-    assert all(known[_key(name)] is group for group in GROUPS for name in (group.name, *group.other_names))
+    assert all(
+        known[_key(name)] is group for group in GROUPS.values() for name in (group.name, *group.other_names)
+    )
 
 
 @pytest.mark.parametrize(

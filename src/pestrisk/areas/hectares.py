@@ -13,17 +13,15 @@ import numpy as np
 import shapely
 from affine import Affine
 from scipy.sparse import csr_array
-from shapely import Geometry, MultiPolygon
+from shapely import Geometry
 
-from pestrisk.areas.host_raster import BLOCK_SIDE, pixel_hectares
-from pestrisk.areas.host_units import UNITS
-from pestrisk.areas.hosts import Hosts
-from pestrisk.feedback import InputError
+from pestrisk.areas.hosts import BLOCK_SIDE, Hosts, pixel_hectares
 from pestrisk.grid.borders import countries
-from pestrisk.grid.cells import SLIVER, Cells, footprint, may_meet, outlines
+from pestrisk.grid.cells import SLIVER, Cells, footprint, outlines, side_km, windows_near
+from pestrisk.grid.clipping import clipped
 from pestrisk.grid.coverage import SPECK, covered_by, pieces_near, positions, with_whole_and_rest
-from pestrisk.grid.overlap import overlaps, side_km
-from pestrisk.grid.sphere import WORLD, cut_by_box, is_lonlat, polygons
+from pestrisk.grid.overlap import overlaps
+from pestrisk.grid.sphere import Bounds, cut_by_box, polygons, same_system
 
 # Parts along a side of the coarser of pixel and cell, where their edges do not meet.
 PARTS_A_SIDE = 4
@@ -52,7 +50,7 @@ class _Crop:
 
     def spread(self, room: np.ndarray) -> np.ndarray:
         """Each part's hectares, given the share of it on which the crop can stand."""
-        if self.hectares.size == np.prod(self.parts.shape):
+        if self.hectares.size == self.parts.size:
             return np.where(room > 0, self.hectares[self.pixel], 0)
         room = room * pixel_hectares(self.parts).ravel()[self.index]
         return self.hectares[self.pixel] * _ratio(room, np.bincount(self.pixel, room)[self.pixel])
@@ -74,18 +72,12 @@ class _Crop:
 
     def _on_land(self, zone: Geometry, index: np.ndarray) -> np.ndarray:
         row, column = np.divmod(index, self.parts.shape[1])
-        x, y = column + self.parts.columns.start, row + self.parts.rows.start
-        squares = shapely.STRtree(shapely.box(x, y, x + 1, y + 1))
-        box = x.min() - 1, y.min() - 1, x.max() + 2, y.max() + 2
-
-        def near(pieces: np.ndarray) -> np.ndarray:
-            clipped = cut_by_box(pieces[np.unique(squares.query(pieces)[0])], box)
-            return polygons(shapely.make_valid(clipped))
-
-        ours, land = near(polygons(zone)), near(self.ground)
-        one, other = shapely.STRtree(land).query(ours)
-        both = MultiPolygon(list(polygons(shapely.intersection(ours[one], land[other]))))
-        return covered_by(np.array([both]), self.parts, index).toarray()[0]
+        window = self.parts.window(slice(row.min(), row.max() + 1), slice(column.min(), column.max() + 1))
+        box = window.box.buffer(1).bounds
+        ours, land = (
+            polygons(shapely.make_valid(cut_by_box(each, box))) for each in (polygons(zone), self.ground)
+        )
+        return covered_by(clipped([shapely.multipolygons(ours)], land), self.parts, index).toarray()[0]
 
 
 def host_hectares(
@@ -99,11 +91,9 @@ def host_hectares(
 
     `has_data` is asked about windows of `grid` that may reach past this one. `shapes` are in degrees.
     """
-    check_reach(hosts, grid)
     wanted = grid.window(**window)
-    total = csr_array((len(shapes) + 2, int(np.prod(wanted.shape))))
-    pixels = hosts.band.pixels
-    for crop in _crops(hosts, _near(footprint(wanted), pixels), _cuts(pixels, grid), shapes):
+    total = csr_array((len(shapes) + 2, wanted.size))
+    for crop in _crops(hosts, footprint(wanted), _cuts(hosts.pixels, grid), shapes):
         in_cells, with_data, without = _placed(crop, grid, wanted, has_data)
         if not in_cells.nnz:
             continue
@@ -119,40 +109,30 @@ def hectares_within(hosts: Hosts, outline: Geometry) -> float:
     """All the hectares in a shape in longitude and latitude, whether or not a climate covers them."""
     if outline.is_empty:
         return 0.0
-    pixels = hosts.band.pixels
-    crops = _crops(hosts, _near(outline.bounds, pixels), 1, [outline])
+    crops = _crops(hosts, outline.bounds, 1, [outline])
     return float(sum((crop.in_zones() @ crop.hectares[crop.pixel])[0] for crop in crops))
 
 
-def check_reach(hosts: Hosts, grid: Cells) -> None:
-    """Refuse a raster that lies elsewhere, whose 0 ha would read as a finding."""
-    if not may_meet(hosts.band.pixels, grid):
-        box = ",".join(f"{side:.0f}" for side in footprint(hosts.band.pixels))
-        raise InputError(
-            f"{hosts.band.path}: lies outside the region, at about {box} (west, south, east, north). "
-            "Check its coordinate system, or give --hosts a raster of the region."
-        )
-
-
-def _crops(hosts: Hosts, windows: list[Cells], cuts: int, shapes: Sequence[Geometry]) -> Iterator[_Crop]:
-    """The blocks that hold any crop, with each pixel cut into `cuts` × `cuts` parts."""
-    for window in windows:
+def _crops(hosts: Hosts, bounds: Bounds, cuts: int, shapes: Sequence[Geometry]) -> Iterator[_Crop]:
+    """The blocks near `bounds` that hold any crop, with each pixel cut into `cuts` × `cuts` parts."""
+    for window in windows_near(bounds, hosts.pixels):
         ground, zones = (outlines(each, _cut(window, cuts)) for each in (_countries_mapped(hosts), shapes))
-        for block, values in hosts.band.blocks(window, BLOCK_SIDE // cuts):
-            rows, columns = (np.flatnonzero((values > 0).any(axis=axis)) for axis in (1, 0))
+        for block, values in hosts.blocks(window, BLOCK_SIDE // cuts):
+            amounts = hosts.amounts(values)
+            rows, columns = (np.flatnonzero(amounts.any(axis=axis)) for axis in (1, 0))
             if not rows.size:
                 continue
             tight = slice(rows[0], rows[-1] + 1), slice(columns[0], columns[-1] + 1)
-            block, values = block.window(*tight), values[tight]
+            block, amounts = block.window(*tight), amounts[tight]
             parts = _cut(block, cuts)
-            index = np.flatnonzero((values > 0).repeat(cuts, axis=0).repeat(cuts, axis=1))
+            index = np.flatnonzero(amounts.repeat(cuts, axis=0).repeat(cuts, axis=1))
             row, column = np.divmod(index, parts.shape[1])
             pixel = row // cuts * block.shape[1] + column // cuts
             nearby = pieces_near(ground, parts)[0]
             land = covered_by(ground, parts, index).sum(axis=0).clip(max=1)
             land[land < SPECK] = 0
             offshore = np.bincount(pixel, land)[pixel] == 0
-            hectares = UNITS[hosts.units].hectares(values, pixel_hectares(block)).ravel()
+            hectares = hosts.hectares(amounts, block).ravel()
             yield _Crop(parts, hectares, index, pixel, nearby, zones, land, offshore)
 
 
@@ -164,18 +144,17 @@ def _cut(pixels: Cells, cuts: int) -> Cells:
 @lru_cache(maxsize=2)
 def _countries_mapped(hosts: Hosts) -> list[Geometry]:
     """All countries but those at whose border the crop stops, as in a raster cut to their neighbour."""
-    shapes, pixels = [country.geometry for country in countries()], hosts.band.pixels
+    shapes, pixels = [country.geometry for country in countries()], hosts.pixels
     if side_km(pixels) < BORDER_KM:
         return shapes
-    own, own_with_crop, shared_with_crop = np.zeros((3, len(shapes)))
+    counts = np.zeros((len(shapes), 3))
     ground = outlines(shapes, pixels)
-    for block, values in hosts.band.blocks(pixels):
-        if (crop := values.ravel() > 0).any():
+    for block, values in hosts.blocks(pixels):
+        if (crop := hosts.amounts(values).ravel() > 0).any():
             touches = covered_by(ground, block, np.arange(crop.size)) > SLIVER
             alone = touches.sum(axis=0) == 1
-            own += touches @ alone.astype(float)
-            own_with_crop += touches @ (alone & crop).astype(float)
-            shared_with_crop += touches @ (~alone & crop).astype(float)
+            counts += touches @ np.column_stack([alone, alone & crop, ~alone & crop]).astype(float)
+    own, own_with_crop, shared_with_crop = counts.T
     # A country too small to have pixels of its own gives no evidence.
     left_out = (own_with_crop < STRAYS * shared_with_crop) & (own >= shared_with_crop)
     return [shape for shape, out in zip(shapes, left_out, strict=True) if not out]
@@ -186,19 +165,19 @@ def _placed(
 ) -> tuple[csr_array, np.ndarray, np.ndarray]:
     """Each part's share in each wanted cell with data, and in all the grid's cells with data and without."""
     position = positions(crop.parts, crop.index)
-    in_cells = csr_array((crop.index.size, int(np.prod(wanted.shape))))
+    in_cells = csr_array((crop.index.size, wanted.size))
     with_data, without = np.zeros((2, crop.index.size))
-    for cells in _near(footprint(crop.parts), grid):
+    for cells in windows_near(footprint(crop.parts), grid):
         known = np.asarray(has_data(cells.slices), bool).ravel()
         column = np.where(known, _flat_in(wanted, cells), -1)
         for overlap in overlaps(cells, crop.parts, position.size):
             local = position[_flat_in(crop.parts, overlap.window)]
-            shares = overlap.shares(local >= 0).tocoo()
-            part, cell = local[shares.col], overlap.targets[shares.row]
-            with_data += np.bincount(part, shares.data * known[cell], crop.index.size)
-            without += np.bincount(part, shares.data * ~known[cell], crop.index.size)
+            target, source, share = overlap.shares(local >= 0)
+            part, cell = local[source], overlap.targets[target]
+            with_data += np.bincount(part, share * known[cell], crop.index.size)
+            without += np.bincount(part, share * ~known[cell], crop.index.size)
             kept = column[cell] >= 0
-            in_cells += csr_array((shares.data[kept], (part[kept], column[cell[kept]])), in_cells.shape)
+            in_cells += csr_array((share[kept], (part[kept], column[cell[kept]])), in_cells.shape)
     # Overlaps leave out slivers, which must not add up to a loss.
     whole = np.where(with_data + without > 1 - 10 * SLIVER, with_data + without, 1)
     return in_cells.multiply(1 / whole[:, None]).tocsr(), with_data / whole, without / whole
@@ -208,30 +187,13 @@ def _cuts(pixels: Cells, grid: Cells) -> int:
     """Into how many parts to cut a pixel's side: the fewest whose edges meet the cells', or else enough."""
     ratio = side_km(pixels) / side_km(grid)
     enough = min(ceil(max(ratio, PARTS_A_SIDE * min(ratio, 1)) - SLIVER) or 1, BLOCK_SIDE)
-    if pixels.crs == grid.crs or (is_lonlat(pixels.crs) and is_lonlat(grid.crs)):
+    if same_system(pixels.crs, grid.crs):
         height, width = grid.shape
         edges = np.array(pixels.from_points(*grid.to_points(np.r_[0, 1, width], np.r_[0, 1, height])))
         for cuts in range(1, enough):
             if np.abs(edges * cuts - np.round(edges * cuts)).max() < SLIVER:
                 return cuts
     return enough
-
-
-def _near(bounds: tuple[float, ...], cells: Cells) -> list[Cells]:
-    """Windows that hold, once each, all the cells that reach into a box in degrees."""
-    if bounds == WORLD:
-        return [cells]
-    (outline,) = outlines([shapely.box(*bounds)], cells)
-    if outline.is_empty:
-        return []
-    _, top, _, bottom = outline.bounds
-    rows = slice(max(0, int(top) - 1), max(0, ceil(bottom) + 1))
-    reached = np.zeros(len(cells.columns), bool)
-    for left, _, right, _ in shapely.bounds(polygons(outline)):
-        reached[max(0, int(left) - 1) : max(0, ceil(right) + 1)] = True
-    runs = np.flatnonzero(np.diff(reached, prepend=False, append=False)).reshape(-1, 2)
-    windows = (cells.window(rows, slice(start, stop)) for start, stop in runs)
-    return [window for window in windows if all(window.shape)]
 
 
 def _flat_in(window: Cells, cells: Cells) -> np.ndarray:

@@ -1,197 +1,189 @@
-"""A raster of a host crop's area, with its units settled."""
+"""A raster of a host's area, or of land cover in which some classes are the host."""
 
+import re
+from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
+from itertools import product
 from pathlib import Path
 
 import numpy as np
+import xarray as xr
+from affine import Affine
 
-from pestrisk.areas.host_raster import Band, open_band, pixel_hectares
-from pestrisk.areas.host_units import UNITS, is_mass, other_than_area, unit_spelt, units_named
-from pestrisk.feedback import InputError, listed, note
+from pestrisk.areas.host_units import NOT_AREA, UNITS, is_mass, unit_spelt
+from pestrisk.feedback import InputError, note, remark
+from pestrisk.grid.cells import Cells, cell_areas, footprint, may_meet, side_km, windows_near
+from pestrisk.grid.sphere import is_lonlat
+from pestrisk.io.raster import open_raster, read_window
 
+BLOCK_SIDE = 512
+HA_PER_KM2 = 100
+# Within this distance, a projection's pixels have all but the same area.
+EVEN_KM = 5
 # Harvested area counts a field once for each crop of the year.
 MOST_HARVESTS = 3
 # The share of a raster's hectares that may lie in pixels fuller than that, as published maps have outliers.
 OUTLIERS = 0.01
 # Bytes that hold percentages keep their last values for clouds, sea and the like.
 FIRST_FLAG = 253
-USUAL_FILLS = (9999, 32767, 65535, 99999)
-MOST_CLASSES, PIXELS_A_CLASS, MOST_FILLS = 50, 20, 8
-# A pixel this small can be one field, so that 1 means all of it.
-FIELD_HA = 1.1
-ASK_FOR_AREA = "Give --hosts a raster of the crop's harvested or physical area"
-OR_MASK = "or one of 1 for it and 0 elsewhere"
+USUAL_FILLS = (255, 9999, 99999)
+MOST_CLASSES, MOST_FILLS = 50, 8
+RANGE = re.compile(r"\b(\d{1,9})(?: *[-–] *(\d{1,9}))?\b")
+REMEDY = (
+    f"If it holds the crop's area, give --host-units as one of: {', '.join(UNITS)}. If it is land cover, "
+    "give the host's codes, as in --host-classes 221,223. Production and yield cannot be used."
+)
 
 
 @dataclass(frozen=True, eq=False)
 class Hosts:
-    """`units` is a key of `UNITS`, and `hectares` all that the raster holds."""
+    """`units` is a key of `UNITS`. Each of `classes` is the first and the last code of a range."""
 
     name: str
     units: str
     files: tuple[Path, ...]
-    hectares: float
-    band: Band = field(repr=False)
+    pixels: Cells
+    raster: xr.DataArray = field(repr=False)
+    classes: tuple[tuple[int, int], ...] = ()
+
+    def blocks(self, window: Cells, side: int = BLOCK_SIDE) -> Iterator[tuple[Cells, np.ndarray]]:
+        """The window in squares, with their values as the file has them; NaN for no data."""
+        for top, left in product(*(range(0, size, side) for size in window.shape)):
+            block = window.window(slice(top, top + side), slice(left, left + side))
+            yield block, read_window(self.raster, block.slices)
+
+    def amounts(self, values: np.ndarray) -> np.ndarray:
+        """How much of the host the values stand for, in `units`."""
+        if self.classes:
+            return np.any([(values >= first) & (values <= last) for first, last in self.classes], axis=0)
+        has_flags = UNITS[self.units].of_pixel and self.raster.encoding["dtype"] == "uint8"
+        return np.where((values > 0) & (values < (FIRST_FLAG if has_flags else np.inf)), values, 0)
+
+    def hectares(self, amounts: np.ndarray, block: Cells) -> np.ndarray:
+        unit = UNITS[self.units]
+        return amounts * (unit.size * pixel_hectares(block) if unit.of_pixel else np.float64(unit.size))
 
 
-@dataclass
-class _Survey:
-    """A raster's values above zero. By unit, `totals` are its hectares and `overfull` those too dense."""
+def read_hosts(
+    source: str | Path, units: str | None = None, classes: str | None = None, grid: Cells | None = None
+) -> Hosts:
+    """The host in `FILE` or `FILE#BAND`, which must reach `grid`.
 
-    count: int = 0
-    largest: float = 0
-    largest_pixel: float = 0
-    whole: bool = True
-    distinct: set[float] = field(default_factory=set)
-    negatives: int = 0
-    distinct_negatives: set[float] = field(default_factory=set)
-    totals: dict[str, float] = field(default_factory=lambda: dict.fromkeys(UNITS, 0.0))
-    overfull: dict[str, float] = field(default_factory=lambda: dict.fromkeys(UNITS, 0.0))
-
-    def add(self, values: np.ndarray, areas: np.ndarray) -> None:
-        self.count += values.size
-        self.largest = max(self.largest, float(values.max()))
-        self.largest_pixel = max(self.largest_pixel, float(areas.max()))
-        self.whole = self.whole and bool((values == values.round()).all())
-        if self.whole and len(self.distinct) <= 256:
-            self.distinct.update(np.unique(values).tolist())
-        most = areas * MOST_HARVESTS * 1.01
-        for key, unit in UNITS.items():
-            hectares = unit.hectares(values, areas)
-            self.totals[key] += hectares.sum()
-            self.overfull[key] += hectares.sum(where=hectares > most)
-
-    def fits(self, units: str) -> bool:
-        return self.overfull[units] <= OUTLIERS * self.totals[units]
-
-    @property
-    def like_classes(self) -> bool:
-        kinds = len(self.distinct)
-        return self.whole and 2 < kinds <= MOST_CLASSES and self.count >= PIXELS_A_CLASS * kinds
-
-
-def read_hosts(source: str | Path, units: str | None = None) -> Hosts:
-    """The crop in `FILE` or `FILE#BAND`. `units` go before the file's own."""
-    given = None if units is None else unit_spelt(units)
-    if units is not None and given is None:
-        raise InputError(f"--host-units: '{units}' is not known. Choose from: {', '.join(UNITS)}.")
-    band = open_band(source)
-    doubt = _doubt(band)
-    band, survey = _without_flags(band, _survey(band))
-    if len(survey.distinct_negatives) > MOST_FILLS and survey.negatives > survey.count / 10:
-        raise InputError(f"{source}: holds many different values below zero, so no areas. {ASK_FOR_AREA}.")
-    if not survey.count:
-        raise InputError(f"{source}: has no value above zero, so holds no crop. Check the file and its band.")
-    if doubt and not given:
-        raise InputError(f"{source}: {doubt}. {_readings(survey, is_doubted=True)}")
-    settled, grounds = (given, "") if given else _guess(band, survey)
-    if settled is None:
-        raise InputError(f"{source}: {grounds}. {_readings(survey)}")
-    if not survey.fits(settled):
+    `units` go before the file's own. `classes`, such as "211-213,221", are the host's codes in land cover.
+    """
+    if units and classes:
+        raise InputError("--host-classes counts whole pixels, so takes no --host-units. Give one of the two.")
+    raster = open_raster(source)
+    pixels = _once_round(Cells.of(raster), source)
+    # Its 0 ha would read as a finding.
+    if grid and not may_meet(pixels, grid):
         raise InputError(
-            f"{source}: read as {UNITS[settled].meaning}, its pixels hold over {MOST_HARVESTS} times their "
-            f"area (values reach {survey.largest:.6g}, in pixels of up to {survey.largest_pixel:,.6g} ha). "
-            "It may hold production, classes, an unmarked no-data value, or hectares that were resampled "
-            f"to smaller pixels. {_readings(survey, is_doubted=True)}"
+            f"{source}: lies outside the region, at about {np.round(footprint(pixels))} (west, south, east, "
+            "north). Check its coordinate system, or give --hosts a raster of the region."
         )
-    reading = f"{band.name}: read as {UNITS[settled].meaning}"
-    total = f"{_rounded(survey.totals[settled])} ha in all"
-    if grounds:
-        note(f"{reading}, going by {grounds}: {total}. If that is wrong, give --host-units.")
-    elif doubt:
-        note(f"{reading} as asked, though {doubt}: {total}.")
-    elif unit_spelt(band.stated_units) not in (None, settled):
-        note(f"{reading} as asked, though the file says '{band.stated_units}': {total}.")
-    return Hosts(band.name, settled, band.files, float(survey.totals[settled]), band)
+    hosts = Hosts(Path(source).name, "share", raster.encoding["files"], pixels, raster)
+    if classes:
+        hosts = replace(hosts, name=f"{hosts.name} (classes {classes})", classes=_ranges(classes))
+        _check_classes(hosts, grid or pixels)
+    else:
+        hosts = replace(hosts, units=_units(raster, units, hosts.name))
+        _check_areas(hosts)
+    return hosts
 
 
-def _doubt(band: Band) -> str:
-    """What a name says against its holding areas. Metadata that say so are no guess, and end the matter."""
-    if is_mass(band.stated_units):
+def pixel_hectares(pixels: Cells) -> np.ndarray:
+    """Each pixel's own area, by (y, x)."""
+    step = 1 if is_lonlat(pixels.crs) else max(1, int(EVEN_KM / side_km(pixels)))
+    rows, columns = (np.array(each) // step for each in (pixels.rows, pixels.columns))
+    spans = (range(each[0], each[-1] + 1) for each in (rows, columns))
+    areas = cell_areas(Cells(pixels.crs, pixels.transform * Affine.scale(step), *spans)) * HA_PER_KM2
+    return areas if step == 1 else areas[rows - rows[0]][:, columns - columns[0]] / step**2
+
+
+def _once_round(pixels: Cells, source: str | Path) -> Cells:
+    """Without the column that some global files repeat at the end."""
+    if not is_lonlat(pixels.crs):
+        return pixels
+    if pixels.transform.b or pixels.transform.d:
+        raise InputError(f"{source}: its rows do not run along parallels. Warp it to north up in a GIS.")
+    return replace(pixels, columns=pixels.columns[: round(360 / abs(pixels.transform.a))])
+
+
+def _units(raster: xr.DataArray, given: str | None, name: str) -> str:
+    """Those of the flag, or else of the file's metadata."""
+    stated = str(raster.attrs.get("units", ""))
+    if is_mass(stated):
+        raise InputError(f"{name}: is in '{stated}', so holds production or yield. Give the crop's area.")
+    if not (said := given or stated):
+        raise InputError(f"{name}: states no units. {REMEDY}")
+    if not (units := unit_spelt(said)):
+        raise InputError(f"{name}: '{said}' is not known as a unit of area. {REMEDY}")
+    # Maps of tree cover in percent have palettes too.
+    if "flag_meanings" in raster.attrs and not (given and UNITS[units].of_pixel):
+        raise InputError(f"{name}: has a legend or a palette, so holds class codes. {REMEDY}")
+    if unit_spelt(stated) not in (None, units):
+        note(f"{name}: read as {units} as asked, though the file says '{stated}'.")
+    if NOT_AREA.search(name):
+        note(f"{name}: read as an area, though its name suggests production, yield or suitability.")
+    return units
+
+
+def _check_areas(hosts: Hosts) -> None:
+    """Refuse values that cannot be areas in these units."""
+    total = overfull = largest = 0.0
+    count, negatives, distinct = 0, 0, np.empty(0)
+    for block, values in hosts.blocks(hosts.pixels):
+        negatives += np.count_nonzero(values < 0)
+        # The lowest are enough to tell marks for no data, or classes, from measurements.
+        distinct = np.union1d(distinct, values[np.abs(values) > 0])[: MOST_CLASSES + 1]
+        if (amounts := hosts.amounts(values)).any():
+            hectares = hosts.hectares(amounts, block)
+            total += hectares.sum()
+            overfull += hectares.sum(where=hectares > pixel_hectares(block) * MOST_HARVESTS * 1.01)
+            count, largest = count + np.count_nonzero(amounts), max(largest, amounts.max())
+    reading = f"{hosts.name}: read as {UNITS[hosts.units].meaning}"
+    if (distinct < 0).sum() > MOST_FILLS and negatives > count / 10:
+        raise InputError(f"{hosts.name}: holds many different values below zero. Give the crop's area.")
+    if not count:
+        raise InputError(f"{hosts.name}: has no value above zero, so holds no crop. Check the file and band.")
+    if overfull > OUTLIERS * total:
         raise InputError(
-            f"{band.path}: is in '{band.stated_units}', so holds production or yield. {ASK_FOR_AREA}."
+            f"{reading}, its pixels hold over {MOST_HARVESTS} times their area (values reach {largest:.6g}). "
+            "It may hold production, classes, an unmarked no-data value, or hectares that were resampled to "
+            f"smaller pixels. {REMEDY}"
         )
-    if unit_spelt(band.stated_units) not in (None, "share"):
-        return ""
-    if band.has_legend:
-        raise InputError(f"{band.path}: holds class codes. {ASK_FOR_AREA}, {OR_MASK}.")
-    other = other_than_area(band.labels)
-    return f"by the name '{other[0]}', it holds {other[1]}" if other else ""
+    if largest in USUAL_FILLS:
+        note(f"{reading}, it reaches {largest:g}. If that means no data, mark it as such in a GIS.")
+    if 2 < distinct.size <= min(MOST_CLASSES, count / 20) and not (distinct % 1).any():
+        note(f"{reading}, it has only {distinct.size} whole numbers. For land cover, give --host-classes.")
+    remark(f"{reading}: {total:,.0f} ha in all.")
 
 
-def _survey(band: Band) -> _Survey:
-    survey = _Survey()
-    for block, values in band.blocks(band.pixels):
-        if (crop := values > 0).any():
-            survey.add(values[crop], pixel_hectares(block)[crop])
-        negatives = values[values < 0]
-        survey.negatives += negatives.size
-        if len(survey.distinct_negatives) <= MOST_FILLS:
-            survey.distinct_negatives.update(np.unique(negatives).tolist())
-    return survey
+def _ranges(text: str) -> tuple[tuple[int, int], ...]:
+    ranges = tuple((int(first), int(last or first)) for first, last in RANGE.findall(text))
+    if not ranges or RANGE.sub("", text).strip(",; ") or any(first > last for first, last in ranges):
+        raise InputError(f"--host-classes {text}: give whole numbers or rising ranges, as in 211-213,221.")
+    return ranges
 
 
-def _without_flags(band: Band, survey: _Survey) -> tuple[Band, _Survey]:
-    flags = sorted(value for value in survey.distinct if value > 100)
-    if not (band.is_bytes and flags and flags[0] >= FIRST_FLAG and len(flags) < len(survey.distinct)):
-        return band, survey
-    note(
-        f"{band.name}: has nothing above 100 but {', '.join(f'{flag:g}' for flag in flags)}, read as no data."
-    )
-    band = replace(band, fill=FIRST_FLAG)
-    return band, _survey(band)
-
-
-def _guess(band: Band, survey: _Survey) -> tuple[str | None, str]:
-    """The unit and the grounds for it, which are empty if the file states it. Or None, and why."""
-    if survey.largest in USUAL_FILLS:
-        return None, f"reaches {survey.largest:g}, which may mean no data; if so, mark it as such in a GIS"
-    stated, by_label = unit_spelt(band.stated_units), units_named(band.labels)
-    named = next(iter(by_label.values()), ())
-    if stated and named and stated not in named:
-        return None, f"its units are '{band.stated_units}', but its name suggests {UNITS[named[0]].meaning}"
-    if stated and not (band.stated_units == "1" and survey.largest > 1):
-        return stated, ""
-    if not stated and band.stated_units.lower() not in ("", "-", "none", "unknown"):
-        return None, f"its units, '{band.stated_units}', are not known as an area"
-    # A band keeps its name through arithmetic.
-    if any(set(named).isdisjoint(units) for units in by_label.values()):
-        return None, f"its names, {listed(list(map(repr, by_label)))}, suggest different units"
-    if len(named) == 1:
-        return named[0], "its name"
-    if not named and survey.like_classes:
-        return None, f"holds only {len(survey.distinct)} different whole numbers, which may be class codes"
-    return _by_values(band, survey, is_ratio=bool(named))
-
-
-def _by_values(band: Band, survey: _Survey, is_ratio: bool) -> tuple[str | None, str]:
-    """As `_guess`. `is_ratio` is whether a name has spoken of a share or a density."""
-    grounds = f"its {'name and its ' * is_ratio}values of up to {survey.largest:,.6g}"
-    if survey.whole and survey.largest == 1:
-        if is_ratio or survey.largest_pixel <= FIELD_HA:
-            return "share", grounds
-        return None, "holds only 0 and 1, which may say where the crop is but not how much"
-    if is_ratio:
-        is_fraction = "fraction" in "".join(band.labels).lower() and not survey.whole
-        if survey.largest <= 1.001 or (is_fraction and survey.fits("share")):
-            return "share", grounds
-        if survey.whole and MOST_HARVESTS < survey.largest <= 100:
-            return "percent", grounds
-    # Other units are too rare to guess, but GAEZ's thousands of hectares are common enough to cast doubt.
-    elif survey.fits("ha") and not (survey.fits("kha") or survey.fits("share")):
-        percent_agrees = abs(survey.totals["percent"] / survey.totals["ha"] - 1) < 0.01
-        if percent_agrees or (survey.largest > 100.1 and not band.is_bytes):
-            return "ha", grounds
-    return None, f"states no units, and its values (up to {survey.largest:,.6g}) do not settle them"
-
-
-def _readings(survey: _Survey, is_doubted: bool = False) -> str:
-    totals = [f"{key} ({_rounded(survey.totals[key])} ha in all)" for key in UNITS if survey.fits(key)]
-    is_coded = survey.like_classes or (survey.whole and len(survey.distinct) == 1 and survey.largest > 1)
-    ask = f"{ASK_FOR_AREA}, {OR_MASK}." if is_coded else f"{ASK_FOR_AREA}." * (is_doubted or not totals)
-    choose = f"If it holds areas, give --host-units as one of: {', '.join(totals)}." * bool(totals)
-    return f"{ask} {choose}".strip()
-
-
-def _rounded(hectares: float) -> str:
-    return f"{hectares:,.0f}" if hectares >= 100 else f"{hectares:.3g}"
+def _check_classes(hosts: Hosts, grid: Cells) -> None:
+    """Refuse codes of another legend. The search begins in the region, as a whole raster may be vast."""
+    codes = np.empty(0)
+    for window in [*windows_near(footprint(grid), hosts.pixels), hosts.pixels]:
+        for _, values in hosts.blocks(window):
+            codes = np.union1d(codes, values[np.isfinite(values)])
+            if (codes % 1).any():
+                raise InputError(
+                    f"{hosts.name}: holds fractions, so no class codes. If it holds the crop's area, give "
+                    "--host-units instead. Land cover must be resampled by nearest neighbour."
+                )
+            absent = [each for each in hosts.classes if not ((codes >= each[0]) & (codes <= each[1])).any()]
+            if not absent:
+                return
+    held = f"The raster's codes are {codes[:MOST_CLASSES].astype(int).tolist()}."
+    if len(absent) == len(hosts.classes):
+        raise InputError(
+            f"{hosts.name}: has no pixel of these classes. {held} Take --host-classes from its legend: "
+            "CORINE's own GeoTIFF numbers its classes 1 to 44, with vineyards as 15."
+        )
+    note(f"{hosts.name}: has no pixel of class {absent[0][0]}. {held}")

@@ -1,17 +1,17 @@
 """A raster, such as a host crop's area or elevation, that says which cells to keep."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 
 import dask.array as da
 import numpy as np
-import rasterio
+import xarray as xr
 
 from pestrisk.feedback import InputError
 from pestrisk.grid.cells import Cells, may_meet
 from pestrisk.grid.overlap import overlaps
-from pestrisk.grid.pixels import opened, pixels_of, reading, values_in
 from pestrisk.grid.tiles import by_tile
+from pestrisk.io.raster import open_raster, read_window
 
 PIXELS_PER_READ = 2**19
 
@@ -39,26 +39,17 @@ def kept_by(mask: Mask, cells: Cells, tile: int) -> da.Array:
         raise InputError(
             f"{mask.path}: the mask's minimum ({mask.minimum:g}) is above its maximum. Swap them."
         )
-    mask = replace(mask, path=Path(mask.path).absolute())
-    pixels = _pixels(mask.path)
-    if not may_meet(pixels, cells):
+    raster = open_raster(mask.path)
+    if not may_meet(pixels := Cells.of(raster), cells):
         raise InputError(f"{mask.path}: lies outside the region. Check its extent and coordinate system.")
-    return by_tile(_kept, (mask, pixels), cells, tile, bool)
+    return by_tile(_kept, (mask, raster, pixels), cells, tile, bool)
 
 
-def _pixels(path: Path) -> Cells:
-    with opened(path, "Give the mask as a GeoTIFF, or polygons as --region.") as raster:
-        if raster.count != 1:
-            raise InputError(f"{path}: has {raster.count} bands, and a mask has one. Save that band alone.")
-        return pixels_of(raster, path)
-
-
-def _kept(source: tuple[Mask, Cells], cells: Cells) -> np.ndarray:
-    mask, pixels = source
+def _kept(source: tuple[Mask, xr.DataArray, Cells], cells: Cells) -> np.ndarray:
+    mask, raster, pixels = source
     kept = np.zeros(cells.shape, bool)
-    with reading(mask.path), rasterio.open(mask.path) as raster:
-        for overlap in overlaps(cells, pixels, PIXELS_PER_READ):
-            passing = mask.passes(values_in(raster, overlap.window))
-            if passing.any():
-                kept.flat[overlap.targets] |= overlap.shares(passing).sum(axis=1) > 0
+    for overlap in overlaps(cells, pixels, PIXELS_PER_READ):
+        passing = mask.passes(read_window(raster, overlap.window.slices))
+        if passing.any():
+            kept.flat[overlap.targets[overlap.shares(passing)[0]]] = True
     return kept

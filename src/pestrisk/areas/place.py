@@ -12,7 +12,7 @@ from pestrisk.areas.region import Region
 from pestrisk.feedback import InputError, note
 from pestrisk.grid.cells import SLIVER, Cells, outlines, touched
 from pestrisk.grid.coasts import near_land
-from pestrisk.grid.regrid import VARIABLES, Grid, regrid
+from pestrisk.grid.regrid import Grid, regrid
 from pestrisk.grid.sphere import LONLAT, TURNS, WORLD, convert, is_lonlat
 from pestrisk.grid.tiles import by_tile
 
@@ -42,8 +42,12 @@ def place(
     windows = _windows(cells, region, subject) if region else [(cells, 0.0)]
     if region and region.geometry is not None and not _holds(cells, region.geometry):
         note(f"Part of the region ({region.name}) lies outside the {subject}, and is not mapped.")
-    pieces = [regrid(climate, window, tile) if grid else climate.isel(window.slices) for window, _ in windows]
-    placed = _joined(pieces, [turn for _, turn in windows], cells.transform, tile)
+    chunks = dict.fromkeys(climate.dims, -1) | {"y": tile, "x": tile}
+    pieces = []
+    for window, turn in windows:
+        piece = regrid(climate, window, tile) if grid else climate.isel(window.slices)
+        pieces.append(piece.assign_coords(x=piece.x + turn).chunk(chunks))
+    placed = _joined(pieces, cells.transform).chunk(chunks)
     cells = Cells.of(placed)
     keeps = [kept_by(mask, cells, tile)] if mask else []
     if region and (region.geometry is not None or not is_lonlat(cells.crs)):
@@ -51,7 +55,7 @@ def place(
     if land_only:
         keeps.append(by_tile(near_land, None, cells, tile, bool))
     for keep in keeps:
-        for name in VARIABLES:
+        for name in climate.data_vars:
             placed[name] = placed[name].copy(data=np.where(keep, placed[name].data, np.float32(np.nan)))
     placed.attrs, placed.encoding = dict(climate.attrs), climate.encoding | {"covers_sea": False}
     return placed
@@ -60,33 +64,31 @@ def place(
 def _windows(cells: Cells, region: Region, subject: str) -> list[tuple[Cells, float]]:
     """The windows that hold the region, west to east, each with the degrees to add to its longitudes."""
     west, south, east, north = region.bounds
+    x, y = cells.to_points(np.array([0, len(cells.columns)]), np.array([len(cells.rows), 0]))
     if not is_lonlat(cells.crs):
-        whole = shapely.box(0, 0, len(cells.columns), len(cells.rows))
-        inside = shapely.make_valid(outlines([region.outline], cells)[0]).intersection(whole)
-        boxes = [] if inside.is_empty else [(np.reshape(inside.bounds, (2, 2)).T, 0.0)]
+        inside = shapely.make_valid(outlines([region.outline], cells)[0]).intersection(cells.box)
+        boxes = [] if inside.is_empty else [(np.reshape(inside.bounds, (2, 2)), 0.0)]
     else:
         if east - west >= 360:
-            west, east = cells.transform.c, cells.transform.c + cells.transform.a * len(cells.columns)
+            west, east = x
         sides, heights = np.array([west, east]), np.array([north, south])
-        boxes = [(np.array(cells.from_points(sides - turn, heights)), turn) for turn in TURNS]
-    windows = [(cells.window(_covering(*rows), _covering(*columns)), turn) for (columns, rows), turn in boxes]
-    windows = [(window, turn) for window, turn in windows if all(window.shape)]
+        boxes = [(np.column_stack(cells.from_points(sides - turn, heights)), turn) for turn in TURNS]
+    windows = [(_covering(cells, corners), turn) for corners, turn in boxes]
+    windows = [(window, turn) for window, turn in windows if window.size]
     if not windows:
-        x, y = cells.to_points(np.array([0, len(cells.columns)]), np.array([len(cells.rows), 0]))
         raise RegionOutside(
             f"The region ({region.name}) lies outside the {subject}, which covers x {x[0]:.7g} to {x[1]:.7g} "
             f"and y {y[0]:.7g} to {y[1]:.7g}. Change --region or --{subject}; a box is west,south,east,north."
         )
     # What lies wholly beyond 180° has ordinary western longitudes.
     first, turn = windows[0]
-    west = cells.transform.c + cells.transform.a * (first.columns[0] + 0.5) + turn
+    west = cells.to_points(first.columns[0] + 0.5, 0)[0] + turn
     beyond = is_lonlat(cells.crs) and west > 180
     return [(window, turn - 360 * beyond) for window, turn in windows]
 
 
 def _holds(cells: Cells, shape: shapely.Geometry) -> bool:
-    longitude, latitude = shapely.get_coordinates(shape).T
-    x, y = convert(longitude, latitude, LONLAT, cells.crs)
+    x, y = convert(*shapely.get_coordinates(shape).T, LONLAT, cells.crs)
     if is_lonlat(cells.crs):
         west = cells.transform.c - cells.transform.a
         x = (x - west) % 360 + west
@@ -95,18 +97,14 @@ def _holds(cells: Cells, shape: shapely.Geometry) -> bool:
     return bool(((places >= -1) & (places <= np.add(cells.shape[::-1], 1))).all())
 
 
-def _covering(start: float, stop: float) -> slice:
-    margin = min(SLIVER, (stop - start) / 4)
-    return slice(max(0, int(np.floor(start + margin))), max(0, int(np.ceil(stop - margin))))
+def _covering(cells: Cells, corners: np.ndarray) -> Cells:
+    """`corners` are the left and top, then the right and bottom, of a box in columns and rows."""
+    margin = np.minimum(SLIVER, (corners[1] - corners[0]) / 4)
+    return cells.around(*corners[0] + margin, *corners[1] - margin)
 
 
-def _joined(pieces: list[xr.Dataset], turns: list[float], transform: Affine, tile: int) -> xr.Dataset:
+def _joined(pieces: list[xr.Dataset], transform: Affine) -> xr.Dataset:
     """The pieces side by side, with no data between them."""
-    chunks = dict.fromkeys(pieces[0].tmin.dims, -1) | {"y": tile, "x": tile}
-    pieces = [
-        piece.assign_coords(x=piece.x.copy(data=piece.x.values + turn)).chunk(chunks)
-        for piece, turn in zip(pieces, turns, strict=True)
-    ]
     joined = pieces[0]
     for before, piece in pairwise(pieces):
         steps = float(piece.x[0] - before.x[-1]) / transform.a
@@ -119,6 +117,6 @@ def _joined(pieces: list[xr.Dataset], turns: list[float], transform: Affine, til
         gap = xr.full_like(piece.isel(x=np.zeros(between.size, int)), np.nan).assign_coords(x=between)
         # Some global files repeat their first column at the end.
         parts = [joined, gap, piece.isel(x=slice(max(0, 1 - round(steps)), None))]
-        joined = xr.concat(parts, "x", data_vars="minimal", coords="minimal", compat="override", join="exact")
+        joined = xr.concat(parts, "x", coords="minimal", compat="override", join="exact")
     west, north = float(joined.x[0]) - transform.a / 2, float(joined.y[0]) - transform.e / 2
-    return joined.chunk(chunks).rio.write_transform(Affine(transform.a, 0, west, 0, transform.e, north))
+    return joined.rio.write_transform(Affine(transform.a, 0, west, 0, transform.e, north))

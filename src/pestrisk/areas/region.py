@@ -4,16 +4,19 @@ import re
 import unicodedata
 from dataclasses import dataclass, field, replace
 from functools import cache
+from os.path import isfile
 from pathlib import Path
 
 import shapely
 from shapely import Geometry
 
-from pestrisk.areas.vectors import SUFFIXES, read_polygons, split_layer
+from pestrisk.areas.vectors import joined, read_polygons
 from pestrisk.feedback import InputError, listed, note, suggest
 from pestrisk.grid.borders import Country, countries
-from pestrisk.grid.groups import EUROPEAN_COUNTRIES, GROUPS, Group, land_of
+from pestrisk.grid.groups import GROUPS, Group, land_of
 from pestrisk.grid.sphere import WORLD, Bounds, narrowest_bounds, split_at_180
+from pestrisk.io.source import Source
+from pestrisk.io.vector import VECTOR_SUFFIXES
 
 AMBIGUOUS = {"congo": ("CD", "CG"), "korea": ("KP", "KR"), "virginislands": ("VG", "VI")}
 BOX_FORM = "Give west,south,east,north in degrees with decimal points, as in -11,30,41.5,73."
@@ -29,7 +32,7 @@ class Region:
     """`bounds` are west, south, east and north in degrees; east passes 180 across the date line.
 
     `geometry` lies within ±180°, and is None for a box. `files` are those that it was read from.
-    `title` names it within a sentence, as after "the land of"; by default it is the name.
+    `title` names it within a sentence, as after "the land of".
     """
 
     name: str
@@ -37,9 +40,6 @@ class Region:
     geometry: Geometry | None = field(default=None, repr=False)
     files: tuple[Path, ...] = ()
     title: str = field(default="", compare=False)
-
-    def __post_init__(self) -> None:
-        object.__setattr__(self, "title", self.title or self.name)
 
     @property
     def core(self) -> "Region | None":
@@ -59,24 +59,24 @@ BOXES = {"europe": EUROPE, "world": Region("World", WORLD, title="the world")}
 @cache
 def _european_countries() -> Region:
     # Not cut at the box, as the cells along its edge count in full.
-    land = land_of([replace(EUROPEAN_COUNTRIES, frame=EUROPE.bounds)])
+    group = replace(GROUPS["European countries"], frame=EUROPE.bounds)
     title = "European countries (between 11° W and 41° E)"
-    return Region(EUROPEAN_COUNTRIES.name, EUROPE.bounds, land, title=title)
+    return Region(group.name, EUROPE.bounds, land_of([group]), title=title)
 
 
 def parse_region(text: str | Path) -> Region:
     """`europe`, `world`, a box `W,S,E,N`, a vector file, or countries and groups such as `eu` with commas."""
-    path, layer = split_layer(text if isinstance(text, Path) else text.strip())
-    if isinstance(text, Path) or path.suffix.lower() in SUFFIXES:
-        features = read_polygons(str(text).strip())
-        shape = features.shapes[0] if len(features.shapes) == 1 else shapely.union_all(features.shapes)
+    source = Source.parse(str(text).strip())
+    path, layer = source.path, "#".join(source.parts)
+    is_named_as_file = path.suffix.lower().partition("#")[0] in VECTOR_SUFFIXES
+    if isinstance(text, Path) or is_named_as_file or (path.suffix and isfile(path)):  # noqa: PTH113 (long names)
+        features = read_polygons(str(source))
+        shape = joined(features.shapes)
         title = f"the area in {path.name}" + (f" (layer {layer})" if layer else "")
         return Region(layer or path.stem, narrowest_bounds(shape), shape, features.files, title)
     text = text.strip()
     if text.lower() in BOXES:
         return BOXES[text.lower()]
-    if re.search(r"[/\\]|\.[A-Za-z]{3,7}$", text) and path.exists():
-        raise InputError(f"{path}: is not a vector file. Give --region one of: {', '.join(SUFFIXES)}.")
     if re.match(r"[\[(\s]*[-+−–.]*\d", text):
         return _box(text)
     return _named(_areas(text))
@@ -127,7 +127,7 @@ def _degrees(value: float, sides: str) -> str:
 
 @cache
 def _by_name() -> dict[str, Country | Group]:
-    groups = {_key(name): group for group in GROUPS for name in (group.name, *group.other_names)}
+    groups = {_key(name): group for group in GROUPS.values() for name in (group.name, *group.other_names)}
     return groups | {
         _key(name): country
         for country in countries()
@@ -142,8 +142,8 @@ def _areas(text: str) -> list[Country | Group]:
     chosen = []
     while words:
         # Some names hold a comma, as "Korea, Republic of" does. Codes are too short to be such halves.
-        joined = len(words) > 1 and len(words[0]) > 3 and _key(" ".join(words[:2])) in known
-        name, words = (" ".join(words[:2]), words[2:]) if joined else (words[0], words[1:])
+        is_one = len(words) > 1 and len(words[0]) > 3 and _key(" ".join(words[:2])) in known
+        name, words = (" ".join(words[:2]), words[2:]) if is_one else (words[0], words[1:])
         if codes := AMBIGUOUS.get(_key(name)):
             choices = " or ".join(f"{code} ({known[code.lower()].name})" for code in codes)
             raise InputError(f"Region '{name}' can mean two countries. Give --region {choices}.")

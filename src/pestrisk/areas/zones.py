@@ -1,22 +1,35 @@
 """A user's zones: which rows of a vector file are one zone, and what each is called."""
 
-from collections import defaultdict
+import re
+import unicodedata
+from collections import Counter, defaultdict
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import shapely
 from shapely import Geometry
 
-from pestrisk.areas.vectors import read_polygons
-from pestrisk.areas.zone_fields import ZoneFields
-from pestrisk.feedback import InputError, listed, note, some_of, suggest
+from pestrisk.areas.vectors import joined, read_polygons
+from pestrisk.feedback import InputError, note, remark, suggest
 
-Rows = list[int]
-# A zone's rows, and by field the values that tell it from its namesakes.
-Part = tuple[Rows, dict[str, str]]
-
+# A pattern for each publisher's field of codes, and the fields that may name them. The first that fits wins,
+# at its deepest level.
+SCHEMES = {
+    "zone_code": "zone",  # our own zones.gpkg
+    "gisco_id": "lau_name",
+    "lau_id": "lau_name",
+    "nuts_id": "name_latn nuts_name",
+    r"gid_(\d)": r"name_\1 country",  # GADM
+    "shapeiso|shapeid": "shapename",  # geoBoundaries
+    r"adm(\d)_pcode": r"adm\1_name adm\1_en adm\1_fr adm\1_es adm\1_pt",  # OCHA
+    r"(adm|gaul)(\d)_code": r"\1\2_name name",  # GAUL, and Natural Earth's states
+    "adm0_a3": "name",  # Natural Earth's countries
+    r"geoid(\d*)": r"name\1",  # US Census
+    "code": "name",
+}
 # Borders drawn at two scales do not quite meet.
 INSIDE = 0.95
 # The share of a zone that others must fill for it to hold them, so that Italy is not lost to San Marino.
@@ -45,135 +58,79 @@ class Zones:
 def read_zones(source: str | Path, field: str | None = None, reserved: Collection[str] = ()) -> Zones:
     """A vector file's polygons in longitude and latitude, labelled by `field` and never as in `reserved`.
 
-    Rows of one name are one zone, unless their codes or countries differ. A field that groups always joins.
+    Rows of one label are one zone, unless the codes of a known scheme differ. With neither a scheme nor a
+    `field`, each row is a zone.
     """
     features, file = read_polygons(source), Path(source).name
-    if field is not None and field not in features.fields.columns:
-        raise InputError(f"{source}: has no field '{field}'. {suggest(field, features.fields.columns)}")
-    fields = ZoneFields(features.fields)
-    guessed, field = field is None, field or fields.default()
-    blank = [""] * len(features.shapes)
-    values = fields.text[field].tolist() if field else blank
-    if field and not any(values):
-        filled = [name for name in fields.text if any(fields.text[name])]
+    text = features.fields.map(_text)
+    filled = [each for each in text if any(text[each])]
+    if field is not None and field not in filled:
         raise InputError(
-            f"{source}: its field '{field}' is empty. Give --zone-field one of: {some_of(filled)}."
+            f"{source}: has no values in a field '{field}' (--zone-field). {suggest(field, filled)}"
         )
-    if field and (unnamed := values.count("")):
-        note(
-            f"{file}: {unnamed:,} of {len(values):,} rows have no {field!r}, so each is a zone by its number."
-        )
-    namesakes: dict[str | int, Rows] = defaultdict(list)
-    for row, value in enumerate(values):
-        namesakes[value or row].append(row)
-    name_field, code_field, marks = _roles(fields, field, list(namesakes.values()), features.shapes)
-    names, codes = (fields.text[each].tolist() if each else blank for each in (name_field, code_field))
-    columns = {mark: fields.text[mark].tolist() for mark in marks}
-    parts = sorted(part for rows in namesakes.values() for part in _split(rows, columns, {}))
-
-    shapes = np.array([_joined(features.shapes[rows]) for rows, _ in parts], object)
-    zone_codes = [next(filter(None, (codes[row] for row in rows)), "") for rows, _ in parts]
+    label_field, name_field, code_field = _roles(text[filled], field)
+    labels, names, codes = (
+        list(text.get(each, [""] * len(text))) for each in (label_field, name_field, code_field)
+    )
+    groups = defaultdict(list)
+    for row, (label, code) in enumerate(zip(labels, codes, strict=True)):
+        is_joined = code or (field and label)
+        groups[label, code, None if is_joined else row].append(row)
+    namesakes = Counter(label for label, _, _ in groups)
+    shapes = np.array([joined(features.shapes[rows]) for rows in groups.values()])
+    finest = _finest(shapes, [code for _, code, _ in groups])
     zones: dict[str, Zone] = {}
-    for (rows, told), code, shape, finest in zip(
-        parts, zone_codes, shapes, _finest(shapes, zone_codes), strict=True
-    ):
-        row = rows[0]
-        # The label keeps the file's own spelling, by which programs look it up.
-        bare = str(features.fields[field][row]).replace("\xa0", " ") if values[row] else f"Zone {row + 1}"
-        label = f"{values[row]} ({', '.join(filter(None, told.values())) or 'no code'})" if told else bare
+    for (row, *_), shape, is_finest in zip(groups.values(), shapes, finest, strict=True):
+        label = bare = labels[row] or codes[row] or f"Zone {row + 1}"
+        if labels[row] and namesakes[label] > 1:
+            label += f" ({codes[row] or row + 1})"
         while label in reserved or label in zones:
             label += " (zone)"
-        zones[label] = Zone(label, names[row] or bare, code, shape, finest)
+        zones[label] = Zone(label, names[row] or bare, codes[row], shape, is_finest)
 
-    if guessed or code_field:
-        named = f"the field {name_field!r}" if name_field else "their number"
-        coded = f", with codes from {code_field!r}" * (code_field not in (None, name_field))
-        labelled = ", which also label them" * (field != name_field)
-        remedy = " Choose another with --zone-field." * bool(guessed and field)
-        note(f"{file}: zones are named by {named}{coded}{labelled}.{remedy}")
-    _note_parts(file, field, dict(zip(zones, parts, strict=True)))
-    if holders := sum(not zone.finest for zone in zones.values()):
+    if filled and not label_field:
+        note(f"{file}: zones are numbered features. To name or join them, give --zone-field one of {filled}.")
+    if len(zones) < len(text):
+        tell = remark if field else note
+        tell(f"{file}: rows with one '{code_field or field}' are joined: {len(text):,} make {len(zones):,}.")
+    if holders := finest.count(False):
         note(f"{file}: {holders:,} of {len(zones):,} zones hold others, so the zones' areas do not add up.")
     return Zones(tuple(zones.values()), features.files)
 
 
-def _note_parts(file: str, field: str | None, parts: dict[str, Part]) -> None:
-    if apart := sorted(label for label, (_, told) in parts.items() if told):
-        used = dict.fromkeys(repr(mark) for _, told in parts.values() for mark in told)
-        note(
-            f"{file}: zones of one name are kept apart by {listed(list(used))}: {some_of(apart, '; ')}. "
-            "To join them, give --zone-field a field that groups them."
-        )
-    if joined := [f"{label} ({len(rows)} rows)" for label, (rows, _) in parts.items() if len(rows) > 1]:
-        note(f"{file}: rows that share their {field!r} are one zone: {some_of(joined, '; ')}.")
+def _roles(text: pd.DataFrame, field: str | None) -> tuple[str | None, str | None, str | None]:
+    """The fields of the zones' labels, names and codes."""
+    headings = {heading.lower(): heading for heading in text}
+    pairs = [
+        (code, name)
+        for code, name in _schemes(headings)
+        # Without its names, a code that repeats may be that of some larger area.
+        if (field in (code, name) if field else name or text[code].is_unique)
+    ]
+    if not pairs:
+        label = field or headings.get("name")
+        return label, label, None
+    # Of several codes for the same names, that which tells most rows apart.
+    name = pairs[0][1]
+    code = max((code for code, its_name in pairs if its_name == name), key=lambda code: text[code].nunique())
+    return field or name or code, name, code
 
 
-def _roles(
-    fields: ZoneFields, field: str | None, namesakes: list[Rows], shapes: np.ndarray
-) -> tuple[str | None, str | None, list[str]]:
-    """The fields of the names and of the codes, and those that tell zones of one name apart."""
-    if field is None:
-        return None, None, []
-    if fields.is_code(field):
-        return fields.name_for(field) or field, field, []
-    code = fields.code_for(field)
-    marks = [*filter(None, [code]), *fields.larger_areas(field)]
-    columns = {mark: fields.text[mark].tolist() for mark in marks}
-    zones = [[part for part, _ in _split(rows, columns, {})] for rows in namesakes]
-    return (field, None, []) if _groups(fields, field, zones, shapes) else (field, code, marks)
+def _schemes(headings: dict[str, str]) -> Iterator[tuple[str, str | None]]:
+    """Each known field of codes, with that of its names."""
+    for pattern, templates in SCHEMES.items():
+        for heading in sorted(headings, reverse=True):
+            if found := re.fullmatch(pattern, heading):
+                names = filter(None, map(headings.get, found.expand(templates).split()))
+                yield headings[heading], next(names, None)
 
 
-def _groups(fields: ZoneFields, field: str, zones: list[list[Rows]], shapes: np.ndarray) -> bool:
-    """Whether the field's values repeat by design. `zones` are what each would be split into otherwise."""
-    repeated = [[rows[0] for rows in parts] for parts in zones if len(parts) > 1]
-    if not repeated:
-        return False
-    adjoin = sum(_neighbours(shapes[rows]) for rows in repeated) > sum(map(len, repeated)) / 2
-    repeating = len(repeated) / len(zones)
-    if _have_names_of_their_own(fields, field, repeated):
-        return adjoin or repeating > 1 / 4 or not fields.is_name(field)
-    if fields.is_name(field):
-        # The Dutch and the Belgian Limburg adjoin too.
-        return adjoin and sum(map(len, zones)) > 2 * len(zones)
-    # A city and the district around it adjoin too, but are rare in their file.
-    return (adjoin and repeating > 1 / 10) or (repeating > 1 / 2 and len(repeated) > 1)
-
-
-def _have_names_of_their_own(fields: ZoneFields, field: str, repeated: list[Rows]) -> bool:
-    """Baltimore city and Baltimore County are two Baltimores, but Galicia and Asturias are no two Norths."""
-    if not (own := fields.finer_name(field)):
-        return False
-    values, names = fields.text[field].tolist(), fields.text[own].tolist()
-    differing = sum(
-        len({names[row] for row in rows}) > 1 and not all(values[row] in names[row] for row in rows)
-        for rows in repeated
-    )
-    return differing > len(repeated) / 2
-
-
-def _neighbours(shapes: np.ndarray) -> int:
-    """How many of the shapes border on another. Namesakes seldom do, and the members of a group mostly."""
-    one, other = shapely.STRtree(shapes).query(shapes, "intersects")
-    points = shapely.point_on_surface(shapes)
-    nested = shapely.contains(shapes[one], points[other]) | shapely.contains(shapes[other], points[one])
-    return len(set(one[~nested]))
-
-
-def _split(rows: Rows, columns: dict[str, list[str]], told: dict[str, str]) -> Iterator[Part]:
-    """The rows that no column tells apart. A gap in a column of one value tells nothing."""
-    for mark, column in columns.items():
-        if len({column[row] for row in rows} - {""}) > 1:
-            parts = defaultdict(list)
-            for row in rows:
-                parts[column[row]].append(row)
-            for value, part in parts.items():
-                yield from _split(part, columns, told | {mark: value})
-            return
-    yield rows, told
-
-
-def _joined(shapes: np.ndarray) -> Geometry:
-    return shapes[0] if len(shapes) == 1 else shapely.union_all(shapes)
+def _text(value: object) -> str:
+    if pd.isna(value) is True:
+        return ""
+    # Whole numbers are read as fractions where one of them is missing.
+    text = str(int(value) if isinstance(value, float) and value.is_integer() else value)
+    return " ".join(unicodedata.normalize("NFC", text).split())
 
 
 def _finest(shapes: np.ndarray, codes: Sequence[str]) -> list[bool]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from math import ceil
 from typing import Any
 
 import numpy as np
@@ -9,7 +10,8 @@ import rioxarray  # noqa: F401 (adds .rio)
 import shapely
 import xarray as xr
 from affine import Affine
-from pyproj import Geod
+from numpy.typing import ArrayLike
+from pyproj import CRS, Geod
 from shapely import Geometry, MultiPolygon
 from shapely.affinity import translate
 
@@ -27,6 +29,7 @@ from pestrisk.grid.sphere import (
 
 EARTH = Geod(ellps="WGS84")
 RADIUS_KM = EARTH.a / 1000
+KM_PER_DEGREE = 111.2
 # A share of a cell's side. Edges that miss each other by less are the same edge, rounded.
 SLIVER = 1e-3
 # Degrees. Sides this short stay straight, within metres, in any projection.
@@ -52,21 +55,38 @@ class Cells:
         return len(self.rows), len(self.columns)
 
     @property
+    def size(self) -> int:
+        return len(self.rows) * len(self.columns)
+
+    @property
     def slices(self) -> dict[str, slice]:
         """The argument of `isel` that cuts these cells from the whole grid."""
-        rows, columns = self.rows, self.columns
-        return {"y": slice(rows.start, rows.stop), "x": slice(columns.start, columns.stop)}
+        return {
+            "y": slice(self.rows.start, self.rows.stop),
+            "x": slice(self.columns.start, self.columns.stop),
+        }
+
+    @property
+    def box(self) -> shapely.Polygon:
+        """Their outline, in columns and rows of the whole grid."""
+        return shapely.box(self.columns.start, self.rows.start, self.columns.stop, self.rows.stop)
 
     def window(self, y: slice, x: slice) -> "Cells":
         return replace(self, rows=self.rows[y], columns=self.columns[x])
 
-    def to_points(self, column: np.ndarray, row: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    def around(self, left: float, top: float, right: float, bottom: float) -> "Cells":
+        """Those that reach into a box in columns and rows of the whole grid."""
+        origin = self.rows.start, self.columns.start
+        starts, stops = np.floor([top, left]) - origin, np.ceil([bottom, right]) - origin
+        return self.window(*map(slice, *np.maximum([starts, stops], 0).astype(int).tolist()))
+
+    def to_points(self, column: ArrayLike, row: ArrayLike) -> tuple[np.ndarray, np.ndarray]:
         """Coordinates of places that are counted in cells from the whole grid's corner."""
-        return _apply(self.transform, column, row)
+        return self.transform * (column, row)
 
     def from_points(self, x: np.ndarray, y: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The inverse of `to_points`."""
-        return _apply(~self.transform, x, y)
+        return ~self.transform * (x, y)
 
 
 def latitudes(x: np.ndarray, y: np.ndarray, crs: Any) -> np.ndarray:
@@ -80,22 +100,17 @@ def is_southern(grid: xr.Dataset | xr.DataArray) -> xr.Variable:
     crs = grid.rio.crs.to_wkt() if grid.rio.crs else LONLAT
     if is_lonlat(crs):
         return xr.Variable(grid["y"].dims, grid["y"].values < 0)
-    x, y = (xr.Variable(axis, np.atleast_1d(grid[axis].values)) for axis in "xy")
+    y, x = (xr.Variable(axis, np.atleast_1d(grid[axis].values)) for axis in "yx")
     if chunks := grid.chunksizes:
-        x, y = x.chunk({"x": chunks["x"]}), y.chunk({"y": chunks["y"]})
+        y, x = y.chunk(y=chunks["y"]), x.chunk(x=chunks["x"])
     return xr.apply_ufunc(
-        _south_of_equator, y, x, kwargs={"crs": crs}, dask="parallelized", output_dtypes=[bool]
+        lambda y, x: latitudes(x, y, crs) < 0, y, x, dask="parallelized", output_dtypes=[bool]
     )
-
-
-def _south_of_equator(y: np.ndarray, x: np.ndarray, crs: str) -> np.ndarray:
-    return latitudes(x.ravel(), y.ravel(), crs) < 0
 
 
 def cell_areas(cells: Cells) -> np.ndarray:
     """Each cell's km² on the WGS 84 ellipsoid, by (y, x); zero off the globe."""
-    rows = np.arange(cells.rows.start, cells.rows.stop + 1.0)
-    columns = np.arange(cells.columns.start, cells.columns.stop + 1.0)
+    rows, columns = (np.arange(each.start, each.stop + 1.0) for each in (cells.rows, cells.columns))
     if is_lonlat(cells.crs):
         sine = np.sin(np.radians(np.clip(cells.transform.f + cells.transform.e * rows, -90, 90)))
         eccentricity = np.sqrt(EARTH.es)
@@ -107,12 +122,18 @@ def cell_areas(cells: Cells) -> np.ndarray:
     return np.nan_to_num(np.linalg.norm(np.cross(*diagonals), axis=-1) / 2)
 
 
+def side_km(cells: Cells) -> float:
+    """About how long a cell's side is; for degrees, at the equator."""
+    crs = CRS.from_user_input(cells.crs)
+    unit = KM_PER_DEGREE if crs.is_geographic else crs.axis_info[0].unit_conversion_factor / 1000
+    return float(np.sqrt(abs(cells.transform.determinant)) * unit)
+
+
 def touched(shape: Geometry, cells: Cells) -> np.ndarray:
     """Whether each cell holds any part of a shape in longitude and latitude, by (y, x)."""
     (shape,) = outlines([shape], cells)
     shapely.prepare(shape)
-    whole = shapely.box(cells.columns.start, cells.rows.start, cells.columns.stop, cells.rows.stop)
-    if shape.is_empty or shape.contains(whole):
+    if shape.is_empty or shape.contains(cells.box):
         return np.full(cells.shape, not shape.is_empty)
     column, row = np.meshgrid(cells.columns, cells.rows)
     squares = shapely.box(column + SLIVER, row + SLIVER, column + 1 - SLIVER, row + 1 - SLIVER)
@@ -146,6 +167,22 @@ def outlines(shapes: Sequence[Geometry], cells: Cells) -> np.ndarray:
     return local
 
 
+def windows_near(bounds: Bounds, cells: Cells) -> list[Cells]:
+    """Windows that hold, once each, all the cells that reach into a box in degrees."""
+    if bounds == WORLD:
+        return [cells]
+    (outline,) = outlines([shapely.box(*bounds)], cells)
+    if outline.is_empty:
+        return []
+    _, top, _, bottom = outline.bounds
+    reached = np.zeros(len(cells.columns), bool)
+    for left, _, right, _ in shapely.bounds(polygons(outline)):
+        reached[max(0, int(left) - 1) : max(0, ceil(right) + 1)] = True
+    runs = np.flatnonzero(np.diff(reached, prepend=False, append=False)).reshape(-1, 2)
+    windows = (cells.around(start, top - 1, stop, bottom + 1) for start, stop in runs)
+    return [window for window in windows if window.size]
+
+
 def may_meet(one: Cells, other: Cells) -> bool:
     """False if the two are sure to have no ground in common."""
     west, south, east, north = footprint(one)
@@ -155,8 +192,7 @@ def may_meet(one: Cells, other: Cells) -> bool:
 
 def footprint(cells: Cells) -> Bounds:
     """A box in degrees that holds the cells with room to spare."""
-    columns = np.linspace(cells.columns.start - 1, cells.columns.stop + 1, 9)
-    rows = np.linspace(cells.rows.start - 1, cells.rows.stop + 1, 9)
+    rows, columns = (np.linspace(each.start - 1, each.stop + 1, 9) for each in (cells.rows, cells.columns))
     x, y = cells.to_points(*np.meshgrid(columns, rows))
     bounds = x.min(), y.min(), x.max(), y.max()
     if is_lonlat(cells.crs):
@@ -172,10 +208,6 @@ def footprint(cells: Cells) -> Bounds:
     if east - west >= 360 or ((longitude - west) % 360 > east - west).any():
         return -180, south, 180, north
     return west, south, east, north
-
-
-def _apply(transform: Affine, x: np.ndarray, y: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    return transform.a * x + transform.b * y + transform.c, transform.d * x + transform.e * y + transform.f
 
 
 def in_space(longitude: np.ndarray, latitude: np.ndarray) -> np.ndarray:

@@ -15,7 +15,7 @@ BORDER_MISMATCH = 0.04
 LARGEST_SLIVER = 0.1  # of the region
 
 
-def clipped(shapes: Sequence[Geometry], outline: Geometry) -> np.ndarray:
+def clipped(shapes: Sequence[Geometry], outline: Geometry | np.ndarray) -> np.ndarray:
     """What lies in the outline of each shape. The lines that a neighbour shares with it do not count."""
     parts = polygons(outline)
     tree = shapely.STRtree(parts)

@@ -4,12 +4,12 @@ import numpy as np
 import shapely
 
 from pestrisk.grid.borders import countries
-from pestrisk.grid.cells import Cells, outlines
+from pestrisk.grid.cells import Cells, outlines, side_km
 from pestrisk.grid.coverage import covered_by
-from pestrisk.grid.sphere import METRES_PER_DEGREE, is_lonlat, polygons
+from pestrisk.grid.sphere import METRES_PER_DEGREE, polygons
 
 # The borders' coasts may be this far out, which on a fine grid would drown real land.
-COAST_ERROR_METRES = 2000
+COAST_ERROR_KM = 2
 MOST_MARGIN = 200  # cells
 
 
@@ -17,22 +17,18 @@ def near_land(_: None, cells: Cells) -> np.ndarray:
     """Whether each cell holds land, or lies within the coast's error of it, by (y, x)."""
     from scipy.ndimage import maximum_filter
 
-    margin = min(int(COAST_ERROR_METRES / _metres(cells)), MOST_MARGIN)
+    margin = min(int(COAST_ERROR_KM / side_km(cells)), MOST_MARGIN)
     rows, columns = (range(each.start - margin, each.stop + margin) for each in (cells.rows, cells.columns))
     wider = Cells(cells.crs, cells.transform, rows, columns)
     shapes = outlines([country.geometry for country in countries()], wider)
-    shares = covered_by(shapes, wider, np.arange(len(rows) * len(columns))).sum(axis=0)
+    shares = covered_by(shapes, wider, np.arange(wider.size)).sum(axis=0)
     land = maximum_filter(shares.reshape(wider.shape) > 0, 2 * margin + 1)
     return land[margin : len(rows) - margin, margin : len(columns) - margin]
 
 
 def at_sea(lon: np.ndarray, lat: np.ndarray, cells: Cells) -> np.ndarray:
     """Whether each point is so far from land that its cell holds none."""
-    return ~on_land(lon, lat, (COAST_ERROR_METRES + 1.5 * _metres(cells)) / METRES_PER_DEGREE)
-
-
-def _metres(cells: Cells) -> float:
-    return abs(cells.transform.e) * (METRES_PER_DEGREE if is_lonlat(cells.crs) else 1)
+    return ~on_land(lon, lat, (COAST_ERROR_KM + 1.5 * side_km(cells)) * 1000 / METRES_PER_DEGREE)
 
 
 def on_land(lon: np.ndarray, lat: np.ndarray, margin: float = 0) -> np.ndarray:

@@ -7,80 +7,85 @@ all that lies to its right, and the two sides of a shape cancel beyond it.
 import numpy as np
 import shapely
 from scipy.sparse import csr_array, vstack
-from shapely import MultiPolygon
 
 from pestrisk.grid.cells import Cells
 
-ROUNDING = 1e-7
+NOISE, ROUNDING = 1e-10, 1e-7
 SPECK = 10 * ROUNDING
+# Polygons are taken in batches of this many cells in their boxes, in which a vertex counts as many cells.
+CELLS_AT_ONCE, CELLS_A_VERTEX = 2**21, 50
 
 
-def coverage(outline: MultiPolygon, cells: Cells) -> tuple[np.ndarray, np.ndarray]:
-    """The flat indices of the cells that `outline` reaches, and its share of each.
+def coverage(
+    points: np.ndarray, ring: np.ndarray, polygon: np.ndarray, cells: Cells, tolerance: float = ROUNDING
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """For each pair of a polygon and a cell that it reaches: the polygon, the flat cell, and its share.
 
-    `outline` is in columns and rows of the whole grid, as `grid.cells.outlines` gives it.
+    `points` are closed rings, in columns and rows of the whole grid. `ring` numbers each point's ring, and
+    `polygon` each ring's polygon, whose holes follow its outline. An overlap is left out if it is within the
+    `tolerance`, as a share of the smaller of the cell and the polygon's box.
     """
-    if outline.is_empty:
-        return np.empty(0, np.intp), np.empty(0)
-    rings, polygon = shapely.get_rings(shapely.get_parts(outline), return_index=True)
-    points, ring = shapely.get_coordinates(rings, return_index=True)
-    is_hole = np.diff(polygon, prepend=-1) == 0
-    # The step from one ring to the next is no edge.
-    signs = np.where(shapely.is_ccw(rings) == is_hole, 1.0, -1.0)[ring[:-1]] * (np.diff(ring) == 0)
-    points -= cells.columns.start, cells.rows.start
-    limit = cells.shape[::-1]
-    corner = np.floor(points.min(axis=0)).clip(0, limit).astype(int)
-    width, height = np.ceil(points.max(axis=0)).clip(0, limit).astype(int) - corner
-    x, y = (points - corner).T
+    points, limit, owner = points - (cells.columns.start, cells.rows.start), cells.shape[::-1], polygon[ring]
+    starts = np.flatnonzero(np.diff(owner, prepend=-1))
+    low, high = np.minimum.reduceat(points, starts), np.maximum.reduceat(points, starts)
+    least = np.clip(tolerance * np.prod(high - low, axis=1), NOISE, tolerance)
+    left, top = corner = np.floor(low).clip(0, limit).astype(int).T
+    width, height = np.ceil(high).clip(0, limit).astype(int).T - corner
+    x, y = points.T - corner[:, owner]
+    # The step from one ring to the next is no edge. Outlines add and holes take away, whichever way they run.
+    is_edge = np.diff(ring, append=-1) == 0
+    turning = np.sign(np.bincount(ring, (x + np.roll(x, -1)) * np.diff(y, append=0) * is_edge))
+    signs = np.where(np.diff(polygon, prepend=-1), -turning, turning)[ring] * is_edge
 
-    vertices = np.arange(len(points))
-    cuts = np.sort(np.concatenate([vertices, _crossings(x, width, signs), _crossings(y, height, signs)]))
-    x, y = np.interp(cuts, vertices, x).clip(0, width), np.interp(cuts, vertices, y).clip(0, height)
-    rise = np.diff(y) * signs[cuts[:-1].astype(int).clip(max=len(signs) - 1)]
-    middle = (x[:-1] + x[1:]) / 2
+    vertices = np.arange(owner.size)
+    cuts = np.concatenate([vertices, _crossings(x, width[owner], signs), _crossings(y, height[owner], signs)])
+    cuts.sort(kind="stable")
+    edge = cuts.astype(int)
+    own = owner[edge]
+    x, y = np.interp(cuts, vertices, x).clip(0, width[own]), np.interp(cuts, vertices, y).clip(0, height[own])
+    rise, middle = np.diff(y) * signs[edge[:-1]], (x[:-1] + x[1:]) / 2
     column, row = middle.astype(int), ((y[:-1] + y[1:]) / 2).astype(int)
-    place, beyond = row * (width + 2) + column, rise * (middle - column)
-    places, changes = np.concatenate([place, place + 1]), np.concatenate([rise - beyond, beyond])
-    steps = np.bincount(places, changes, (height + 1) * (width + 2))
-    # Each row's steps add up to nothing, so one running sum serves all rows.
-    shares = np.cumsum(steps, out=steps)
-    covered = np.flatnonzero(shares > ROUNDING)
-    row, column = np.divmod(covered, width + 2)
-    return (row + corner[1]) * cells.shape[1] + column + corner[0], shares[covered].clip(max=1)
+    # The outlines' boxes lie one after another, each with a margin.
+    stride = width + 2
+    sizes = (height + 1) * stride
+    first = sizes.cumsum() - sizes
+    place, beyond = first[own[:-1]] + row * stride[own[:-1]] + column, rise * (middle - column)
+    steps = np.bincount(np.r_[place, place + 1], np.r_[rise - beyond, beyond], sizes.sum())
+    # Each row's steps add up to nothing, so one running sum serves all rows and all boxes.
+    shares = steps[: sizes.sum()].cumsum()
+    covered = np.flatnonzero(shares > least.repeat(sizes))
+    own = np.arange(sizes.size).repeat(sizes)[covered]
+    row, column = np.divmod(covered - first[own], stride[own])
+    return own, (row + top[own]) * limit[0] + column + left[own], shares[covered]
 
 
 def covered_by(shapes: np.ndarray, cells: Cells, index: np.ndarray) -> csr_array:
     """The share of the cells at the rising flat `index` (columns) in each shape of `outlines` (rows)."""
-    position = positions(cells, index)
-    counts, columns, shares = np.zeros(len(shapes) + 1, int), [np.empty(0, int)], [np.empty(0)]
+    position, total = positions(cells, index), csr_array((len(shapes), index.size))
     pieces, owners = pieces_near(shapes, cells)
-    for row in np.unique(owners):
-        covered, share = coverage(shapely.multipolygons(pieces[owners == row]), cells)
-        kept = position[covered] >= 0
-        counts[row + 1] = kept.sum()
-        columns.append(position[covered[kept]])
-        shares.append(share[kept])
-    return csr_array(
-        (np.concatenate(shares), np.concatenate(columns), counts.cumsum()), (len(shapes), index.size)
-    )
+    boxes = np.minimum(shapely.area(shapely.envelope(pieces)), cells.size)
+    batches = np.cumsum(boxes + CELLS_A_VERTEX * shapely.get_num_coordinates(pieces)) // CELLS_AT_ONCE
+    for batch in np.unique(batches):
+        rings, polygon = shapely.get_rings(pieces[batches == batch], return_index=True)
+        piece, cell, share = coverage(*shapely.get_coordinates(rings, return_index=True), polygon, cells)
+        kept = position[cell] >= 0
+        total += csr_array(
+            (share[kept], (owners[batches == batch][piece[kept]], position[cell[kept]])), total.shape
+        )
+    return total.minimum(1)
 
 
 def pieces_near(shapes: np.ndarray, cells: Cells) -> tuple[np.ndarray, np.ndarray]:
     """The single polygons of `outlines` whose bounds meet the cells, and the shape that each is from."""
-
-    def near(each: np.ndarray) -> np.ndarray:
-        left, top, right, bottom = shapely.bounds(each).T
-        across = (left < cells.columns.stop) & (right > cells.columns.start)
-        return np.flatnonzero(across & (top < cells.rows.stop) & (bottom > cells.rows.start))
-
-    rows = near(shapes)
+    rows = np.sort(shapely.STRtree(shapes).query(cells.box))
     pieces, owners = shapely.get_parts(shapes[rows], return_index=True)
-    return pieces[near(pieces)], rows[owners[near(pieces)]]
+    near = np.sort(shapely.STRtree(pieces).query(cells.box))
+    return pieces[near], rows[owners[near]]
 
 
 def positions(cells: Cells, index: np.ndarray) -> np.ndarray:
     """Where each cell stands in `index`; -1 if it is not there."""
-    position = np.full(int(np.prod(cells.shape)), -1)
+    position = np.full(cells.size, -1)
     position[index] = np.arange(index.size)
     return position
 
@@ -92,9 +97,9 @@ def with_whole_and_rest(shares: csr_array) -> csr_array:
     return csr_array(vstack([whole, shares, rest]))
 
 
-def _crossings(along: np.ndarray, size: int, signs: np.ndarray) -> np.ndarray:
+def _crossings(along: np.ndarray, size: np.ndarray, signs: np.ndarray) -> np.ndarray:
     """Where edges cross the lines 0 … `size`, each as the edge's number plus the share of its length."""
-    start, end = along[:-1], along[1:]
+    start, end = along, np.roll(along, -1)
     first = np.maximum(np.floor(np.minimum(start, end)) + 1, 0)
     last = np.minimum(np.ceil(np.maximum(start, end)) - 1, size)
     counts = np.where(signs != 0, last - first + 1, 0).clip(0).astype(int)

@@ -1,8 +1,10 @@
 """Land that has a name but is not one country: the EU, EPPO, the continents and some islands."""
 
+import tomllib
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
+from pathlib import Path
 
 import numpy as np
 import shapely
@@ -15,7 +17,7 @@ from pestrisk.grid.sphere import TURNS, WORLD, Bounds, polygons
 MISFITS = (("CN", "MO"), ("MA", "ES"), ("IT", "VA"))
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Group:
     """Those polygons of the `members` that reach into `frame`, and do not reach into `gap`.
 
@@ -29,77 +31,13 @@ class Group:
     frame: Bounds = WORLD
     gap: Bounds | None = None
     proviso: str = ""
-    other_names: tuple[str, ...] = ()
+    other_names: Sequence[str] = ()
 
 
-# Åland has a code of its own, but is part of Finland.
-_EU = "AT AX BE BG CY CZ DE DK EE ES FI FR GR HR HU IE IT LT LU LV MT NL PL PT RO SE SI SK"
-_SPAIN_IN_AFRICA: Bounds = (-5.5, 35.0, -2.0, 35.95)
-
-# The continents are the UN's M49 regions, but that Cyprus goes with the EU.
-EUROPEAN_COUNTRIES = Group(
-    "European countries",
-    "European countries",
-    f"{_EU} AD AL BA BY CH FO GB GG GI IM IS JE LI MC MD ME MK NO RS RU SJ SM UA VA XK Akrotiri Dhekelia",
-    proviso="with all of Russia",
-)
-GROUPS = (
-    Group(
-        "EU",
-        "the EU",
-        _EU,
-        frame=(-11, 34, 35, 71),
-        gap=_SPAIN_IN_AFRICA,
-        proviso="27 member states, without the outermost regions",
-        other_names=("EU27", "European Union"),
-    ),
-    Group(
-        "EPPO region",
-        "the EPPO region",
-        f"{_EU} AL AZ BA BY CH DZ GB GE GG IL JE JO KG KZ MA MD ME MK NO RS RU TN TR UA UZ",
-        proviso="52 members",
-        other_names=("EPPO", "OEPP"),
-    ),
-    EUROPEAN_COUNTRIES,
-    Group(
-        "Africa",
-        "Africa",
-        "AO BF BI BJ BW CD CF CG CI CM CV DJ DZ EG EH ER ET GA GH GM GN GQ GW IO KE KM LR LS LY MA MG ML MR "
-        "MU MW MZ NA NE NG RE RW SC SD SH SL SN SO SS ST SZ TD TF TG TN TZ UG YT ZA ZM ZW",
-        frame=(-26, -36, 64, 38),
-    ),
-    Group(
-        "Asia",
-        "Asia",
-        "AE AF AM AZ BD BH BN BT CN GE HK ID IL IN IQ IR JO JP KG KH KP KR KW KZ LA LB LK MM MN MO MV MY NP "
-        "OM PH PK PS QA SA SG SY TH TJ TL TM TR TW UZ VN YE Scarborough_Reef Siachen_Glacier Spratly_Islands",
-        proviso="without Russia",
-    ),
-    Group(
-        "North America",
-        "North America",
-        "AG AI AW BB BL BM BQ BS BZ CA CR CU CW DM DO GD GL GP GT HN HT JM KN KY LC MF MQ MS MX NI PA PM PR "
-        "SV SX TC TT US VC VG VI Bajo_Nuevo_Bank Clipperton_Island Serranilla_Bank",
-        # Without the Aleutians beyond 180°, its longitudes are the ordinary western ones.
-        frame=(-179.9, 0, 0, 90),
-        proviso="with Central America, the Caribbean and Greenland",
-    ),
-    Group(
-        "South America",
-        "South America",
-        "AR BO BR BV CL CO EC FK GF GS GY PE PY SR UY VE",
-        frame=(-93, -57, -31, 16),
-    ),
-    Group(
-        "Oceania",
-        "Oceania",
-        "AS AU CC CK CX FJ FM GU HM KI MH MP NC NF NR NU NZ PF PG PN PW SB TK TO TV UM VU WF WS",
-        frame=(96, -56, 240, 29),
-    ),
-    Group("Azores", "the Azores", "PT", frame=(-32, 36, -24, 40)),
-    Group("Madeira", "Madeira", "PT", frame=(-18, 29, -15, 34)),
-    Group("Canary Islands", "the Canary Islands", "ES", frame=(-19, 27, -13, 30), other_names=("Canaries",)),
-)
+GROUPS = {
+    name: Group(name, **table)
+    for name, table in tomllib.loads(Path(__file__).with_suffix(".toml").read_text("utf-8")).items()
+}
 
 
 def land_of(areas: Sequence[Country | Group]) -> Geometry:

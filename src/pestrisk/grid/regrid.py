@@ -1,5 +1,6 @@
 """Grid files, and the averaging of a climate onto their cells."""
 
+import math
 from pathlib import Path
 from typing import Annotated, Self
 
@@ -8,6 +9,7 @@ import xarray as xr
 from affine import Affine
 from pydantic import BeforeValidator, Field, model_validator
 from pyproj import CRS
+from scipy.sparse import csr_array
 
 from pestrisk.feedback import InputError
 from pestrisk.grid.cells import SLIVER, Cells, cell_areas, may_meet
@@ -81,7 +83,7 @@ def load_grid(path: str | Path) -> Grid:
 def regrid(climate: xr.Dataset, cells: Cells, tile: int) -> xr.Dataset:
     """The climate's mean over the land in each of `cells`, weighted by area, lazily."""
     rows, columns = cells.shape
-    if rows * columns > MOST_GRID_CELLS or max(rows, columns) > LONGEST_SIDE:
+    if cells.size > MOST_GRID_CELLS or max(rows, columns) > LONGEST_SIDE:
         raise InputError(
             f"--grid: a cell_size of {cells.transform.a:g} makes {columns:,} × {rows:,} cells here, and a "
             f"run may have {MOST_GRID_CELLS:,}, with {LONGEST_SIDE:,} along a side. Give a coarser cell_size "
@@ -89,42 +91,39 @@ def regrid(climate: xr.Dataset, cells: Cells, tile: int) -> xr.Dataset:
         )
     if not may_meet(cells, Cells.of(climate)):
         raise InputError("The grid lies outside the climate in this region. Change --grid or --climate.")
-    shape = (len(VARIABLES), *climate.tmin.shape[:-2])
-    means = by_tile(_means, climate, cells, tile, np.float32, shape)
-    x = cells.transform.c + cells.transform.a * (np.array(cells.columns) + 0.5)
-    y = cells.transform.f + cells.transform.e * (np.array(cells.rows) + 0.5)
-    times = {name: climate[name] for name in climate.tmin.dims[:-2] if name in climate.coords}
+    names = list(climate.data_vars)
+    first = climate[names[0]]
+    means = by_tile(_means, climate, cells, tile, np.float32, (len(names), *first.shape[:-2]))
+    x = cells.to_points(np.array(cells.columns) + 0.5, 0)[0]
+    y = cells.to_points(0, np.array(cells.rows) + 0.5)[1]
+    times = {name: climate[name].variable for name in first.dims[:-2] if name in climate.coords}
     variables = {
-        name: (climate[name].dims, mean, climate[name].attrs)
-        for name, mean in zip(VARIABLES, means, strict=True)
+        name: (first.dims, mean, climate[name].attrs) for name, mean in zip(names, means, strict=True)
     }
-    coordinates = {name: time.variable for name, time in times.items()} | {"y": y, "x": x}
-    return xr.Dataset(variables, coordinates, climate.attrs).rio.write_crs(cells.crs)
+    return xr.Dataset(variables, times | {"y": y, "x": x}, climate.attrs).rio.write_crs(cells.crs)
 
 
 def _means(climate: xr.Dataset, cells: Cells) -> np.ndarray:
-    leading = (len(VARIABLES), *climate.tmin.shape[:-2])
-    depth, size = int(np.prod(leading)), int(np.prod(cells.shape))
-    means, land = np.zeros((size, depth), np.float32), np.zeros((size, 1))
-    gappy = []
+    leading = (len(climate), *next(iter(climate.values())).shape[:-2])
+    depth = math.prod(leading)
+    means, land = np.full((cells.size, depth), np.nan, np.float32), np.zeros((cells.size, 1))
     for overlap in overlaps(cells, Cells.of(climate), VALUES_PER_READ // depth):
-        part = climate.isel(overlap.window.slices).compute(scheduler="synchronous")
-        values = np.stack([part[name].values for name in VARIABLES]).reshape(depth, -1)
+        part, targets = climate.isel(overlap.window.slices).compute(scheduler="synchronous"), overlap.targets
+        values = np.stack([each.values for each in part.values()]).reshape(depth, -1)
+        if not (known := np.isfinite(values)).any():
+            continue
+        target, source, share = overlap.shares(known.any(axis=0))
         # A cell that counted in some months only would bend the seasons of the mean.
-        known = np.isfinite(values)
-        whole = known.all(axis=0)
-        if (in_part := known.any(axis=0) & ~whole).any():
-            shares = overlap.shares(in_part)
-            met = np.diff(shares.indptr) > 0
-            gappy.append((overlap.targets[met], values.T[shares.indices[shares.indptr[:-1][met]]]))
-        weights = overlap.shares(whole).multiply(cell_areas(overlap.window).ravel()).tocsr()
-        earlier = land[overlap.targets]
-        land[overlap.targets] = total = earlier + weights.sum(axis=1)[:, None]
-        sums = means[overlap.targets] * earlier + weights @ values.T
-        means[overlap.targets] = np.divide(sums, total, out=sums, where=total > 0)
-    means[land[:, 0] == 0] = np.nan
-    # A cell with nothing but incomplete land takes one such series, and so is counted among those left out.
-    for targets, series in gappy:
-        bare = land[targets, 0] == 0
-        means[targets[bare]] = series[bare]
+        whole = known.all(axis=0)[source]
+        share *= cell_areas(overlap.window).ravel()[source]
+        weights = csr_array(
+            (share[whole], (target[whole], source[whole])), (targets.size, overlap.window.size)
+        )
+        # Until it gets a mean, a cell holds any incomplete series, and so is counted among those left out.
+        waiting = ~whole & (land[targets[target], 0] == 0)
+        means[targets[target[waiting]]] = values.T[source[waiting]]
+        earlier = land[targets]
+        land[targets] = total = earlier + weights.sum(axis=1)[:, None]
+        sums = np.where(earlier, means[targets], 0) * earlier + weights @ values.T
+        means[targets] = np.divide(sums, total, out=means[targets].astype(float), where=total > 0)
     return means.T.reshape(*leading, *cells.shape)

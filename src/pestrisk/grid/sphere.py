@@ -49,10 +49,15 @@ def transformer(source: Any, target: Any) -> Transformer:
     return Transformer.from_crs(source, target, always_xy=True)
 
 
+def same_system(one: Any, other: Any) -> bool:
+    """Datums differ by far less than a climate cell, so all plain degrees are alike."""
+    return (is_lonlat(one) and is_lonlat(other)) or one == other
+
+
 def convert(x: np.ndarray, y: np.ndarray, source: Any, target: Any) -> tuple[np.ndarray, np.ndarray]:
     """Points in another coordinate system; NaN where it has no place for them."""
-    # Datums differ by far less than a climate cell, and longitudes past 180° must stay there.
-    if (is_lonlat(source) and is_lonlat(target)) or source == target:
+    # Longitudes past 180° must stay there.
+    if same_system(source, target):
         return x, y
     points = np.array(transformer(source, target).transform(x, y))
     points[:, ~np.isfinite(points).all(axis=0)] = np.nan

@@ -1,7 +1,7 @@
 """Lazy arrays that are worked out one window of cells at a time."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Any
 from uuid import uuid4
 
@@ -19,10 +19,10 @@ class _Job:
     function: Callable[[Any, Cells], np.ndarray]
     source: Any
     cells: Cells
-    token: str = field(default_factory=lambda: uuid4().hex)
 
-    def __dask_tokenize__(self) -> str:
-        return self.token
+    def __call__(self, rows: np.ndarray, columns: np.ndarray) -> np.ndarray:
+        window = self.cells.window(slice(rows[0], rows[-1] + 1), slice(columns[0], columns[-1] + 1))
+        return self.function(self.source, window)
 
 
 def by_tile(
@@ -36,12 +36,9 @@ def by_tile(
     """`function(source, window)` for each tile, shaped (*leading, y, x). The graph holds `source` once."""
     rows, columns = (da.arange(size, chunks=tile) for size in cells.shape)
     axes = {f"axis{number}": size for number, size in enumerate(leading)}
-    job = dask.delayed(_Job(function, source, cells), traverse=False)
+    job = dask.delayed(_Job(function, source, cells), name=uuid4().hex, traverse=False)
     meta: np.ndarray = np.empty((0,) * (len(leading) + 2), dtype)
     arguments = job, None, rows, "y", columns, "x"
-    return da.blockwise(_tile, (*axes, "y", "x"), *arguments, new_axes=axes, meta=meta, align_arrays=False)
-
-
-def _tile(job: _Job, rows: np.ndarray, columns: np.ndarray) -> np.ndarray:
-    window = job.cells.window(slice(rows[0], rows[-1] + 1), slice(columns[0], columns[-1] + 1))
-    return job.function(job.source, window)
+    return da.blockwise(
+        _Job.__call__, (*axes, "y", "x"), *arguments, new_axes=axes, meta=meta, align_arrays=False
+    )

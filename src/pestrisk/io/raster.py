@@ -6,12 +6,12 @@ from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import rasterio
 import rioxarray
 import xarray as xr
-from affine import Affine
 from rasterio.enums import ColorInterp
 from rasterio.env import set_gdal_config
 from rasterio.errors import RasterioIOError
@@ -45,19 +45,19 @@ def open_raster(given: str | Path | Source) -> xr.DataArray:
     """One layer by (y, x), lazily, with its scale applied and NaN for no data. Read it with `read_window`.
 
     `FILE#PART#…` chooses in turn a zip's file, a variable, and a band by name or number. The result has
-    `rio.crs` and `rio.transform()`, and the file's tags as `attrs`. Its `encoding` has the `files` read, the
-    stored `dtype`, the innermost file's name as `stem`, and whether it `has_palette`.
+    `rio.crs` and `rio.transform()`, and the file's tags as `attrs`, with `flag_meanings` for a legend or a
+    palette. Its `encoding` has the `files` read and the stored `dtype`.
     """
     source = Source.parse(given)
+    if not source.path.exists():
+        raise InputError(f"{given}: there is no such file. Check the path.")
     source = replace(source, path=source.path.absolute()).unpacked(GDAL_SUFFIXES + NETCDF_SUFFIXES)
     is_netcdf = source.name.lower().endswith(NETCDF_SUFFIXES)
     with warnings.catch_warnings(action="ignore"):
         raster, rest = _netcdf_layer(source) if is_netcdf else _gdal_layer(source)
     if rest.parts:
         raise InputError(f"{given}: has nothing called '{rest.parts[0]}' in that band. Leave it out.")
-    raster.encoding = (
-        {"files": (source.path,)} | raster.encoding | {"source": source, "stem": Path(source.name).stem}
-    )
+    raster.encoding = {"files": (source.path,)} | raster.encoding | {"source": source}
     mark_read(raster.encoding["files"])
     crs, transform = raster.rio.crs, raster.rio.transform()
     west, south, east, north = raster.rio.bounds()
@@ -95,7 +95,7 @@ def reading(source: object) -> Iterator[None]:
 
 def open_gdal(source: Source) -> rasterio.DatasetReader:
     """An open handle, which the caller closes."""
-    _mark_existing(source)
+    mark_read([source.path])
     if "GDAL_CACHEMAX" not in os.environ:
         set_gdal_config("GDAL_CACHEMAX", BLOCK_CACHE_BYTES)
     # Else GDAL writes a file beside each .gz that it reads.
@@ -111,16 +111,16 @@ def open_gdal(source: Source) -> rasterio.DatasetReader:
         ) from error
 
 
-def open_cube(given: Source | Path, *, unpacked: bool = True, group: str | None = None) -> xr.Dataset:
+def open_cube(given: Source | Path, *, unpacked: bool = True) -> xr.Dataset:
     """A NetCDF file or a zarr store, lazily, with its times as numbers."""
     source = Source.parse(given)
-    _mark_existing(source)
+    mark_read([source.path])
     is_zarr = source.path.is_dir()
     try:
         # xarray warns of zarr metadata that are not consolidated, and of doubled fill values.
         with warnings.catch_warnings(action="ignore"):
             return xr.open_dataset(
-                source.path if is_zarr else _netcdf_store(source, group),
+                source.path if is_zarr else _netcdf_store(source),
                 engine="zarr" if is_zarr else "store",
                 cache=False,
                 decode_times=False,
@@ -149,15 +149,9 @@ def plane_of(array: xr.DataArray) -> tuple[str, str] | None:
     return (y[0], x[0]) if y and x else None
 
 
-def _mark_existing(source: Source) -> None:
-    if not source.path.exists():
-        raise InputError(f"{source}: there is no such file. Check the path.")
-    mark_read([source.path])
-
-
-def _netcdf_store(source: Source, group: str | None) -> xr.backends.NetCDF4DataStore:
+def _netcdf_store(source: Source) -> xr.backends.NetCDF4DataStore:
     manager = xr.backends.CachingFileManager(_netcdf_handle, replace(source, path=source.path.absolute()))
-    return xr.backends.NetCDF4DataStore(manager, group, mode="r")
+    return xr.backends.NetCDF4DataStore(manager, mode="r")
 
 
 def _netcdf_handle(source: Source) -> object:
@@ -181,66 +175,52 @@ def _gdal_layer(source: Source) -> tuple[xr.DataArray, Source]:
         # A GIS adds a last band of transparency when it clips.
         has_alpha = file.count > 1 and file.colorinterp[-1] == ColorInterp.alpha
         band, source = _choose_band(source, file.descriptions[: file.count - has_alpha])
-        bands = rioxarray.open_rasterio(
+        bands: Any = rioxarray.open_rasterio(
             address,
             parse_coordinates=file.transform.is_rectilinear,
             cache=False,
             lock=False,
             mask_and_scale=True,
         )
-        assert isinstance(bands, xr.DataArray)
         raster = bands[band]
         raster.attrs = {key.lower(): text for key, text in (file.tags() | file.tags(band + 1)).items()}
-        raster.attrs["units"] = file.units[band] or raster.attrs.get("units") or raster.attrs.get("unit", "")
+        raster.attrs["units"] = file.units[band] or raster.attrs.get("units", "")
         raster.encoding |= {
             "files": tuple(dict.fromkeys(files)),
             "dtype": file.dtypes[band],
             "scale_factor": file.scales[band],
             "add_offset": file.offsets[band],
-            "has_palette": file.colorinterp[band] == ColorInterp.palette,
         }
+        if file.colorinterp[band] == ColorInterp.palette:
+            raster.attrs["flag_meanings"] = "the colours of its palette"
     return raster, source
 
 
 def _netcdf_layer(source: Source) -> tuple[xr.DataArray, Source]:
     """GDAL would take the last two dimensions for y and x, whatever they are called."""
-    whole, layers = source, {name: each for name, each in _variables(source, "/") if plane_of(each)}
-    if not layers:
-        raise InputError(f"{source}: has no variable with axes of x and y. Save the layer as a GeoTIFF.")
+    cube = xr.decode_cf(open_cube(source), decode_times=False, decode_coords="all")
+    names = [str(name) for name in cube if plane_of(cube[name])]
+    # GDAL also finds variables in groups, and converts axes in km.
+    if not names or any(axis.attrs.get("units") == "km" for axis in cube.coords.values()):
+        return _gdal_layer(source)
+    name = names[0]
     # A file's only variable need not be named.
-    name = next(iter(layers))
-    if len(layers) > 1 or source.parts[:1] == (layers[name].name,):
-        name, source = source.choose(list(layers), "variable")
-    raster = layers[name]
+    if len(names) > 1 or name in source.parts:
+        name, source = source.choose(names, "variable")
+    raster = cube[name]
     y, x = plane_of(raster) or ()
     for other in [each for each in raster.dims if each not in (y, x)]:
         step, source = _choose_band(source, _step_names(raster[other]))
         raster = raster.isel({other: step})
     raster = raster.rename({y: "y", x: "x"}).transpose("y", "x")
-    (west, width), (north, height) = (_edge_and_step(raster[axis], source) for axis in "xy")
-    if DEGREES["x"] & axis_marks(layers[name][x]):
+    across, down = (np.diff(raster[axis].values.astype(float)) for axis in "xy")
+    if not all(each.size and np.allclose(each, each.mean(), UNEVENNESS, 0) for each in (across, down)):
+        raise InputError(f"{source}: its x and y are not evenly spaced. Save it as a GeoTIFF.")
+    if DEGREES["x"] & axis_marks(cube[x]):
         raster.rio.write_crs(4326, inplace=True)
-    elif not raster.rio.crs and (x.lower() != "x" or (width == 1 and west in (-0.5, 0.5))):
+    elif not raster.rio.crs and (x.lower() != "x" or (across[0] == 1 and raster.x[0] in (0, 1))):
         raise InputError(f"{source}: does not say where its axes lie. Set its coordinate system in a GIS.")
-    elif raster.x.attrs.get("units") == "km":
-        return _gdal_layer(whole)
-    return raster.rio.write_transform(Affine(width, 0, west, 0, height, north), inplace=True), source
-
-
-def _variables(source: Source, group: str) -> Iterator[tuple[str, xr.DataArray]]:
-    """Those of the group and of all within it, by their paths."""
-    cube = xr.decode_cf(open_cube(source, group=group), decode_times=False, decode_coords="all")
-    yield from ((f"{group}{name}"[1:], each) for name, each in cube.data_vars.items())
-    for inner in _netcdf_store(source, group).ds.groups:
-        yield from _variables(source, f"{group}{inner}/")
-
-
-def _edge_and_step(axis: xr.DataArray, source: Source) -> tuple[float, float]:
-    centres = axis.values.astype(float)
-    step = (centres[-1] - centres[0]) / max(centres.size - 1, 1)
-    if not (step and np.allclose(np.diff(centres), step, UNEVENNESS, 0)):
-        raise InputError(f"{source}: its {axis.name} is not evenly spaced. Save it as a GeoTIFF.")
-    return centres[0] - step / 2, step
+    return raster.rio.write_transform(raster.rio.transform(recalc=True), inplace=True), source
 
 
 def _step_names(axis: xr.DataArray) -> list[str]:
@@ -251,16 +231,15 @@ def _step_names(axis: xr.DataArray) -> list[str]:
         dates = num2date(axis.values, axis.attrs["units"], axis.attrs.get("calendar", "standard"))
         years = [str(date.year) for date in dates]
         return years if len(set(years)) == axis.size else [date.strftime("%Y-%m-%d") for date in dates]
-    if axis.name not in axis.coords:
-        return [""] * axis.size
-    return [text.removesuffix(".0") for text in axis.values.astype(str).tolist()]
+    labels = axis.values.astype(str) if axis.name in axis.coords else [""] * axis.size
+    return [str(label).removesuffix(".0") for label in labels]
 
 
 def _choose_band(source: Source, names: Sequence[str | None]) -> tuple[int, Source]:
     """By its number from 1, or by its name."""
-    numbers = [str(number + 1) for number in range(len(names))]
-    is_number = bool(source.parts) and source.parts[0] in numbers
-    labels = numbers if is_number else [name or number for name, number in zip(names, numbers, strict=True)]
+    labels = [str(number + 1) for number in range(len(names))]
+    if not (source.parts and source.parts[0] in labels):
+        labels = [name or number for name, number in zip(names, labels, strict=True)]
     label, source = source.choose(labels, "band")
     if labels.count(label) > 1:
         raise InputError(f"{source}: has several bands called '{label}'. Give the band's number instead.")

@@ -14,7 +14,6 @@ from pestrisk.io.files_read import mark_read
 from pestrisk.io.source import Source
 
 VECTOR_SUFFIXES = (".shp", ".gpkg", ".geojson", ".json", ".zip", ".kml", ".fgb")
-SHAPEFILE_PARTS = (".shp", ".shx", ".dbf", ".prj", ".cpg")
 MOST_JSON_BYTES = 2 * 10**9
 
 
@@ -34,38 +33,34 @@ def read_vector(given: str | Path | Source) -> Features:
     from pyogrio.errors import DataLayerError, DataSourceError
 
     source = Source.parse(given)
-    path = source.path
-    if not path.is_file():
-        raise InputError(f"{path}: there is no such file. Check the path.")
+    if not source.path.is_file():
+        raise InputError(f"{given}: there is no such file. Check the path.")
     # Publishers put a shapefile's metadata beside it as JSON.
-    source = replace(source, path=path.absolute()).unpacked([".shp"]).unpacked(VECTOR_SUFFIXES)
-    files = [path]
-    if path.suffix.lower() == ".shp":
-        beside = (file for file in path.parent.iterdir() if file.stem == path.stem)
-        files = sorted(file for file in beside if file.suffix.lower() in SHAPEFILE_PARTS)
-    mark_read(files)
+    source = replace(source, path=source.path.absolute()).unpacked([".shp"]).unpacked(VECTOR_SUFFIXES)
+    mark_read(source.files)
+    # GISCO's downloads hold further zips.
+    address = f"/vsizip/{{{source.gdal_path}}}" if source.name.lower().endswith(".zip") else source.gdal_path
     empty = InputError(f"{given}: holds no shapes. Export the layer again with its features.")
     try:
         # GDAL warns of heights, measures and open rings, which do not matter here.
         with warnings.catch_warnings(action="ignore"):
-            if not (layers := [name for name, kind in list_layers(source.gdal_path) if kind]):
+            if not (layers := [name for name, kind in list_layers(address) if kind]):
                 raise empty
             layer, _ = source.choose(layers, "layer")
-            about, _, shapes, columns = raw.read(source.gdal_path, layer=layer, force_2d=True)
+            about, _, shapes, columns = raw.read(address, layer=layer, force_2d=True)
+            shapes = shapely.from_wkb(shapes, on_invalid="fix")
     except (DataSourceError, DataLayerError, UnicodeError) as error:
         raise InputError(
             f"{given}: cannot be read as a vector file ({str(error).partition(';')[0]}). Save it again from "
             "a GIS, in UTF-8. A shapefile needs its .shx, .dbf and .prj files beside it."
         ) from error
-    shapes = shapely.from_wkb(shapes, on_invalid="fix")
     if source.name.lower().endswith("json"):
         # GDAL passes over a faulty feature without a word. A point without a place is left to the caller.
         written = len(re.findall(rb'"geometry"\s*:\s*\{', source.read_bytes(MOST_JSON_BYTES)))
-        read = len(shapes) if about["geometry_type"] == "Point" else shapely.is_geometry(shapes).sum()
-        if read < written:
+        if (read := np.sum(shapely.is_geometry(shapes) | (about["geometry_type"] == "Point"))) < written:
             raise InputError(
-                f"{given}: only {read:,} of its {written:,} shapes are valid GeoJSON. Correct the spelling of "
-                "their types and any coordinate that is no number, or export it again."
+                f"{given}: only {read:,} of its {written:,} shapes are valid GeoJSON. Correct the spelling "
+                "of their types and any coordinate that is no number, or export it again."
             )
     shapes[shapely.is_empty(shapes)] = None
     if shapely.is_missing(shapes).all():
@@ -73,4 +68,4 @@ def read_vector(given: str | Path | Source) -> Features:
     # A GeoPackage names a missing coordinate system "Undefined geographic SRS" or the like.
     crs = None if "undefined" in (about["crs"] or "undefined")[:40].lower() else about["crs"]
     fields = pd.DataFrame(dict(zip(about["fields"], columns, strict=True)), range(len(shapes)))
-    return Features(shapes, fields, crs, tuple(files))
+    return Features(shapes, fields, crs, source.files)

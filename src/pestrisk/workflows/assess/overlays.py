@@ -9,7 +9,6 @@ from pestrisk.areas.region import Region
 from pestrisk.areas.zones import read_zones
 from pestrisk.feedback import InputError, collected_notes
 from pestrisk.grid.cells import Cells
-from pestrisk.io.files_read import mark_read
 from pestrisk.results.cutting import apart
 from pestrisk.settings.schema import Presenting
 from pestrisk.verdict.zoning import TOTALS, Zoning
@@ -56,13 +55,8 @@ def read_overlays(
         if settings.hosts:
             from pestrisk.areas.hosts import read_hosts
 
-            hosts = read_hosts(settings.hosts, settings.host_units)
-    if hosts:
-        from pestrisk.areas.hectares import check_reach
-
-        check_reach(hosts, Cells.of(grid))
+            hosts = read_hosts(settings.hosts, settings.host_units, settings.host_classes, Cells.of(grid))
     files = [file for each in (records, zones, hosts) if each for file in each.files]
-    mark_read(files)
     modelled = own.geometry if own and own != region else None
     zoning = Zoning(region, zones.zones if zones else None, hosts, modelled)
     # A neighbour has the cells along its border, which say nothing of it.
