@@ -11,6 +11,8 @@ from pestrisk.cli import app
 from pestrisk.curves import EQUATIONS
 from pestrisk.models import MODELS, Layer, layers_of
 from pestrisk.results.layers import MEAN_TEMPERATURE, RUN_LAYERS, VARIANTS
+from pestrisk.settings.schema import Scenario, Settings
+from pestrisk.settings.shared import Reading
 from pestrisk.species import catalogue, load_species
 
 PART = re.compile(r"(<!-- generated: (\w+) -->\n).*?(<!-- end -->)", re.DOTALL)
@@ -85,13 +87,32 @@ def commands() -> Iterator[str]:
             seen.add((flag, option.help))
             usage = " ".join(filter(None, [flag, option.metavar]))
             stated = option.default is not None and not option.is_flag and flag != "--out"
-            yield f"- `{usage}`: {option.help}" + f" Default: {option.default}." * stated
+            yield f"- `{usage}`: {option.help}" + (f" Default: {option.default}." if stated else "")
         yield from [f"- As above: {', '.join(shared)}.", ""] if shared else [""]
 
 
+def keys() -> Iterator[str]:
+    rows = ([f"`{each.name}`", each.help] for each in Settings.declared() if not each.flag)
+    return table(["Key without a flag", "Meaning"], rows)
+
+
+def scenario_keys() -> Iterator[str]:
+    own = (each for each in Scenario.declared() if each.name not in Reading.model_fields)
+    return table(["Key of `[[scenarios]]`", "Meaning"], ([f"`{each.name}`", each.help] for each in own))
+
+
+PARTS = {
+    "equations": equations,
+    "catalogue": species,
+    "layers": layers,
+    "commands": commands,
+    "keys": keys,
+    "scenario_keys": scenario_keys,
+}
+
+
 def filled(page: str) -> str:
-    parts = {"equations": equations, "catalogue": species, "layers": layers, "commands": commands}
-    return PART.sub(lambda found: found[1] + "\n".join(parts[found[2]]()).strip() + "\n" + found[3], page)
+    return PART.sub(lambda found: found[1] + "\n".join(PARTS[found[2]]()).strip() + "\n" + found[3], page)
 
 
 if __name__ == "__main__":

@@ -6,7 +6,7 @@ import tomllib
 from pathlib import Path
 
 import pytest
-from generate import PART, filled
+from generate import PART, PARTS, filled
 from typer.main import get_command
 
 import pestrisk
@@ -35,7 +35,7 @@ def test_generated_parts_are_current(page):
 
 def test_every_generated_part_has_a_page():
     parts = [part for text in PAGES.values() for _, part, _ in PART.findall(text)]
-    assert sorted(parts) == ["catalogue", "commands", "equations", "layers"]
+    assert sorted(parts) == sorted(PARTS)
 
 
 def test_the_reference_lists_the_layers_that_depend_on_the_species():

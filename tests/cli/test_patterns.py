@@ -37,7 +37,7 @@ def typed_on_windows(tmp_path, monkeypatch):
 
 def test_a_climates_pattern_arrives_whole_and_home_is_filled_in(typed_on_windows):
     _, settings = typed_on_windows("pestrisk.run", "run", "--climate", "*/a*.csv", "--out", "~/maps")
-    assert settings["climate"] == "*/a*.csv" and settings["out"] == Path.home() / "maps"
+    assert settings["climate"] == str(Path.cwd() / "*/a*.csv") and settings["out"] == Path.home() / "maps"
 
 
 def test_lists_of_files_get_all_that_match(typed_on_windows):

@@ -249,8 +249,9 @@ def test_every_commands_help_has_an_example(command, name):
 
 
 def test_the_command_line_starts_without_the_heavy_libraries():
-    script = "import sys, pestrisk.cli; print({'numpy', 'pandas', 'pydantic', 'numba'} & set(sys.modules))"
-    assert subprocess.check_output([sys.executable, "-c", script], text=True).strip() == "set()"
+    script = "import sys, pestrisk.cli; print(*sys.modules)"
+    imported = subprocess.check_output([sys.executable, "-c", script], text=True).split()
+    assert not {"numpy", "pandas", "xarray", "rasterio", "numba"} & set(imported)
 
 
 def test_a_flag_given_twice_takes_the_last_value_and_says_so(command, tmp_path):

@@ -3,6 +3,7 @@ import pytest
 import pestrisk
 from pestrisk import InputError
 from pestrisk.io.toml import validate
+from pestrisk.settings.loading import load_settings
 from pestrisk.settings.schema import Settings
 
 GRID = {"crs": "EPSG:4326", "bounds": [-11, 30, 41, 73]}
@@ -26,7 +27,7 @@ GRID = {"crs": "EPSG:4326", "bounds": [-11, 30, 41, 73]}
 )
 def test_absurd_settings_are_refused_at_a_stated_limit(content, message):
     with pytest.raises(InputError, match=message):
-        validate(Settings, content, "study.toml")
+        load_settings(None, content)
 
 
 def test_a_grids_cells_count_within_the_region():

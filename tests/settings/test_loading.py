@@ -2,8 +2,9 @@ from pathlib import Path
 
 import pytest
 
-from pestrisk import InputError
+from pestrisk import InputError, load_species
 from pestrisk.settings.loading import load_settings
+from pestrisk.species import species_path
 
 MORTALITY = """treatment,stage,species_stage,cause,marginal
 '+wasps,egg,egg,predation,0.5
@@ -56,3 +57,35 @@ def test_a_files_hints_hold_for_its_own_records_only(table):
     assert (settings.record_crs, settings.record_columns) == ("EPSG:3035", {"easting": 2})
     settings = load_settings(path, {"records": "b.csv", "record_uncertainty": 5})
     assert (settings.record_crs, settings.record_columns, settings.record_uncertainty) == (None, None, 5)
+
+
+def test_only_what_is_given_overrides_the_file(table):
+    path = table('format = 1\nspells = false\nbands = true\nseed = 3\ndaily = "step"')
+    settings = load_settings(path, {"seed": 0})
+    assert (settings.spells, settings.bands, settings.seed, settings.daily) == (False, True, 0, "step")
+
+
+def test_a_file_of_the_old_rule_runs_under_todays_and_says_so(table, caplog):
+    load_settings(table("format = 1\nverdict_rule = 2"), {})
+    assert not caplog.text
+    assert load_settings(table('format = 1\nverdict_rule = 1\nregion = "Malta"'), {}).region == "Malta"
+    assert "today's rule" in caplog.text
+
+
+def test_a_species_may_be_a_dict_alone_or_in_a_list():
+    pest = {
+        "name": "Testia toy",
+        "cold": load_species("EAB").cold,
+        "degree_days": load_species("EAB").degree_days,
+    }
+    assert load_settings(None, {"species": pest}).species.name == "Testia toy"
+    assert list(load_settings(None, {"species": [pest, "EAB"]}).species) == [
+        "testia-toy",
+        "agrilus-planipennis",
+    ]
+
+
+def test_a_species_file_is_not_taken_from_the_working_folder(table, tmp_path, monkeypatch):
+    monkeypatch.chdir(species_path("EAB").parent)
+    with pytest.raises(InputError, match="agrilus"):
+        load_settings(table('format = 1\nspecies = "./agrilus-planipennis.toml"'), {})

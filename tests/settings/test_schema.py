@@ -1,3 +1,5 @@
+from pathlib import Path
+
 import pytest
 
 from pestrisk import InputError
@@ -8,7 +10,7 @@ from pestrisk.settings.schema import Settings
 def test_the_schema_opens_none_of_the_files_that_it_names():
     scenario = {"name": "a", "field_mortality": "absent.csv", "field_treatment": "open"}
     settings = Settings(species="absent.toml", grid="absent.toml", scenarios=[scenario])
-    assert settings.scenarios[0].field_mortality == "absent.csv"
+    assert settings.scenarios[0].field_mortality == str(Path.cwd() / "absent.csv")
 
 
 def test_thresholds_may_lie_at_the_ends_of_their_layers():

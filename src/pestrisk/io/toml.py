@@ -2,25 +2,43 @@
 
 import re
 import tomllib
-from collections.abc import Mapping
+from collections.abc import Collection, Iterable, Mapping
 from pathlib import Path
 from typing import Any, TypeVar
 
 import tomli_w
-from pydantic import BaseModel, ConfigDict, ValidationError
+from pydantic import BaseModel, ConfigDict, ValidationError, model_validator
 
-from pestrisk.feedback import InputError, listed, note, suggest
-from pestrisk.io.text import read_text
-from pestrisk.io.toml_repairs import repaired, without_strings
+from pestrisk.feedback import InputError, suggest
+from pestrisk.io.source import Source
+from pestrisk.io.text import decode
 
 FORMAT = 1
+UNKNOWN = "unknown key"
 MOST_TOML_BYTES, DEEPEST_NESTING = 50_000_000, 20
+# Text and comments, whose brackets do not count.
+STRINGS = re.compile(
+    r'''"""(?:\\.|[^\\])*?"{3,5}|'{3}.*?'{3,5}|"(?:\\[^\n]|[^"\\\n])*"|'[^'\n]*'|#[^\n]*''', re.DOTALL
+)
 
 
 class Schema(BaseModel):
     """A table of a TOML file. A misspelt key must never fall back to a default."""
 
     model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _keys_are_known(cls, given: Any) -> Any:
+        if isinstance(given, Mapping):
+            require_known(given, cls.model_fields)
+        return given
+
+
+def require_known(keys: Iterable[str], known: Collection[str]) -> None:
+    for key in keys:
+        if key not in known:
+            raise InputError(f"{UNKNOWN} '{key}'. {suggest(str(key), known)}")
 
 
 S = TypeVar("S", bound=BaseModel)
@@ -41,32 +59,24 @@ def read_toml(path: Path) -> dict[str, Any]:
 
 
 def _parsed(path: Path) -> dict[str, Any]:
-    if path.is_file() and (size := path.stat().st_size) > MOST_TOML_BYTES:
-        raise InputError(
-            f"{path}: holds {size / 1e6:,.0f} MB, and a TOML file may hold {MOST_TOML_BYTES / 1e6:.0f} MB. "
-            "Check that it is the right file."
-        )
-    text, mended = repaired(read_text(path))
+    text = decode(Source(path).read_bytes(MOST_TOML_BYTES), Source(path))
     _require_shallow(path, text)
     try:
-        content = tomllib.loads(text)
+        return tomllib.loads(text)
     except ValueError as error:
         line = re.search(r"at line (\d+)", str(error))
         shown = text.split("\n")[int(line[1]) - 1].strip() if line else ""
         raise InputError(
             f"{path}: is not valid TOML: {error}{f', in {shown[:100]!r}' if shown else ''}. Text needs "
-            "straight quotes, numbers a decimal point, and Windows paths 'single quotes'."
+            "straight quotes, numbers a decimal point and a plain minus, true and false small letters, and "
+            "Windows paths 'single quotes'. Remove any lines of ```."
         ) from error
-    if mended:
-        kinds = listed([f"{kind} (line {first})" for kind, first in mended.items()])
-        note(f"{path.name}: read in spite of {kinds}, which TOML does not allow.")
-    return content
 
 
 def _require_shallow(path: Path, text: str) -> None:
     """The parser, and all that comes after it, would run out of stack or of time."""
-    depth = 0
-    for number, line in enumerate(without_strings(text).split("\n"), 1):
+    depth, bare = 0, STRINGS.sub(lambda found: "s" + "\n" * found[0].count("\n"), text)
+    for number, line in enumerate(bare.split("\n"), 1):
         for mark in re.findall(r"[\[\]{}]|\.[\w\s.-]+", line):
             depth += (mark in "[{") - (mark in "]}")
             if depth + mark.count(".") > DEEPEST_NESTING:
@@ -88,11 +98,11 @@ def validate(
             content, context=source.absolute().parent if isinstance(source, Path) else None
         )
     except ValidationError as error:
-        # A misspelt key also shows as a missing one; the misspelling is the cause.
-        problem = min(error.errors(), key=lambda each: each["type"] != "extra_forbidden")
+        # Of the faults that a misspelt key brings, the misspelling is the cause.
+        problem = max(error.errors(), key=lambda each: UNKNOWN in each["msg"])
         if flags and problem["loc"]:
             source, problem["loc"] = flags[str(problem["loc"][0])], ()
-        raise InputError(f"{source}: {_describe(problem, schema)}") from error
+        raise InputError(f"{source}: {_describe(problem)}") from error
 
 
 def toml_text(content: Mapping[str, Any]) -> str:
@@ -100,12 +110,9 @@ def toml_text(content: Mapping[str, Any]) -> str:
     return tomli_w.dumps({"format": FORMAT, **content})
 
 
-def _describe(problem: Mapping[str, Any], schema: type[BaseModel]) -> str:
+def _describe(problem: Mapping[str, Any]) -> str:
     place = "".join(f"[{part + 1}]" if isinstance(part, int) else f".{part}" for part in problem["loc"])
     place = place.lstrip(".")
-    if problem["type"] == "extra_forbidden":
-        *table, key = problem["loc"]
-        return f"unknown key '{place}'. {suggest(str(key), _keys(schema, tuple(table)))}"
     if problem["type"] == "missing":
         return f"the key '{place}' is missing. Add it."
     if problem["type"] == "too_long":
@@ -116,16 +123,3 @@ def _describe(problem: Mapping[str, Any], schema: type[BaseModel]) -> str:
     else:
         cause = f"{problem['msg'].replace('Input should', 'should')}, not {problem['input']!r:.60}."
     return f"{place}: {cause}" if place else cause
-
-
-def _keys(schema: type[BaseModel], place: tuple[int | str, ...]) -> list[str]:
-    for part in place:
-        if isinstance(part, str) and part in schema.model_fields:
-            schema = _table_in(schema.model_fields[part].annotation) or schema
-    return list(schema.model_fields)
-
-
-def _table_in(annotation: Any) -> type[BaseModel] | None:
-    if isinstance(annotation, type) and not hasattr(annotation, "__args__"):
-        return annotation if issubclass(annotation, BaseModel) else None
-    return next(filter(None, map(_table_in, getattr(annotation, "__args__", ()))), None)

@@ -18,10 +18,9 @@ from typing import Annotated, Any, NamedTuple, TypeVar, get_type_hints
 
 from pydantic import BeforeValidator, ConfigDict, Field, ValidationInfo
 
-from pestrisk.feedback import InputError, suggest
 from pestrisk.io.files_read import recording_reads
 from pestrisk.io.source import Source
-from pestrisk.io.toml import Schema, validate
+from pestrisk.io.toml import Schema, require_known, validate
 from pestrisk.io.wildcards import only_match
 
 Result = TypeVar("Result")
@@ -115,8 +114,7 @@ def spread(
 
     @wraps(function)
     def call(*arguments: Any, **keywords: Any) -> Result:
-        for key in keywords.keys() - parameters.keys():
-            raise InputError(f"{function.__name__}: unknown key '{key}'. {suggest(key, parameters)}")
+        require_known(keywords, parameters)
         passed = {key: value for key, value in keywords.items() if key in plain}
         for name, group in groups.items():
             own = {key: keywords[key] for key in group.model_fields if keywords.get(key) is not None}

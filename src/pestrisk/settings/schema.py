@@ -201,7 +201,7 @@ class Modelling(Seeded, Warming):
     )
 
     @model_validator(mode="after")
-    def _is_affordable(self) -> Self:
+    def _scenarios_can_run(self) -> Self:
         if (count := len(self.warming or ()) + len(self.scenarios)) > MOST_SCENARIOS:
             raise ValueError(
                 f"there are {count:,} warmings and scenarios, and a run may have {MOST_SCENARIOS:,}. "
@@ -212,10 +212,6 @@ class Modelling(Seeded, Warming):
                 f"{self.draws:,} draws in each scenario make {runs:,} runs of the models, and the limit is "
                 f"{MOST_DRAWN_RUNS:,}. Give fewer draws or scenarios."
             )
-        return self
-
-    @model_validator(mode="after")
-    def _names_differ(self) -> Self:
         names = [name.casefold() for name in self.folders()]
         if twice := next((name for name in names if names.count(name) > 1), None):
             raise ValueError(f"two scenarios are called '{twice}'. Rename or remove one.")

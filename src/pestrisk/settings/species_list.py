@@ -5,7 +5,7 @@ from collections.abc import Collection, Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from pestrisk.feedback import InputError, note
+from pestrisk.feedback import InputError, remark
 from pestrisk.io.lists import split_at_commas
 from pestrisk.io.toml import validate
 from pestrisk.settings.schema import folder_name, looks_like_path
@@ -39,7 +39,7 @@ def listed_species(given: Any, folder: Path, taken: Collection[str]) -> dict[str
             species = load_species(source)
             name = _id(source, species)
             if name in found and found[name].species == species:
-                note(f"The species '{name}' is listed twice, and is run once.")
+                remark(f"The species '{name}' is listed twice, and is run once.")
                 found[name] = Listed(species, found[name].by_name or not whole)
             else:
                 found[_free(name, [*found, *taken])] = Listed(species, not whole)

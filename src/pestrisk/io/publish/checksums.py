@@ -4,8 +4,6 @@ import hashlib
 from pathlib import Path
 from xml.etree import ElementTree
 
-from pestrisk.io.files_read import unrecorded
-
 AUXILIARY = ".aux.xml"
 # File managers leave these in the folders that they show.
 THUMBNAILS = (".DS_Store", "Thumbs.db")
@@ -17,7 +15,7 @@ def checksum(path: Path) -> str:
         inside = (each for each in sorted(path.iterdir()) if not is_cache(each))
         listing = "".join(f"{each.name} {checksum(each)}\n" for each in inside)
         return hashlib.sha256(listing.encode(errors="replace")).hexdigest()
-    with unrecorded(), path.open("rb") as file:
+    with path.open("rb") as file:
         return hashlib.file_digest(file, "sha256").hexdigest()
 
 
@@ -44,8 +42,7 @@ def _beyond_statistics(path: Path) -> list[tuple] | None:
         return [(element.tag, sorted(element.items()), element.text)]
 
     try:
-        with unrecorded():
-            root = ElementTree.parse(path).getroot()
+        root = ElementTree.parse(path).getroot()
     except (OSError, ElementTree.ParseError):
         return None
     return facts(root) if root.tag == "PAMDataset" else None

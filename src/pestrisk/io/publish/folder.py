@@ -15,7 +15,7 @@ from filelock import FileLock, Timeout
 
 from pestrisk.feedback import InputError
 from pestrisk.io.files_read import recording_reads
-from pestrisk.io.publish.manifest import ALWAYS_WRITTEN, MANIFEST, command_behind, read_manifest
+from pestrisk.io.publish.manifest import ALWAYS_WRITTEN, MANIFEST, read_manifest
 from pestrisk.io.publish.publishing import NO_ROOM, Destination, naming_failures, remove_if_empty
 from pestrisk.io.publish.single_file import output_file
 
@@ -27,30 +27,26 @@ LOCK = ".pestrisk-lock"
 
 
 @contextmanager
-def output_folder(
-    out: Path, *, overwrite: bool, resumable: bool = False, command: str | None = None
-) -> Iterator[Path]:
+def output_folder(out: Path, *, overwrite: bool, command: str, resumable: bool = False) -> Iterator[Path]:
     """Yield a hidden folder to write in, and move its files to `out` if the block ends well.
 
-    A `command` that names itself is refused at once if a file is in the way of those that it always writes.
+    The `command` is refused at once if a file is in the way of those that it always writes.
     With `resumable`, the hidden folder outlasts a failure and is yielded again as it was left.
     """
     work = out / (UNFINISHED if resumable else SCRATCH)
-    with recording_reads(overwrite), naming_failures(out), _locked(out):
-        if command:
-            require_vacant(out, command, ALWAYS_WRITTEN[command])
+    with recording_reads(), naming_failures(out), _locked(out):
+        require_vacant(out, command, ALWAYS_WRITTEN[command])
         if not overwrite and read_manifest(out / MANIFEST, out):
             raise InputError(f"{out}: already holds results. Choose another --out, or add --overwrite.")
         if not resumable:
             shutil.rmtree(work, ignore_errors=True)
         work.mkdir(exist_ok=True)
-        whole = False
         try:
             yield work
             refusal = _publish(work, out, command)
-            whole = True
+            resumable = False  # nothing is left to resume
         finally:
-            if whole or not resumable:
+            if not resumable:
                 shutil.rmtree(work, ignore_errors=True)
             remove_if_empty(work)
         if refusal:
@@ -67,17 +63,17 @@ def require_vacant(out: Path, command: str, names: Iterable[str]) -> None:
         raise InputError(f"{obstacle} Choose another --out, or move what is in the way.")
 
 
-def _publish(work: Path, out: Path, command: str | None) -> str | None:
+def _publish(work: Path, out: Path, command: str) -> str | None:
     """Results that find a file in their way get a folder of their own, and the refusal is returned."""
     names = [path.relative_to(work).as_posix() for path in _products(work)]
-    place = destination(out, command or command_behind(names))
+    place = destination(out, command)
     if not (obstacle := place.obstacle(names)):
         place.publish(work, names)
         return None
-    spares = (out / f"{place.command}-{number}" for number in count(1))
+    spares = (out / f"{command}-{number}" for number in count(1))
     spare = next(each for each in spares if not os.path.lexists(each))
     spare.mkdir()
-    Destination(spare, place.command, {}).publish(work, names)
+    Destination(spare, command, {}).publish(work, names)
     return f"{obstacle} The new results are in {spare} instead. Use those, or choose another --out."
 
 

@@ -1,15 +1,14 @@
 """The record of what pestrisk wrote, which alone allows it to replace or remove a file."""
 
 import json
-from collections.abc import Collection, Mapping
+from collections.abc import Mapping
 from pathlib import Path, PurePath
 from typing import NamedTuple
 
 from pestrisk.io.publish.checksums import lasting_checksum
-from pestrisk.io.publish.first_release import is_untouched
 
 MANIFEST = ".pestrisk-files"
-# The results that each command writes whatever it is asked. The first that fits names a set of results.
+# The results that each command writes whatever it is asked.
 ALWAYS_WRITTEN = {
     "calibrate": ("species.toml", "report.html", "map.png", "cells.csv", "held_out.csv", "rejected.csv"),
     "fit": ("species.toml", "report.html"),
@@ -30,26 +29,18 @@ class Written(NamedTuple):
         return path.exists() and not path.is_symlink() and lasting_checksum(path) == self.sha256
 
 
-def command_behind(names: Collection[str]) -> str:
-    return next(command for command, always in ALWAYS_WRITTEN.items() if set(always) <= set(names))
-
-
 def read_manifest(path: Path, folder: Path) -> dict[str, Written]:
-    """The results that are still in `folder`, by name. A damaged manifest vouches for none."""
+    """The results that are still in `folder`, by name. A list without checksums vouches for none."""
     try:
-        content = json.loads(path.read_text(encoding="utf-8"))
+        listed = json.loads(path.read_text(encoding="utf-8")).items()
         # An edited list must not lead out of the folder.
-        names = [name for name in content if _leads_down(PurePath(name)) and (folder / name).exists()]
-        if isinstance(content, dict):
-            return {name: Written(**content[name]) for name in names}
-    except (FileNotFoundError, NotADirectoryError, ValueError, TypeError):
+        return {
+            name: Written(**each)
+            for name, each in listed
+            if _leads_down(PurePath(name)) and (folder / name).exists()
+        }
+    except (FileNotFoundError, NotADirectoryError, ValueError, TypeError, AttributeError):
         return {}
-    # The first release listed only the names.
-    command, listed_at = command_behind(content), path.stat().st_mtime
-    untouched = {name for name in names if is_untouched(folder / name, listed_at)}
-    return {
-        name: Written(command, lasting_checksum(folder / name) if name in untouched else "") for name in names
-    }
 
 
 def write_manifest(results: Mapping[str, Written], path: Path) -> None:

@@ -17,7 +17,7 @@ from pestrisk.io.publish.manifest import MANIFEST, Written, write_manifest
 
 FINISHING_FILES = ("report.html", "run.toml")
 NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
-READ, FOREIGN = "is read by this command", "was not written by pestrisk"
+READ, FOREIGN = "is read by this command", "was not written by pestrisk, or has lost its checksum"
 
 
 @dataclass(frozen=True)
@@ -80,7 +80,7 @@ class Destination:
         if listed is None or not (path.exists() and path.samefile(self.folder / listed)):
             return None if is_cache(path) else FOREIGN
         if not self.earlier[listed].describes(path):
-            return f"has been changed{' or added to' * path.is_dir()} since pestrisk wrote it"
+            return "has been changed since pestrisk wrote it"
         return None
 
 

@@ -53,7 +53,7 @@ def assess(file: Path | None, given: dict, out: Path, computing: Computing, over
         several = settings.species if isinstance(settings.species, dict) else None
         climates = open_area(settings, settings.all_scenarios(), dataset)
         overlays = read_overlays(settings, climates.region, climates.datasets[0])
-        mark_read([*climates.files, *filter(None, [file])])
+        mark_read(climates.files)
         settings = _with_inputs(settings, provenance([*climates.files, *overlays.files], workers, dataset))
         runs = {ALONE: _planned(settings, climates, overlays, out, top)} if several is None else {}
         if several:

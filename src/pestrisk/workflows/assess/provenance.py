@@ -11,7 +11,7 @@ import xarray as xr
 from dask.base import tokenize
 
 from pestrisk.climate.source import DATASET
-from pestrisk.feedback import InputError, note
+from pestrisk.feedback import note
 from pestrisk.io.publish.checksums import checksum
 from pestrisk.settings.schema import Provenance
 
@@ -22,7 +22,7 @@ PACKAGE = Path(__file__).parents[2]
 def provenance(files: Iterable[Path], workers: int, dataset: xr.Dataset | None = None) -> Provenance:
     paths = sorted({Path(file).absolute() for file in files})
     with ThreadPoolExecutor(workers) as pool:
-        checksums = dict(zip(map(_name, paths), pool.map(_checksum, paths), strict=True))
+        checksums = dict(zip(map(_name, paths), pool.map(checksum, paths), strict=True))
     if dataset is not None:
         checksums[DATASET] = hashlib.sha256(tokenize(dataset).encode()).hexdigest()
     versions = {name: version(name) for name in ("pestrisk", *LIBRARIES)}
@@ -45,10 +45,3 @@ def note_changes(before: Provenance, now: Provenance) -> None:
 
 def _name(path: Path) -> str:
     return path.relative_to(PACKAGE.parent).as_posix() if path.is_relative_to(PACKAGE) else str(path)
-
-
-def _checksum(path: Path) -> str:
-    try:
-        return checksum(path)
-    except OSError as error:
-        raise InputError(f"{path}: cannot be read ({error.strerror}). Check the path.") from error

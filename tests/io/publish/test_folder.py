@@ -1,15 +1,16 @@
 import errno
 import json
-import os
 from pathlib import Path
 
 import pytest
 from limited_disk import contents
 
 from pestrisk import InputError
-from pestrisk.io.files_read import mark_read, sparing_inputs
+from pestrisk.io.files_read import mark_read, recording_reads
+from pestrisk.io.publish.checksums import checksum
 from pestrisk.io.publish.folder import output_folder
 from pestrisk.io.publish.manifest import MANIFEST
+from pestrisk.io.text import read_text
 
 STATISTICS = (
     '<PAMRasterBand band="1"><Histograms><HistItem><HistMin>0</HistMin></HistItem></Histograms>'
@@ -30,26 +31,8 @@ def visible(folder):
     return {name: text.decode() for name, text in contents(folder).items() if MANIFEST not in name}
 
 
-def as_the_first_release_did(out, *names):
-    """Results of an hour ago, with a plain list of their names."""
-    write(out, *names, text="old")
-    listed = {name.partition(".zarr")[0] + ".zarr" * (".zarr" in name) for name in names}
-    (out / MANIFEST).write_text(json.dumps(sorted(listed)))
-    then = (out / MANIFEST).stat().st_mtime - 3600
-    for path in out.rglob("*"):
-        os.utime(path, (then, then))
-
-
-@pytest.fixture(params=["now", "by the first release"])
-def earlier(request, tmp_path):
-    """Write earlier results."""
-    if request.param == "now":
-        return lambda *names: write(tmp_path, "summary.csv", *names, text="old")
-    return lambda *names: as_the_first_release_did(tmp_path, "summary.csv", *names)
-
-
-def test_overwriting_removes_the_old_results_and_keeps_the_users_files(tmp_path, earlier):
-    earlier("a/x.tif", "b/x.tif", "results.zarr/x/0.0")
+def test_overwriting_removes_the_old_results_and_keeps_the_users_files(tmp_path):
+    write(tmp_path, "summary.csv", "a/x.tif", "b/x.tif", "results.zarr/x/0.0", text="old")
     (tmp_path / "a" / "mine.txt").write_text("mine")
     (tmp_path / "results.zarr" / ".DS_Store").write_text("a file manager's")
     with pytest.raises(InputError, match="--overwrite"):
@@ -69,7 +52,7 @@ def test_a_users_file_stays_and_a_late_refusal_keeps_the_new_results(tmp_path, m
     assert visible(tmp_path) == {mine: "mine", "run-1/a.csv": "new", "run-1/maps/c.png": "new"}
 
 
-def test_a_command_that_names_itself_is_refused_before_its_work(tmp_path):
+def test_a_command_is_refused_before_its_work(tmp_path):
     (tmp_path / "summary.csv").write_text("mine")
     with pytest.raises(InputError, match=r"summary\.csv: was not written.*Choose another --out"):
         write(tmp_path, reading=pytest.fail)
@@ -80,10 +63,8 @@ def test_a_command_that_names_itself_is_refused_before_its_work(tmp_path):
     ("edited", "result"),
     [("a.toml",) * 2, *((f"r.zarr/{name}", "r.zarr/0") for name in ("0", "1", "my.txt"))],
 )
-def test_a_result_that_the_user_has_changed_is_neither_replaced_nor_removed(
-    tmp_path, earlier, caplog, edited, result
-):
-    earlier(result)
+def test_a_result_that_the_user_has_changed_is_neither_replaced_nor_removed(tmp_path, caplog, edited, result):
+    write(tmp_path, "summary.csv", result, text="old")
     (tmp_path / edited).write_text("own")
     with pytest.raises(InputError, match="has been changed"):
         write(tmp_path, "summary.csv", result)
@@ -92,9 +73,17 @@ def test_a_result_that_the_user_has_changed_is_neither_replaced_nor_removed(
     assert visible(tmp_path)[edited] == "own" and "It stays, as it has been changed" in caplog.text
 
 
-@pytest.mark.parametrize("fit", [lambda *given: write(*given, command=None), as_the_first_release_did])
-def test_another_commands_results_stay_its_own(tmp_path, fit):
-    fit(tmp_path, "species.toml", "report.html", "tables/a.csv")
+def test_results_that_are_listed_without_checksums_are_refused_and_not_replaced(tmp_path):
+    write(tmp_path, "summary.csv", "a/x.tif", text="old")
+    (tmp_path / MANIFEST).write_text(json.dumps(["summary.csv", "a/x.tif"]))
+    before = contents(tmp_path)
+    with pytest.raises(InputError, match=r"lost its checksum.*Choose another --out"):
+        write(tmp_path, "summary.csv")
+    assert contents(tmp_path) == before
+
+
+def test_another_commands_results_stay_its_own(tmp_path):
+    write(tmp_path, "species.toml", "report.html", "tables/a.csv", command="fit")
     fitted = visible(tmp_path)
     write(tmp_path, "summary.csv", text="map")
     assert visible(tmp_path) == fitted | {"summary.csv": "map"}
@@ -105,7 +94,10 @@ def test_another_commands_results_stay_its_own(tmp_path, fit):
 
 
 def test_an_unfinished_run_outlasts_another_command(tmp_path):
-    with pytest.raises(KeyboardInterrupt), output_folder(tmp_path, overwrite=False, resumable=True) as work:
+    with (
+        pytest.raises(KeyboardInterrupt),
+        output_folder(tmp_path, overwrite=False, command="run", resumable=True) as work,
+    ):
         (work / "tile").write_text("done")
         raise KeyboardInterrupt
     write(tmp_path, "sites.csv", command="site")
@@ -120,10 +112,10 @@ def test_a_result_that_is_read_stays_however_it_is_reached(tmp_path, monkeypatch
     if way.endswith("_to"):
         getattr(link, way)(out / "a" / "x.prj")
     reading = {
-        "relative": Path("../a/x.prj").read_bytes,
+        "relative": lambda: read_text(Path("../a/x.prj")),
         "by a library": lambda: mark_read([out / "a" / "x.prj"]),
         "as a sidecar": lambda: mark_read([out / "a" / "x.asc"]),
-    }.get(way, link.read_text)
+    }.get(way, lambda: read_text(link))
     with pytest.raises(InputError, match="is read by this command"):
         write(out, "a/x.prj", reading=reading)
     write(out, "b.csv", reading=reading)
@@ -131,16 +123,12 @@ def test_a_result_that_is_read_stays_however_it_is_reached(tmp_path, monkeypatch
 
 
 def test_reading_counts_from_the_start_of_a_command_and_not_before(tmp_path):
-    @sparing_inputs
-    def command(*, overwrite):
-        (tmp_path / "summary.csv").read_text()
-        write(tmp_path, "summary.csv", text="third", overwrite=overwrite)
-
     write(tmp_path, "summary.csv")
-    assert (tmp_path / "summary.csv").read_text() == "new"
+    assert read_text(tmp_path / "summary.csv") == "new"
     write(tmp_path, "summary.csv", text="second")
-    with pytest.raises(InputError, match="is read by this command"):
-        command(overwrite=True)
+    with recording_reads(), pytest.raises(InputError, match="is read by this command"):
+        read_text(tmp_path / "summary.csv")
+        write(tmp_path, "summary.csv", text="third")
     assert visible(tmp_path) == {"summary.csv": "second"}
 
 
@@ -158,7 +146,7 @@ def test_a_result_is_known_under_another_letter_case(tmp_path):
     if not (tmp_path / "warm").exists():
         (tmp_path / "warm").symlink_to("Warm")
     with pytest.raises(InputError, match="is read by this command"):
-        write(tmp_path, "warm/x.tif", reading=(tmp_path / "Warm/x.tif").read_text)
+        write(tmp_path, "warm/x.tif", reading=lambda: read_text(tmp_path / "Warm/x.tif"))
     write(tmp_path, "warm/x.tif")
     assert (tmp_path / "Warm/x.tif").read_text() == "new"
 
@@ -183,7 +171,10 @@ def test_statistics_added_to_a_results_projection_are_no_edit(tmp_path):
 def test_a_failure_leaves_the_old_results_or_nothing(tmp_path):
     write(tmp_path / "old", "x.csv")
     for name in ("old", "new"):
-        with pytest.raises(ZeroDivisionError), output_folder(tmp_path / name, overwrite=True) as work:
+        with (
+            pytest.raises(ZeroDivisionError),
+            output_folder(tmp_path / name, overwrite=True, command="run") as work,
+        ):
             (work / "x.csv").write_text("half")
             raise ZeroDivisionError
     assert (tmp_path / "old" / "x.csv").read_text() == "new" and not (tmp_path / "new").exists()
@@ -212,14 +203,26 @@ def test_a_failure_at_any_move_puts_everything_back(tmp_path, monkeypatch, faili
 
 
 def test_two_runs_cannot_share_a_folder(tmp_path):
-    with output_folder(tmp_path, overwrite=True), pytest.raises(InputError, match="another pestrisk"):
+    with (
+        output_folder(tmp_path, overwrite=True, command="run"),
+        pytest.raises(InputError, match="another pestrisk"),
+    ):
         write(tmp_path, "x.csv")
 
 
-@pytest.mark.parametrize("listed", ['["../mine.txt", "summary.csv"]', '["", ".", "summary.csv"]', "[1]", "{"])
+@pytest.mark.parametrize("listed", ["../mine.txt", "", "."])
 def test_an_edited_list_of_results_removes_nothing_else(tmp_path, listed):
     (tmp_path / "mine.txt").write_text("mine")
     write(tmp_path / "out", "x.csv")
-    (tmp_path / "out" / MANIFEST).write_text(listed)
+    entry = {"command": "run", "sha256": checksum(tmp_path / "mine.txt")}
+    (tmp_path / "out" / MANIFEST).write_text(json.dumps({listed: entry}))
     write(tmp_path / "out", "y.csv")
     assert set(visible(tmp_path)) == {"mine.txt", "out/x.csv", "out/y.csv"}
+
+
+@pytest.mark.parametrize("text", ["[1]", "{", '{"x.csv": 1}', "3"])
+def test_a_damaged_list_of_results_vouches_for_none(tmp_path, text):
+    write(tmp_path, "x.csv")
+    (tmp_path / MANIFEST).write_text(text)
+    write(tmp_path, "y.csv")
+    assert set(visible(tmp_path)) == {"x.csv", "y.csv"}
