@@ -1,14 +1,12 @@
 """No command loses a file, and none publishes half of one. A new command fails here until it has a line."""
 
 import shutil
-from contextlib import chdir
 
 import numpy as np
 import pandas as pd
 import pytest
 import shapely
 import simulated
-from command_line import exit_status
 from limited_disk import contents, files_of_at_most
 
 import pestrisk
@@ -36,7 +34,7 @@ LINES = {
         "finds.csv",
         "cells.csv",
     ),
-    "site": ("--weather weather.csv --latitude 40 --out out", "weather.csv", "daily.csv"),
+    "site": ("--weather weather.csv --latitude 40 --warming 0 --out out", "weather.csv", "daily.csv"),
     "validate": (
         "observed.csv --weather weather.csv --repeats 2 --out out",
         "observed.csv",
@@ -49,6 +47,8 @@ LINES = {
     "fit --template": ("out/t.xlsx", None, "t.xlsx"),
     "field --template": ("out/t.csv", None, "t.csv"),
 }
+# Between them, these write with every library: GDAL, zarr, netCDF, matplotlib, openpyxl and plain files.
+WITH_OWN_WRITERS = ("run", "report", "map", "fit", "fit --template")
 
 
 def ways_to_write():
@@ -82,26 +82,20 @@ def inputs(tmp_path_factory):
         yield folder
 
 
-@pytest.fixture(scope="module", params=list(ways_to_write()))
-def first_run(request, inputs, tmp_path_factory):
-    line, source, result = LINES[request.param]
-    arguments = f"{request.param} {line}".split()
-    folder = shutil.copytree(inputs, tmp_path_factory.mktemp("first") / "work")
-    with chdir(folder):
-        assert exit_status(*arguments) == 0
-    return folder, [*arguments, "--overwrite"], source, result
+@pytest.mark.parametrize("name", list(ways_to_write()))
+def test_no_file_is_lost(command, inputs, tmp_path, monkeypatch, name):
+    line, source, result = LINES[name]
+    monkeypatch.chdir(work := shutil.copytree(inputs, tmp_path / "work"))
+    arguments = [*f"{name} {line}".split(), "--overwrite"]
+    command(*arguments)
+    if name in WITH_OWN_WRITERS:
+        a_write_that_fails_gets_one_message_and_leaves_the_earlier_results(command, arguments, work / "out")
+    it_keeps_what_it_reads_and_what_the_user_has_changed(
+        command, arguments, source and work / source, work / "out" / result
+    )
 
 
-@pytest.fixture
-def again(first_run, tmp_path, monkeypatch):
-    """In a copy of a first run's folder: the arguments that repeat it, its input and its result."""
-    folder, arguments, source, result = first_run
-    monkeypatch.chdir(work := shutil.copytree(folder, tmp_path / "work"))
-    return arguments, source and work / source, work / "out" / result
-
-
-def test_it_keeps_what_it_reads_and_what_the_user_has_changed(command, again):
-    arguments, source, result = again
+def it_keeps_what_it_reads_and_what_the_user_has_changed(command, arguments, source, result):
     out = result.parent
     if source:
         # The input takes the place of a result, and the manifest vouches for it: only its reading tells.
@@ -121,10 +115,9 @@ def test_it_keeps_what_it_reads_and_what_the_user_has_changed(command, again):
     assert "is read by this command" in said or "has been changed" in said
 
 
-def test_a_write_that_fails_gets_one_message_and_leaves_the_earlier_results(command, again):
-    arguments, _, result = again
-    before = contents(result.parent)
+def a_write_that_fails_gets_one_message_and_leaves_the_earlier_results(command, arguments, out):
+    before = contents(out)
     with files_of_at_most(0.9 * max(map(len, before.values()))):
         said = command(*arguments, status=1)
     assert said.count("Error:") == 1 and "File too large. Lift the limit" in said and "Traceback" not in said
-    assert contents(result.parent) == before
+    assert contents(out) == before

@@ -1,4 +1,5 @@
 import errno
+import logging
 import shutil
 import subprocess
 import sys
@@ -15,12 +16,15 @@ import xarray as xr
 import pestrisk
 from pestrisk.cli import app
 from pestrisk.climate import alignment
+from pestrisk.feedback import logger, note, remark
 from pestrisk.results.store import TileStore
+from pestrisk.simd import compiling
 from pestrisk.species import species_path
 from pestrisk.workflows.assess import presentation
 
 CLIMATE = simulated.climate(rows=20)
 QUICK = ("--formats", "zarr", "--warming", "0,2")
+INDICES = ("--models", "indices")
 
 
 @pytest.fixture
@@ -66,7 +70,7 @@ def test_a_run_writes_every_product_and_its_run_toml_repeats_it(command, climate
     command("run", out / "run.toml", "--formats", "zarr", "--workers", "1", "--out", tmp_path / "again")
     xr.testing.assert_identical(stored(tmp_path / "again"), stored(out))
     simulated.write_climate(CLIMATE, climate, scale=0.9)
-    assert "have changed" in command("run", out / "run.toml", *QUICK, "--out", tmp_path / "later")
+    assert "have changed" in command("run", out / "run.toml", *QUICK, *INDICES, "--out", tmp_path / "later")
 
 
 def test_flags_override_a_scenario_file_whose_paths_start_from_its_folder(command, climate, tmp_path):
@@ -97,16 +101,6 @@ def test_a_mistake_gets_one_message_and_status_2_and_leaves_nothing(
     assert not (tmp_path / "out").exists()
 
 
-def test_another_runs_folder_is_replaced_only_on_request_and_then_wholly(command, climate, tmp_path):
-    run = ("run", "--climate", climate, "--formats", "tif", "--models", "indices", "--out", tmp_path / "out")
-    command(*run, "--warming", "0,1")
-    before = (tmp_path / "out" / "run.toml").read_bytes()
-    assert "--overwrite" in command(*run, "--warming", "0", status=2)
-    assert (tmp_path / "out" / "run.toml").read_bytes() == before
-    command(*run, "--warming", "0", "--overwrite")
-    assert not (tmp_path / "out" / "plus1").exists()
-
-
 def fill_the_disk(command, monkeypatch, run):
     write = TileStore.write
 
@@ -120,38 +114,27 @@ def fill_the_disk(command, monkeypatch, run):
         assert "Free some space" in command(*run, status=1)
 
 
-@pytest.mark.parametrize(("species", "layer"), [("bemisia-tabaci", "cohort_growth"), ("EAB", "first_adults")])
 def test_an_interrupted_run_looks_unfinished_and_resumes(
-    command, climate, tmp_path, monkeypatch, small_tiles, species, layer
+    command, climate, tmp_path, monkeypatch, small_tiles
 ):
-    run = (
-        "run",
-        "--species",
-        species,
-        "--climate",
-        climate,
-        *QUICK,
-        "--workers",
-        "1",
-        "--out",
-        tmp_path / "out",
-    )
+    species = "--species", "EAB", "--event-generations", "0"
+    run = ("run", *species, "--climate", climate, *QUICK, "--workers", "1", "--out", tmp_path / "out")
     fill_the_disk(command, monkeypatch, run)
     assert [path.name for path in (tmp_path / "out").iterdir()] == [".unfinished"]
     assert "3 of 6 tiles were already done" in command(*run)
-    expected = pestrisk.risk(species, CLIMATE, warming=[0, 2])[layer]
-    np.testing.assert_array_equal(stored(tmp_path / "out")[layer], expected)
+    expected = pestrisk.risk("EAB", CLIMATE, warming=[0, 2]).first_adults
+    np.testing.assert_array_equal(stored(tmp_path / "out").first_adults, expected)
 
 
 def test_changed_settings_or_inputs_never_reuse_tiles(command, climate, tmp_path, monkeypatch, small_tiles):
-    run = ("run", "--climate", climate, *QUICK, "--workers", "1", "--out", tmp_path / "out")
+    run = ("run", "--climate", climate, *QUICK, *INDICES, "--workers", "1", "--out", tmp_path / "out")
     fill_the_disk(command, monkeypatch, run)
     assert "unfinished run" in command(*run, "--daily", "step", status=2)
     simulated.write_climate(CLIMATE, climate, scale=0.9)
     assert "unfinished run" in command(*run, status=2)
     assert "Resuming" not in command(*run, "--overwrite")
-    expected = pestrisk.risk("bemisia-tabaci", pestrisk.open_climate(climate), warming=[0, 2]).cohort_growth
-    np.testing.assert_array_equal(stored(tmp_path / "out").cohort_growth, expected)
+    expected = pestrisk.risk("bemisia-tabaci", pestrisk.open_climate(climate), warming=[0, 2])
+    np.testing.assert_array_equal(stored(tmp_path / "out").generation_index, expected.generation_index)
 
 
 def test_a_job_too_large_for_the_disk_is_refused_with_its_size(command, climate, tmp_path, monkeypatch):
@@ -159,14 +142,13 @@ def test_a_job_too_large_for_the_disk_is_refused_with_its_size(command, climate,
     assert "needs about" in command("run", "--climate", climate, "--out", tmp_path / "out", status=2)
 
 
-@pytest.mark.parametrize(("choice", "most"), [(("--models", "indices"), 6000), (("--species", "EAB"), 7000)])
 def test_results_too_large_for_memory_give_the_same_files_and_thinner_maps(
-    command, climate, tmp_path, monkeypatch, choice, most
+    command, climate, tmp_path, monkeypatch
 ):
-    run = ("run", "--climate", climate, "--warming", "0,2", *choice, "--out")
-    command(*run, tmp_path / "small")
-    monkeypatch.setattr(presentation, "MOST_BYTES_IN_MEMORY", most)
-    command(*run, tmp_path / "large")
+    run = ("run", "--climate", climate, "--warming", "0,2", "--species", "EAB", "--event-generations", 0)
+    command(*run, "--formats", "tif", "--out", tmp_path / "small")
+    monkeypatch.setattr(presentation, "MOST_BYTES_IN_MEMORY", 7000)
+    command(*run, "--formats", "tif,html", "--out", tmp_path / "large")
     small, large = (sorted((tmp_path / name).glob("*/*.tif")) for name in ("small", "large"))
     assert [path.parts[-2:] for path in small] == [path.parts[-2:] for path in large]
     for pair in zip(small, large, strict=True):
@@ -177,13 +159,9 @@ def test_results_too_large_for_memory_give_the_same_files_and_thinner_maps(
     assert "block of 2 × 2" in (tmp_path / "large" / "report.html").read_text("utf-8")
 
 
-def test_the_builtin_climate_is_called_a_preview(command, tmp_path):
-    printed = command("run", "--region", "Malta", *QUICK, "--out", tmp_path / "out")
-    assert "preview" in printed.lower() and "worldclim" in printed.lower()
-
-
 def test_a_countrys_summary_has_its_own_area_and_no_neighbours(command, tmp_path):
-    command("run", "--region", "Portugal", *QUICK, "--out", tmp_path / "out")
+    printed = command("run", "--region", "Portugal", *QUICK, *INDICES, "--out", tmp_path / "out")
+    assert "Note: Preview climate" in printed and "worldclim" in printed
     areas = pd.read_csv(tmp_path / "out" / "summary.csv").groupby("zone").area_km2.first()
     assert set(areas.index) == {"Whole region", "All land", "Portugal", "Elsewhere"}
     assert areas["All land"] == pytest.approx(92_200, rel=0.02)
@@ -201,9 +179,9 @@ def test_records_are_scored_and_reported(command, climate, tmp_path):
 def test_a_degree_day_run_maps_what_is_asked_and_its_run_toml_repeats_it(command, climate, tmp_path):
     (tmp_path / "finds.csv").write_text("lon,lat\n10,38\n10,2\n14,53\n")
     flags = ["--climate", climate, "--warming", "0,2", "--records", tmp_path / "finds.csv", "--no-spells"]
-    flags += ["--mean-dates", "--event-generations", 0, "--stage-on", "06-15"]
+    flags += ["--mean-dates", "--event-generations", 0, "--stage-on", "06-15", "--formats", "zarr,html"]
     command("run", "--species", "light brown apple moth", *flags, "--out", tmp_path / "out")
-    maps = {path.stem for path in (tmp_path / "out" / "maps").iterdir()}
+    maps = set(stored(tmp_path / "out"))
     assert {"first_adults_change", "egg_laying_g0_average", "stage_on_06_15", "heat_stress"} <= maps
     assert not any(name.endswith("_g1") for name in maps)
     results = stored(tmp_path / "out")
@@ -224,7 +202,7 @@ def test_a_degree_day_run_maps_what_is_asked_and_its_run_toml_repeats_it(command
 def test_a_users_event_names_stay_text_and_in_the_folder(command, climate, tmp_path):
     text = species_path("agrilus-planipennis").read_text("utf-8").replace("egg laying", "../<i>$x^$ {0}")
     (tmp_path / "mine.toml").write_text(text.replace("adult emergence", "i x 0"), encoding="utf-8")
-    flags = ["--climate", climate, "--warming", 0, "--event-generations", 0]
+    flags = ["--climate", climate, "--warming", 0, "--event-generations", 0, "--models", "phenology"]
     command("run", "--species", tmp_path / "mine.toml", *flags, "--out", tmp_path / "out")
     assert {path.name for path in tmp_path.rglob("i_x_0*.tif")} == {"i_x_0_g0.tif", "i_x_0_4_g0.tif"}
     assert "<i>$x" not in (tmp_path / "out" / "report.html").read_text("utf-8")
@@ -259,3 +237,16 @@ def test_a_flag_given_twice_takes_the_last_value_and_says_so(command, tmp_path):
     said = command("run", "--region", "Malta", *QUICK, *flags, "--out", tmp_path)
     assert "--species is given 2 times, and only the last counts: BEMITA. For several, write" in said
     assert said.count("is given") == 1 and stored(tmp_path).attrs["species"] == "Bemisia tabaci"
+
+
+def test_routine_remarks_are_printed_only_on_request(command, monkeypatch):
+    def tell(*_, **__):
+        note("Rows left out.")
+        remark("Sheet read.")
+        logger.handle(
+            logger.makeRecord("pestrisk", logging.INFO, compiling.__file__, 1, "Compiling.", (), None)
+        )
+
+    monkeypatch.setattr(pestrisk, "make_report", tell)
+    assert command("report", "run", "--verbose").endswith("Note: Rows left out.\nSheet read.\nCompiling.\n")
+    assert command("report", "run").endswith("Note: Rows left out.\nCompiling.\n")

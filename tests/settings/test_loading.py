@@ -75,6 +75,7 @@ def test_a_file_of_the_old_rule_runs_under_todays_and_says_so(table, caplog):
 def test_a_species_may_be_a_dict_alone_or_in_a_list():
     pest = {
         "name": "Testia toy",
+        "source": "Simulated",
         "cold": load_species("EAB").cold,
         "degree_days": load_species("EAB").degree_days,
     }

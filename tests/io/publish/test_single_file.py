@@ -5,6 +5,7 @@ import pytest
 from limited_disk import contents
 
 from pestrisk import InputError
+from pestrisk.io import moving
 from pestrisk.io.publish.folder import output_file
 from pestrisk.io.publish.single_file import MANIFESTS
 
@@ -51,6 +52,7 @@ def test_a_table_and_its_picture_appear_together_or_not_at_all(tmp_path, monkeyp
     write_both("old")
     before = contents(tmp_path)
     monkeypatch.setattr(Path, "replace", move)
+    monkeypatch.setattr(moving, "PAUSES", ())
     with pytest.raises(PermissionError):
         write_both("new")
     assert contents(tmp_path) == before and before["t.png"] == b"old"
