@@ -76,10 +76,10 @@ def test_a_finger_scrolls_past_the_map_taps_a_cell_and_drags_once_zoomed(written
         <button id="zoom-in">+</button><button id="zoom-out">−</button></div><canvas id="map"></canvas>
         <div id="reading"></div><div id="legend"></div><p id="meaning" style="height: 200vh"></p></div>
         <script type="application/json" id="map-data">{{ data | tojson }}</script>
-        <script>{% include "assessment/report/explorer.js" %}</script>"""
+        <script>{% include "assess/report/explorer.js" %}</script>"""
     results = simulated_results(warming=[0], models=["indices"])
     data = explorer_data(results, pd.DataFrame(columns=range(3), dtype=float).to_numpy())
-    path = written(content, '{% include "assessment/report/explorer.css" %}', data=data)
+    path = written(content, '{% include "assess/report/explorer.css" %}', data=data)
     with chromium() as browser, offline_page(browser, **PHONE) as page:
         page.goto(path.as_uri())
         touches = page.context.new_cdp_session(page)

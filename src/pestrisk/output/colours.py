@@ -9,7 +9,7 @@ import xarray as xr
 
 from pestrisk.models import Layer
 from pestrisk.output.date_colours import date_change_scale, date_scale
-from pestrisk.output.swatches import ABSENT, Scale, Swatch, blend, even_edges, ramp_of, reach_of, tick_text
+from pestrisk.output.scales import ABSENT, Scale, Swatch, blend, even_edges, ramp_of, reach_of, tick_text
 from pestrisk.results.layers import base_of, describe
 from pestrisk.results.windows import overview
 
@@ -75,12 +75,6 @@ def _skewed_span(highest: float) -> tuple[float, float]:
     return (highest / 100, highest) if 0 < highest < 10 else (1, max(highest, 5))
 
 
-def share_scale() -> Scale:
-    """For a zone's share, in %. None at all is set apart from a little."""
-    edges = np.array([0, 1, 10, 25, 50, 75, 90, 100])
-    return _scale([Swatch(0, ABSENT, "none")], edges, _warm(len(edges) - 1))
-
-
 def _stress_scale(layer: Layer) -> Scale:
     """Pale up to the limit, and dark beyond it."""
     edges = [float(f"{edge:.3g}") for edge in np.linspace(0, layer.lethal[0], 6)[:5]]
@@ -137,3 +131,7 @@ def _skewed_edges(lowest: float, highest: float, most: int) -> np.ndarray:
 
 def _warm(count: int) -> list[str]:
     return ramp_of("inferno", 0.94, 0.2, count)
+
+
+# For a zone's share, in %. None at all is set apart from a little.
+SHARE_SCALE = _scale([Swatch(0, ABSENT, "none")], np.array([0, 1, 10, 25, 50, 75, 90, 100]), _warm(7))

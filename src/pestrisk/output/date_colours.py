@@ -9,7 +9,7 @@ from pestrisk.climate.dates import DAYS, day_text, into_season, out_of_season
 from pestrisk.climate.time_steps import MONTH_DAYS
 from pestrisk.grid.cells import is_southern
 from pestrisk.models import Layer
-from pestrisk.output.swatches import ABSENT, Scale, Swatch, blend, even_edges, ramp_of, reach_of, tick_text
+from pestrisk.output.scales import ABSENT, Scale, Swatch, blend, even_edges, ramp_of, reach_of, tick_text
 from pestrisk.results.windows import overview, overview_step, thinned
 
 # On maps, in place of a date where there is no winter to start from.

@@ -15,8 +15,8 @@ import shapely
 from pestrisk.areas.zones import Zone
 from pestrisk.grid.sphere import LONLAT, polygons
 from pestrisk.io.moving import move
+from pestrisk.output.scales import ABSENT, NO_DATA, ramp_of
 from pestrisk.output.staging import require_room
-from pestrisk.output.swatches import ABSENT, NO_DATA, ramp_of
 
 STYLES, GEOMETRY = "layer_styles", "geom"
 # The format, SQLite and QGIS keep these beginnings for their own tables.

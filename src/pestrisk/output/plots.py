@@ -6,8 +6,9 @@ from typing import BinaryIO
 import numpy as np
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
+from matplotlib.text import Text
 
-from pestrisk.output.fonts import fit_fonts, quiet_fonts
+from pestrisk.output.fonts import FAMILIES, drawing
 
 # Okabe and Ito's colours, which stay distinct under colour blindness.
 COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000")
@@ -48,8 +49,10 @@ def plain(text: object) -> str:
 
 def save(figure: Figure, target: Path | BinaryIO) -> None:
     """Write the figure as a PNG, and leave it laid out so."""
-    fit_fonts(figure)
-    with quiet_fonts():
+    with drawing():
+        for text in figure.findobj(Text):
+            if not text.get_text().isascii():
+                text.set_fontfamily(FAMILIES)
         if engine := figure.get_layout_engine():
             # With an engine, saving would lay the figure out twice and draw it twice.
             FigureCanvasAgg(figure)

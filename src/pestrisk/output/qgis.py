@@ -2,7 +2,7 @@
 
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
-from pestrisk.output.swatches import Scale
+from pestrisk.output.scales import Scale
 
 
 def style_text(scale: Scale) -> str:

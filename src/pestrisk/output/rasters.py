@@ -12,8 +12,8 @@ from rasterio.enums import Resampling
 from pestrisk.models import Layer
 from pestrisk.output.colours import scale_of
 from pestrisk.output.qgis import style_text
+from pestrisk.output.scales import Scale
 from pestrisk.output.staging import BLOCK, staged_raster
-from pestrisk.output.swatches import Scale
 from pestrisk.output.threads import for_each
 from pestrisk.results.layers import describe
 

@@ -1,5 +1,6 @@
 import re
 import shutil
+from dataclasses import replace
 from itertools import combinations
 from pathlib import Path
 from xml.etree import ElementTree
@@ -8,21 +9,19 @@ import numpy as np
 import pytest
 import shapely
 from fields import simulated_results
-from matplotlib import rc_context
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.colors import to_hex
 from PIL import Image
-from typer import Typer
-from typer.testing import CliRunner
 
 from pestrisk.areas.region import parse_region
-from pestrisk.cli.map import map as map_command
 from pestrisk.feedback import InputError
 from pestrisk.output.colours import scale_of
-from pestrisk.output.maps.print_figure import SETTINGS, draw_figure
-from pestrisk.output.swatches import ABSENT, NO_DATA
+from pestrisk.output.fonts import drawing
+from pestrisk.output.maps.figure import draw_figure
+from pestrisk.output.maps.layout import Layout
+from pestrisk.output.scales import ABSENT, NO_DATA
 from pestrisk.workflows.assess.presentation import ZoneShares
-from pestrisk.workflows.assess.print_map import _composed, print_map
+from pestrisk.workflows.assess.print_map import compose_map, print_map
 
 RESULTS = simulated_results().assign_attrs(period="1970–2000", preview="Simulated, not for decisions.")
 WORLD = simulated_results((-180, -60, 180, 80), 2, warming=range(7))
@@ -35,19 +34,20 @@ WORLD.attrs["species_layers"] = {
 
 @pytest.fixture(autouse=True)
 def as_for_print():
-    with rc_context(SETTINGS):
+    with drawing():
         yield
 
 
 def drawn(results, layer, *, scenario=None, region=None, title=None, zones=None, width=16):
-    picture, wording = _composed(results, layer, scenario, region and parse_region(region), title, zones)
-    figure = draw_figure(picture, wording, width / 2.54, 100)
+    picture = compose_map(results, layer, scenario, region and parse_region(region), zones)
+    layout = Layout(replace(picture, title=title), 72 * (width / 2.54), in_print=True)
+    figure = draw_figure(picture, layout, width / 2.54, 100)
     FigureCanvasAgg(figure).draw()
     return figure, picture
 
 
 def colour_at(figure, picture, lon, lat):
-    x, y = figure.axes[0].transData.transform(picture.view.project(lon, lat)).astype(int)
+    x, y = figure.axes[0].transData.transform(picture.basemap.view.project(lon, lat)).astype(int)
     return to_hex(np.asarray(figure.canvas.buffer_rgba())[::-1][y, x] / 255)
 
 
@@ -101,7 +101,7 @@ def test_a_small_region_gets_its_own_scale_if_the_runs_shows_nothing(caplog):
 
 def test_only_specks_of_land_are_left_off_the_view(caplog):
     def aspect(country):
-        return _composed(WORLD, "extrapolation", None, parse_region(country), None, None)[0].view.aspect
+        return compose_map(WORLD, "extrapolation", None, parse_region(country), None).basemap.view.aspect
 
     assert aspect("Spain") > 1 and not caplog.text
     assert aspect("Chile") < 0.35 and "far islands of Chile" in caplog.text
@@ -119,8 +119,8 @@ def test_zones_take_the_chosen_scenarios_shares():
 
 def test_scenarios_go_by_name_or_label_in_the_order_given():
     labels = WORLD.label.values
-    picture, _ = _composed(WORLD, "cohort_growth_change", f"plus3, {labels[1].lower()}", None, None, None)
-    assert picture.titles == [labels[3], labels[1]]
+    picture = compose_map(WORLD, "cohort_growth_change", f"plus3, {labels[1].lower()}", None, None)
+    assert picture.panel_titles == [labels[3], labels[1]]
     changes = (WORLD.cohort_growth[3] - WORLD.cohort_growth[0]).values
     np.testing.assert_array_equal(picture.classes[0], picture.scale.classify(changes))
 
@@ -136,7 +136,7 @@ def test_scenarios_go_by_name_or_label_in_the_order_given():
         ({"out": "a.jpg"}, "End it with .png"),
         ({"width": 160}, "as in 160mm"),
         ({"width": "wide"}, "not a width"),
-        ({"dpi": 0}, "from 72 to 1200"),
+        ({"dpi": 0}, "dpi: .* 72"),
         ({"width": 100, "dpi": 1200}, "Lower --dpi or --width"),
         ({"results": "."}, "holds no results.zarr"),
     ],
@@ -148,17 +148,20 @@ def test_a_mistake_is_named_and_leaves_no_file(settings, message, tmp_path, monk
     assert not list(tmp_path.iterdir())
 
 
-def test_the_command_draws_a_run_of_the_first_release_and_replaces_only_when_told(tmp_path):
+def test_the_command_draws_a_run_of_the_first_release_and_replaces_only_when_told(tmp_path, command):
     shutil.unpack_archive(Path(__file__).parents[2] / "formats/1/results.zarr.zip", tmp_path / "run")
-    (app := Typer()).command()(map_command)
     out = tmp_path / "figure.svg"
-
-    def command(folder, *flags):
-        return CliRunner().invoke(app, [str(tmp_path / folder), "range_change", "--out", str(out), *flags])
-
-    assert command("run").exit_code == 0
-    assert "already exists" in str(command("run").exception)
-    assert (
-        command("run/results.zarr", "--overwrite", "--scenario", "enemies", "--title", "Again").exit_code == 0
+    what = "range_change", "--out", out, "--dpi", "72", "--width", "80mm"
+    command("map", tmp_path / "run", *what)
+    assert "already exists" in command("map", tmp_path / "run", *what, status=2)
+    command(
+        "map",
+        tmp_path / "run/results.zarr",
+        *what,
+        "--overwrite",
+        "--scenario",
+        "enemies",
+        "--title",
+        "Again",
     )
     assert ">Again<" in out.read_text("utf-8")

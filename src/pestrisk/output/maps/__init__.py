@@ -1,20 +1,120 @@
-"""Maps for a report: each layer's scenarios side by side, on one scale."""
+"""Maps: a layer's scenarios side by side, on one scale.
 
-from collections.abc import Mapping
+A `Map` says what is shown and its `Layout` where. `figure` draws them with matplotlib, and `png` pastes them.
+"""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
 import xarray as xr
 from matplotlib.figure import Figure
+from shapely import Geometry
 
-from pestrisk.output.maps.atlas import Atlas
-from pestrisk.output.maps.contents import checked, mappable, with_layer
+from pestrisk.models import Layer
+from pestrisk.output.colours import SHARE_SCALE, scale_of
+from pestrisk.output.fonts import drawing
+from pestrisk.output.maps.basemap import Basemap, shared_basemap
+from pestrisk.output.maps.contents import checked, mappable, panel_titles, setting_of, with_layer
+from pestrisk.output.maps.layout import Layout, Map
+from pestrisk.output.maps.png import DPI, QUICK, TIGHT, WIDTH, drawn_parts, png_of
+from pestrisk.output.maps.view import frame_of
+from pestrisk.output.scales import Scale
 from pestrisk.output.threads import for_each
+from pestrisk.results.layers import describe
+from pestrisk.results.windows import in_blocks, overview_step, read
+from pestrisk.verdict.change import compare
 from pestrisk.verdict.scores import RecordCheck
+
+SUITABLE_SHARE = Layer(
+    "Suitable share of each zone",
+    "% of the zone's area with data",
+    "How much of each zone has a climate in which the pest can establish",
+)
+
+
+class Maps:
+    """The maps of some results, which share a basemap. Those of a large grid are thinned."""
+
+    def __init__(self, results: xr.Dataset, records: RecordCheck | None = None) -> None:
+        self.results = in_blocks(results, overview_step(results))
+        self.points = (
+            records.points[["lon", "lat", "present"]].to_numpy(float) if records else np.empty((0, 3))
+        )
+        self.basemap = shared_basemap(frame_of(self.results), self.points.tobytes())
+
+    def of_layer(self, name: str) -> Map:
+        """With a panel for each scenario in which the layer has data."""
+        results = with_layer(self.results, name)
+        map = layer_map(results, name, scale_of(results, name), self.basemap)
+        return with_panels(map, [index for index, panel in enumerate(map.classes) if panel.any()] or [0])
+
+    def png(self, name: str, *, for_page: bool = False) -> bytes:
+        """One that is `for_page` is compressed harder."""
+        return png_of(self.of_layer(name), TIGHT if for_page else QUICK)
+
+    def zones_png(self, shapes: Sequence[Geometry], shares: np.ndarray) -> bytes:
+        """Zones in longitude and latitude, coloured by `shares` as in `zone_map`."""
+        basemap = shared_basemap(self.basemap.view.frame._replace(block=1), zones=tuple(shapes))
+        return png_of(zone_map(self.results, shares, basemap))
+
+    def prewarm(self) -> None:
+        """Draw the lines and texts that the PNGs will need. The results need have no values yet."""
+        cell = compare(xr.ones_like(self.results.isel(y=[0], x=[0])).compute())
+        for name in mappable(cell):
+            map = layer_map(cell, name, scale_of(cell, name), self.basemap)
+            drawn_parts(with_panels(map, np.flatnonzero(map.classes).tolist() or [0]))
+
+
+def layer_map(results: xr.Dataset, name: str, scale: Scale, basemap: Basemap) -> Map:
+    values = read(results[name])
+    classes = scale.classify(values).reshape(-1, *values.shape[-2:])
+    layer, titles = describe(name, results.attrs), panel_titles(results[name])
+    return Map(basemap, layer, scale, titles, classes, *_captions(results))
+
+
+def zone_map(results: xr.Dataset, shares: np.ndarray, basemap: Basemap) -> Map:
+    """`shares` are from 0 to 1 or NaN, by (scenario, zone). The least above 0 is not "none"."""
+    classes = SHARE_SCALE.classify(100 * shares)
+    return Map(basemap, SUITABLE_SHARE, SHARE_SCALE, panel_titles(results), classes, *_captions(results))
+
+
+def _captions(results: xr.Dataset) -> tuple[str, str, str]:
+    return str(results.attrs.get("species", "")), setting_of(results), str(results.attrs.get("preview", ""))
+
+
+def with_panels(map: Map, panels: list[int]) -> Map:
+    return replace(map, panel_titles=[map.panel_titles[at] for at in panels], classes=map.classes[panels])
 
 
 def draw_map(results: xr.Dataset, layer: str, *, records: RecordCheck | None = None) -> Figure:
-    """The map of one layer, with a cartopy axes for each scenario in which it has data."""
-    return Atlas(with_layer(checked(results), layer), records).figure(layer)
+    """The map of one layer, to show in a notebook or to go on drawing in.
+
+    Parameters
+    ----------
+    results : xarray.Dataset
+        What `risk` returns or `results.zarr` holds, whole or sliced.
+    layer : str
+        A layer's name, such as "establishment_status". Those of change are made if the results lack them.
+    records : RecordCheck, optional
+        Finds and absences to mark.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        About 23 cm wide, with a cartopy axes for each scenario in which the layer has data.
+
+    Examples
+    --------
+    >>> results = pestrisk.risk(pestrisk.open_climate("builtin", region="Spain"), "bemisia-tabaci")
+    >>> pestrisk.draw_map(results, "range_change").savefig("spain.png")
+    """
+    from pestrisk.output.maps.figure import draw_figure
+
+    map = Maps(checked(results), records).of_layer(layer)
+    with drawing():
+        return draw_figure(map, Layout(map, WIDTH), WIDTH / 72, DPI)
 
 
 def write_maps(
@@ -23,16 +123,13 @@ def write_maps(
     *,
     records: RecordCheck | None = None,
     workers: int = 1,
-    drawn: Mapping[str, bytes] | None = None,
+    drawn: Mapping[str, bytes] = {},
 ) -> None:
-    """Write `folder`/LAYER.png for every layer but those by year. Some may be `drawn` already."""
+    """Write `folder`/LAYER.png for every layer but those by year, and for those that are `drawn` already."""
     folder.mkdir(parents=True, exist_ok=True)
-    atlas = Atlas(results, records)
+    maps = Maps(results, records)
 
     def write(name: str) -> None:
-        if drawn and name in drawn:
-            (folder / f"{name}.png").write_bytes(drawn[name])
-        else:
-            atlas.write_png(name, folder / f"{name}.png")
+        (folder / f"{name}.png").write_bytes(drawn.get(name) or maps.png(name))
 
-    for_each(write, mappable(results), workers)
+    for_each(write, {*mappable(results), *drawn}, workers)

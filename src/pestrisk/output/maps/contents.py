@@ -71,8 +71,7 @@ def with_layer(results: xr.Dataset, name: str) -> xr.Dataset:
     if not isinstance(name, str):
         raise InputError(f"Give the layer's name, not a {type(name).__name__}. {choices}")
     if name not in names:
-        near = nearest(name, names) if name not in results else None
-        raise InputError(f"{_cause(results, name)} " + f"Did you mean '{near}'? " * bool(near) + choices)
+        raise InputError(f"{_cause(results, name, names)} {choices}")
     return _without_idle_dates(results, name)
 
 
@@ -97,7 +96,7 @@ def _without_idle_dates(results: xr.Dataset, name: str) -> xr.Dataset:
     return shown
 
 
-def _cause(results: xr.Dataset, name: str) -> str:
+def _cause(results: xr.Dataset, name: str, names: list[str]) -> str:
     if name in results.data_vars:
         if "year" in results[name].dims:
             return f"The layer '{name}' has years. Choose one with .sel(year=…), or take another layer."
@@ -106,7 +105,8 @@ def _cause(results: xr.Dataset, name: str) -> str:
         return f"'{name}' is a scenario, not a layer."
     if name.endswith("_change") and results.sizes.get("scenario", 1) < 2:
         return f"The layer '{name}' needs two scenarios, and these results have one."
-    return f"The layer '{name}' is not in the results."
+    near = nearest(name, names)
+    return f"The layer '{name}' is not in the results." + (f" Did you mean '{near}'?" if near else "")
 
 
 def scenario_labels(data: xr.Dataset | xr.DataArray) -> dict[str, str]:
@@ -121,9 +121,9 @@ def panel_titles(data: xr.Dataset | xr.DataArray) -> list[str]:
     return list(map(str, np.atleast_1d(data.coords.get("label", data.coords.get("scenario", "")))))
 
 
-def climate_caption(results: xr.Dataset) -> tuple[str, str]:
-    """The climate's title, and the words to add for its period if the title does not hold it."""
-    climate, period = (str(results.attrs.get(key) or "") for key in ("climate", "period"))
-    if period.replace("–", "-") in climate.replace("–", "-").replace("_", "-"):
-        return climate, ""
-    return climate, f", {period}" if climate else period
+def setting_of(results: xr.Dataset) -> str:
+    """The area, the climate's title, and its period if the title does not hold it."""
+    region, climate, period = (str(results.attrs.get(key) or "") for key in ("region", "climate", "period"))
+    if period.replace("–", "-") not in climate.replace("–", "-").replace("_", "-"):
+        climate = f"{climate}, {period}" if climate else period
+    return " · ".join(filter(None, (region, climate)))

@@ -3,8 +3,8 @@
 They are projected here in one call, as cartopy would take seconds to cut them one by one.
 """
 
-from collections.abc import Iterable
 from functools import cache, lru_cache
+from typing import NamedTuple
 
 import numpy as np
 import shapely
@@ -27,76 +27,79 @@ def outlines(view: View) -> tuple[np.ndarray, np.ndarray]:
 @cache
 def outline_points() -> tuple[np.ndarray, np.ndarray]:
     """The coasts and the land borders in longitude and latitude."""
-    return as_points(coastlines()), as_points(land_borders())
+    return _as_points(coastlines()), _as_points(land_borders())
 
 
+@lru_cache(maxsize=2)
 def fine_outlines(view: View) -> np.ndarray:
     """Coasts and borders together, at the scale of the countries' outlines, for a close-up."""
     parts = polygons([country.geometry for country in countries()])
-    _, south, _, north = shapely.bounds(parts).T
-    return outline_of(
-        view, parts[(south < view.centre[1] + view.radius) & (north > view.centre[1] - view.radius)]
-    )
+    west, south, east, north = shapely.bounds(parts).T
+    (lon, lat), radius = view.centre, view.radius
+    # The point of each part's box that lies nearest, near enough.
+    lon = np.clip(lon + 360 * np.rint(((west + east) / 2 - lon) / 360), west, east)
+    return outline_of(view, parts[view.degrees_from_centre(lon, np.clip(lat, south, north)) < 1.5 * radius])
 
 
 def outline_of(view: View, shapes: shapely.Geometry | np.ndarray) -> np.ndarray:
     """The edges of shapes in longitude and latitude, but for those made by cutting them at 180°."""
-    points = as_points(shapely.segmentize(shapely.get_rings(polygons(shapes)), 1))
+    points = edges(shapely.segmentize(shapes, 1))
     on_cut = np.abs(points[:, 0]) == 180
     return _visible(view, np.insert(points, np.flatnonzero(on_cut[:-1] & on_cut[1:]) + 1, np.nan, axis=0))
 
 
-def within_view(view: View, points: np.ndarray) -> np.ndarray:
-    """Without the stretches that lie off the map, which a PDF or SVG would hold unseen."""
-    left, right, bottom, top = view.extent
-    low, high = np.minimum(points[:-1], points[1:]), np.maximum(points[:-1], points[1:])
-    seen = np.flatnonzero(((low <= (right, top)) & (high >= (left, bottom))).all(axis=1))
-    kept = np.union1d(seen, seen + 1)
-    return np.insert(points[kept], np.flatnonzero(~np.isin(kept[:-1], seen)) + 1, np.nan, axis=0)
+def edges(shapes: shapely.Geometry | np.ndarray) -> np.ndarray:
+    return _as_points(shapely.get_rings(polygons(shapes)))
 
 
-def as_points(lines: shapely.Geometry | np.ndarray) -> np.ndarray:
+def _as_points(lines: shapely.Geometry | np.ndarray) -> np.ndarray:
     points, line = shapely.get_coordinates(shapely.get_parts(lines), return_index=True)
     return np.insert(points, np.flatnonzero(np.diff(line)) + 1, np.nan, axis=0)
 
 
-@lru_cache(maxsize=2)
-def graticule(view: View) -> tuple[np.ndarray, list[tuple[float, float, str]]]:
-    """Meridians and parallels, and (x, y, text) where they leave by the lower and the left edge."""
+class Graticule(NamedTuple):
+    """The marks are where a line leaves the map, as a share of that edge, with their texts."""
+
+    lines: np.ndarray
+    meridian_marks: list[tuple[float, str]]  # on the lower edge, from the left
+    parallel_marks: list[tuple[float, str]]  # on the left edge, from the top
+
+
+def graticule(view: View) -> Graticule:
     middle_lon, middle_lat = view.centre
-    if view.worldwide:
-        lon, lat = np.linspace(middle_lon - 179.999, middle_lon + 179.999, 181), np.linspace(-90, 90, 181)
-        meridians, parallels = [lon[0], *range(-180, 180, 30), lon[-1]], range(-90, 91, 30)
-        lines = [*_meridians(view, meridians, lat), *_parallels(view, parallels, lon)]
-        return _joined(lines), []
     south, north = max(middle_lat - view.radius, -90), min(middle_lat + view.radius, 90)
-    half = min(180, view.radius / max(np.cos(np.radians(max(-south, north))), 1e-9))
+    half = min(179.999, view.radius / max(np.cos(np.radians(max(-south, north))), 1e-9))
     lon, lat = np.linspace(middle_lon - half, middle_lon + half, 720), np.linspace(south, north, 360)
-    left, right, bottom, top = view.extent
-    lon_values = _round_values(lon, view.reach / np.cos(np.radians(min(abs(middle_lat), 80))))
-    lat_values = _round_values(lat, view.reach)
-    meridians_xy, parallels_xy = _meridians(view, lon_values, lat), _parallels(view, lat_values, lon)
-    labels = []
-    for value, line in zip(lon_values, meridians_xy, strict=True):
-        if left < (x := _crossing(line[:, 1], bottom, line[:, 0])) < right:
-            labels.append((x, bottom, _degrees((value + 180) % 360 - 180, "EW")))
-    for value, line in zip(lat_values, parallels_xy, strict=True):
-        if bottom < (y := _crossing(line[:, 0], left, line[:, 1])) < top:
-            labels.append((left, y, _degrees(value, "NS")))
-    return _joined([*meridians_xy, *parallels_xy]), labels
+    if view.worldwide:
+        lon_values, lat_values = np.append(lon[[0, -1]], range(-180, 180, 30)), np.arange(-90.0, 91, 30)
+    else:
+        lon_values = _round_values(lon, view.reach / np.cos(np.radians(min(abs(middle_lat), 80))))
+        lat_values = _round_values(lat, view.reach)
+    meridians = {
+        value: _visible(view, np.column_stack(np.broadcast_arrays(value, lat))) for value in lon_values
+    }
+    parallels = {
+        value: _visible(view, np.column_stack(np.broadcast_arrays(lon, value))) for value in lat_values
+    }
+    every = *meridians.values(), *parallels.values()
+    lines = np.vstack([np.empty((0, 2)), *(np.vstack([line, [np.nan] * 2]) for line in every)])
+    if view.worldwide:
+        return Graticule(lines, [], [])
+    left, _, bottom, top = view.extent
+    across = [
+        ((_crossing(line[:, 1], bottom, line[:, 0]) - left) / view.width, _degrees(value, "EW"))
+        for value, line in meridians.items()
+    ]
+    down = [
+        ((top - _crossing(line[:, 0], left, line[:, 1])) / (top - bottom), _degrees(value, "NS"))
+        for value, line in parallels.items()
+    ]
+    return Graticule(lines, *([mark for mark in marks if 0 < mark[0] < 1] for marks in (across, down)))
 
 
 def _round_values(span: np.ndarray, reach: float) -> np.ndarray:
     step = next((step for step in GRATICULE_STEPS if step > reach / 3.2), GRATICULE_STEPS[-1])
     return step * np.arange(np.ceil(span[0] / step), span[-1] / step)
-
-
-def _meridians(view: View, values: Iterable[float], lat: np.ndarray) -> list[np.ndarray]:
-    return [_visible(view, np.column_stack([np.full_like(lat, value), lat])) for value in values]
-
-
-def _parallels(view: View, values: Iterable[float], lon: np.ndarray) -> list[np.ndarray]:
-    return [_visible(view, np.column_stack([lon, np.full_like(lon, value)])) for value in values]
 
 
 def _crossing(along: np.ndarray, level: float, other: np.ndarray) -> float:
@@ -107,12 +110,8 @@ def _crossing(along: np.ndarray, level: float, other: np.ndarray) -> float:
 
 
 def _degrees(value: float, sides: str) -> str:
-    value = round(value, 4)
+    value = round((value + 180) % 360 - 180, 4)
     return f"{abs(value):g}°{'' if abs(value) in (0, 180) else sides[int(value < 0)]}"
-
-
-def _joined(lines: list[np.ndarray]) -> np.ndarray:
-    return np.concatenate([np.empty((0, 2)), *(np.vstack([line, [np.nan, np.nan]]) for line in lines)])
 
 
 def _visible(view: View, points: np.ndarray) -> np.ndarray:

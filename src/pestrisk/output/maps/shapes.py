@@ -1,17 +1,14 @@
 """Zones, regions and countries on a map: the view that fits them, and their shapes in it."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 
 import numpy as np
 import shapely
-from matplotlib.path import Path
 from rasterio.transform import from_bounds
 from shapely import Geometry, MultiPolygon
 
 from pestrisk.grid.cells import Cells, outlines
 from pestrisk.grid.sphere import is_lonlat, narrowest_bounds, polygons
-from pestrisk.output.maps.lines import as_points
 from pestrisk.output.maps.view import Frame, View
 
 PIECES_ACROSS = 100  # a side that is straight in degrees is a curve on the map
@@ -48,7 +45,7 @@ def fitted(shapes: Sequence[Geometry], frame: Frame) -> tuple[View, np.ndarray]:
     if is_lonlat(frame.crs) and bounds[2] - bounds[0] > 180:
         narrowest = narrowest_bounds(MultiPolygon(list(parts)))
         if narrowest[2] - narrowest[0] < 180:
-            bounds, placed = narrowest, on_grid(shapes, replace(frame, bounds=narrowest))
+            bounds, placed = narrowest, on_grid(shapes, frame._replace(bounds=narrowest))
     view = View(frame, bounds)
     placed = projected(placed, view)
     if not view.worldwide:
@@ -73,18 +70,7 @@ def main_body(shape: Geometry) -> Geometry:
     return MultiPolygon(list(parts[kept]))
 
 
-def thinned_out(shapes: np.ndarray, tolerance: float) -> np.ndarray:
+def simplified(shapes: np.ndarray, tolerance: float) -> np.ndarray:
     """Without the detail that cannot be seen. A shape that is all such detail keeps it."""
     simple = shapely.simplify(shapes, tolerance, preserve_topology=False)
     return np.where(shapely.is_empty(simple), shapes, simple)
-
-
-def edges(shapes: np.ndarray) -> np.ndarray:
-    """The shapes' rings as points, with NaN between them."""
-    return as_points(shapely.get_rings(polygons(shapes)))
-
-
-def as_path(shape: Geometry) -> Path:
-    """For matplotlib, which knows a hole by its running the other way round."""
-    rings = shapely.get_rings(shapely.orient_polygons(polygons(shape)))
-    return Path.make_compound_path(*(Path(shapely.get_coordinates(ring), closed=True) for ring in rings))

@@ -1,42 +1,34 @@
-"""How a grid is seen on a map: its projection, the cell under each pixel, and the lines over it."""
+"""How a grid is seen on a map: its projection, and the cell under each pixel."""
 
-from dataclasses import dataclass
-from functools import lru_cache
+from typing import NamedTuple
 
 import cartopy.crs as ccrs
 import numpy as np
 import rioxarray  # noqa: F401
 import xarray as xr
 from pyproj import Transformer
+from rasterio.transform import array_bounds
 
 from pestrisk.grid.sphere import LONLAT, Bounds, convert, is_lonlat, transformer
-from pestrisk.results.windows import overview_step, thinned
 
 # Degrees from the centre up to which an azimuthal projection keeps shapes well.
 AZIMUTHAL_REACH = 65
 PADDING = 0.02
 
 
-@dataclass(frozen=True)
-class Frame:
-    """A grid's place, with the thinning of its overview."""
+class Frame(NamedTuple):
+    """A grid's place."""
 
     crs: str
-    bounds: tuple[float, float, float, float]  # west, south, east, north
+    bounds: Bounds
     shape: tuple[int, int]
-    step: int
-    overview_shape: tuple[int, int]
     block: int  # how many of the run's cells, each way, a drawn one stands for
 
 
 def frame_of(results: xr.Dataset) -> Frame:
-    transform, step = results.rio.transform(), overview_step(results)
-    height, width = results.sizes["y"], results.sizes["x"]
-    west, north = transform.c, transform.f
-    rows, columns = (results[axis][cut].size for axis, cut in thinned(results, step).items())
-    bounds = (west, north + height * transform.e, west + width * transform.a, north)
-    block = step * results.attrs.get("thinned_by", 1)
-    return Frame(results.rio.crs.to_wkt(), bounds, (height, width), step, (rows, columns), block)
+    shape = results.sizes["y"], results.sizes["x"]
+    bounds = array_bounds(*shape, results.rio.transform())
+    return Frame(results.rio.crs.to_wkt(), bounds, shape, results.attrs.get("thinned_by", 1))
 
 
 class View:
@@ -58,11 +50,17 @@ class View:
         self.radius = 180 if self.reach > AZIMUTHAL_REACH else 1.6 * self.reach
         self.worldwide = self.geographic and self.reach > AZIMUTHAL_REACH
         if self.worldwide:
-            self.projection = ccrs.EqualEarth(self.centre[0])
+            self.projection, name = ccrs.EqualEarth(self.centre[0]), "Equal Earth projection"
         elif self.geographic:
             self.projection = ccrs.LambertAzimuthalEqualArea(*self.centre)
+            name = "Lambert azimuthal equal-area projection"
         else:
             self.projection = ccrs.Projection(frame.crs)
+            operation = self.projection.coordinate_operation
+            name = "The grid's own projection" + (f" ({operation.method_name})" if operation else "")
+        self.credit = f"{name}. Coasts and borders: Natural Earth. Made with pestrisk."
+        if frame.block > 1:
+            self.credit += f" Drawn from one cell in each block of {frame.block} × {frame.block}."
         if self.geographic:
             # The projection alone spares PROJ a slow search for datum shifts.
             self._transformer = Transformer.from_pipeline(self.projection.srs.replace("+type=crs", ""))
@@ -75,14 +73,11 @@ class View:
         """Show just these projected points, with a margin."""
         pad = (0.2 if self.worldwide else 1) * PADDING * max(np.ptp(x), np.ptp(y))
         self.extent = (x.min() - pad, x.max() + pad, y.min() - pad, y.max() + pad)
+        self.width = np.ptp(x) + 2 * pad
+        self.aspect = self.width / (np.ptp(y) + 2 * pad)
         if not self.geographic:
             # Cartopy knows a plain CRS's limits only from its area of use, which a grid may pass.
             self.projection.bounds = self.extent
-
-    @property
-    def aspect(self) -> float:
-        left, right, bottom, top = self.extent
-        return (right - left) / (top - bottom)
 
     def project(self, lon: np.ndarray, lat: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         return self._transformer.transform(lon, lat)
@@ -97,19 +92,18 @@ class View:
         return np.degrees(np.arccos(cosine.clip(-1, 1)))
 
     def cells(self, width: int, height: int) -> np.ndarray:
-        """For each pixel, its cell's place in the flattened overview, or -1 outside the grid."""
+        """For each pixel, its cell's place in the flattened grid, or -1 outside the grid."""
         left, right, bottom, top = self.extent
         across = left + (np.arange(width) + 0.5) * (right - left) / width
         down = top - (np.arange(height) + 0.5) * (top - bottom) / height
         x, y = self._grid_coordinates(across, down)
         west, south, east, north = self.frame.bounds
         inside = (x >= west) & (x < east) & (y > south) & (y <= north)
-        (rows, columns), (kept_rows, kept_columns) = self.frame.shape, self.frame.overview_shape
+        rows, columns = self.frame.shape
         with np.errstate(invalid="ignore"):
-            row = ((north - y) * (rows / (north - south) / self.frame.step)).astype(np.intp)
-            column = ((x - west) * (columns / (east - west) / self.frame.step)).astype(np.intp)
-        place = np.minimum(row, kept_rows - 1) * kept_columns + np.minimum(column, kept_columns - 1)
-        return np.where(inside, place, -1)
+            row = ((north - y) * (rows / (north - south))).astype(np.intp)
+            column = ((x - west) * (columns / (east - west))).astype(np.intp)
+        return np.where(inside, np.minimum(row, rows - 1) * columns + np.minimum(column, columns - 1), -1)
 
     def _grid_coordinates(self, across: np.ndarray, down: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         if not self.geographic:
@@ -127,8 +121,3 @@ class View:
         with np.errstate(invalid="ignore"):
             east = np.abs(lon - middle - 360 * np.rint((lon - middle) / 360))
             return middle + np.sign(across) * east[:, columns], lat[:, columns]
-
-
-@lru_cache(maxsize=2)
-def view_of(frame: Frame) -> View:
-    return View(frame)

@@ -1,8 +1,6 @@
 """What a figure is drawn from: a run's own layers, or one that is made of them with a host or with zones."""
 
-from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
 
 import xarray as xr
 
@@ -10,6 +8,7 @@ from pestrisk.areas.region import Region
 from pestrisk.feedback import InputError, listed, note
 from pestrisk.output.maps.contents import checked
 from pestrisk.results.layers import EXPOSED_HOST_AREA, HOST_AREA, SPECIES_SUITABLE, ZONE_LAYER
+from pestrisk.settings.shared import Overlaying
 from pestrisk.verdict.exposure import with_host_layers
 from pestrisk.verdict.summary import summarise
 from pestrisk.workflows.assess.comparison import ALONE, species_count
@@ -21,17 +20,17 @@ NEEDS = {ZONE_LAYER: "zones", HOST_AREA: "hosts", EXPOSED_HOST_AREA: "hosts"}
 
 
 def map_source(
-    source: str | Path | xr.Dataset, layer: str, region: Region | None, given: Mapping[str, Any]
+    source: str | Path | xr.Dataset, layer: str, region: Region | None, overlays: Overlaying
 ) -> tuple[xr.Dataset, ZoneShares | None]:
-    """`given` are settings of `Presenting`. `region` is the one to be shown."""
+    """`region` is the one to be shown."""
     run = _run(Path(source), layer) if isinstance(source, str | Path) else Stored(source, {}, [], Path())
     results = checked(run.results)
     need = NEEDS.get(layer) if isinstance(layer, str) and layer not in results else None
     unused = [key for key in ("zones", "hosts", "records") if key != need]
-    for key in (key for key in unused if given.get(key)):
+    for key in (key for key in unused if key in overlays.given):
         layers = [name for name in NEEDS if NEEDS[name] == key]
         note(f"--{key} has no effect on this layer.{f' It is for {listed(layers)}.' if layers else ''}")
-    settings = presenting(run, {**given, **dict.fromkeys(unused, "none")})
+    settings = presenting(run, overlays.given | dict.fromkeys(unused, "none"))
     results = results.assign_attrs(scope_attributes(None, settings.period))
     if need is None:
         return results, None

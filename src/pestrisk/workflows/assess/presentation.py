@@ -3,7 +3,6 @@
 import gc
 from collections.abc import Collection, Hashable
 from concurrent.futures import ThreadPoolExecutor
-from io import BytesIO
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -17,7 +16,7 @@ from pestrisk.feedback import collected_notes, note, some_of
 from pestrisk.output.colours import scale_of
 from pestrisk.output.csv_files import write_csv
 from pestrisk.output.rasters import raster_names, write_rasters
-from pestrisk.output.swatches import Scale
+from pestrisk.output.scales import Scale
 from pestrisk.results.layers import EXPOSED_HOST_AREA, HOST_AREA, ZONE_LAYER
 from pestrisk.results.windows import CHUNKS, fits_in_memory, in_memory
 from pestrisk.species import Species
@@ -159,26 +158,28 @@ def _write_pages(
     workers: int,
     further_notes: list[str],
 ) -> None:
-    from pestrisk.output.maps import write_maps
+    from pestrisk.output.maps import Maps, write_maps
     from pestrisk.output.maps.atlas import Atlas
     from pestrisk.workflows.assess.report import key_maps, write_report
 
-    atlas, zone_map = Atlas(run.results, records), BytesIO()
+    maps, zone_map = Maps(run.results, records), b""
     if summary.zoning.zones and (zones := zone_shares(summary, run.masked)).shapes:
-        atlas.write_zones_png(*zones, zone_map)
-    drawn = key_maps(atlas) if "html" in formats else {}
-
-    def write_pngs() -> None:
-        write_maps(run.results, folder / "maps", records=records, workers=workers, drawn=drawn)
-        if zone_map.tell():
-            (folder / "maps" / f"{ZONE_LAYER}.png").write_bytes(zone_map.getvalue())
-
+        zone_map = maps.zones_png(*zones)
+    drawn = key_maps(Atlas(run.results, records)) if "html" in formats else {}
     with ThreadPoolExecutor(min(workers, 2)) as pool:
-        files = [pool.submit(write_pngs)] if "png" in formats else []
+        files = []
+        if "png" in formats:
+            every = drawn | {ZONE_LAYER: zone_map} if zone_map else drawn
+            files.append(
+                pool.submit(
+                    write_maps, run.results, folder / "maps", records=records, workers=workers, drawn=every
+                )
+            )
         if "html" in formats:
             noted = run._replace(notes=list(dict.fromkeys([*run.notes, *further_notes])))
-            page = noted, folder / "report.html", summary, records, zone_map.getvalue(), drawn
-            files.append(pool.submit(write_report, *page))
+            files.append(
+                pool.submit(write_report, noted, folder / "report.html", summary, records, zone_map, drawn)
+            )
         for each in files:
             each.result()
 

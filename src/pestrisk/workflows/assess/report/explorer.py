@@ -12,7 +12,7 @@ from pestrisk.grid.sphere import LONLAT, TURNS, convert, is_lonlat
 from pestrisk.output.colours import scale_of
 from pestrisk.output.maps.contents import mappable, with_layer
 from pestrisk.output.maps.lines import outline_points
-from pestrisk.output.swatches import NO_DATA as NO_DATA_COLOUR
+from pestrisk.output.scales import NO_DATA as NO_DATA_COLOUR
 from pestrisk.results.layers import describe
 from pestrisk.results.windows import overview, overview_step, read, thinned
 
