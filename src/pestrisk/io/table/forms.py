@@ -73,8 +73,11 @@ class Role:
         """The lower, the surer."""
         if re.search(rf"\b(?:{self.unless})\b", plain_words(f"{above} {heading}")):
             return None
-        spellings = [f"{above} {heading}", f"{heading} {above}"] if above else []
-        spellings += [heading, *map(without_units, [*spellings, heading])]
+        spellings = [
+            each
+            for own, over in ((heading, above), (without_units(heading), without_units(above)))
+            for each in ([f"{over} {own}", f"{own} {over}", own] if above else [own])
+        ]
         for cut, spelling in enumerate(spellings):
             if (name := plain_name(spelling) or spelling) in self._names:
                 return 0, self._names.index(name), 2 * cut >= len(spellings)
@@ -96,6 +99,7 @@ class Service:
     separator: str | None = None
     widths: Sequence[int] = ()  # of columns that nothing parts
     header: Sequence[str] = ()  # for a file that has none
+    bare: bool = False  # whether every line is data, even one of words
     width: int | None = None  # the cells of the first row, where the signature alone is not sure
     missing: Sequence[float | str] = ()
     scale: Mapping[str, float] = field(default_factory=dict)  # by role

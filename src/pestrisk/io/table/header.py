@@ -59,11 +59,21 @@ def named_header(rows: Sequence[Cells], form: Form, named: Mapping[str, str]) ->
 
 
 def _heads_with_numbers(row: Cells, width: int, form: Form) -> bool:
+    labels = [best[1] for cell in row if not is_value(cell) and (best := form.role_of(cell))]
+    is_labelled = not row[0] or any(not form.roles[role].many for role in labels)
+    return is_labelled and filled_width(row) >= width and _are_across(row, form)
+
+
+def _are_across(row: Cells, form: Form) -> bool:
+    """Whether its numbers have a role as headings, and rise. They may start again under another heading."""
     values = list(filter(is_value, row))
     numbers = [min(number_readings(cell).values(), default=0) for cell in values]
-    is_labelled = not row[0] or any(form.role_of(cell) for cell in row if cell not in values)
-    is_across = len(values) > 1 and all(map(form.role_of, values)) and numbers == sorted(set(numbers))
-    return is_across and is_labelled and filled_width(row) >= width
+    rising = sorted(set(numbers))
+    return (
+        len(rising) > 1
+        and all(map(form.role_of, values))
+        and numbers == rising * (len(numbers) // len(rising))
+    )
 
 
 def unnamed_header(rows: Sequence[Cells]) -> tuple[int, bool]:
@@ -72,7 +82,8 @@ def unnamed_header(rows: Sequence[Cells]) -> tuple[int, bool]:
     wide = [at for at, row in enumerate(rows) if 2 * filled_width(row) > width]
     data = next((at for at in wide if 2 * sum(map(is_value, rows[at])) >= sum(map(bool, rows[at]))), None)
     data = next((at for at in wide if not is_wordy(rows[at])), None) if data is None else data
-    heads = [at for at in wide[:-1] if is_wordy(rows[at]) and filled_width(rows[at]) >= width - 1]
+    worded = [at for at in wide[:-1] if is_wordy(rows[at]) and not all(map(is_missing, rows[at]))]
+    heads = [at for at in worded if filled_width(rows[at]) >= width - 1]
     if data is None:
         return next(iter(heads), 0), bool(heads)
     if heads := [at for at in heads if at < data]:
@@ -109,12 +120,9 @@ def _continues(header: Cells, row: Cells, below: Sequence[Cells], form: Form) ->
     """Whether a row has words, or the numbers of instars, wherever the rows below have values."""
     values = {at for each in below[:20] for at, cell in enumerate(each) if is_value(cell)}
     own = [cell for at, cell in enumerate(row) if at in values and not is_missing(cell)]
-    numbers = list(filter(is_value, row))
-    if numbers:
-        is_spanned = not all(header[: len(row)]) or len(header) < filled_width(row)
-        return (
-            is_spanned and row[0] in ("", header[0]) and all(map(form.role_of, numbers)) and len(numbers) > 1
-        )
+    if not is_wordy(row):
+        is_spanned = any(cell and not over for over, cell in zip_longest(header, row))
+        return is_spanned and row[0] in ("", header[0]) and _are_across(row, form)
     # A word that starts with a digit is a value in a spelling of its own, such as 37°26′N.
     return bool(own) and any(row[1:]) and not any(cell[0].isdigit() and "°C" not in cell for cell in own[:1])
 

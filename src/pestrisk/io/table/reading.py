@@ -19,6 +19,7 @@ from pestrisk.io.table.header import (
     match_roles,
     named_header,
     unnamed_header,
+    usual_width,
 )
 from pestrisk.io.table.rows import (
     SEPARATORS,
@@ -150,9 +151,15 @@ def _gives_header(blank: Table, lines: list[str], separator: str, usual: str) ->
         return False
     rows = list(_kept(blank.service, split_lines(lines, separator)))
     at = named_header([cells for _, cells in rows], blank.form, blank.named) if rows else None
-    # The words of long headings are no columns.
-    if at is None or (separator == SPACES != usual and usual in lines[rows[at][0] - 1]):
+    if at is None:
         return False
+    line, header = rows[at]
+    # The words of long headings, or of a legend, are no columns.
+    if separator == SPACES != usual:
+        return usual not in lines[line - 1] and len(header) - usual_width([cells for _, cells in rows]) in (
+            0,
+            -1,
+        )
     return any(len(cells) > 1 for _, cells in rows[at + 1 : at + 5] or rows[at:])
 
 
@@ -190,8 +197,11 @@ def _table(blank: Table, rows: Iterable[Row], lines: Sequence[str] = ()) -> Tabl
         raise InputError(
             f"{blank.place()}: has more than {MAX_COLUMNS:,} columns. Give each record its own row."
         )
-    top, has_header = named_header(cells, blank.form, blank.named), True
-    if top is None:
+    if blank.service.bare:
+        top, has_header = 0, False
+    elif (named := named_header(cells, blank.form, blank.named)) is not None:
+        top, has_header = named, True
+    else:
         top, has_header = unnamed_header(cells)
     if has_header:
         headings, above, data = header_block(cells, top, blank.form)
@@ -267,11 +277,8 @@ def _is_prose(cells: Sequence[str]) -> bool:
 
 def _filled(table: Table, body: Iterable[Row]) -> Table:
     width = len(table.headings)
-    kept = (
-        sorted(chain(*table.roles.values()))
-        if table.form.only_roles and table.roles and width > WIDE
-        else None
-    )
+    is_narrowed = table.form.only_roles and table.roles and width > WIDE
+    kept = sorted(chain(*table.roles.values())) if is_narrowed else range(width)
     numbers, rows, footnotes = [], [], 0
     for line, cells in body:
         is_text = width > 1 and not cells[0][:1].isdigit() and _is_prose(cells) and not is_missing(cells[0])
@@ -279,11 +286,10 @@ def _filled(table: Table, body: Iterable[Row]) -> Table:
             continue
         footnotes = footnotes + 1 if is_text or (footnotes and is_wordy(cells)) else 0
         numbers.append(line)
-        rows.append(cells if kept is None else [cells[at] if at < len(cells) else "" for at in kept])
+        rows.append([cells[at] if at < len(cells) else "" for at in kept])
     if footnotes:
         remark(f"{table.name}: left out the text below the table, from line {numbers[-footnotes]} on.")
         del numbers[-footnotes:], rows[-footnotes:]
     if not rows:
         raise InputError(f"{table.place()}: has no rows of data. Check that it is the right file.")
-    frame = pd.DataFrame(rows, numbers, kept, object).reindex(columns=kept or range(width))
-    return replace(table, cells=frame.astype(object).where(frame.notna(), ""))
+    return replace(table, cells=pd.DataFrame(rows, numbers, kept, object))

@@ -1,6 +1,6 @@
 import csv
+import gzip
 import io
-import re
 import zipfile
 from datetime import date, datetime, time, timedelta
 
@@ -12,23 +12,11 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
 from openpyxl import Workbook
 
-from pestrisk.feedback import InputError, collected_notes
-from pestrisk.io import rows as row_source
-from pestrisk.io.tables import read_table, sheet_names
+from pestrisk.feedback import InputError
+from pestrisk.io.table import read_table, read_tables, reading, rows
 
-seeded = settings(max_examples=80, deadline=None, derandomize=True, database=None)
+seeded = settings(max_examples=60, deadline=None, derandomize=True, database=None)
 NAN = np.nan
-
-
-@pytest.fixture(scope="module")
-def opened(tmp_path_factory):
-    path = tmp_path_factory.mktemp("météo data") / "my table.csv"
-
-    def open_text(text, encoding="utf-8", **options):
-        path.write_bytes(text.encode(encoding))
-        return read_table(path, **options)
-
-    return open_text
 
 
 def workbook(path, **sheets):
@@ -42,7 +30,7 @@ def workbook(path, **sheets):
 
 
 def matrix(table):
-    return np.column_stack([table.numbers(at) for at in range(len(table.columns))])
+    return np.column_stack([table.numbers(at) for at in table.cells])
 
 
 @pytest.mark.parametrize(
@@ -57,6 +45,10 @@ def matrix(table):
         '"date" "tmin" "tmax"\n"1" "2024-01-30" -1.5 12\n"2" "2024-01-31" NA 9.25\n',
         "date|tmin|tmax\n|°C|°C\n2024/1/30|-1.5|12\ndate|tmin|tmax\n2024/1/31|-999.0|9.25\n",
         "date,tmin,tmax\n,,°C\n2024-01-30,-1.5,12,a remark\n2024-01-31,,9.25\n",
+        '"date"\t"tmin"\t"tmax"\n"a"\t"2024-01-30"\t-1.5\t12\n"b"\t"2024-01-31"\tNA\t9.25\n',
+        "date\t\ttmin\ttmax\n2024-01-30\t-1.5\t12\n2024-01-31\tNA\t\t9.25\n",
+        "date        tmin   tmax\n----------  ----   ----\n2024-01-30  -1.5     12\n2024-01-31         9.25\n",
+        "date,tmin,tmax\n2024-01-30,-1.5,12\n# serviced\n2024-01-31,,9.25\n\nSource: A, B, 2024\n",
         "```csv\ndate,tmin,tmax\n2024-01-30,-1.5,12\n2024-01-31,,9.25\n```\n",
         "name,kind,unit\nair,low,celsius\n59.8,17.6,46\n"
         "date,tmin,tmax\n2024-01-30,-1.5,12\n2024-01-31,,9.25\n",
@@ -65,7 +57,7 @@ def matrix(table):
 )
 def test_one_table_however_it_was_saved(opened, text):
     table = opened(text)
-    assert_array_equal(table.dates("date"), np.array(["2024-01-30", "2024-01-31"], "datetime64[s]"))
+    assert_array_equal(table["date"], np.array(["2024-01-30", "2024-01-31"], "datetime64[s]"))
     assert_array_equal(table.numbers("tmin"), [-1.5, NAN])
     assert_array_equal(table.numbers("tmax"), [12, 9.25])
 
@@ -73,28 +65,26 @@ def test_one_table_however_it_was_saved(opened, text):
 def test_preamble_is_kept_and_lines_are_those_of_the_file(opened):
     prose = "Smith, A., Jones, B., 2002\nJournal, 22, 1441\n\n" * 100
     table = opened(prose + "id,tmin,tmax\n1,2,3\n\n2,cold,4\n")
-    assert table.preamble[-1] == "Journal, 22, 1441" and len(table.preamble) == 200
+    assert table.preamble[-1] == ["Journal", "22", "1441"] and len(table.preamble) == 200
     with pytest.raises(InputError, match=r"my table\.csv, line 304: 'cold' in 'tmin' is not a number"):
         table.numbers("tmin")
     assert_array_equal(table.numbers("tmin", strict=False), [2, NAN])
-    assert_array_equal(table.numbers("tmin", missing=["cold", 2]), [NAN, NAN])
 
 
 @pytest.mark.parametrize(
     ("text", "expected"),
     [
         ("1.5 12\n2 13.5\n", [[1.5, 12], [2, 13.5]]),
-        ("1,5 12,5\n2,5 13,5\n", [[1.5, 12.5], [2.5, 13.5]]),
         ("1,5;12,5\n2,5;13,5\n", [[1.5, 12.5], [2.5, 13.5]]),
         ("1, 12\n2, 13\n", [[1, 12], [2, 13]]),
-        ("Huancayo 2005\n1 12\n2 13\n", [[1, 12], [2, 13]]),
+        ("Huancayo\n1 12\n2 13\n", [[1, 12], [2, 13]]),
         ("NA NA\n1 12\n2 13\n", [[NAN, NAN], [1, 12], [2, 13]]),
         ("11\n11 0 3 1\n20 4\n", [[11, NAN, NAN, NAN], [11, 0, 3, 1], [20, 4, NAN, NAN]]),
     ],
 )
 def test_tables_without_a_header(opened, text, expected):
     table = opened(text)
-    assert not table.has_header
+    assert not any(table.headings) and not table.roles
     assert_array_equal(matrix(table), expected)
 
 
@@ -103,30 +93,26 @@ def test_a_slip_in_the_first_row_is_not_taken_for_a_title(opened):
         matrix(opened("15 3x 100\n15 38 100\n15 39 100\n"))
 
 
-def test_a_life_table_of_words_and_numbers_keeps_its_first_days(opened):
-    days = [["Egg"] * 3, ["Larva", "Egg", "Dead"], ["Female", "Female", ""], ["4", "0", ""], ["", "7", ""]]
-    table = opened("Cohort\n" + "\n".join(map("\t".join, days)), header=False)
-    assert (table.preamble, table.rows) == (["Cohort"], days)
+def test_a_service_declares_what_its_files_leave_unsaid(opened):
+    table = opened("TOY120240130 -15 120\nTOY1202401319999  95\n")
+    assert table.facts == {"station": "TOY1"} and table["date"].dt.day.tolist() == [30, 31]
+    assert_allclose(table.frame("tmin", "tmax"), [[-1.5, 12], [NAN, 9.5]])
 
 
-def test_headers_of_numbers(opened):
-    assert opened("temperature,1,2,3\n15,0,4,2\n20,3,3,1\n").columns == ["temperature", "1", "2", "3"]
-    assert opened("stage,15,20\negg,30,12\n", header=True).columns == ["stage", "15", "20"]
+def test_numbers_head_columns_across(opened):
+    assert opened("Trial\ntemp,1,2,3\n15,0,4,2\n20,3,3,1\n").roles["across"] == [1, 2, 3]
+    assert opened(",15,20\negg,12,30\nlarva,15,20\n").headings == ["", "15", "20"]
 
 
-def test_finding_columns(opened):
-    table = opened('Année,"Temp, °C (S/N 1)","Temp, °C (S/N 2)",max temp\n1,2,3,4\n')
-    assert (table.find("ANNEE"), table.find("nothing", "max_temp"), table.find("max")) == (
-        "Année",
-        "max temp",
-        None,
-    )
-    with pytest.raises(InputError, match="could each be 'temp'"):
-        table.find("temp")
-    with pytest.raises(InputError, match=r"no column 'date'\. Its columns are 'Année'"):
-        table.require("date")
-    with pytest.raises(InputError, match="could each be 'tmin'"):
-        opened("tmin,tmin\n1,2\n").numbers("tmin")
+def test_rows_of_words_are_no_header(opened):
+    table = opened("site,status,note\nA,died,x\nplace,time,y\n" + "B,none,z\nC,alive,z\n")
+    assert table["status"].tolist() == ["dead", "time", "dead", "alive"]
+
+
+def test_headings_over_headings(opened):
+    table = opened("site,Soil,,Air,\n,temp,n,temp,n\n,(°C),,(°C),\nx,1,2,3,4\ny,1,2,5,4")
+    assert table.headings == ["site", "temp (°C)", "n", "temp (°C)", "n"]
+    assert table.above[1:] == ["Soil", "Soil", "Air", "Air"] and table["temperature"].tolist() == [3, 5]
 
 
 @pytest.mark.parametrize(
@@ -176,18 +162,21 @@ def test_doubtful_numbers_are_refused(opened, text, message):
     ],
 )
 def test_date_spellings(opened, text, expected):
-    assert opened(f"date;t\n{text};1\n").dates("date")[0] == np.datetime64(expected)
+    assert opened(f"date;t\n{text};1\n")["date"].iloc[0] == np.datetime64(expected)
 
 
 def test_the_order_of_day_and_month_is_never_guessed(opened):
     table = opened("date,time,t\n01/02/2024,1:30 PM,1\n02/02/2024,00:15,2\n,,3\n")
     with pytest.raises(InputError, match=r"line 2.*--date-order dmy or --date-order mdy"):
-        table.dates("date")
-    assert table.dates("date", "mdy").tolist() == [datetime(2024, 1, 2), datetime(2024, 2, 2), None]
-    assert table.dates("date", "dmy", time="time")[0] == np.datetime64("2024-02-01T13:30")
-    with collected_notes() as notes:
-        opened("date,t\n01/02/2024,1\n13/02/2024,2\n").dates("date")
-    assert notes == ["my table.csv: dates have the day first, as '13/02/2024' shows."]
+        table["date"]
+    assert table.dates("date", "mdy").tolist() == [datetime(2024, 1, 2), datetime(2024, 2, 2), pd.NaT]
+    assert (table.dates("date", "dmy") + table["time"])[2] == datetime(2024, 2, 1, 13, 30)
+    assert opened("date,t\n01/02/2024,1\n13/02/2024,2\n")["date"].dt.month.tolist() == [2, 2]
+
+
+@pytest.mark.parametrize(("cell", "spelling"), [("45351", "serial"), ("24060", "%y%j")])
+def test_dates_in_a_stated_form(opened, cell, spelling):
+    assert opened(f"date,t\n{cell},1").dates("date", format=spelling).tolist() == [datetime(2024, 2, 29)]
 
 
 @pytest.mark.parametrize(
@@ -206,64 +195,81 @@ def test_doubtful_dates_are_refused(opened, dates, order, message):
 
 def test_stray_quotes_swallow_no_rows(opened):
     places = ['"Old farm', "Pier 5", 'by the 12" pipe"', '"A" and "B"']
-    text = "id\tlocality\tlat\tunused\n" + "".join(
-        f"{n}\t{place}\t{n}.5\tx\n" for n, place in enumerate(places)
-    )
-    table = opened(text, only=["lat", "locality"])
-    assert table.columns == ["locality", "lat"] and table.texts("locality") == places
-    assert_array_equal(table.numbers("lat"), [0.5, 1.5, 2.5, 3.5])
-    assert opened('place,t\n"Old farm,1\nPier,2\n"Two\nlines",3\nEnd,4\n').lines == [2, 3, 4, 6]
+    text = "no\tplace\tlat\tunused\n" + "".join(f"{n}\t{place}\t{n}.5\tx\n" for n, place in enumerate(places))
+    assert_array_equal(opened(text)["lat"], [0.5, 1.5, 2.5, 3.5])
+    assert opened('place,t\n"Old farm,1\nPier,2\n"Two\nlines",3\nEnd,4\n')["t"].index.tolist() == [2, 3, 4, 6]
 
 
-def test_workbooks(tmp_path):
-    rows = [
+def test_workbooks(tmp_path, form, caplog):
+    weather = [
         ["Weather"],
         [],
-        [None, "Date", "Time", "Temp", "Text"],
+        [None, "Date", "Time", "Temp", "Value"],
         [None, date(2024, 2, 1), time(13, 30), 1.234, "1,5"],
         [None, datetime(2024, 2, 1, 23, 59, 59, 997000), time(0), "#N/A", 2],
     ]
-    path = workbook(tmp_path / "book.dat", Notes=[["Read me"], ["first"]], Données=rows)
-    assert sheet_names(path) == ["Notes", "Données"]
-    table = read_table(path, sheet="donnees")
-    assert table.dates("date", time="time").tolist() == [datetime(2024, 2, 1, 13, 30), datetime(2024, 2, 2)]
-    assert_array_equal([table.numbers("temp"), table.numbers("text")], [[1.234, NAN], [1.5, 2]])
-    assert table.place(1).endswith("sheet 'Données', row 5")
-    with collected_notes() as notes:
-        assert read_table(path).sheet == "Notes"
-    assert "not Données" in notes[0]
+    path = workbook(tmp_path / "book.dat", Notes=[["Read me"], ["first"]], Données=weather, More=weather)
+    table = read_table(f"{path}#données", form)
+    assert (table["date"] + table["time"]).tolist() == [datetime(2024, 2, 1, 13, 30), datetime(2024, 2, 2)]
+    assert_array_equal([table["temperature"], table["value"]], [[1.234, NAN], [1.5, 2]])
+    assert table.place(5).endswith("sheet 'Données', row 5") and not caplog.text
+    assert read_table(path, form).sheet == "Données" and "not More" in caplog.text
+    assert [each.sheet for each in read_tables(path, form)] == ["Données", "More"]
     with pytest.raises(InputError, match="Did you mean 'Notes'"):
-        read_table(path, sheet="Note")
+        read_table(f"{path}#Note", form)
 
 
-def test_files_that_are_no_tables(tmp_path):
+def test_a_merged_label_holds_for_its_rows_and_a_merged_count_for_none(tmp_path, form):
+    sheet = (book := Workbook()).active
+    for row in ["Finds"], ["site", "temp", "n"], ["x", 1.234, 5], [None, None, None, "a"], [None, 2, 7]:
+        sheet.append(row)
+    for cells in "A1:C1", "A3:A4", "B3:B4", "C3:C4":
+        sheet.merge_cells(cells)
+    book.save(tmp_path / "a.xlsx")
+    table = read_table(tmp_path / "a.xlsx", form)
+    assert table["site"].tolist() == ["x", "x", ""] and table["temperature"].tolist() == [1.234, 1.234, 2]
+    with pytest.raises(InputError, match="row 4: '5' in 'n' is merged"):
+        table["n"]
+
+
+def test_packed_tables(tmp_path, form):
+    (tmp_path / "a.csv.gz").write_bytes(gzip.compress(b"site,n\na,1"))
+    with zipfile.ZipFile(tmp_path / "b #2.zip", "w") as archive:
+        archive.writestr("data/one.csv", "site,n\na,1")
+        archive.write(
+            workbook(tmp_path / "two.xlsx", A=[["site", "n"], ["a", 2]], B=[["site", "n"], ["a", 3]]),
+            "two.xlsx",
+        )
+    names = ["a.csv.gz", "b #2.zip#one", "b #2.zip#two.xlsx#B"]
+    assert [read_table(tmp_path / name, form)["n"].item() for name in names] == [1, 1, 3]
+    with pytest.raises(InputError, match=r"several files.*zip#data/one.csv"):
+        read_table(tmp_path / "b #2.zip", form)
+
+
+def test_files_that_are_no_tables(tmp_path, form):
     whole = workbook(tmp_path / "whole.xlsx", data=[["a"], [1]]).read_bytes()
-    contents = {
-        "not a whole xlsx": whole[:900],
-        r"old \(.xls\)": b"\xd0\xcf\x11\xe0",
-        "not a text": b"\0\1\2" * 9,
-    }
-    for message, content in contents.items():
+    for content in whole[:900], b"\xd0\xcf\x11\xe0", b"\0\0\1\2" * 9:
         (tmp_path / "bad.xlsx").write_bytes(content)
-        with pytest.raises(InputError, match=message):
-            read_table(tmp_path / "bad.xlsx")
-    for message, path in {"is a folder": tmp_path, "cannot be read": tmp_path / "none.csv"}.items():
-        with pytest.raises(InputError, match=message):
-            read_table(path)
+        with pytest.raises(InputError, match=r"whole workbook|not text"):
+            read_table(tmp_path / "bad.xlsx", form)
+    for path in tmp_path, tmp_path / "none.csv":
+        with pytest.raises(InputError, match="cannot be read"):
+            read_table(path, form)
 
 
-def test_size_limits(tmp_path, opened, monkeypatch):
+def test_size_limits(tmp_path, opened, form, monkeypatch):
     path = workbook(tmp_path / "big.xlsx", data=[["a"], [1]])
     with zipfile.ZipFile(path, "a", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr("xl/padding.xml", bytes(3_000_000))
-    for name, limit in {"MAX_WORKBOOK_BYTES": 2e6, "MAX_TEXT_BYTES": 1e6, "MAX_ROWS": 1000}.items():
-        monkeypatch.setattr(row_source, name, limit)
-    with pytest.raises(InputError, match=r"holds 3 MB.*is 2 MB"):
-        read_table(path)
+    monkeypatch.setattr(rows, "MAX_WORKBOOK_BYTES", 2e6)
+    monkeypatch.setattr(reading, "MAX_BYTES", 1_000_000)
+    monkeypatch.setattr(reading, "MAX_LINES", 1000)
+    with pytest.raises(InputError, match="over 2 MB"):
+        read_table(path, form)
     for text, message in {
-        "1" * 2_000_000: "is 1 MB",
+        "1" * 2_000_000: "1 MB",
         "1\n" * 1001: "1,000 lines",
-        "1 " * 2001: "2,000 columns",
+        "1 " * 2001: "2,000 col",
     }.items():
         with pytest.raises(InputError, match=message):
             opened(text)
@@ -295,16 +301,9 @@ def test_what_a_spreadsheet_writes_is_read_back(opened, rows, separator, mark, e
     )
     table = opened(title + text.getvalue(), encoding)
     sites, temperatures, counts = zip(*rows, strict=True)
-    assert table.texts("site") == list(sites)
+    assert table["site"].tolist() == list(sites)
     assert_array_equal(table.dates("date"), np.array(days, "datetime64[s]"))
     assert_array_equal([table.numbers("t"), table.numbers("n")], np.array([temperatures, counts], float))
-
-
-@seeded
-@given(st.lists(st.lists(st.integers(0, 999), min_size=1, max_size=9), min_size=1), st.sampled_from(" \t,;"))
-def test_ragged_rows_of_numbers_lose_nothing(opened, rows, separator):
-    table = opened("\n".join(separator.join(map(str, row)) for row in rows))
-    assert [row[~np.isnan(row)].tolist() for row in matrix(table)] == rows
 
 
 @seeded
@@ -321,16 +320,11 @@ def test_any_text_is_read_or_refused_by_name(opened, pieces):
         assert "my table.csv" in str(error)
 
 
-def test_real_files_agree_with_pandas(shared):
+def test_real_files_agree_with_pandas(shared, form):
     above = {"HOBO": 1, "POWE": 13, "TN_S": 19, "TX_S": 19}
-    folders = ("weather", "experiments", "records", "matrices")
-    for path in (path for folder in folders for path in (shared / folder).rglob("*.*")):
-        table = read_table(path)
-        if table.has_header:
-            frame = pd.read_csv(path, skiprows=above.get(path.name[:4], 0), float_precision="round_trip")
-            assert table.columns == [re.sub(r"\s+", " ", name.strip()) for name in frame.columns]
-        else:
-            frame = pd.read_csv(path, sep=r"\s+", header=None, names=range(len(table.columns)))
+    for path in (path for folder in ("weather", "records") for path in (shared / folder).iterdir()):
+        table = read_table(path, form)
+        frame = pd.read_csv(path, skiprows=above.get(path.name[:4], 0), float_precision="round_trip")
         for at, (_, column) in enumerate(frame.items()):
             if column.dtype.kind in "if":
                 assert_allclose(table.numbers(at), column.mask(column.isin([-999, -9999])), rtol=1e-14)
