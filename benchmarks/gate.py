@@ -9,9 +9,9 @@ from collections.abc import Callable
 import numpy as np
 import xarray as xr
 
-from pestrisk.climate.axes import Axis, Layout
 from pestrisk.climate.gate import require_earthly
-from pestrisk.climate.sample import Sample
+from pestrisk.climate.gate.sample import Sample
+from pestrisk.climate.joining.axes import Axis, Layout
 from pestrisk.climate.source import open_source
 from pestrisk.feedback import InputError, withheld_notes
 
@@ -31,9 +31,8 @@ FAULTS = {
 def is_refused(low: np.ndarray, high: np.ndarray, layout: Layout) -> bool:
     whole = np.isfinite(low + high).all(axis=0)
     rows, columns = (each[:: 1 + whole.sum() // MOST_CELLS] for each in np.nonzero(whole))
-    sample = Sample(
-        low[:, rows, columns], high[:, rows, columns], np.arange(12), rows, columns, (), whole.mean()
-    )
+    values = {"tmin": low[:, rows, columns], "tmax": high[:, rows, columns]}
+    sample = Sample(values, np.arange(12), rows, columns, (), whole.mean())
     try:
         require_earthly(sample, layout, "cut")
     except InputError:

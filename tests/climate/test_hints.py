@@ -124,7 +124,7 @@ def test_days_are_counted_from_the_first_month_with_or_without_leap_days(tmp_pat
         ({"date_format": "%Q"}, "must hold a month"),
         ({"date_format": "%Y-%m"}, "as --date-format %Y-%m has them"),
         ({"variables": "tmin"}, "--variables"),
-        ({"variables": "tmin=cold"}, "no minimum temperature"),
+        ({"variables": "tmin=cold"}, "no daily minimum"),
         ({"variables": "tmn=tmin"}, "tmn.*Did you mean 'tmin'"),
     ],
 )

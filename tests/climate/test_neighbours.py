@@ -10,7 +10,7 @@ import rasterio
 import xarray as xr
 from climate.climate_files import CLEAN, assert_same, cube, simulate, write_months, write_raster
 
-from pestrisk.climate.labels import read_labels
+from pestrisk.climate.reading.labels import read_labels
 from pestrisk.climate.source import open_source
 from pestrisk.feedback import InputError
 
@@ -66,9 +66,11 @@ def test_a_date_left_over_in_one_months_tags_does_not_count(tmp_path):
     assert_same(open_source(tmp_path))
 
 
-def test_twelve_layers_counted_as_days_from_1970_are_months(tmp_path):
+def test_twelve_layers_counted_as_days_from_1970_need_their_first_month(tmp_path):
     cube(time=pd.date_range("1970-01-02", periods=12)).to_netcdf(tmp_path / "stack.nc")
-    assert_same(open_source(tmp_path))
+    with pytest.raises(InputError, match=r"no whole calendar year.*--first-month"):
+        open_source(tmp_path)
+    assert_same(open_source(tmp_path, first_month="1"))
 
 
 @pytest.mark.parametrize("form", ["tif", "nc"])
@@ -142,9 +144,11 @@ def test_other_quantities_beside_netcdf_extremes_are_ignored(tmp_path):
         open_source(tmp_path / "ta.nc")
 
 
-def test_a_bioclimatic_map_beside_the_months_is_ignored(tmp_path):
+def test_a_named_month_leaves_out_a_bioclimatic_map_beside_it(tmp_path):
     write_raster(write_months(tmp_path) / "bio5_temperature_max_warmest.tif", CLEAN["tmax"][6:7])
-    assert_same(open_source(tmp_path))
+    with pytest.raises(InputError, match="naming any of its files"):
+        open_source(tmp_path)
+    assert_same(open_source(tmp_path / "tmax5.tif"))
 
 
 @pytest.mark.parametrize(

@@ -175,16 +175,16 @@ def test_minima_and_maxima_of_different_years_are_not_paired(path):
 
 
 FAULTS = {
-    "no maximum temperature.*tasmin": lambda: cube()[["tasmin"]],
-    "month 7 is missing": lambda: cube().drop_isel(time=6),
-    "2003 lacks 1, the first being 2003-02-10": lambda: daily("2003-01-01", 365)[1].drop_isel(time=40),
+    "no daily maximum.*tasmin": lambda: cube()[["tasmin"]],
+    "1 of the twelve months, the first being 2001-07": lambda: cube().drop_isel(time=6),
+    "lacks 1 of the days, the first being 2003-02-10": lambda: daily("2003-01-01", 365)[1].drop_isel(time=40),
     "only 2 values a day": lambda: cube(time=xr.date_range("2001-01-01", periods=12, freq="12h")),
     "one member": lambda: cube().expand_dims(member=[1, 2]),
     "not evenly spaced": lambda: cube().drop_isel(lat=4),
     "rotated-pole": lambda: cube().rename(lon="rlon", lat="rlat"),
-    "not a grid.*pestrisk site": lambda: cube().stack(station=("lat", "lon")).reset_index("station"),
+    "no grid.*pestrisk site": lambda: cube().stack(station=("lat", "lon")).reset_index("station"),
     "single point.*pestrisk site": lambda: cube().isel(lat=[5], lon=[5]),
-    "more than one minimum": lambda: cube().assign(tn=cube().tasmin),
+    "more than one tmin": lambda: cube().assign(tn=cube().tasmin),
     "swapped": lambda: cube(names=("tasmax", "tasmin")),
     "every cell is no data": lambda: cube() * np.nan,
     "neither dates": lambda: cube(time=np.arange(12) * 7),

@@ -144,7 +144,7 @@ def test_only_a_sample_is_read_until_the_results_are_computed():
     ("dataset", "message"),
     [
         (PLAIN.tmin, "is a Dataset"),
-        (PLAIN[["tmin"]], "no maximum"),
+        (PLAIN[["tmin"]], "no daily maximum"),
         (PLAIN.rename(tmin="a", tmax="b"), "Found: a, b"),
         (PLAIN.rename(tmin="tmax", tmax="tmin"), "swapped"),
         (PLAIN.isel(lon=0), "no grid"),

@@ -4,8 +4,8 @@ import pytest
 from climate.climate_files import cube, simulate, write_months
 
 from pestrisk import open_climate
-from pestrisk.climate.listing import Entry
-from pestrisk.climate.period import _from_entry, period_of_title, years_text
+from pestrisk.climate.period import _from_names, _names, period_of_title, years_text
+from pestrisk.climate.reading.listing import Entry
 from pestrisk.climate.source import open_source
 from pestrisk.climate.worldclim import Product
 
@@ -38,7 +38,7 @@ def period(source):
     ],
 )
 def test_names(tmp_path, path, expected):
-    assert _from_entry(Entry(tmp_path / path))[0] == expected
+    assert _from_names(*_names(Entry(tmp_path / path)))[0] == expected
 
 
 def test_a_period_from_names_is_noted_and_survives_a_region_and_a_grid(tmp_path, caplog):

@@ -9,7 +9,7 @@ import pytest
 from affine import Affine
 from climate.climate_files import CLEAN, assert_same, simulate, write_months, write_raster
 
-from pestrisk.climate.joined import Series
+from pestrisk.climate.reading.rasters import RasterPart
 from pestrisk.climate.source import open_source
 from pestrisk.feedback import InputError
 
@@ -216,11 +216,11 @@ def test_nodata_flag_masks_a_mark_that_could_be_a_temperature(folder):
 
 SHIFTED = Affine(0.5, 0, -3.75, 0, -0.5, 48)
 FAULTS = {
-    r"tmax is missing for month 7 \(July\)": lambda f: (f / "tmax7.tif").unlink(),
-    "no tmax files": lambda f: [path.unlink() for path in f.glob("tmax*")],
+    "month 7, which tmax lacks": lambda f: (f / "tmax7.tif").unlink(),
+    "no daily maximum.*Found: tmin1.tif": lambda f: [path.unlink() for path in f.glob("tmax*")],
     "swapped.*Exchange": lambda f: write_months(f, climate={"tmin": CLEAN["tmax"], "tmax": CLEAN["tmin"]}),
     r"tmin3.tif.*is above.*tmax3.tif": lambda f: write_raster(f / "tmin3.tif", CLEAN["tmax"][2:3] + 1),
-    "tmin and tmax are on different grids": lambda f: write_months(
+    "tmax1.tif: is on a different grid from tmin1.tif": lambda f: write_months(
         f, climate={"tmax": CLEAN["tmax"]}, transform=SHIFTED
     ),
     "tmin5.tif: is on a different grid": lambda f: write_raster(f / "tmin5.tif", CLEAN["tmin"][4:5, 1:]),
@@ -233,7 +233,7 @@ FAULTS = {
     ),
     "any one unit": lambda f: write_raster(f / "tmax6.tif", CLEAN["tmax"][5:6] + 273.15),
     "tmin2.tif: cannot be read": lambda f: (f / "tmin2.tif").write_text("<html>"),
-    "tmin2.tif: has 3 bands": lambda f: write_raster(f / "tmin2.tif", CLEAN["tmin"][:3]),
+    "tmin2.tif: has several bands": lambda f: write_raster(f / "tmin2.tif", CLEAN["tmin"][:3]),
     "more than one climate.*tmin0?2.tif": lambda f: shutil.copy(f / "tmin2.tif", f / "tmin02.tif"),
     "holds no grids": lambda f: [path.unlink() for path in f.iterdir()],
     "no such file": shutil.rmtree,
@@ -284,13 +284,13 @@ def test_a_few_scattered_cells_are_enough(folder):
 def test_chunks_read_only_their_window_and_pickle(folder, monkeypatch):
     climate = open_source(write_months(folder))
     windows = []
-    read = Series.read
-    monkeypatch.setattr(Series, "read", lambda *given: windows.append(given[2:]) or read(*given))
+    read = RasterPart.read
+    monkeypatch.setattr(RasterPart, "read", lambda *given: windows.append(given[2:]) or read(*given))
     chunked = climate.isel(x=slice(4, None)).chunk({"y": 4, "x": 4})
     assert chunked.tmin.data.name == climate.isel(x=slice(4, None)).chunk({"y": 4, "x": 4}).tmin.data.name
     assert not windows
     block = pickle.loads(pickle.dumps(chunked)).tmin.data.blocks[0, 1, 2].compute()
-    assert windows == [(slice(4, 8), slice(12, 16))]
+    assert windows == 12 * [(slice(4, 8), slice(12, 16))]
     np.testing.assert_allclose(block, CLEAN["tmin"][:, 4:8, 12:16], atol=1e-5)
     with dask.config.set(scheduler="threads", num_workers=4):
         assert_same(climate.chunk({"y": 3, "x": 3}).compute())

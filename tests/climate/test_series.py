@@ -12,9 +12,10 @@ import xarray as xr
 from affine import Affine
 from climate.climate_files import CLEAN, assert_same, cube, simulate, write_months, write_raster
 
-from pestrisk.climate import working_copy
-from pestrisk.climate.joined import Series
-from pestrisk.climate.labels import read_labels
+from pestrisk.climate.joining import working_copy
+from pestrisk.climate.joining.series import Series
+from pestrisk.climate.reading import finding
+from pestrisk.climate.reading.labels import read_labels
 from pestrisk.climate.source import open_source
 from pestrisk.feedback import InputError
 
@@ -94,10 +95,10 @@ def daily_rasters(tmp_path_factory):
 
 def test_a_raster_for_each_day_is_read_once_for_all_tiles(daily_rasters, monkeypatch):
     folder, expected = daily_rasters
-    climate, steps, read = open_source(folder, bounds=(-1, 40, 12, 47)), [], Series.read
+    climate, steps, read = open_source(folder, bounds=(-1, 40, 12, 47)), [], Series.stored
     assert climate.year.values.tolist() == [2019]
     monkeypatch.setattr(working_copy, "VALUES_AT_ONCE", 50_000)
-    monkeypatch.setattr(Series, "read", lambda *given: steps.extend(given[1]) or read(*given))
+    monkeypatch.setattr(Series, "stored", lambda *given: steps.extend(given[1]) or read(*given))
     tiles = climate.isel(y=slice(2, 16), x=slice(6, 32)).chunk({"y": 5, "x": 7})
     np.testing.assert_allclose(tiles.tmin.values[0], expected["tmin"][:, 2:16, 6:32], atol=1e-5)
     assert sorted(steps) == list(range(365))
@@ -107,11 +108,13 @@ def test_a_raster_for_each_day_is_read_once_for_all_tiles(daily_rasters, monkeyp
 
 def test_one_window_of_a_large_climate_is_read_without_a_copy(daily_rasters, monkeypatch):
     folder, expected = daily_rasters
-    climate, windows, read = open_source(folder), [], Series.read
+    climate, windows, read = open_source(folder), [], Series.stored
     monkeypatch.setattr(working_copy, "LARGE_BYTES", 1000)
-    monkeypatch.setattr(Series, "read", lambda *given: windows.append(given[2:]) or read(*given))
+    monkeypatch.setattr(
+        Series, "stored", lambda *given: windows.append([each.tolist() for each in given[2:]]) or read(*given)
+    )
     np.testing.assert_allclose(climate.tmax[0, :, 4:8, :9], expected["tmax"][:, 4:8, :9], atol=1e-5)
-    assert windows == [(slice(4, 8), slice(0, 9))]
+    assert windows == [[[4, 5, 6, 7], list(range(9))]]
 
 
 def test_without_room_for_a_copy_tiles_are_read_directly(daily_rasters, monkeypatch, caplog):
@@ -227,7 +230,9 @@ def test_the_files_names_tell_two_variables_of_one_name_apart(tmp_path):
         dataset.to_netcdf(tmp_path / f"2m_temperature_0_daily-{statistic}.nc")
     assert_same(open_source(tmp_path), YEAR)
     assert_same(open_source(tmp_path / "2m_temperature_0_daily-max.nc"), YEAR)
-    with pytest.raises(InputError, match=r"no minimum.*Found: t2m.*mean temperature cannot.*--variables"):
+    with pytest.raises(
+        InputError, match=r"no daily minimum.*Found: t2m.*--variables.*mean temperature cannot"
+    ):
         open_source(tmp_path / "*mean.nc")
 
 
@@ -320,10 +325,16 @@ def test_two_scenarios_are_not_one_series(tmp_path):
         open_source(tmp_path)
 
 
-def test_a_zip_of_netcdf_files_must_be_unpacked(tmp_path):
+def test_small_packed_netcdf_files_are_read_and_large_ones_must_be_unpacked(tmp_path, monkeypatch):
     cube().to_netcdf(tmp_path / ".data.nc")
-    for name in ("download.zip", "download.nc"):
-        with zipfile.ZipFile(tmp_path / name, "w") as archive:
-            archive.write(tmp_path / ".data.nc", "data.nc")
-        with pytest.raises(InputError, match="Unpack it"):
-            open_source(tmp_path / name)
+    (tmp_path / "data.nc.gz").write_bytes(gzip.compress((tmp_path / ".data.nc").read_bytes()))
+    with zipfile.ZipFile(tmp_path / "download.zip", "w") as archive:
+        archive.write(tmp_path / ".data.nc", "ssp245/data.nc")
+        archive.write(tmp_path / ".data.nc", "ssp585/data.nc")
+    for name in ("data.nc.gz", "download.zip#ssp245"):
+        assert_same(open_source(tmp_path / name))
+    with pytest.raises(InputError, match=r"more than one climate.*follows a #"):
+        open_source(tmp_path / "download.zip")
+    monkeypatch.setattr(finding, "MOST_PACKED_BYTES", 100)
+    with pytest.raises(InputError, match="Unpack it"):
+        open_source(tmp_path / "data.nc.gz")

@@ -5,7 +5,7 @@ from scipy.interpolate import CubicSpline
 
 import pestrisk
 from pestrisk.climate.sun import sunrise
-from pestrisk.climate.time_steps import MONTH_DAYS, de_wit, periodic_spline, to_daily
+from pestrisk.climate.time_steps import MONTH_DAYS, daily_weights, de_wit, to_daily
 
 
 @pytest.mark.parametrize("method", ["spline", "step"])
@@ -20,7 +20,8 @@ def test_the_spline_is_scipys():
     knots, days = np.cumsum(MONTH_DAYS) - MONTH_DAYS / 2, np.arange(365) + 0.5
     values = np.random.default_rng(0).normal(size=12)
     expected = CubicSpline([*knots, knots[0] + 365], [*values, values[0]], bc_type="periodic")(days)
-    np.testing.assert_allclose(periodic_spline(knots, days, 365) @ values, expected, atol=1e-12)
+    means = np.add.reduceat(expected, np.cumsum(MONTH_DAYS) - MONTH_DAYS) / MONTH_DAYS
+    np.testing.assert_allclose(daily_weights("spline") @ means, expected, atol=1e-12)
 
 
 def test_a_minimum_never_passes_its_maximum():

@@ -11,7 +11,6 @@ import pytest
 from affine import Affine
 from climate.climate_files import CLEAN, assert_same, simulate, write_months, write_raster
 
-from pestrisk.climate import download
 from pestrisk.climate.source import open_source
 from pestrisk.climate.worldclim import tiles_under
 from pestrisk.feedback import InputError
@@ -70,7 +69,6 @@ def server(site, tmp_path, monkeypatch):
         monkeypatch.setenv("PESTRISK_WORLDCLIM_URL", f"http://127.0.0.1:{server.server_port}/")
         monkeypatch.setenv("PESTRISK_CACHE", str(server.cache.parent))
         monkeypatch.setenv("no_proxy", "127.0.0.1")
-        monkeypatch.setattr(download, "PAUSES", (0, 0, 0))
         threading.Thread(target=server.serve_forever, args=(0.01,), daemon=True).start()
         yield server
         server.shutdown()
@@ -130,17 +128,17 @@ def test_tile_numbers():
 
 @pytest.mark.parametrize("source", ["worldclim", "worldclim:5m:MIROC6:ssp245:2041-2060"])
 @pytest.mark.parametrize("trouble", [503, "cut", "cut unannounced", "page"])
-def test_passing_trouble_is_retried_and_lasting_trouble_leaves_nothing(server, source, trouble):
-    server.troubles = [trouble] * 6
+def test_a_failed_download_leaves_nothing_and_is_repeated(server, source, trouble):
+    server.troubles = [trouble]
     with pytest.raises(InputError, match=r"(?s)PESTRISK_WORLDCLIM_URL.*by hand.*tmin.*tmax"):
         open_source(source)
-    assert len(server.asked) == 4
+    assert len(server.asked) == 1
     assert cached(server) == []
     assert np.isfinite(open_source(source).tmin).any()
 
 
 def test_a_future_that_does_not_exist_is_asked_for_once(server):
-    with pytest.raises(InputError, match=r"404.*Not every model"):
+    with pytest.raises(InputError, match=r"404.*not every model"):
         open_source("worldclim:10m:GFDL-ESM4:ssp245:2041-2060")
     assert len(server.asked) == 1
 
@@ -153,7 +151,7 @@ def test_offline_the_manual_way_works(server, site, monkeypatch):
             open_source("worldclim")
         assert str(server.cache) in str(error.value)
         (server.cache / "wc2.1_10m_tmin.zip").write_text("half")
-        with pytest.raises(InputError, match="not a whole zip"):
+        with pytest.raises(InputError, match="cannot be read as a zip"):
             open_source("worldclim")
         for variable in CLEAN:
             shutil.copy(site / BASE.format(f"{variable}.zip"), server.cache)

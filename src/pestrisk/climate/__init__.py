@@ -1,1 +1,1 @@
-"""Climates: reading, units, download, and monthly to daily to hourly."""
+"""Climates: their variables, opening and checking them, and months to days to hours."""

@@ -1,7 +1,7 @@
 """A run's climates, each cut to its region and all on one grid."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -47,17 +47,18 @@ def open_climates(
     region: Region | None,
     grid: Grid | None,
     mask: Mask | None,
+    also: Collection[str] = (),
 ) -> Climates:
-    """The run's own climate, and those `brought` by the named scenarios."""
+    """The run's own climate, and those `brought` by the named scenarios. `also` are further variables."""
     bounds = _bounds_to_read(region, grid)
-    sources = [base := open_source(own.source, bounds=bounds, **own.hints)]
+    sources = [base := open_source(own.source, bounds=bounds, also=also, **own.hints)]
     if isinstance(own.source, xr.Dataset) and base.rio.crs.is_geographic:
         bounds = bounds or base.rio.bounds()
     opened: list[Source] = []
     for scenario, each in brought.items():
         if each not in opened:
             opened.append(each)
-            other = open_source(each.source, bounds=bounds, **each.hints)
+            other = open_source(each.source, bounds=bounds, also=also, **each.hints)
             sources.append(other if grid else _on_cells_of(sources[0], other, scenario))
     files = [file for source in sources for file in source.encoding.get("files", ())]
     files += [*(region.files if region else ()), *([mask.path] if mask else ())]
@@ -90,7 +91,7 @@ def _tile_size(sources: list[xr.Dataset], grid: Grid | None, bounds: tuple[float
     if bounds and not grid and sources[0].rio.crs.is_geographic:
         west, south, east, north = bounds
         cells = min(cells, int((east - west) * (north - south) / sources[0].rio.transform().a ** 2))
-    values = sum(2 * math.prod(each.tmin.shape[:-2]) for each in sources)
+    values = sum(math.prod(array.shape[:-2]) for each in sources for array in each.values())
     tile = USUAL_TILE if cells > FEWEST_TILES * USUAL_TILE**2 else USUAL_TILE // 2
     while tile < LARGEST_TILE and cells > MOST_TILES * tile**2:
         tile *= 2

@@ -1,13 +1,16 @@
 """The preview climate that ships in the package, made by grids/make_builtin.py."""
 
+from collections.abc import Collection
+
 import xarray as xr
 
-from pestrisk.climate.assemble import assemble_known
-from pestrisk.climate.finding import find_series
 from pestrisk.climate.gate.reference import FILES
-from pestrisk.climate.hints import Hints
-from pestrisk.climate.listing import Entry
-from pestrisk.climate.raster_handles import close_rasters
+from pestrisk.climate.joining.arrays import lazy_dataset
+from pestrisk.climate.joining.pairing import series_of
+from pestrisk.climate.reading.finding import find_contents
+from pestrisk.climate.reading.handles import close_rasters
+from pestrisk.climate.reading.hints import Hints
+from pestrisk.climate.reading.listing import Entry
 
 TITLE = "Built-in preview climate, 0.25°"
 # That of WorldClim 1.4, to which it is fitted.
@@ -15,10 +18,16 @@ PERIOD = "1960–1990"
 PREVIEW = "Preview climate, not for decisions. For WorldClim, run with --climate worldclim."
 
 
-def open_builtin() -> xr.Dataset:
+def open_builtin(also: Collection[str] = ()) -> xr.Dataset:
     """Estimated monthly normals at 0.25° for all land but Antarctica, read only where they are indexed."""
-    low, high = find_series([Entry(path) for path in FILES], Hints(), "builtin")
-    climate = assemble_known(low, high, title=TITLE)
-    climate.attrs.update(preview=PREVIEW, period=PERIOD)
+    entries = map(Entry, sorted(FILES[0].parent.glob("*.tif")))
+    contents = find_contents(list(entries), Hints(also=also), "builtin")
+    series = series_of(contents, "builtin")
+    # Our own files are in each variable's first unit, tag their sea and need no sample.
+    climate = lazy_dataset(
+        series, {name: next(iter(each.variable.file_units)) for name, each in series.items()}
+    )
+    climate.attrs.update(title=TITLE, preview=PREVIEW, period=PERIOD)
+    climate.encoding["files"] = [each.parts[0].entry.path for each in series.values()]
     climate.set_close(close_rasters)
     return climate

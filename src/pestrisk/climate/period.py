@@ -2,19 +2,19 @@
 
 import re
 from collections.abc import Iterable
+from itertools import chain
 
 import xarray as xr
 
 from pestrisk.climate.builtin import PERIOD, TITLE
-from pestrisk.climate.joined import Series
-from pestrisk.climate.listing import Entry
-from pestrisk.climate.names import kind_in, words_of
-from pestrisk.climate.part import Part
+from pestrisk.climate.joining.series import Series
+from pestrisk.climate.reading.listing import Entry
+from pestrisk.climate.reading.names import YEAR, kind_in, words_of
+from pestrisk.climate.variables import EXTREMES
 from pestrisk.feedback import note
 
-_YEAR = r"(?:1[89]\d\d|2[0-2]\d\d)"
 _SPAN = re.compile(
-    rf"(?<!\d)({_YEAR})(?:01(?:0[1-9]|1\d)?)?(?:[-–_. ]|[-_ ]?to[-_ ]?| [-–] )({_YEAR})(?:12(?:\d\d)?)?(?!\d)"
+    rf"(?<!\d)({YEAR})(?:01(?:0[1-9]|1\d)?)?(?:[-–_. ]|[-_ ]?to[-_ ]?| [-–] )({YEAR})(?:12(?:\d\d)?)?(?!\d)"
 )
 _SIZE = r"(?:10m|5m|2[._-]5m|30s)"
 _EXTREME = r"(?:tmin|tmax)"
@@ -26,10 +26,10 @@ SERVICES = {
     r"[a-z]{2}(?:26|45|60|85)t[nx]50\d{0,2}": "2041–2060",
     r"[a-z]{2}(?:26|45|60|85)t[nx]70\d{0,2}": "2061–2080",
     rf"cru[-_ ]?cl[-_ ]?v?[12](?:\.0)?(?:[-_ ]{_EXTREME})?": "1961–1990",
-    rf"terraclimate({_YEAR})({_YEAR})(?:_{_EXTREME})?": r"\1–\2",
+    rf"terraclimate({YEAR})({YEAR})(?:_{_EXTREME})?": r"\1–\2",
 }
 _NORMALS = re.compile(r"normal|climatolog|(?<![a-z])(?:clim|ltm|ymonmean|ydaymean)(?![a-z])")
-_ANOTHER_TIME = re.compile(rf"ssp[-_]?\d|rcp[-_]?\d|futur|(?<!\d){_YEAR}(?!\d)")
+_ANOTHER_TIME = re.compile(rf"ssp[-_]?\d|rcp[-_]?\d|futur|(?<!\d){YEAR}(?!\d)")
 # A folder's shorter span is more likely a project's than a climate's.
 FEWEST_YEARS_OF_A_FOLDER = 10
 MOST_RUNS = 3
@@ -37,24 +37,19 @@ MOST_RUNS = 3
 CLOCKS_START = ("1900", "1970")
 
 
-def period_of(low: Series, high: Series, source: str) -> str | None:
+def period_of(series: dict[str, Series], place: str) -> str | None:
     """Text such as "1970–2000" or "2003", if the minima and the maxima both show it."""
-    (period, name), (other, _) = _shown(low), _shown(high)
+    (period, name), (other, _) = (_shown(series[name]) for name in EXTREMES)
     if period != other:
         return None
     if period and name:
-        _note_name(source, period, name)
+        note(f"{place}: its period is taken as {period}, from the name {name}. A run's --period goes first.")
     return period
 
 
 def period_of_title(title: str) -> str | None:
     """The period of a climate of which only the title is left, as in results that state no period."""
-    if title == TITLE:
-        return PERIOD
-    period = _named(title)
-    if period and not title.startswith("WorldClim 2.1, "):
-        _note_name("Climate", period, title)
-    return period
+    return PERIOD if title == TITLE else _span(title) or _service(title)
 
 
 def with_period(climate: xr.Dataset, period: str | None) -> xr.Dataset:
@@ -85,75 +80,56 @@ def years_text(years: Iterable[int]) -> str:
     return ", ".join(f"{start}–{end}" if end > start else str(start) for start, end in runs)
 
 
-def _note_name(source: str, period: str, name: str) -> None:
-    note(f"{source}: its period is taken as {period}, from the name {name}. A run's --period goes first.")
-
-
 def _shown(series: Series) -> tuple[str | None, str]:
     """The period, and the name that it rests on, if any."""
     parts = series.parts
-    if all(part.averaged_years for part in parts):
-        return years_text(year for part in parts for year in part.averaged_years), ""
+    if all(part.times.averaged_years for part in parts):
+        return years_text(year for part in parts for year in part.times.averaged_years), ""
     years = {series.dates[place][0] for place in series.places.ravel()}
-    are_real = all(re.fullmatch(_YEAR, str(year)) for year in years)
+    dated, are_real = years_text(years), all(re.fullmatch(YEAR, str(year)) for year in years)
     if are_real and len(years) > 1 and series.places.size > 12:
-        return years_text(years), ""
-    # One year's worth of dates may be weather, or normals that were given some year because a date needs one.
-    names = [name for entry in dict.fromkeys(part.entry for part in parts) for name in _names(entry)]
-    are_normals = any(part.is_climatology for part in parts) or any(
-        map(_NORMALS.search, map(str.lower, names))
-    )
-    dated = years_text(years) if are_real and not are_normals else None
-    period, name = _from_names(parts)
-    if not dated:
-        return period, name
-    if period and period != dated and "–" in period:
-        first, last = map(int, period.split("–"))
-        if not any(first <= year <= last for year in years):
-            return period, name
-        # Twelve months within the span may have been cut from a series, or may be its means.
-        if not series.years:
-            return None, ""
-    if all(part.has_bounds for part in parts) or (series.years and dated not in CLOCKS_START):
         return dated, ""
-    texts = [*names, *(label for part in parts if part.numbers is not None for label in part.labels)]
-    naming = [next((text for text in texts if re.search(rf"(?<!\d){year}", text)), "") for year in years]
-    return (dated, naming[0]) if all(naming) else (None, "")
+    # One year's worth of dates may be weather, or normals that were given some year because a date needs one.
+    names = [_names(entry) for entry in dict.fromkeys(part.entry for part in reversed(parts))]
+    text = " ".join(chain(*names))
+    named = dict(_from_names(*each) for each in names)
+    period, name = named.popitem() if len(named) == 1 else (None, "")
+    are_normals = any(part.is_climatology for part in parts) or _NORMALS.search(text.lower())
+    if are_normals or not are_real or (period and (dated[-4:] < period[:4] or dated[:4] > period[-4:])):
+        return period, name
+    # Twelve months within a named span may have been cut from a series, or may be its means.
+    if period not in (None, dated) and not series.years:
+        return None, ""
+    if (series.years and dated not in CLOCKS_START) or all(part.times.has_bounds for part in parts):
+        return dated, ""
+    text += " ".join(["", *(label for part in parts if part.numbers is not None for label in part.labels)])
+    return (dated, names[-1][0]) if all(re.search(rf"(?<!\d){year}", text) for year in years) else (None, "")
 
 
 def _names(entry: Entry) -> list[str]:
     """A file's own name, then those of its folder or zip, and of the next if that names only the variable."""
-    folder = entry.inner.absolute().parent
+    folder = entry.inner.parent
     folders = [folder, folder.parent] if kind_in(folder.name) else [folder]
     return [entry.stem, *(each.name.removesuffix(".zip") for each in folders)]
 
 
-def _from_names(parts: list[Part]) -> tuple[str | None, str]:
-    found = dict(_from_entry(entry) for entry in reversed(dict.fromkeys(part.entry for part in parts)))
-    return found.popitem() if len(found) == 1 else (None, "")
-
-
-def _from_entry(entry: Entry) -> tuple[str | None, str]:
-    names = stem, *folders = _names(entry)
+def _from_names(stem: str, *folders: str) -> tuple[str | None, str]:
     if span := _span(stem):
         return span, stem
-    periods = {_service(stem): stem}
+    periods = {stem: _service(stem)}
     for folder in folders:
         # A service's folder says nothing of files that it did not name.
-        period = _span(folder, FEWEST_YEARS_OF_A_FOLDER) or (None if words_of(stem) else _service(folder))
-        periods.setdefault(period, folder)
-    periods.pop(None, None)
-    if len(periods) != 1:
+        periods[folder] = _span(folder, FEWEST_YEARS_OF_A_FOLDER) or (
+            None if words_of(stem) else _service(folder)
+        )
+    found = {period: name for name, period in reversed(periods.items()) if period}
+    if len(found) != 1:
         return None, ""
-    period, name = periods.popitem()
+    period, name = found.popitem()
     # Projections are often saved under the names of their baseline.
-    is_baseline = not _span(name) and str(period) < "2000"
-    others = (each.lower() for each in names if _named(each) != period)
-    return (None, "") if is_baseline and any(map(_ANOTHER_TIME.search, others)) else (period, name)
-
-
-def _named(name: str) -> str | None:
-    return _span(name) or _service(name)
+    is_baseline = not _span(name) and period < "2000"
+    others = " ".join(each for each in periods if not periods[each])
+    return (None, "") if is_baseline and _ANOTHER_TIME.search(others.lower()) else (period, name)
 
 
 def _span(name: str, fewest_years: int = 1) -> str | None:
@@ -163,5 +139,7 @@ def _span(name: str, fewest_years: int = 1) -> str | None:
 
 
 def _service(name: str) -> str | None:
-    matches = ((re.fullmatch(pattern, name.lower()), period) for pattern, period in SERVICES.items())
-    return next((match.expand(period) for match, period in matches if match), None)
+    for pattern, period in SERVICES.items():
+        if match := re.fullmatch(pattern, name.lower()):
+            return match.expand(period)
+    return None

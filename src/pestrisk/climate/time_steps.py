@@ -4,7 +4,6 @@ from functools import cache
 from typing import Any, Literal
 
 import numpy as np
-from numpy.typing import NDArray
 
 from pestrisk.climate.sun import PEAK_HOUR, sunrise
 from pestrisk.climate.variables import Variable
@@ -15,7 +14,7 @@ HOURS = np.arange(24) + 0.5
 
 
 @cache
-def daily_weights(method: Daily | Literal["linear"]) -> NDArray[np.float64]:
+def daily_weights(method: Daily | Literal["linear"]) -> np.ndarray:
     """The (365, 12) matrix from monthly means to days. All methods but "linear" keep each month's mean."""
     month_of_day = np.repeat(np.eye(12), MONTH_DAYS, axis=0)
     if method == "step":
@@ -23,30 +22,15 @@ def daily_weights(method: Daily | Literal["linear"]) -> NDArray[np.float64]:
     knots, noons = np.cumsum(MONTH_DAYS) - MONTH_DAYS / 2, np.arange(365) + 0.5
     if method == "linear":
         return np.column_stack([np.interp(noons, knots, month, period=365) for month in np.eye(12)])
-    from_knots = periodic_spline(knots, noons, 365)
-    return from_knots @ np.linalg.inv((month_of_day / MONTH_DAYS).T @ from_knots)
+    # Constants, and differences of these quartics, span the periodic cubic splines on the knots.
+    passed = (noons[:, None] - knots) / 365 % 1
+    splines = np.column_stack([np.ones(365), np.diff((passed * (1 - passed)) ** 2)])
+    return splines @ np.linalg.inv((month_of_day / MONTH_DAYS).T @ splines)
 
 
-def weights_of(variable: Variable, daily: Daily) -> NDArray[np.float64]:
+def weights_of(variable: Variable, daily: Daily) -> np.ndarray:
     """The `daily_weights` of a variable, in a run with this `daily`."""
     return daily_weights(daily if variable.to_days == "daily" else variable.to_days)
-
-
-def periodic_spline(knots: NDArray[Any], times: NDArray[Any], period: float) -> NDArray[np.float64]:
-    """The matrix from values at `knots` to a periodic cubic spline at `times`.
-
-    Importing scipy's would add half a second to every run; the tests hold this one to it.
-    """
-    here, widths = np.eye(len(knots)), np.diff(knots, append=knots[0] + period)[:, None]
-    after, before, last_widths = np.roll(here, -1, 0), np.roll(here, 1, 0), np.roll(widths, 1, 0)
-    bending = (last_widths * before + 2 * (last_widths + widths) * here + widths * after) / 6
-    curvature = np.linalg.solve(bending, (after - here) / widths - (here - before) / last_widths)
-    left = np.searchsorted(knots, times) - 1
-    passed = (times - knots[left])[:, None] % period / widths[left]
-    spline = np.zeros((len(times), len(knots)))
-    for knot, share in ((left, 1 - passed), ((left + 1) % len(knots), passed)):
-        spline += share * here[knot] + (share**3 - share) * widths[left] ** 2 / 6 * curvature[knot]
-    return spline
 
 
 def uncrossed(tmin: Any, tmax: Any) -> tuple[Any, Any]:

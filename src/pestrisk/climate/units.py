@@ -1,48 +1,28 @@
 """Units of temperature: their names, and which one a sample of numbers is in."""
 
 import re
-from dataclasses import dataclass
+from collections.abc import Iterable
 
 import numpy as np
+from numpy.typing import ArrayLike
 
+from pestrisk.climate.variables import COLDEST, HOTTEST, Unit
+from pestrisk.climate.variables import TEMPERATURE_UNITS as UNITS
 from pestrisk.feedback import InputError, note, suggest
 
-# °C, a little beyond the records of the Earth's weather stations. No number outside is a temperature.
-COLDEST, HOTTEST = -95.0, 70.0
 # °C, for the median of maximum less minimum. The usual span is under tenfold, so it tells scales apart.
 USUAL_RANGE = (2.5, 20.0)
 WIDEST_RANGE = 26.0
 
 
-@dataclass(frozen=True)
-class Unit:
-    label: str
-    per_degree: float
-    zero: float = 0.0
-
-    def to_celsius(self, values: np.ndarray) -> np.ndarray:
-        """The same values in °C, in the same floating type."""
-        if self.zero:
-            return (values.astype(np.float64) / self.per_degree - self.zero).astype(values.dtype)
-        return values if self.per_degree == 1 else values / self.per_degree
+def units_named(text: object, keys: Iterable[str] = UNITS) -> str | None:
+    """The first key that is spelt so, as 'C' is by 'degC' or 'degrees_Celsius', and 'C10' by 'deg C * 10'."""
+    return next((key for key in keys if _plain(key) == _plain(text)), None)
 
 
-UNITS = {
-    "C": Unit("°C", 1),
-    "C10": Unit("°C × 10", 10),
-    "C100": Unit("°C × 100", 100),
-    "K": Unit("kelvin", 1, 273.15),
-    "K10": Unit("kelvin × 10", 10, 273.15),
-    "K100": Unit("kelvin × 100", 100, 273.15),
-    "F": Unit("°F", 1.8, 32 / 1.8),
-}
-
-
-def units_named(text: str | None) -> str | None:
-    """The key in UNITS for a spelling such as 'degC', 'degrees_Celsius', 'K' or 'deg C * 10', if any."""
-    word = re.sub(r"degrees?|deg|[°º\s_*×x]", "", str(text).lower())
-    word = re.sub("celsius|celcius|centigrade", "c", re.sub("kelvins?", "k", word)).replace("fahrenheit", "f")
-    return word.upper() if word.upper() in UNITS else None
+def _plain(unit: object) -> str:
+    word = re.sub(r"degrees?|deg|[][°º\s_*×x^]", "", str(unit).lower())
+    return re.sub("(?<=c)(elsius|elcius|entigrade)|(?<=k)elvins?|(?<=f)ahrenheit", "", word)
 
 
 def require_units(text: str) -> str:
@@ -55,7 +35,7 @@ def require_units(text: str) -> str:
 def decide_units(
     low: np.ndarray,
     high: np.ndarray,
-    latitude: np.ndarray | float,
+    latitude: ArrayLike,
     place: str,
     *,
     given: str | None = None,
@@ -99,8 +79,8 @@ def is_whole(values: np.ndarray) -> bool:
 class _Reading:
     """What the weather would be like, were the numbers in this unit."""
 
-    def __init__(self, unit: Unit, low: np.ndarray, high: np.ndarray, latitude: np.ndarray | float) -> None:
-        low, high = unit.to_celsius(low.astype(float)), unit.to_celsius(high.astype(float))
+    def __init__(self, unit: Unit, low: np.ndarray, high: np.ndarray, latitude: ArrayLike) -> None:
+        low, high = unit.convert(low.astype(float)), unit.convert(high.astype(float))
         both = np.isfinite(low) & np.isfinite(high)
         latitude = np.broadcast_to(np.abs(latitude), both.shape)[both]
         low, high = low[both], high[both]

@@ -23,7 +23,13 @@ class Unit:
         if self.zero or self.is_total:
             values = numbers.astype(float) / self.factor - self.zero
             return (values / days if self.is_total else values).astype(numbers.dtype)
-        return numbers if self.factor == 1 else numbers / self.factor
+        return numbers / self.factor if self.converts else numbers
+
+    to_celsius = convert
+
+    @property
+    def converts(self) -> bool:
+        return self != Unit(self.label)
 
 
 @dataclass(frozen=True)
@@ -45,6 +51,10 @@ class Variable:
     # If not, it is read only for a model or a limit that needs it.
     is_always_read: bool = False
 
+    def unit_of(self, key: str) -> Unit:
+        """`key` is one of `file_units`, or else `unit`."""
+        return self.file_units.get(key, Unit(key))
+
     def changed(self, values: Any, warming: Any = 0, factor: Any = 1) -> Any:
         """The values in a scenario."""
         if self.change == "adds":
@@ -65,7 +75,8 @@ VARIABLES = [
     Variable(
         name="tmin",
         long_name="daily minimum air temperature",
-        aliases=r"t(?:as|emp|air|2m)?_?min(?:adjust|[dm])?|tmm?n|tn|mn2t|min(?:imum)?[_ -]?t(?:emp(?:erature)?)?",
+        aliases=r"t(?:as|emp|air|2m)?_?min(?:adjust|[dm])?|tmm?n|tn|mn2t"
+        r"|min(?:imum)?[_ -]?t(?:emp(?:erature)?)?",
         unit="degC",
         file_units=TEMPERATURE_UNITS,
         plausible=(COLDEST, HOTTEST),
@@ -75,7 +86,8 @@ VARIABLES = [
     Variable(
         name="tmax",
         long_name="daily maximum air temperature",
-        aliases=r"t(?:as|emp|air|2m)?_?max(?:adjust|[dm])?|tmm?x|tx|mx2t|max(?:imum)?[_ -]?t(?:emp(?:erature)?)?",
+        aliases=r"t(?:as|emp|air|2m)?_?max(?:adjust|[dm])?|tmm?x|tx|mx2t"
+        r"|max(?:imum)?[_ -]?t(?:emp(?:erature)?)?",
         unit="degC",
         file_units=TEMPERATURE_UNITS,
         plausible=(COLDEST, HOTTEST),

@@ -5,27 +5,26 @@ The server's layout and the lists of names follow R/worldclim.R of the R package
 
 import math
 import os
-import shutil
-import warnings
-import zipfile
-import zlib
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from types import SimpleNamespace
 
 import pooch
-import rasterio
+import xarray as xr
 from filelock import FileLock
-from rasterio.errors import RasterioIOError
 
-from pestrisk.climate.download import DownloadError, download
-from pestrisk.climate.finding import find_series
-from pestrisk.climate.hints import Hints
-from pestrisk.climate.listing import Entry
-from pestrisk.climate.mosaic import Mosaic
-from pestrisk.climate.stack import Stack
-from pestrisk.feedback import InputError, note, suggest
+from pestrisk.climate.assemble import assemble
+from pestrisk.climate.joining.pairing import series_of
+from pestrisk.climate.reading.finding import find_contents
+from pestrisk.climate.reading.hints import Hints
+from pestrisk.climate.reading.listing import Entry
+from pestrisk.climate.reading.mosaic import Mosaic
+from pestrisk.feedback import InputError, note, progress, suggest
+from pestrisk.grid.sphere import WORLD, Bounds
 from pestrisk.io.moving import move
+from pestrisk.io.raster import open_gdal, reading
+from pestrisk.io.source import Source
 
 SERVER = "https://geodata.ucdavis.edu/"
 RESOLUTIONS = {"10m": "10′", "5m": "5′", "2.5m": "2.5′", "30s": "30″"}
@@ -43,6 +42,8 @@ TERMS = (
     "37: 4302–4315."
 )
 TILE_DEGREES = 30
+TIMEOUT_SECONDS = (15, 60)
+LARGEST_MONTH_BYTES = 10**9
 
 
 @dataclass(frozen=True)
@@ -74,7 +75,7 @@ class Product:
         future = f"{self.model} {self.pathway.upper()} " if self.model else ""
         return f"WorldClim 2.1, {RESOLUTIONS[self.resolution]}, {future}{self.years}"
 
-    def address(self, variable: str, tile: int | None = None) -> str:
+    def address(self, variable: str, tile: int) -> str:
         """A file's place on the server."""
         name = f"wc2.1_{self.resolution}_{variable}"
         if not self.model:
@@ -92,9 +93,9 @@ def _choose(word: str, kind: str, choices: Sequence[str], source: str) -> str:
     raise InputError(f"{source}: WorldClim has no {kind} '{word}'. {remedy}")
 
 
-def tiles_under(bounds: tuple[float, float, float, float] | None) -> list[int]:
+def tiles_under(bounds: Bounds | None) -> list[int]:
     """The numbers of the 30° tiles, which run row by row from the north-west, that a box touches."""
-    west, south, east, north = bounds or (-180, -90, 180, 90)
+    west, south, east, north = bounds or WORLD
     east += 360 * (east < west)
     left = math.floor((west + 180) / TILE_DEGREES)
     top = min(max(math.floor((90 - north) / TILE_DEGREES), 0), 5)
@@ -103,22 +104,25 @@ def tiles_under(bounds: tuple[float, float, float, float] | None) -> list[int]:
     return [12 * row + column % 12 + 1 for row in range(top, bottom) for column in range(left, right)]
 
 
-def worldclim_stacks(
-    product: Product, bounds: tuple[float, float, float, float] | None
-) -> tuple[Stack, Stack]:
-    """The minima and maxima, from the cache, after downloading what it lacks."""
+def open_worldclim(source: str, bounds: Bounds | None, hints: Hints) -> xr.Dataset:
+    """From the cache, after downloading what it lacks."""
+    product, hints = (
+        Product.parse(source),
+        Hints(units="C", trust_climate=hints.trust_climate, also=hints.also),
+    )
     cache = Path(os.environ.get("PESTRISK_CACHE") or pooch.os_cache("pestrisk")).expanduser().absolute()
     folder = cache / "worldclim"
-    tiles = tiles_under(bounds) if product.resolution == "30s" else [None]
-    addresses = [[product.address(variable, tile) for tile in tiles] for variable in ("tmin", "tmax")]
-    _fill_cache([address for each in addresses for address in each], folder)
-    pairs = [
-        find_series([Entry(path) for address in pair for path in _cached(address, folder)], Hints(), folder)
-        for pair in zip(*addresses, strict=True)
-    ]
-    low, high = (each[0] if len(each) == 1 else Mosaic(each) for each in zip(*pairs, strict=True))
-    low.units = high.units = "C"
-    return low, high
+    tiles = tiles_under(bounds) if product.resolution == "30s" else [0]
+    addresses = [product.address(name, tile) for name in hints.wanted for tile in tiles]
+    _fill_cache(addresses, folder)
+    files = [path for address in addresses for path in _cached(address, folder)]
+    contents = find_contents(list(map(Entry, files)), hints, source)
+    if len(tiles) > 1:
+        contents.parts = {name: [Mosaic(parts)] for name, parts in contents.parts.items()}
+    climate = assemble(series_of(contents, source), hints, bounds, source)
+    climate.attrs.update(title=product.title, period=product.years)
+    climate.encoding["files"] = files
+    return climate
 
 
 def _cached(address: str, folder: Path) -> list[Path]:
@@ -154,62 +158,46 @@ def _fill_cache(addresses: list[str], folder: Path) -> None:
 
 
 def _fetch(lacking: list[str], folder: Path) -> None:
-    """Fetch the first; a failure lists them all."""
+    """Fetch the first, unless it was put there by hand. A failure lists them all."""
     server = (os.environ.get("PESTRISK_WORLDCLIM_URL") or SERVER).strip().rstrip("/")
-    if not server.lower().startswith(("http://", "https://")):
-        raise InputError(f"PESTRISK_WORLDCLIM_URL={server}: is not a web address. Begin it with https://.")
     address = lacking[0]
-    target = folder / address.rpartition("/")[2]
-    zipped, by_hand = target.suffix == ".zip", target.exists()
-    members = _cached(address, folder)
-    if not by_hand:
-        try:
-            is_sound = (lambda path: _is_sound_zip(path, members)) if zipped else _is_sound_raster
-            download(f"{server}/{address}", target, is_sound)
-        except DownloadError as error:
-            absent = error.status == 404 and address.startswith("cmip6")
-            hint = " Not every model has every SSP and period: try another." if absent else ""
-            urls = "".join(f"\n  {server}/{each}" for each in lacking)
-            raise InputError(
-                f"{target.name}: could not be downloaded: {error}.{hint} Try later; or, if WorldClim has "
-                f"moved, set PESTRISK_WORLDCLIM_URL to its new address; or download these by hand (they are "
-                f"linked from worldclim.org), put them unopened in {folder} and run again:{urls}"
-            ) from error
-    elif zipped and not _is_sound_zip(target, members):
-        raise InputError(f"{target}: is not a whole zip of twelve months. Delete it, or download it again.")
-    if zipped:
-        _unzip(target, members)
-        if not by_hand:
-            target.unlink()
-
-
-def _is_sound_zip(path: Path, members: list[Path]) -> bool:
+    by_hand = folder / address.rpartition("/")[2]
+    # No other run may take it for the whole file before it has been tried.
+    partial = by_hand.with_name(f".partial-{by_hand.name}")
+    if by_hand.exists():
+        _unzip(by_hand, _cached(address, folder))
+        return
+    pooch.get_logger().setLevel("WARNING")
     try:
-        with zipfile.ZipFile(path) as archive:
-            names = {name.rpartition("/")[2] for name in archive.namelist()}
-            return all(member.name in names for member in members) and archive.testzip() is None
-    except (zipfile.BadZipFile, zlib.error):
-        return False
+        with progress(by_hand.name, 1) as advance:
+            # pooch sets the total, in bytes.
+            bar = SimpleNamespace(
+                update=lambda size: advance(size / (bar.total or math.inf)), reset=int, close=int
+            )
+            downloader = pooch.HTTPDownloader(bar, chunk_size=2**18, timeout=TIMEOUT_SECONDS)
+            pooch.retrieve(f"{server}/{address}", None, partial.name, folder, downloader=downloader)
+        if partial.suffix == ".zip":
+            _unzip(partial, _cached(address, folder))
+        else:
+            with open_gdal(Source(partial)) as file, reading(address):
+                file.read(12, window=((file.height - 1, file.height), (file.width - 1, file.width)))
+            move(partial, by_hand)
+    except (OSError, InputError) as error:
+        urls = "".join(f"\n  {server}/{each}" for each in lacking)
+        raise InputError(
+            f"{by_hand.name}: could not be downloaded ({error}). This computer may be offline, and not every "
+            "model has every SSP and period. Try later; or, if WorldClim has moved, set "
+            "PESTRISK_WORLDCLIM_URL to its new address; or download these by hand (they are linked from "
+            f"worldclim.org), put them unopened in {folder} and run again:{urls}"
+        ) from error
+    finally:
+        partial.unlink(missing_ok=True)
 
 
-def _is_sound_raster(path: Path) -> bool:
-    try:
-        with warnings.catch_warnings(action="ignore"), rasterio.open(path, driver="GTiff") as file:
-            file.read(window=((file.height - 1, file.height), (file.width - 1, file.width)))
-            return bool(file.count == 12)
-    except RasterioIOError:
-        return False
-
-
-def _unzip(path: Path, members: list[Path]) -> None:
+def _unzip(path: Path, months: list[Path]) -> None:
     """Windows are read many times faster from plain files than through a zip."""
-    with zipfile.ZipFile(path) as archive:
-        names = {name.rpartition("/")[2]: name for name in archive.namelist()}
-        for member in members:
-            partial = member.with_name(f".partial-{member.name}")
-            try:
-                with archive.open(names[member.name]) as packed, partial.open("wb") as file:
-                    shutil.copyfileobj(packed, file)
-                move(partial, member)
-            finally:
-                partial.unlink(missing_ok=True)
+    for month in months:
+        member = Source(path, (month.name,)).unpacked([".tif"])
+        partial = month.with_name(".partial-month")
+        partial.write_bytes(member.read_bytes(LARGEST_MONTH_BYTES))
+        move(partial, month)

@@ -6,12 +6,12 @@ place shows, so a climate that is merely some degrees warmer, colder or flatter 
 
 import numpy as np
 
-from pestrisk.climate.axes import Layout
 from pestrisk.climate.gate import reference
 from pestrisk.climate.gate.land import land_in_the_sea, turned_map
 from pestrisk.climate.gate.months import jump, wrong_seasons
+from pestrisk.climate.gate.sample import Sample
 from pestrisk.climate.gate.warmth import wrong_range, wrong_warmth
-from pestrisk.climate.sample import Sample
+from pestrisk.climate.joining.axes import Layout
 from pestrisk.feedback import InputError
 
 # Beyond this latitude, real climatologies differ on the daily range by 20 °C.

@@ -4,9 +4,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from pestrisk.climate.axes import Layout
 from pestrisk.climate.gate import reference
-from pestrisk.climate.sample import Sample
+from pestrisk.climate.gate.sample import Sample
+from pestrisk.climate.joining.axes import Layout
 from pestrisk.grid.sphere import METRES_PER_DEGREE
 
 # How far from a coast the open sea begins, in degrees; and the least daily range of land, in °C.

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from pestrisk.climate.names import MONTHS, SPANISH_MONTHS
+from pestrisk.climate.reading.names import MONTHS, SPANISH_MONTHS
 from pestrisk.grid.sphere import TROPIC
 
 # Outside the tropics summer comes with the sun, wherever the reference has no land.
@@ -45,7 +45,7 @@ def wrong_seasons(means: np.ndarray, normal: np.ndarray, latitude: np.ndarray, o
         cause = "Its layers seem to be in the alphabetical order of their names"
         remedy = f"--month-order {','.join(map(str, best))}"
     found, usual = (MONTHS[np.median(each, axis=1).argmax()] for each in (means, known))
-    peak = f": it is warmest in {found}, where {usual} is known to be" * (found != usual)
+    peak = f": it is warmest in {found}, where {usual} is known to be" if found != usual else ""
     return f"its seasons do not fit the place{peak}. {cause}. Check the dates, or give them with {remedy}."
 
 

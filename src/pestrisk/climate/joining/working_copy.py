@@ -4,6 +4,7 @@ Files that hold one map after another would each be opened or unpacked again for
 would grow as the square of the area. So the region is read once, and kept as squares of all time steps.
 """
 
+import copy
 import math
 import shutil
 import tempfile
@@ -11,13 +12,12 @@ import threading
 import weakref
 from contextlib import nullcontext, suppress
 from itertools import chain, pairwise, product
-from typing import IO, Any
+from typing import IO
 
 import numpy as np
 
-from pestrisk.climate.axes import Layout
-from pestrisk.climate.stack import Stack
-from pestrisk.climate.temperatures import Oriented
+from pestrisk.climate.joining.axes import Layout
+from pestrisk.climate.joining.series import Series
 from pestrisk.feedback import note
 from pestrisk.grid.sphere import LONLAT, Bounds, convert
 
@@ -31,46 +31,38 @@ SPARE_BYTES = 2**30
 _one_heavy_copy = threading.Lock()
 
 
-class WorkingCopy(Oriented):
-    """Gives what `Oriented` does. Only the cells within `bounds` are copied, when first needed."""
+class WorkingCopy:
+    """Gives what its series has `stored`. Only the cells within `bounds` are copied, when first needed."""
 
-    def __init__(self, stack: Stack, layout: Layout, bounds: Bounds | None) -> None:
-        super().__init__(stack, layout)
-        self.steps = int(np.prod(self.shape[:-2]))
+    def __init__(self, series: Series, bounds: Bounds | None) -> None:
+        self.series, self.steps, layout = series, len(series.places), series.layout
         self.rows, self.columns = _window(layout, bounds)
+        # Of the copies of both extremes.
+        self._bytes = 2 * 4 * self.steps * len(self.rows) * len(self.columns)
         # A window is as many whole blocks of the files as fit in memory, so that each is unpacked once.
-        layers, rows, columns = stack.block
+        layers, rows, columns = series.block
         columns *= max(VALUES_AT_ONCE // (layers * rows * columns), 1)
         rows *= max(VALUES_AT_ONCE // (layers * rows * max(min(columns, len(self.columns)), 1)), 1)
         self.down, self.across = (
             _cuts(layout.y.order[self.rows], rows),
             _cuts(layout.x.order[self.columns], columns),
         )
-        self._reset()
-
-    def _reset(self) -> None:
         self._lock, self._reads, self._tried = threading.Lock(), 0, False
-        self._file: IO[bytes] | None = None
+        self._file: IO | None = None
 
-    def __getstate__(self) -> dict[str, Any]:
+    def __reduce__(self) -> tuple:
         # A cluster's task has one tile to read, which is not worth a copy.
-        return {name: value for name, value in vars(self).items() if not name.startswith("_")}
-
-    def __setstate__(self, state: dict[str, Any]) -> None:
-        vars(self).update(state)
-        self._reset()
-        self._tried = True
+        return copy.copy, (self.series,)
 
     def stored(self, steps: np.ndarray, rows: np.ndarray, columns: np.ndarray) -> np.ndarray:
-        inside = np.isin(rows, self.rows).all() and np.isin(columns, self.columns).all()
-        if inside and len(steps) and (cells := len(rows) * len(columns)):
+        if np.isin(rows, self.rows).all() and np.isin(columns, self.columns).all():
             with self._lock:
-                if not self._tried and self._pays(len(steps), cells):
+                if not self._tried and self._pays(len(steps), len(rows) * len(columns)):
                     self._file, self._tried = self._copy(), True
                 if self._file:
                     down, across = np.searchsorted(self.rows, rows), np.searchsorted(self.columns, columns)
                     return self._read_copy(self._file, steps, down, across)
-        return super().stored(steps, rows, columns)
+        return self.series.stored(steps, rows, columns)
 
     def _pays(self, steps: int, cells: int) -> bool:
         if steps < min(self.steps, 365) or 2 * cells > len(self.rows) * len(self.columns):
@@ -79,11 +71,6 @@ class WorkingCopy(Oriented):
         # A program may open the world, and want one window of it.
         return (cells > 1 and self._bytes < LARGE_BYTES) or self._reads > DIRECT_READS
 
-    @property
-    def _bytes(self) -> int:
-        """Of the copies of both variables."""
-        return 2 * 4 * self.steps * len(self.rows) * len(self.columns)
-
     def _start(self, rows: slice, columns: slice, step: int) -> int:
         """The byte at which a step of a square begins. Squares follow each other row by row."""
         height, width = rows.stop - rows.start, columns.stop - columns.start
@@ -91,12 +78,12 @@ class WorkingCopy(Oriented):
             self.steps * (rows.start * len(self.columns) + height * columns.start) + step * height * width
         )
 
-    def _copy(self) -> IO[bytes] | None:
+    def _copy(self) -> IO | None:
         size, folder = self._bytes, tempfile.gettempdir()
         if shutil.disk_usage(folder).free > size + SPARE_BYTES:
             file = tempfile.TemporaryFile()  # noqa: SIM115
             weakref.finalize(self, _discard, file)
-            is_heavy = math.prod(self.stack.block) > 2 * VALUES_AT_ONCE
+            is_heavy = math.prod(self.series.block) > 2 * VALUES_AT_ONCE
             try:
                 with _one_heavy_copy if is_heavy else nullcontext():
                     for down, across in product(self.down, self.across):
@@ -111,20 +98,18 @@ class WorkingCopy(Oriented):
         )
         return None
 
-    def _copy_window(self, file: IO[bytes], down: list[slice], across: list[slice]) -> None:
+    def _copy_window(self, file: IO, down: list[slice], across: list[slice]) -> None:
         top, left = down[0].start, across[0].start
         cells = self.rows[top : down[-1].stop], self.columns[left : across[-1].stop]
         at_once = max(VALUES_AT_ONCE // math.prod(map(len, cells)), 1)
         for first in range(0, self.steps, at_once):
-            values = super().stored(np.arange(first, min(first + at_once, self.steps)), *cells)
+            values = self.series.stored(np.arange(first, min(first + at_once, self.steps)), *cells)
             for rows, columns in product(down, across):
                 file.seek(self._start(rows, columns, first))
                 band = values[:, rows.start - top : rows.stop - top]
                 file.write(band[:, :, columns.start - left : columns.stop - left].tobytes())
 
-    def _read_copy(
-        self, file: IO[bytes], steps: np.ndarray, down: np.ndarray, across: np.ndarray
-    ) -> np.ndarray:
+    def _read_copy(self, file: IO, steps: np.ndarray, down: np.ndarray, across: np.ndarray) -> np.ndarray:
         values = np.empty((len(steps), len(down), len(across)), np.float32)
         first, count = int(steps.min()), int(np.ptp(steps)) + 1
         for (rows, i), (columns, j) in product(_hits(self.down, down), _hits(self.across, across)):
@@ -136,13 +121,13 @@ class WorkingCopy(Oriented):
         return values
 
 
-def _discard(file: IO[bytes]) -> None:
+def _discard(file: IO) -> None:
     # Closing writes what a full disk has left in the buffer.
     with suppress(OSError):
         file.close()
 
 
-def _cuts(in_file: np.ndarray, side: int) -> list[list[slice]]:
+def _cuts(in_file: np.ndarray, side: int) -> list[list]:
     """An axis as windows that end where the files' blocks do, each as the sides of its squares."""
     edges = [0, *(np.flatnonzero(np.diff(in_file // side)) + 1).tolist(), len(in_file)]
     return [
@@ -151,7 +136,7 @@ def _cuts(in_file: np.ndarray, side: int) -> list[list[slice]]:
     ]
 
 
-def _hits(windows: list[list[slice]], wanted: np.ndarray) -> list[tuple[slice, np.ndarray]]:
+def _hits(windows: list[list], wanted: np.ndarray) -> list[tuple[slice, np.ndarray]]:
     """The sides of squares that hold any of the `wanted` cells, and which."""
     found = (
         (side, np.flatnonzero((wanted >= side.start) & (wanted < side.stop))) for side in chain(*windows)

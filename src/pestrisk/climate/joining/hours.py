@@ -6,7 +6,7 @@ from collections.abc import Callable
 import cftime
 import numpy as np
 
-from pestrisk.climate.calendars import Date, Stamp
+from pestrisk.climate.reading.calendars import Date, Stamp
 from pestrisk.feedback import InputError, note
 
 FEWEST_A_DAY = 4
@@ -41,7 +41,7 @@ class Hours:
         )
         self.layers = np.array([self._nearest(by_day[day]) for day in self.dates])
         self.follows = _follows(self.dates, calendar)
-        blunt = ", which miss some of the day's range" * (len(fullest) < 24)
+        blunt = ", which miss some of the day's range" if len(fullest) < 24 else ""
         note(
             f"{place}: daily extremes are taken from {len(fullest)} values a day{blunt}. Their times are "
             "read as UTC, and a day runs from local midnight."
@@ -60,7 +60,7 @@ class Hours:
 
     def extremes(
         self,
-        read: Callable[[np.ndarray], np.ndarray],
+        read: Callable,
         days: np.ndarray,
         rows: int,
         longitudes: np.ndarray,

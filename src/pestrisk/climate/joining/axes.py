@@ -6,14 +6,14 @@ import numpy as np
 from affine import Affine
 from rasterio.crs import CRS
 
-from pestrisk.climate.stack import Stack
+from pestrisk.climate.reading.listing import Entry
+from pestrisk.climate.reading.part import StatedGrid
 from pestrisk.feedback import InputError
 from pestrisk.grid.sphere import LONLAT, convert
+from pestrisk.io.raster import UNEVENNESS
 
 # As a share of a cell: how far rounding in a header, or float32 coordinates, may move a centre.
 ROUNDING = 0.02
-# Gaussian latitudes are this uneven.
-UNEVENNESS = 0.05
 
 
 @dataclass(frozen=True)
@@ -43,39 +43,22 @@ class Layout:
         """The longitudes and latitudes of these cells."""
         return convert(self.x.centres[columns], self.y.centres[rows], self.crs.to_wkt(), LONLAT)
 
-    def matches(self, other: "Layout") -> bool:
-        return (
-            (self.crs == other.crs or (self.crs.is_geographic and other.crs.is_geographic))
-            and same_centres(self.x.centres, other.x.centres, self.x.step)
-            and same_centres(self.y.centres, other.y.centres, self.y.step)
-        )
 
-    def __str__(self) -> str:
-        return (
-            f"{len(self.x.order)} × {len(self.y.order)} cells of {self.x.step:g} "
-            f"from {self.x.edge:g}, {self.y.edge:g} in {self.crs.to_string():.40}"
-        )
-
-
-def same_centres(first: np.ndarray, second: np.ndarray, step: float) -> bool:
-    return first.shape == second.shape and bool(np.abs(first - second).max() <= ROUNDING * abs(step))
-
-
-def layout_of(stack: Stack) -> Layout:
-    degrees = stack.crs.is_geographic
-    x, y = stack.x.astype(float), stack.y.astype(float)
-    width, height = stack.cell or (_spacing(x) or _spacing(y), _spacing(y) or _spacing(x))
+def layout_of(grid: StatedGrid, entry: Entry) -> Layout:
+    assert grid.crs
+    degrees, x, y = grid.crs.is_geographic, grid.x, grid.y
+    width, height = grid.cell or (_spacing(x) or _spacing(y), _spacing(y) or _spacing(x))
     if not width:
-        raise InputError(f"{stack.name}: is a single point, not a grid. Use: pestrisk site --weather FILE")
-    if degrees and stack.cell:
-        from_south = stack.name.lower().endswith((".asc", ".asc.gz", ".flt"))
+        raise InputError(f"{entry}: is a single point, not a grid. Use: pestrisk site --weather FILE")
+    if degrees and grid.cell:
+        from_south = entry.suffix in (".asc", ".flt")
         x, width = _without_header_rounding(x, width)
         y, height = _without_header_rounding(y, height, from_end=from_south)
     x, columns = _longitudes(x, width) if degrees else (np.sort(x), np.argsort(x))
     return Layout(
-        stack.crs,
-        _axis(x, columns, width, degrees, f"{stack.name}: its columns"),
-        _axis(np.sort(y)[::-1], np.argsort(y)[::-1], -height, degrees, f"{stack.name}: its rows"),
+        grid.crs,
+        _axis(x, columns, width, degrees, f"{entry}: its columns"),
+        _axis(np.sort(y)[::-1], np.argsort(y)[::-1], -height, degrees, f"{entry}: its rows"),
     )
 
 

@@ -1,9 +1,6 @@
 """A program's own Dataset, sent through the readers of NetCDF files."""
 
-import math
-from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -11,18 +8,10 @@ import xarray as xr
 from xarray.backends import BackendArray
 from xarray.core import indexing
 
-from pestrisk.climate.assemble import assemble
-from pestrisk.climate.hints import Hints
-from pestrisk.climate.joined import MOST_TILES_IN_A_BLOCK, TILE
-from pestrisk.climate.listing import Entry
-from pestrisk.climate.netcdf import require_one_of_each, temperature_variables
-from pestrisk.climate.netcdf_grids import lattice_of, plane_of
-from pestrisk.climate.netcdf_parts import CubePart
-from pestrisk.climate.pairing import paired
-from pestrisk.climate.part import Part
-from pestrisk.climate.period import period_of, with_period
-from pestrisk.feedback import InputError
-from pestrisk.grid.sphere import Bounds
+from pestrisk.climate.reading.hints import Hints
+from pestrisk.climate.reading.listing import Entry
+from pestrisk.climate.reading.netcdf import add_cube
+from pestrisk.climate.reading.part import Contents
 
 PLACE = "The Dataset"
 # Attributes that name other variables. xarray may have moved them to the encoding.
@@ -37,18 +26,12 @@ class _NoFile(Entry):
     def __str__(self) -> str:
         return PLACE
 
-    def files(self) -> list[Path]:
-        return []
 
-
-@dataclass
 class _Computed(BackendArray):
     """A dask array whose windows are computed by the thread that asks, as that is one of dask's already."""
 
-    array: Any
-
-    def __post_init__(self) -> None:
-        self.shape, self.dtype = self.array.shape, self.array.dtype
+    def __init__(self, variable: xr.Variable) -> None:
+        self.array, self.shape, self.dtype = variable.data, variable.shape, variable.dtype
 
     def __getitem__(self, key: indexing.ExplicitIndexer) -> np.ndarray:
         return indexing.explicit_indexing_adapter(key, self.shape, indexing.IndexingSupport.BASIC, self._read)
@@ -57,49 +40,11 @@ class _Computed(BackendArray):
         return np.asarray(self.array[key].compute(scheduler="synchronous"))
 
 
-def read_dataset(
-    dataset: xr.Dataset, bounds: Bounds | None, hints: Hints, cell: tuple[float, float] | None = None
-) -> xr.Dataset:
-    """What `open_source` would make of the Dataset, were it a file. Only a sample of it is read now.
-
-    `cell` is the size of one, which a single row or column cannot show.
-    """
-    stored = _as_stored(_with_one_time_axis(dataset))
-    low, high = paired(_parts(stored, hints), list(map(str, stored.data_vars)), hints, PLACE)
-    for series in (low, high):
-        series.cell = cell and (abs(cell[0]), abs(cell[1]))
-        # Each tile would compute the whole of a large dask chunk again.
-        is_large = math.prod(series.block[1:]) > MOST_TILES_IN_A_BLOCK * TILE**2
-        series.is_slow_by_tile |= is_large and any(each.chunks for each in dataset.data_vars.values())
-    title = str(dataset.attrs.get("title", "climate"))
-    climate = assemble(low, high, title=title, place=PLACE, hints=hints, bounds=bounds)
-    kept = {key: str(dataset.attrs[key]) for key in ("preview", "period") if key in dataset.attrs}
-    climate.attrs = kept | climate.attrs
-    with_period(climate, None if "period" in kept else period_of(low, high, PLACE))
-    climate.encoding["files"] = files_behind(dataset)
-    return climate
-
-
-def files_behind(dataset: xr.Dataset) -> list[Path]:
-    """Those that `open_climate` or xarray opened it from, as far as it still says."""
-    opened = {dataset.encoding.get("source"), *(each.encoding.get("source") for each in dataset.values())}
-    paths = sorted(Path(each) for each in opened if isinstance(each, str) and Path(each).exists())
-    return [*dataset.encoding.get("files", ()), *paths]
-
-
-def _parts(dataset: xr.Dataset, hints: Hints) -> list[Part]:
-    entry, parts, lattices = _NoFile(Path("/", PLACE)), list[Part](), dict[Any, Any]()
-    found = temperature_variables(dataset, entry, hints)
-    require_one_of_each(found, dataset, entry)
-    for kind, array in ((kind, dataset[name]) for kind, names in found.items() for name in names):
-        if not (plane := plane_of(dataset, array)):
-            raise InputError(
-                f"{PLACE}: {array.name} is by ({', '.join(map(str, array.dims))}), which is no grid. Give it "
-                "the dimensions lon and lat, or x and y, with coordinates. For a station, use simulate_site."
-            )
-        parts.append(part := CubePart(dataset, str(array.name), plane, entry, hints))
-        part.kind, part.lattice = kind, lattice_of(dataset, array, plane, lattices)
-    return parts
+def dataset_contents(dataset: xr.Dataset, hints: Hints) -> Contents:
+    """What the Dataset would be found to hold, were it a file."""
+    contents = Contents(hints)
+    add_cube(contents, _as_stored(_with_one_time_axis(dataset)), _NoFile(Path("/", PLACE)), is_alone=True)
+    return contents
 
 
 def _with_one_time_axis(dataset: xr.Dataset) -> xr.Dataset:
@@ -108,7 +53,7 @@ def _with_one_time_axis(dataset: xr.Dataset) -> xr.Dataset:
     if not step or "year" not in dataset.indexes or "time" in dataset.variables:
         return dataset
     # Months that go by their names cannot be sorted.
-    if dataset[step].dtype.kind not in "iuf" or dataset.year.dtype.kind not in "iuf":
+    if any(dataset[name].dtype.kind not in "iuf" for name in ("year", step)):
         return dataset
     dataset = dataset.sortby([name for name in ("year", step) if name in dataset.indexes])
     days = 365 * (dataset.year.values[:, None] - 1970) + DAYS_OF[step]
@@ -135,7 +80,7 @@ def _as_stored(dataset: xr.Dataset) -> xr.Dataset:
             variable = _with_times_as_numbers(variable, clock)
         elif variable.chunks:
             blocks = {"preferred_chunks": dict(zip(variable.dims, variable.data.chunksize, strict=True))}
-            windows = indexing.LazilyIndexedArray(_Computed(variable.data))
+            windows = indexing.LazilyIndexedArray(_Computed(variable))
             variable = xr.Variable(variable.dims, windows, variable.attrs, blocks)
         variables[name] = variable
     coordinates = {name: variables.pop(name) for name in dataset.coords}

@@ -1,0 +1,132 @@
+"""A small sample of a whole climate, from which its units and faults are judged once."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from itertools import islice
+
+import numpy as np
+
+from pestrisk.climate.joining.series import Series
+from pestrisk.climate.reading.part import is_mark, unpack
+from pestrisk.climate.variables import COLDEST, EXTREMES, HOTTEST
+
+WINDOW_ROWS = 16
+WINDOW_COLUMNS = 2200
+WINDOWS = 6
+CELLS_A_WINDOW = 500
+DAYS = 24
+VALUES_AHEAD = 2**24
+# Marks of the sea that are common temperatures too.
+MILD_MARKS = np.array([0.0, -99.0])
+
+
+@dataclass(frozen=True)
+class Sample:
+    """Each variable's numbers by (step, cell), the cells' places, and the untagged marks of the sea."""
+
+    values: dict[str, np.ndarray]
+    steps: np.ndarray
+    rows: np.ndarray
+    columns: np.ndarray
+    fills: tuple[float, ...]
+    # The share of the cells seen that have data.
+    filled: float
+
+    @property
+    def low(self) -> np.ndarray:
+        return self.values["tmin"]
+
+    @property
+    def high(self) -> np.ndarray:
+        return self.values["tmax"]
+
+
+def take_sample(series: dict[str, Series]) -> Sample | None:
+    """Cells with data from windows spread over the grid, however few there are; None if there are none."""
+    low = series["tmin"]
+    steps = _spread_days(len(low.years)) if low.years else np.arange(12)
+    readers = {
+        name: _read_ahead(each, steps) if each.is_slow_by_tile else each.stored
+        for name, each in series.items()
+    }
+
+    def read(rows: np.ndarray, columns: np.ndarray) -> dict[str, np.ndarray]:
+        window = [np.arange(each.min(), each.max() + 1) for each in (rows, columns)]
+        cells = np.s_[:, rows - rows.min(), columns - columns.min()]
+        return {name: stored(steps, *window)[cells] for name, stored in readers.items()}
+
+    # A step that is empty throughout must not hide the others.
+    for probe in (0, len(steps) // 2):
+        found, places = [], []
+        fills: set[float] = set()
+        seen = with_data = 0
+        for rows, columns in _windows(*low.shape[-2:]):
+            first = readers["tmin"](steps[[probe]], rows, columns)[0]
+            marked = is_mark(first, low.packing)
+            suspect = marked | np.isin(first, unpack(MILD_MARKS, [], *low.packing))
+            for value in set(np.unique(first[suspect & ~np.isnan(first)]).tolist()) - fills:
+                if value in _unchanging(read(*_some_cells(first == value, rows, columns, 8))):
+                    fills.add(value)
+            land = ~marked & ~np.isin(first, list(fills))
+            seen, with_data = seen + land.size, with_data + int(land.sum())
+            if land.any():
+                places.append(_some_cells(land, rows, columns, CELLS_A_WINDOW))
+                found.append(read(*places[-1]))
+            if len(found) == WINDOWS:
+                break
+        if found:
+            values = {name: np.hstack([each[name] for each in found]) for name in series}
+            steady = _unchanging(values)
+            if np.isnan(steady).any():
+                fills.update(steady[(steady < COLDEST) | (steady > HOTTEST)].tolist())
+            filled = (values["tmin"] == values["tmax"]) & np.isin(values["tmin"], list(fills))
+            for name, each in values.items():
+                each[filled | is_mark(each, series[name].packing)] = np.nan
+            rows, columns = np.hstack(places)
+            return Sample(values, steps, rows, columns, tuple(sorted(fills)), with_data / seen)
+    return None
+
+
+def _read_ahead(series: Series, steps: np.ndarray) -> Callable:
+    """As its `stored`, but the first windows' rows are read at once, as a whole map is unpacked for each."""
+    height, width = series.shape[-2:]
+    most = max(VALUES_AHEAD // (len(steps) * width * WINDOW_ROWS), 1)
+    ahead = np.unique(np.concatenate([rows for rows, _ in islice(_windows(height, width), most)]))
+    batches = np.array_split(steps, min(-(-len(steps) * height * width // VALUES_AHEAD), len(steps)))
+    values = np.concatenate([series.stored(each, ahead, np.arange(width)) for each in batches])
+
+    def stored(some: np.ndarray, rows: np.ndarray, columns: np.ndarray) -> np.ndarray:
+        if not np.isin(rows, ahead).all():
+            return series.stored(some, rows, columns)
+        return values[np.ix_(np.searchsorted(steps, some), np.searchsorted(ahead, rows), columns)]
+
+    return stored
+
+
+def _unchanging(values: dict[str, np.ndarray]) -> np.ndarray:
+    """Each cell's value if it holds all year, by day and by night, as no real temperature does; else NaN."""
+    year = np.concatenate([values[name] for name in EXTREMES])
+    least = np.fmin.reduce(year)
+    return np.where(least == np.fmax.reduce(year), least, np.nan)
+
+
+def _some_cells(
+    where: np.ndarray, rows: np.ndarray, columns: np.ndarray, most: int
+) -> tuple[np.ndarray, np.ndarray]:
+    row, column = np.nonzero(where)
+    every = -(-len(row) // most)
+    return rows[row[::every]], columns[column[::every]]
+
+
+def _spread_days(years: int) -> np.ndarray:
+    """Days from all seasons and from all parts of the series."""
+    return np.linspace(0, years - 1, DAYS).round().astype(int) * 365 + np.linspace(0, 364, DAYS).astype(int)
+
+
+def _windows(height: int, width: int) -> Iterator[tuple[np.ndarray, np.ndarray]]:
+    """All windows of the grid, in an order whose every beginning is well spread."""
+    corners = [(y, x) for y in range(0, height, WINDOW_ROWS) for x in range(0, width, WINDOW_COLUMNS)]
+    golden = (0.5 + np.arange(len(corners)) * 0.6180339887) % 1
+    for place in dict.fromkeys([*(golden * len(corners)).astype(int), *range(len(corners))]):
+        y, x = corners[place]
+        yield np.arange(y, min(y + WINDOW_ROWS, height)), np.arange(x, min(x + WINDOW_COLUMNS, width))

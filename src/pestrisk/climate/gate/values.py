@@ -1,0 +1,110 @@
+"""The units of a sample's numbers, and the faults in them that no trust can pass: blanks, mixes and swaps."""
+
+import numpy as np
+
+from pestrisk.climate.gate.sample import Sample
+from pestrisk.climate.joining.series import Series
+from pestrisk.climate.units import USUAL_RANGE, decide_units, is_whole, units_named
+from pestrisk.climate.variables import EXTREMES, HOTTEST
+from pestrisk.feedback import InputError, note
+
+# The share of a further variable's values that may lie outside its range, as no data.
+MOST_IMPLAUSIBLE = 0.01
+
+
+def require_data(sample: Sample, series: dict[str, Series]) -> None:
+    for name, values in sample.values.items():
+        # Zeros count only in temperatures, and where the other steps show that this many cells would differ.
+        varied = name in EXTREMES and np.median([len(np.unique(step)) for step in values]) >= 20
+        for step in sample.steps[(np.isnan(values) | (varied & (values == 0))).all(axis=1)]:
+            raise InputError(
+                f"{series[name].describe(step)}: is all no data, or all 0, where other layers have values. "
+                "Download or export it again."
+            )
+
+
+def stated_units(series: Series) -> str | None:
+    """The key in its variable's `file_units`, if the files state one. Other words count only in a refusal."""
+    variable = series.variable
+    texts = {part.units: part.entry for part in series.parts if part.units}
+    keys = {units_named(text, [*variable.file_units, variable.unit]): text for text in texts}
+    if variable.name in EXTREMES:
+        keys.pop(None, None)
+    for key, text in keys.items():
+        if not key or len(keys) > 1:
+            raise InputError(
+                f"{texts[text]}: {variable.name} is in {' and '.join(keys.values())}. Convert all its files "
+                f"to one of: {', '.join(variable.file_units)}."
+            )
+    return next(iter(keys), None)
+
+
+def units_of(sample: Sample, series: dict[str, Series], given: str | None, place: str) -> dict[str, str]:
+    """Each variable's key in its `file_units`. Only those of temperatures are ever told from values."""
+    units = {
+        name: _further_units(each, sample, place) for name, each in series.items() if name not in EXTREMES
+    }
+    low, high = (stated_units(series[name]) for name in EXTREMES)
+    if not np.isfinite(sample.low + sample.high).any():
+        raise InputError(f"{place}: no cell has both a minimum and a maximum. Export the climate again.")
+    if given or not low or not high or low == high:
+        if not given:
+            _require_one_scale(sample, series)
+        latitude = series["tmin"].layout.degrees(sample.rows, sample.columns)[1]
+        low = high = decide_units(sample.low, sample.high, latitude, place, given=given, stated=low or high)
+    return units | {"tmin": low, "tmax": high}
+
+
+def _further_units(series: Series, sample: Sample, place: str) -> str:
+    variable, stated = series.variable, stated_units(series)
+    key = stated or next(iter(variable.file_units))
+    unit, (least, most) = variable.unit_of(key), variable.plausible
+    values = unit.convert(sample.values[variable.name], series.days[sample.steps, None])
+    if np.mean((values < least) | (values > most)) > MOST_IMPLAUSIBLE:
+        raise InputError(
+            f"{place}: read as {unit.label}, {variable.name} runs from {np.nanmin(values):.6g} to "
+            f"{np.nanmax(values):.6g}, and {least:g} to {most:g} is plausible. State the right units in its "
+            "files, or give the number that marks the sea with --nodata."
+        )
+    if not stated and len(variable.file_units) > 1:
+        note(f"{place}: {variable.name} states no units, and is read as {unit.label}.")
+    return key
+
+
+def _require_one_scale(sample: Sample, series: dict[str, Series]) -> None:
+    """Tenths of a degree are whole numbers and degrees are not, which gives away a mix of the two."""
+    layers = sorted(
+        (np.nanmax(np.abs(numbers)), name, step, is_whole(numbers))
+        for name in EXTREMES
+        for step, numbers in zip(sample.steps, sample.values[name], strict=True)
+        if len(np.unique(numbers[np.isfinite(numbers)])) >= 8
+    )
+    largest = {whole: (size, series[name].describe(step)) for size, name, step, whole in layers}
+    if len(largest) == 2 and largest[True][0] > HOTTEST > largest[False][0]:
+        raise InputError(
+            f"{largest[True][1]}: holds whole numbers up to {largest[True][0]:g}, but {largest[False][1]} "
+            "holds degrees with decimals. Convert all files of one climate to the same units."
+        )
+
+
+def require_minima_below_maxima(celsius: Sample, low: Series, high: Series, place: str) -> None:
+    ranges = celsius.high - celsius.low
+    inverted, valid = ranges < -0.05, np.isfinite(ranges)
+    share = inverted.sum() / max(valid.sum(), 1)
+    # Bias correction reverses single days, but never a month's mean.
+    if share > 0.5 or not low.years:
+        for step in celsius.steps[inverted.sum(axis=1) > 0.5 * valid.sum(axis=1)]:
+            raise InputError(
+                f"{low.describe(step)}: is above {high.describe(step)} in most cells. The two are swapped, "
+                "or in different units. Exchange their names, or convert one."
+            )
+    if share > 0.01:
+        note(f"{place}: the minimum is above the maximum in {share:.0%} of the values sampled.")
+    # Other statistics of a month go by the names of its mean minimum and maximum.
+    if not low.years and ranges[valid].any():
+        median, wide = np.percentile(ranges[valid], [50, 95])
+        if median > USUAL_RANGE[1] or wide < USUAL_RANGE[0]:
+            note(
+                f"{place}: tmin and tmax are {median:.1f} °C apart, which is rare on land. Check that they "
+                "are means of the days' extremes, and not each month's extremes or those of single hours."
+            )

@@ -1,0 +1,75 @@
+"""A climate's series as one lazy Dataset, in the variables' own units."""
+
+import uuid
+from dataclasses import dataclass, field
+
+import numpy as np
+import rioxarray  # noqa: F401  (gives Datasets their .rio)
+import xarray as xr
+from xarray.backends import BackendArray
+from xarray.core import indexing
+
+from pestrisk.climate.joining.series import Series
+from pestrisk.climate.joining.working_copy import WorkingCopy
+from pestrisk.climate.variables import Unit
+from pestrisk.grid.sphere import Bounds
+
+# No real place has one temperature by day and by night.
+PARTNERS = {"tmin": "tmax", "tmax": "tmin"}
+
+
+@dataclass(eq=False)
+class _Values(BackendArray):
+    """`fills` are stored numbers that mean no data only where the `partner` has them too."""
+
+    series: Series
+    unit: Unit
+    reader: Series | WorkingCopy
+    partner: Series | WorkingCopy | None
+    fills: tuple
+    shape: tuple
+    dtype = np.dtype(np.float32)
+    token: str = field(default_factory=lambda: uuid.uuid4().hex)
+
+    def __dask_tokenize__(self) -> str:
+        return self.token
+
+    def __getitem__(self, key: indexing.ExplicitIndexer) -> np.ndarray:
+        return indexing.explicit_indexing_adapter(key, self.shape, indexing.IndexingSupport.OUTER, self._read)
+
+    def _read(self, key: tuple) -> np.ndarray:
+        wanted = [np.arange(size)[part] for size, part in zip(self.shape, key, strict=True)]
+        if not all(shape := [len(part) for part in wanted if part.ndim]):
+            return np.empty(shape, self.dtype)
+        *times, rows, columns = map(np.atleast_1d, wanted)
+        steps = np.ravel_multi_index(np.ix_(*times), self.shape[:-2]).ravel()
+        values = self.reader.stored(steps, rows, columns)
+        for fill in self.fills:
+            if self.partner and (suspect := values == np.float32(fill)).any():
+                partner = self.partner.stored(steps, rows, columns)
+                values[suspect & ((partner == values) | np.isnan(partner))] = np.nan
+        values = self.unit.convert(values, self.series.days[steps, None, None])
+        least, most = self.series.variable.plausible
+        np.putmask(values, (values < least) | (values > most), np.nan)
+        return values.reshape(shape)
+
+
+def lazy_dataset(
+    series: dict[str, Series], units: dict[str, str], fills: tuple = (), bounds: Bounds | None = None
+) -> xr.Dataset:
+    """`units` are those of the files, and `bounds` the degrees within which it will be read."""
+    first, *_ = series.values()
+    readers = {
+        name: WorkingCopy(each, bounds) if each.is_slow_by_tile else each for name, each in series.items()
+    }
+    time = {"year": first.years, "day": np.arange(365)} if first.years else {"month": np.arange(1, 13)}
+    axes = time | {"y": first.layout.y.centres, "x": first.layout.x.centres}
+    arrays = {}
+    for name, each in series.items():
+        variable, partner = each.variable, readers.get(PARTNERS.get(name, ""))
+        values = _Values(each, variable.unit_of(units[name]), readers[name], partner, fills, each.shape)
+        attrs = {"units": variable.unit, "long_name": variable.long_name}
+        arrays[name] = (tuple(axes), indexing.LazilyIndexedArray(values), attrs)
+    climate = xr.Dataset(arrays, axes, {"source_units": units["tmin"]})
+    climate.rio.write_crs(first.layout.crs, inplace=True)
+    return climate.rio.write_transform(first.layout.transform, inplace=True)

@@ -1,0 +1,203 @@
+"""From all the parts in some files to one series of each variable, all of one climate."""
+
+import re
+from collections import defaultdict
+
+import numpy as np
+
+from pestrisk.climate.joining.axes import ROUNDING, layout_of
+from pestrisk.climate.joining.dating import dated
+from pestrisk.climate.joining.placement import placed
+from pestrisk.climate.joining.series import Series
+from pestrisk.climate.reading.calendars import Stamp, Timetable, are_months, date_text, plan_time
+from pestrisk.climate.reading.hints import Hints
+from pestrisk.climate.reading.listing import several_climates
+from pestrisk.climate.reading.names import READINGS, words_of
+from pestrisk.climate.reading.part import Contents, Part, StatedGrid
+from pestrisk.climate.variables import EXTREMES, variable_named
+from pestrisk.feedback import InputError, suggest
+
+# What a file's name says of its origin. It goes before the file's attributes.
+NAMED_ORIGINS = {
+    "scenario": r"historical|ssp[-_]?\d[-_.]?\d\.?\d|rcp[-_]?\d\.?\d",
+    "ensemble member": r"r\d+i\d+p\d+(f\d+)?",
+}
+TRUST = ". If they are one climate, add --trust-climate."
+TILES = ". If they are tiles of one map, join them first, as with gdalwarp."
+EVENING = 18 * 60
+
+
+def series_of(contents: Contents, place: str) -> dict[str, Series]:
+    """One for each wanted variable, on one grid and with the same steps."""
+    hints, kinds = contents.hints, _kinds(contents, place)
+    runs = {kind: _one_run(kind, contents, place) for kind in dict.fromkeys(kinds.values())}
+    first = runs[kinds["tmin"]][0]
+    _require_one_grid(list(runs.values()), hints)
+    if not hints.trust_climate:
+        _require_one_origin(list(runs.values()), hints, place)
+    layout = layout_of(placed(first.grid, hints, place), first.entry)
+    series = {name: Series(variable_named(name), runs[kind], layout, place) for name, kind in kinds.items()}
+    for name, each in series.items():
+        if kinds[name] == READINGS and not each.hours:
+            raise _lacking(name, contents, place)
+        if each.hours and name not in EXTREMES:
+            raise InputError(f"{place}: has several values of {name} a day. Give it by day or by month.")
+        if are_months(each.dates) and not hints.trust_climate:
+            _require_monthly_means(each, place)
+    _set_timetables(series, place)
+    return series
+
+
+def _kinds(contents: Contents, place: str) -> dict[str, str]:
+    """The kind of part from which each wanted variable comes."""
+    hints, found = contents.hints, contents.parts
+    further = {each.lower() for parts in found.values() for part in parts for each in part.further_dimensions}
+    for name in hints.choices.keys() - hints.names - further:
+        known = [*hints.wanted, READINGS, *further]
+        raise InputError(f"--variables: '{name}' is no variable, and no dimension. {suggest(name, known)}")
+    kinds = {name: name for name in hints.wanted}
+    if READINGS in found and set(EXTREMES) - found.keys():
+        kinds |= dict.fromkeys(EXTREMES, READINGS)
+    for name, kind in kinds.items():
+        if kind not in found:
+            raise _lacking(name, contents, place)
+    return kinds
+
+
+def _lacking(name: str, contents: Contents, place: str) -> InputError:
+    if name in EXTREMES:
+        name = min(EXTREMES, key=contents.parts.__contains__)
+    names = {words_of(each) or each: each for each in reversed(contents.seen)}
+    extremes = (
+        " A mean temperature cannot stand for the extremes, but the hours' can: --variables temperature=NAME."
+    )
+    return InputError(
+        f"{place}: has no {variable_named(name).long_name} ({name}), which is needed in the same folder or "
+        f"Dataset as the rest. Found: {', '.join(sorted(names.values())) or 'nothing':.300}. If it is there "
+        f"under another name, give that of its variable, bands or files: --variables {name}=NAME."
+        f"{extremes if name in EXTREMES else ''}"
+    )
+
+
+def _one_run(kind: str, contents: Contents, place: str) -> list[Part]:
+    """Its parts, of which no two have a time in common."""
+    parts = dated(contents.parts[kind], contents.hints, place)
+    owners: dict[Stamp, Part] = {}
+    for part in parts:
+        for stamp in part.times.stamps:
+            if (other := owners.get(stamp)) and other.entry != part.entry:
+                remedy = "" if _same_grid(other.grid, part.grid) else TILES
+                raise several_climates(place, [other.entry, part.entry], remedy)
+            if other:
+                raise InputError(
+                    f"{part.entry}: has several bands or steps of {kind} for {date_text(stamp)}. Choose by "
+                    f"their name with --variables {kind}=NAME, or say where they start with --first-month."
+                )
+            owners[stamp] = part
+    return parts
+
+
+def _origins(parts: list[Part], hints: Hints) -> defaultdict[str, dict]:
+    """For each fact, such as the scenario, a file of each of its values."""
+    found: defaultdict[str, dict] = defaultdict(dict)
+    for part in parts:
+        facts = {**part.origin}
+        for fact, pattern in NAMED_ORIGINS.items():
+            if named := re.search(pattern, part.entry.stem.lower()):
+                facts[fact] = named[0]
+        facts["name"] = words_of(hints.without_names(part.entry.stem))
+        if facts["name"] and part.numbers is not None:
+            facts["number"] = str(part.numbers)
+        for fact, value in facts.items():
+            found[fact].setdefault(re.sub(r"[\W_]", "", value.lower()), part.entry)
+    return found
+
+
+def _require_one_origin(runs: list[list[Part]], hints: Hints, place: str) -> None:
+    first, *_ = origins = [_origins(parts, hints) for parts in runs]
+    for own in origins:
+        futures = {name: entry for name, entry in own["scenario"].items() if "hist" not in name}
+        for rivals in (own["name"], futures):
+            if len(rivals) > 1:
+                raise several_climates(place, rivals.values(), TRUST)
+        for fact in list(own):
+            ours, theirs = first[fact], own[fact]
+            # The bands of one file may be numbered in any way.
+            if ours and theirs and ours.keys() != theirs.keys() and [*ours.values()] != [*theirs.values()]:
+                names = (", ".join(entry.name for entry in each.values()) for each in (ours, theirs))
+                raise InputError(
+                    f"{place}: {' and '.join(names):.300} belong to different climates: their {fact} is "
+                    f"{', '.join(ours)} and {', '.join(theirs)}. Add each one's partner, or rename them to "
+                    f"differ only in their variable{TRUST}"
+                )
+
+
+def _same_grid(one: StatedGrid, other: StatedGrid) -> bool:
+    if one is other:
+        return True
+    if one.landmarks and other.landmarks and not one.has_axes:
+        return all(map(np.array_equal, one.landmarks, other.landmarks))
+    cell = min(one.cell, default=max(np.ptp(each) / len(each) for each in (one.x, one.y)))
+    return all(
+        ours.shape == theirs.shape and np.abs(ours - theirs).max() <= ROUNDING * cell
+        for ours, theirs in ((one.x, other.x), (one.y, other.y))
+    )
+
+
+def _require_one_grid(runs: list[list[Part]], hints: Hints) -> None:
+    first = runs[0][0]
+    systems = [crs for parts in runs if (crs := parts[0].grid.crs) and crs.is_projected and not hints.crs]
+    for part in (part for parts in runs for part in parts):
+        differences = {
+            "is on a different grid": not _same_grid(part.grid, first.grid),
+            "has a different calendar": (part.times.calendar == "360_day")
+            != (first.times.calendar == "360_day"),
+        }
+        for fault in filter(differences.get, differences):
+            raise InputError(
+                f"{part.entry}: {fault} from {first.entry.name}, so the two are not one climate. Convert one "
+                "of them, or choose files with a pattern with *."
+            )
+    if any(crs != systems[0] for crs in systems):
+        raise InputError(f"{first.entry}: its variables state different projections. Name one with --crs.")
+
+
+def _require_monthly_means(series: Series, place: str) -> None:
+    said = [words for part in series.parts for words in part.record_words]
+    if series.hours or said:
+        fault = (
+            "has the hours of only one day in each month: either one day's weather, or means by the hour, "
+            "whose extremes are too mild"
+            if series.hours
+            else f"holds each month's coldest and hottest day, as it says '{said[0]}'"
+        )
+        raise InputError(
+            f"{place}: {fault}. Give every day, or the monthly means of the daily minima and maxima. To use "
+            "it as such means, add --trust-climate."
+        )
+
+
+def _date_by_morning(low: Series, high: Series) -> None:
+    """Where days run from 09:00, a minimum's period begins the day before that of its maximum."""
+    lows, highs = sorted(low.dates), sorted(high.dates)
+    overnight = all(stamp[3] >= EVENING for part in low.parts for stamp in part.times.stamps)
+    if overnight and not are_months(lows) and lows[1:] == highs[:-1]:
+        mornings = dict(zip(lows, highs, strict=True))
+        low.dates = [mornings[date] for date in low.dates]
+
+
+def _set_timetables(series: dict[str, Series], place: str) -> None:
+    first = series["tmin"]
+    _date_by_morning(first, series["tmax"])
+    wheres = {}
+    for name, each in series.items():
+        length = 2 if are_months(each.dates) else 3
+        wheres[name] = {date[:length]: at for at, date in enumerate(each.dates)}
+        if odd := wheres[name].keys() ^ wheres["tmin"]:
+            raise InputError(
+                f"{place}: tmin and {name} have different dates, the first being {date_text(min(odd))}, "
+                f"which {'tmin' if min(odd) in wheres[name] else name} lacks. Give both for the same period."
+            )
+    places, years = plan_time(first.dates, first.calendar, place)
+    for name, each in series.items():
+        each.follow(Timetable(np.array([wheres[name][date] for date in wheres["tmin"]])[places], years))

@@ -1,0 +1,102 @@
+"""A variable's parts, joined in time as twelve months or years of 365 days, north first and west first."""
+
+from itertools import product
+
+import numpy as np
+
+from pestrisk.climate.joining.axes import Layout
+from pestrisk.climate.joining.hours import Hours
+from pestrisk.climate.reading.calendars import Timetable
+from pestrisk.climate.reading.handles import IDLE_HANDLES
+from pestrisk.climate.reading.part import Part, is_mark, runs
+from pestrisk.climate.time_steps import MONTH_DAYS
+from pestrisk.climate.variables import Variable
+
+# A tile is this wide or wider. A block of several tiles would be unpacked again for each.
+TILE, MOST_TILES_IN_A_BLOCK = 64, 4
+FEW_LAYERS = 100
+# Indices further apart than this are read separately: a window across 180° must not read the world between.
+LONGEST_SKIP = 64
+# The kelvins that can be temperatures of the air.
+KELVINS = (178, 368)
+
+
+class Series:
+    """It holds no values, and pickles. Its steps are known once it has been told which to `follow`."""
+
+    def __init__(self, variable: Variable, parts: list[Part], layout: Layout, place: str) -> None:
+        first = parts[0]
+        self.variable, self.parts, self.layout = variable, parts, layout
+        self.packing, self.calendar = first.packing, first.times.calendar
+        self.starts = np.cumsum([0, *(len(part.labels) for part in parts)])
+        stamps = [stamp for part in parts for stamp in part.times.stamps]
+        self.dates = [stamp[:3] for stamp in stamps]
+        self.hours = Hours(stamps, self.calendar, place) if len(set(self.dates)) < len(stamps) else None
+        if self.hours:
+            self.dates = self.hours.dates
+        _, rows, columns = self.block = first.block
+        self.has_large_blocks = max(rows, TILE) * max(columns, TILE) > MOST_TILES_IN_A_BLOCK * TILE**2
+        by_maps = (rows, columns) == (len(first.grid.y), len(first.grid.x)) or len(parts) > IDLE_HANDLES // 2
+        # Whether a small window costs nearly as much to read as a large one.
+        self.is_slow_by_tile = len(stamps) > FEW_LAYERS and (by_maps or self.has_large_blocks)
+
+    def follow(self, timetable: Timetable) -> None:
+        self.places, self.years = timetable
+        time_shape = (len(self.years), 365) if self.years else (12,)
+        self.shape = (*time_shape, len(self.layout.y.order), len(self.layout.x.order))
+        # The length of each step.
+        self.days = np.ones(len(self.places)) if self.years else MONTH_DAYS
+
+    def stored(self, steps: np.ndarray, rows: np.ndarray, columns: np.ndarray) -> np.ndarray:
+        """A new float32 array (step, row, column) in the files' unit, and NaN where tagged as no data."""
+        years = self.places[steps].T
+        if len(years) == 1:
+            return self._read_dates(years[0], rows, columns)
+        total = np.zeros(())
+        for dates in years:
+            total = total + self._unmarked(self._read_dates(dates, rows, columns))
+        return (total / len(years)).astype(np.float32)
+
+    def _unmarked(self, values: np.ndarray) -> np.ndarray:
+        """One year's or one hour's untagged -999 must not become a plausible number."""
+        # Packing turns numbers such as -999 into ordinary values.
+        plausible, kelvins = (
+            (values > low) & (values < high) for low, high in (self.variable.plausible, KELVINS)
+        )
+        if (odd := ~(plausible | kelvins)).any():
+            np.putmask(values, odd & is_mark(values, self.packing), np.nan)
+        return values
+
+    def _read_dates(self, dates: np.ndarray, rows: np.ndarray, columns: np.ndarray) -> np.ndarray:
+        if not self.hours:
+            return self._read_layers(dates, rows, columns)
+        middle = np.full_like(columns, self.shape[-2] // 2)
+        return self.hours.extremes(
+            lambda layers: self._unmarked(self._read_layers(layers, rows, columns)),
+            dates,
+            len(rows),
+            np.nan_to_num(self.layout.degrees(middle, columns)[0]),
+            np.minimum if self.variable.name == "tmin" else np.maximum,
+        )
+
+    def _read_layers(self, layers: np.ndarray, rows: np.ndarray, columns: np.ndarray) -> np.ndarray:
+        values = np.empty((len(layers), len(rows), len(columns)), np.float32)
+        owners = np.searchsorted(self.starts, layers, side="right") - 1
+        order = np.argsort(owners, kind="stable")
+        by_part = np.split(order, np.flatnonzero(np.diff(owners[order])) + 1)
+        down, across = (
+            runs(self.layout.y.order[rows], LONGEST_SKIP),
+            runs(self.layout.x.order[columns], LONGEST_SKIP),
+        )
+        for own, (to_rows, row_span, row_picks), (to_columns, span, picks) in product(by_part, down, across):
+            owner = owners[own[0]]
+            block = self.parts[owner].read(layers[own] - self.starts[owner], row_span, span)
+            values[own, to_rows, to_columns] = block[:, row_picks][:, :, picks]
+        return values
+
+    def describe(self, step: int) -> str:
+        """The file and the time of a step, for a message."""
+        date = self.places[step, 0]
+        layer = self.hours.layers[date, 0] if self.hours else date
+        time = f"day {step % 365 + 1} of {self.years[step // 365]}" if self.years else f"month {step + 1}"
+        return f"{self.parts[np.searchsorted(self.starts, layer, side='right') - 1].entry} ({time})"
