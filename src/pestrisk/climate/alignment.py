@@ -17,6 +17,7 @@ from pestrisk.climate.source import open_source
 from pestrisk.feedback import InputError
 from pestrisk.grid.regrid import Grid
 from pestrisk.grid.sphere import METRES_PER_DEGREE, Bounds, is_lonlat
+from pestrisk.io import source as io_source
 
 SMALLEST_TILE, USUAL_TILE, LARGEST_TILE = 16, 128, 512
 FEWEST_TILES, MOST_TILES = 16, 200
@@ -61,7 +62,8 @@ def open_climates(
             other = open_source(each.source, bounds=bounds, also=also, **each.hints)
             sources.append(other if grid else _on_cells_of(sources[0], other, scenario))
     files = [file for source in sources for file in source.encoding.get("files", ())]
-    files += [*(region.files if region else ()), *([mask.path] if mask else ())]
+    files += region.files if region else ()
+    files += io_source.Source.parse(mask.path).files if mask else ()
     tile = _tile_size(sources, grid, region.bounds if region else None)
     if base.tmin.chunks:
         tile = max(map(max, base.tmin.chunks[-2:]))
