@@ -179,9 +179,9 @@ def test_records_are_scored_and_reported(command, climate, tmp_path):
 def test_a_degree_day_run_maps_what_is_asked_and_its_run_toml_repeats_it(command, climate, tmp_path):
     (tmp_path / "finds.csv").write_text("lon,lat\n10,38\n10,2\n14,53\n")
     flags = ["--climate", climate, "--warming", "0,2", "--records", tmp_path / "finds.csv", "--no-spells"]
-    flags += ["--mean-dates", "--event-generations", 0, "--stage-on", "06-15", "--formats", "zarr,html"]
+    flags += ["--mean-dates", "--event-generations", 0, "--stage-on", "06-15", "--formats", "tif,zarr,html"]
     command("run", "--species", "light brown apple moth", *flags, "--out", tmp_path / "out")
-    maps = set(stored(tmp_path / "out"))
+    maps = {path.stem for path in (tmp_path / "out" / "plus2").glob("*.tif")}
     assert {"first_adults_change", "egg_laying_g0_average", "stage_on_06_15", "heat_stress"} <= maps
     assert not any(name.endswith("_g1") for name in maps)
     results = stored(tmp_path / "out")

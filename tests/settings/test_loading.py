@@ -90,3 +90,8 @@ def test_a_species_file_is_not_taken_from_the_working_folder(table, tmp_path, mo
     monkeypatch.chdir(species_path("EAB").parent)
     with pytest.raises(InputError, match="agrilus"):
         load_settings(table('format = 1\nspecies = "./agrilus-planipennis.toml"'), {})
+
+
+def test_a_fault_in_an_inline_table_names_its_file(table):
+    with pytest.raises(InputError, match=r"données 0.csv: species: unknown key 'nam'"):
+        load_settings(table('format = 1\n[species]\nnam = "Testia"'), {})

@@ -11,7 +11,7 @@ from pestrisk.results.older import upgraded_settings
 from pestrisk.settings.schema import FIELD_CHOICES, Modelling, Scenario, Settings
 from pestrisk.settings.shared import Reading, RecordReading
 from pestrisk.settings.species_list import listed_species, located, names_several
-from pestrisk.species import load_species
+from pestrisk.species import Species, load_species
 from pestrisk.verdict.rule import Rule
 
 M = TypeVar("M", bound=Modelling)
@@ -43,6 +43,9 @@ def _file_under(path: Path, given: Mapping[str, Any]) -> dict[str, Any]:
     """Those of the file's settings that still hold beside the `given` ones."""
     stated = validate(Settings, upgraded_settings(read_toml(path)), path)
     content = without_stale_hints(stated.given, given)
+    for key, table in (("species", Species), ("grid", Grid)):
+        if key not in given and isinstance(content.get(key), dict):
+            content[key] = validate(table, content[key], f"{path}: {key}")
     if not stated.provenance:
         return content
     # What a finished run filled in held for its own species and models.

@@ -7,7 +7,6 @@ from typing import Any, NamedTuple
 
 from pestrisk.feedback import InputError, remark
 from pestrisk.io.lists import split_at_commas
-from pestrisk.io.toml import validate
 from pestrisk.settings.schema import folder_name, looks_like_path
 from pestrisk.species import Species, catalogue, catalogue_id, load_species
 
@@ -50,9 +49,7 @@ def listed_species(given: Any, folder: Path, taken: Collection[str]) -> dict[str
 
 def located(given: Any, folder: Path) -> Any:
     """What `load_species` takes, with a file's path starting from `folder`."""
-    if isinstance(given, Mapping):
-        return validate(Species, given, "species")
-    if isinstance(given, Species):
+    if isinstance(given, Mapping | Species):
         return given
     if not isinstance(given, str | Path):
         raise InputError(f"species: should be an id, a name or a file's path in quotes, not {given!r:.60}.")
