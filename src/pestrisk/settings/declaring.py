@@ -154,7 +154,7 @@ def _groups(function: Callable[..., Any]) -> dict[str, type[Group]]:
     return {
         name: hint
         for name, hint in function.__annotations__.items()
-        if isinstance(hint, type(Group)) and issubclass(hint, Group) and name != "return"
+        if isinstance(hint, type(Group)) and issubclass(hint, Group)
     }
 
 

@@ -22,6 +22,7 @@ from pestrisk.settings.shared import (
     DEFAULT_SPECIES,
     MOST_WARMING,
     SPECIES,
+    AsText,
     Climate,
     ClimateChoice,
     Degrees,
@@ -91,8 +92,6 @@ def looks_like_path(value: Any) -> bool:
 
 
 def _region(value: Any, info: ValidationInfo) -> Any:
-    if isinstance(value, list | tuple):
-        return ",".join(map(str, value))
     return absolute(value, info) if looks_like_path(value) else value
 
 
@@ -109,7 +108,7 @@ Text = Annotated[str, BeforeValidator(lambda value: str(value) if isinstance(val
 Name = Annotated[str, AfterValidator(folder_name)]
 Day = Annotated[str, AfterValidator(_valid_day)]
 ModelName = Annotated[str, AfterValidator(_model_name)]
-Region = Annotated[str, BeforeValidator(_region)]
+Region = Annotated[str, AsText, BeforeValidator(_region)]
 Shares = dict[str, Annotated[float, Field(ge=0, le=1, allow_inf_nan=False)]]
 Formats = Annotated[list[Literal["tif", "asc", "zarr", "nc", "png", "html"]], Commas, Field(min_length=1)]
 FIELD_CHOICES = ("field_treatment", "field_causes", "field_stages")
@@ -121,7 +120,7 @@ class Scenario(Reading):
 
     name: Name = setting(..., "Its folder.")
     label: str | None = setting(None, "Its title on maps.")
-    warming: Annotated[list[Degrees], AsList, AfterValidator(_monthly)] = setting(
+    warming: Annotated[list[Degrees], Commas, AfterValidator(_monthly)] = setting(
         [0.0], "°C to add: one shift, or twelve from January. Default: 0."
     )
     climate: Climate = setting(
@@ -135,7 +134,7 @@ class Scenario(Reading):
     field_source: str | None = None  # where the numbers came from, for the record
     # These choose from a file given as field_mortality, and are used up when it is read.
     field_treatment: str | None = setting(None, 'That file\'s treatment, or `"all"`.')
-    field_causes: Annotated[list[str], AsList] | None = setting(
+    field_causes: Annotated[list[str], Commas] | None = setting(
         None,
         'A list, or `"all"`. Default: all but inviable and unknown deaths, which the curves hold already.',
     )

@@ -2,6 +2,8 @@
 
 import re
 from collections.abc import Collection, Mapping
+from contextlib import suppress
+from itertools import count
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -66,25 +68,18 @@ def _found(given: str | Path, folder: Path) -> str | Path | None:
     return path if is_file and given not in catalogue() else catalogue_id(given)
 
 
-def _id(source: str | Path | Species, species: Species) -> str:
+def _id(source: object, species: Species) -> str:
     if isinstance(source, str):
         return source
     # `fit` and `calibrate` give all their files one name.
-    is_own_name = isinstance(source, Path) and source.stem != "species"
-    name = source.stem if isinstance(source, Path) and is_own_name else species.name.lower()
+    name = source.stem if isinstance(source, Path) and source.stem != "species" else species.name.lower()
     return "-".join(re.findall(r"\w+", name))[:LONGEST_ID] or "species"
 
 
 def _free(name: str, taken: Collection[str]) -> str:
-    used, candidate, number = {each.casefold() for each in taken}, name, 1
-    while candidate.casefold() in used or not _can_name_a_folder(candidate):
-        number += 1
-        candidate = f"{name}-{number}"
-    return candidate
-
-
-def _can_name_a_folder(name: str) -> bool:
-    try:
-        return bool(folder_name(name))
-    except ValueError:
-        return False
+    candidate, numbers = name, count(2)
+    while True:
+        with suppress(ValueError):
+            if candidate.casefold() not in map(str.casefold, taken):
+                return folder_name(candidate)
+        candidate = f"{name}-{next(numbers)}"

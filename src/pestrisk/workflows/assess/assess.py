@@ -1,6 +1,5 @@
 """A whole run: settings in, a folder of results out. Several species get a folder each, and are compared."""
 
-from collections.abc import Iterator
 from contextlib import ExitStack
 from pathlib import Path
 from typing import NamedTuple
@@ -25,8 +24,8 @@ from pestrisk.workflows.assess.comparison import ALONE, comparison_names, presen
 from pestrisk.workflows.assess.modelling import blank_results, fill, store_for
 from pestrisk.workflows.assess.overlays import Overlays, read_overlays
 from pestrisk.workflows.assess.presentation import Finished, result_names, scope_attributes
+from pestrisk.workflows.assess.prewarm import prewarming
 from pestrisk.workflows.assess.provenance import note_changes, provenance
-from pestrisk.workflows.assess.rehearsal import rehearsing
 
 
 class _Planned(NamedTuple):
@@ -50,13 +49,14 @@ def assess(file: Path | None, given: dict, out: Path, computing: Computing, over
     ):
         climate, dataset = name_or_dataset(given.get("climate"))
         settings = load_settings(file, given if dataset is None else given | {"climate": climate})
-        several = settings.species if isinstance(settings.species, dict) else None
         climates = open_area(settings, settings.all_scenarios(), dataset)
         overlays = read_overlays(settings, climates.region, climates.datasets[0])
         mark_read(climates.files)
         settings = _with_inputs(settings, provenance([*climates.files, *overlays.files], workers, dataset))
-        runs = {ALONE: _planned(settings, climates, overlays, out, top)} if several is None else {}
-        if several:
+        runs = {}
+        if not isinstance(several := settings.species, dict):
+            runs[ALONE] = _planned(settings, climates, overlays, out, top)
+        else:
             overlays.require_records_of_any([each.species.name for each in several.values()])
             for name in _runnable(several, settings, climates):
                 species, place = several[name].species, out.absolute() / name
@@ -67,7 +67,7 @@ def assess(file: Path | None, given: dict, out: Path, computing: Computing, over
         for run in runs.values():
             run.store.prepare(run.blank, overwrite=overwrite)
         first, work = next(iter(runs.values())), [(run.job, run.store) for run in runs.values()]
-        with rehearsing(first.blank, first.job.species, first.overlays, settings.formats, workers) as begin:
+        with prewarming(first.blank, first.job.species, first.overlays, settings.formats, workers) as begin:
             fill(work, climates, settings.formats, workers, client, begin)
         _write(runs, settings, top, workers, notes)
 
@@ -92,7 +92,7 @@ def _with_inputs(settings: Settings, made_from: Provenance) -> Settings:
     return settings.model_copy(update={"provenance": made_from})
 
 
-def _runnable(several: dict[str, Listed], settings: Settings, climates: Climates) -> Iterator[str]:
+def _runnable(several: dict[str, Listed], settings: Settings, climates: Climates) -> list[str]:
     """Those of `all` that the settings do not fit are left out. One that was named is an error."""
     faults = {}
     for name, each in several.items():
@@ -105,7 +105,7 @@ def _runnable(several: dict[str, Listed], settings: Settings, climates: Climates
                 raise InputError(f"{name}: {error}") from error
     for name, fault in faults.items():
         note(f"Left out of the comparison: {name}. {fault}")
-    return (name for name in several if name not in faults)
+    return [name for name in several if name not in faults]
 
 
 def _planned(settings: Settings, climates: Climates, overlays: Overlays, out: Path, folder: Path) -> _Planned:

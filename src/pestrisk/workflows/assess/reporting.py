@@ -36,12 +36,15 @@ def report_again(place: Path, asked: ReportSettings, out: Path, overwrite: bool)
             )
         own = region_of(first, needed=not part)
         region = parse_region(part) if part else own
-        mark_read(region.files if region else ())
         overlays = read_overlays(settings, region, first.results, own)
-        checksums = provenance([*overlays.files, *(region.files if region else ())], workers).sha256
+        files = [*overlays.files, *(region.files if region else ())]
+        mark_read(files)
+        checksums = provenance(files, workers).sha256
         finished = {name: _finished(run, settings, part, region, checksums) for name, run in runs.items()}
-        work = {ALONE: (finished[ALONE], top, overlays)} if ALONE in runs else {}
-        if ALONE not in runs:
+        work = {}
+        if ALONE in runs:
+            work[ALONE] = finished[ALONE], top, overlays
+        else:
             overlays.require_records_of_any([run.species.name for run in finished.values()])
             require_vacant(out, "report", comparison_names(first.results, settings.formats))
             for name, run in finished.items():
