@@ -6,7 +6,6 @@ from openpyxl import Workbook
 
 import pestrisk
 from pestrisk import InputError
-from pestrisk.workflows.field.for_maps import read_field_mortality
 from pestrisk.workflows.field.reading.study import read_study
 
 # Deaths by predation and by disease, then survivors.
@@ -34,18 +33,17 @@ def study(table):
         "|,,Predation,30,30|,,Disease,10,10|Larvae,60,,,|,,Predation,25,42|,,Disease,15,25|Adults,20,,,",
         "x;lx;dxF;dx|Egg;100;Predation;30|;;Disease;10|;;Total;40|Larva;60;Predation;25|;;Disease;15|;;;40"
         "|Total;;;80",
-        *(COUNTS.replace("Total", word) for word in ("Total", "Subtotal", "All causes", "Summe", "合计", "")),
-        COUNTS.replace("Total", "Total egg deaths", 1).replace("larva,Total,40", "larva,Total,60"),
-        COUNTS + "|A,larva,Grand total,100|,,Total,80",
+        *(COUNTS.replace("Total", word) for word in ("Total", "Subtotal", "All causes", "Summe", "合计")),
+        COUNTS.replace("Total", "Total egg deaths", 1),
+        COUNTS + "|A,larva,Grand total,100",
         "x,lx,dxF,dx|Egg,100,Predation,30|,70,Disease,10|Larva,60,Predation.,25|Larva,35,Disease,15|Females,9,,",
         CLASSICAL.replace("qx|", "qx|Spring 2020|"),
-        COUNTS + "|A,Total,predation,55|Total,egg,predation,30",
         "cohort,stage,cause,n|A,egg,predation,30|,,disease,10|,larva,predation,25|,,disease,15"
         "|,,Surviving,20",
-        "stage,lx,died_predation,died_disease,died_total|egg,100,30,10,40|larva,60,25,15,40|,160,55,25,80",
+        "stage,lx,died_predation,died_disease,died_total|egg,100,30,10,40|larva,60,25,15,40|Total,160,55,25,80",
         "stage,lx,died_predation,died_disease,deaths|egg,100,30,10,40|larva,60,25,15,40",
         "Stage,Entering,Deaths,,|,,Predation,Disease,Total|egg,100,30,10,40|larva,60,25,15,40",
-        "Stage,lx,Predation,Disease,Mortality (%)|egg,100,30,10,40|larva,60,25,15,66.7|adult,20,,,",
+        "stage,lx,died_predation,died_predation (%),died_disease|egg,100,30,30,10|larva,60,25,42,15",
     ],
 )
 def test_layouts(study, text):
@@ -73,10 +71,8 @@ def test_deaths_without_causes(study, text):
 
 
 def test_a_subtotal_of_some_causes(study):
-    text = (
-        "x,lx,dxF,dx|egg,100,Ants,5|,,Wasp A,20|,,Wasp B,10|,,Total parasitism,30|larva,65,Total predation,9"
-    )
-    assert study(text).causes == ["Total predation", "Ants", "Wasp A", "Wasp B"]
+    text = "x,lx,dxF,dx|egg,100,Ants,5|,,Wasp A,20|,,Wasp B,10|,,Total parasitism,30|larva,65,Predation,9"
+    assert study(text).causes == ["Predation", "Ants", "Wasp A", "Wasp B"]
 
 
 def test_a_total_of_instars_is_no_stage(study):
@@ -84,9 +80,11 @@ def test_a_total_of_instars_is_no_stage(study):
     assert found.stages == ["L1", "L2", "Pupa"] and found.fates.sum(-1).tolist() == [[1000, 970, 960]]
 
 
-@pytest.mark.parametrize(("last", "cohorts"), [("200,70", ["A", "B"]), ("100,70", ["A", "B", "Combined"])])
-def test_a_doubtful_total_must_add_up(study, last, cohorts):
-    assert study(f"cohort,x,lx,dx|A,egg,100,30|B,egg,100,40|Combined,egg,{last}").cohorts == cohorts
+def test_a_total_of_cohorts_must_add_up(study):
+    text = "cohort,x,lx,dx|A,egg,100,30|B,egg,100,40|Combined,egg,200,"
+    assert study(text + "70").cohorts == ["A", "B"]
+    with pytest.raises(InputError, match=r"line 4: 'Combined'.*does not add up"):
+        study(text + "75")
 
 
 def test_cohorts_by_year_and_merged_cells(tmp_path):
@@ -110,7 +108,7 @@ def test_cohorts_by_year_and_merged_cells(tmp_path):
 
 def test_adults_that_do_not_match_the_survivors_are_told_of(study, caplog):
     study(CLASSICAL + "|Adult,17,,,")
-    assert "gives 17 adults, but 20 survive" in caplog.text
+    assert "has 17 adults, which are not the survivors" in caplog.text
 
 
 @pytest.mark.parametrize(
@@ -123,7 +121,7 @@ def test_adults_that_do_not_match_the_survivors_are_told_of(study, caplog):
 def test_columns_can_be_named(command, table, tmp_path, text, columns):
     arguments = ["field", table(text.replace("|", "\n")), "--draws", 100, "--out", tmp_path / "out"]
     said = " ".join(command(*arguments, status=2).split())
-    assert "--columns" in said and "Its columns are 1 " in said
+    assert "--columns" in said
     deaths = pestrisk.analyse_field(arguments[1], columns=columns, draws=100)["life_tables"].deaths
     assert deaths[:4].tolist() == [30, 10, 25, 15]
 
@@ -131,17 +129,18 @@ def test_columns_can_be_named(command, table, tmp_path, text, columns):
 @pytest.mark.parametrize(
     ("text", "words"),
     [
-        (COUNTS.replace("Total,40", "Total,44", 1), "line 4.*add up to 40"),
+        (COUNTS.replace("Total,40", "Total,44", 1), "line 4.*does not add up"),
         (COUNTS + "|A,egg,Entering,100", "line 9.*no cause of death"),
-        ("x,lx,dx|egg,100,10|adult,90,|egg,100,15|adult,85,", "line 4.*another life table"),
+        ("x,lx,dx|egg,100,10|adult,90,|egg,100,15|adult,85,", "line 4.*each life table its own"),
         ("x,lx|egg,100|larva,60", "how many died in 'larva'"),
-        ("x,lx,dx|egg,1,0.4|larva,0.6,0.4", "not a count"),
-        (
-            "x,lx,dxF,dx|" + "|".join(f"s{n},90,ants,{n}|,,rain,7|,,kopā,{n + 7}" for n in (1, 2, 3)),
-            "'kopā' is the sum",
-        ),
-        ("x,lx,dx|egg,1e12,5", "ten million"),
-        ("x,lx,dx|" + "|".join(f"s{n},9,1" for n in range(3000)), "3,000 stages.*limit is 30"),
+        ("x,lx,dx|egg,1,0.4|larva,0.6,0.4", "not shares"),
+        (COUNTS.replace("Total", ""), "line 4: has no fate"),
+        ("stage,lx,died_ants,died_total|egg,100,30,40", "line 2.*does not add up"),
+        ("Stage / factor,lx,dx|Egg,100,40|Predation,,40|Larva,60,5", "entered 'Predation'"),
+        ("Year,Eggs,Larvae,Adults|2019,40,60,20", "how many died in 'Eggs'"),
+        ("Stage,Number|egg,100|larva,60|adult,20", "no column was recognised as fate"),
+        ("x,lx,dx|egg,1e12,5", "is above"),
+        ("x,lx,dx|" + "|".join(f"s{n},9,1" for n in range(3000)), "'stage', as the limit is 30"),
         ("cohort,x,lx,dx|" + "|".join(f"c{n},egg,9,1" for n in range(2001)), "limit is 2,000"),
     ],
     ids=lambda value: value[:40],
@@ -149,11 +148,6 @@ def test_columns_can_be_named(command, table, tmp_path, text, columns):
 def test_doubts_and_limits_stop_the_reading(study, text, words):
     with pytest.raises(InputError, match=words):
         study(text)
-
-
-def test_a_total_below_a_table_of_field_mortality(table):
-    path = table("treatment,stage,species_stage,cause,marginal\nall,egg,egg,ants,0.25\nTotal,,,,0.25")
-    assert read_field_mortality(path, None, None, None)[0] == {"egg": 0.25}
 
 
 def test_too_many_redraws_are_refused(analyse):
@@ -176,14 +170,13 @@ def test_a_matrix_that_is_ragged_or_huge_is_refused(matrix):
         CLASSICAL + "|Moths,20,,,|Index of population trend,200%,,,",
         CLASSICAL + "|Beetles,20,Sex ratio,10,50|Normal females,10,,,",
         CLASSICAL.replace("lx", "Number entering stage").replace(",dx,", ",No. killed,"),
-        "Stage / factor,lx,dx|Egg,100,40|Predation,,30|Disease,,10|Larva,60,|Predation,,25|Disease,,15",
-        "Stage,N,Predation,Disease,Total dead,Survived|egg,100,30,10,40,60|larva,60,25,15,40,20",
-        "stage,n,died_predation,died_disease|egg,100,30,10|larva,60,25,15",
+        "Stage,Killed by predation,Killed by disease,Survived|egg,30,10,60|larva,25,15,20",
+        "cause,egg,larva,adult|predation,30,25,0|disease,10,15,0|emerged,0,0,20",
         CLASSICAL + "|,,Emerged females,11,|,,Emerged males,9,",
     ],
 )
 def test_further_layouts(study, text):
-    assert study(text).fates.tolist() == [FATES]
+    assert study(text, stages=["egg", "larva"]).fates.tolist() == [FATES]
 
 
 @pytest.mark.parametrize(
@@ -194,25 +187,71 @@ def test_further_layouts(study, text):
         "Stage,2019 wet,,2020 dry,|,lx,dx,lx,dx|Eggs,100,40,50,10|Larvae,60,40,40,35",
         "Gen,x,lx,dx|I,Eggs,100,40|,Larvae,60,40|II,Eggs,50,10|,Larvae,40,35",
         "Spring|x,lx,dx|Eggs,100,40|Larvae,60,40||Autumn|x,lx,dx|Eggs,50,10|Larvae,40,35",
-        "Year,x,ax,lx,dx|1,Eggs,100,1,0.4|1,Larvae,60,0.6,0.4|1,Adults,20,0.2,"
-        "|2,Eggs,50,1,0.2|2,Larvae,40,0.8,0.7|2,Adults,5,0.1,",
+        "Year,x,ax,lx|1,Eggs,100,1|1,Larvae,60,0.6|1,Adults,20,0.2|2,Eggs,50,1|2,Larvae,40,0.8|2,Adults,5,0.1",
     ],
 )
 def test_two_generations(study, text):
     assert study(text).fates.tolist() == [[[40, 60], [40, 20]], [[10, 40], [35, 5]]]
 
 
-def test_a_running_number_is_no_count(study):
-    fates = ["egg,predation"] * 3 + ["larva,predation"] * 2 + ["larva,emerged"]
-    text = "Number,Last stage seen,Fate|" + "|".join(f"{at},{each}" for at, each in enumerate(fates, 1))
-    assert study(text, stages=["egg", "larva"]).fates.tolist() == [[[3, 3], [2, 1]]]
+@pytest.mark.parametrize(
+    ("text", "flag", "columns", "fates"),
+    [
+        (
+            "Number,Last stage seen,Fate|1,egg,ants|2,egg,ants|3,larva,ants|4,larva,emerged",
+            "count=none",
+            "count=none",
+            [[2, 2], [1, 1]],
+        ),
+        (
+            "Stage,No. killed,No. alive|Egg,,100|Larva,10,90|Pupa,20,70|Adults,5,65",
+            "count=none",
+            "count=none",
+            [[10, 90], [20, 70], [5, 65]],
+        ),
+        (
+            "x,ax,lx,dx|Egg,100,1,0.4|Larva,60,0.6,0.4|Adults,20,0.2,",
+            "count=none",
+            "count=none",
+            [[40, 60], [40, 20]],
+        ),
+        (
+            "Stage,lx,Predation,Disease,Mortality (%)|egg,100,30,10,40|larva,60,25,15,66.7",
+            "died_predation=3,died_disease=4",
+            "died_predation=3,died_disease=4",
+            FATES,
+        ),
+        (
+            "Stage,N,Predation,Disease,Survived|egg,100,30,10,60|larva,60,25,15,20",
+            "entering=HEADING",
+            "entering=N,died_predation=3,died_disease=4",
+            FATES,
+        ),
+    ],
+)
+def test_what_only_the_values_would_tell_needs_the_flag(study, text, flag, columns, fates):
+    stages = ["egg", "larva", "pupa"][: len(fates)]
+    with pytest.raises(InputError, match=flag):
+        study(text, stages=stages)
+    assert study(text, stages=stages, columns=columns).fates.tolist() == [fates]
 
 
-def test_numbers_alive_after_the_deaths(study):
-    text = "Stage,No. killed,No. alive|Eggs,,100|Larvae,10,90|Pupae,20,70|Adults,5,65"
-    with pytest.raises(InputError, match="unused=2"):
-        study(text)
-    assert study(text, columns="unused=2").fates.tolist() == [[[10, 90], [20, 70], [5, 65]]]
+def test_each_sheet_without_cohorts_is_one(tmp_path):
+    book = Workbook()
+    for name in ("May", "June"):
+        sheet = book.create_sheet(name)
+        for row in CLASSICAL.split("|"):
+            sheet.append(row.split(","))
+    book.save(path := tmp_path / "a.xlsx")
+    assert read_study([path]).cohorts == ["May", "June"]
+    assert read_study([f"{path}#June"]).fates.tolist() == [FATES]
+    with pytest.raises(InputError, match="named twice"):
+        read_study([path, f"{path}#June"])
+
+
+def test_adults_deaths_are_left_out(study, caplog):
+    found = study("stage,lx,died_predation,died_disease|egg,100,30,10|larva,60,25,15|adult,20,3,0")
+    assert found.fates.tolist() == [FATES] and "their deaths are left out" in caplog.text
 
 
 def test_deaths_across_are_not_numbers_alive(study):

@@ -56,7 +56,7 @@ def test_a_curve_without_eggs_stops_until_fecundity_is_given(analyse):
 
 
 def test_a_species_file_gives_the_rates(analyse):
-    with pytest.raises(InputError, match="within 'puparium'"):
+    with pytest.raises(InputError, match="not the life of"):
         analyse(papers_means(25), species="bemisia-tabaci")
     stages = {"egg": "", "N1": "", "N2": "", "N3": "", "N4": "puparium"}
     results = analyse(papers_means(25), species="bemisia-tabaci", stages=stages)

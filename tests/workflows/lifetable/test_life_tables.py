@@ -10,8 +10,9 @@ from pestrisk.models.cohort.kernel import follow_cohorts
 from pestrisk.species.curve import Curve
 from pestrisk.species.responses import Responses
 from pestrisk.species.schema import with_field_mortality
-from pestrisk.workflows.lifetable.deterministic import life_table, lifetime, regimes, thermal_limits
+from pestrisk.workflows.lifetable.deterministic import life_table, regimes, thermal_limits
 from pestrisk.workflows.lifetable.individuals import draw_lives, measures
+from pestrisk.workflows.lifetable.lifetimes import days_lived, repeated
 from pestrisk.workflows.lifetable.parameters import lotka
 from pestrisk.workflows.lifetable.stochastic import stochastic_life_table
 
@@ -124,12 +125,17 @@ def test_limits_cover_the_true_mean_about_95_times_in_100():
     assert 0.85 < covered.mean() < 1
 
 
+def lifetime(species):
+    _, days = regimes(species, 25, 0)
+    return repeated(days, 0, days_lived(species, days, 0))
+
+
 def test_longevity_follows_weibull_and_fecundity_is_lognormal():
     species = with_adults(WHITEFLY, fecundity_log_sd=0.5, female_ratio=1.0)
-    days, random = lifetime(species, regimes(species, 25, 0)[1], 0), np.random.default_rng(0)
+    days, random = lifetime(species), np.random.default_rng(0)
     eggs = np.array([draw_lives(species, days, 1, random).eggs.sum() for _ in range(600)])
     assert np.log(eggs[eggs > 0]).std() == pytest.approx(0.5, abs=0.05)
-    days = lifetime(WHITEFLY, regimes(WHITEFLY, 25, 0)[1], 0)
+    days = lifetime(WHITEFLY)
     table = measures(draw_lives(WHITEFLY, days, 100_000, random), ["egg", "nymph", "puparium"])
     mean = np.exp(4.265 - 0.0091 * (25 - 19.209) ** 2) * gamma(1.4907)
     assert table["female_longevity"] == pytest.approx(mean + 0.5, rel=0.01)
@@ -167,8 +173,8 @@ def test_command_writes_table_figure_and_limits(tmp_path, capsys):
         ("--temperature 30:10:1", "FROM:TO:STEP"),
         ("--temperature 0:40:1e-9", "20,000"),
         ("--temperature 298", "°C"),
-        ("--swing -1", "half the daily range"),
-        ("--method lotke", "Did you mean 'lotka'"),
+        ("--swing -1", "--swing"),
+        ("--method lotke", "or 'lotka'"),
         ("--seed 1", "--stochastic"),
         ("--stochastic --temperature 20 --repeats 1", "--repeats"),
     ],

@@ -1,32 +1,30 @@
 """Life tables at constant temperatures, or with the same swing every day."""
 
 from functools import partial
-from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from pestrisk.feedback import InputError, suggest
+from pestrisk.feedback import InputError
 from pestrisk.models.cohort.females import LAST_FEMALES
 from pestrisk.models.cohort.kernel import follow_cohorts
 from pestrisk.models.indices.daily_growth import approximate, growth
+from pestrisk.settings.declaring import with_keywords
+from pestrisk.settings.lifetable import MOST_TEMPERATURES, Regime
 from pestrisk.simd.arrays import Array
-from pestrisk.species import Species, load_species
+from pestrisk.species import Species, SpeciesLike, load_species
 from pestrisk.species.responses import Responses, day_temperatures, mean_responses
 from pestrisk.workflows.lifetable import parameters
 from pestrisk.workflows.lifetable.lifetimes import (
-    days_lived,
     days_with_births,
     repeated,
     require_affordable,
     without_spent_females,
 )
 
-METHODS = ("approximate", "lotka")
-COLDEST, HOTTEST, WIDEST_SWING = -60, 70, 30
-MOST_TEMPERATURES = 20_000
+COLDEST, HOTTEST = -60, 70
 SEARCHED = np.arange(-20, 60.1, 0.5)  # for limits, whatever the table holds
 FOUNDERS = 1e12  # so that the cohort model drops no cohort for being small
 
@@ -40,21 +38,32 @@ class ThermalLimits(NamedTuple):
     highest_lambda: float
 
 
-def life_table(
-    species: str | Path | Species, temperatures: ArrayLike, *, swing: float = 0, method: str = "approximate"
-) -> pd.DataFrame:
-    """A row of life-table parameters for each daily mean temperature, ± `swing` °C within the day.
+@with_keywords
+def life_table(species: SpeciesLike, temperatures: ArrayLike, *, regime: Regime) -> pd.DataFrame:
+    """A row of life-table parameters for each daily mean temperature.
 
-    `method` is "approximate", r = ln(R0) / G, or "lotka", which follows a generation with the cohort model.
+    Parameters
+    ----------
+    species : str | Path | dict | Species
+        A catalogue id, a species file, or its content. It needs the curves of demography.
+    temperatures : array_like
+        Daily means in °C, from −60 to 70.
+    {regime}
 
+    Returns
+    -------
+    DataFrame
+        `temperature`; `r` and `lambda`, for a day; `r0`, in daughters of a female; `generation_time`,
+        `doubling_time` and each stage's time, in days; survival and mortality, as shares.
+
+    Examples
+    --------
     >>> life_table("bemisia-tabaci", [20, 25])["lambda"].round(3).tolist()
     [1.07, 1.13]
     """
     species = load_species(species)
-    if method not in METHODS:
-        raise InputError(f"--method {method}: is not a method. {suggest(method, METHODS)}")
-    means, days = regimes(species, temperatures, swing)
-    if method == "approximate":
+    means, days = regimes(species, temperatures, regime.swing)
+    if regime.method == "approximate":
         table = pd.DataFrame(approximate(species, days))
     else:
         lengths = [days_with_births(species, days, row) for row in range(len(means))]
@@ -72,14 +81,7 @@ def regimes(species: Species, temperatures: ArrayLike, swing: float) -> tuple[Ar
         raise InputError(f"--temperature: gives {means.size:,} values. Give 1 to {MOST_TEMPERATURES:,}.")
     if not ((means >= COLDEST) & (means <= HOTTEST)).all():
         raise InputError(f"--temperature: must lie between {COLDEST} and {HOTTEST}. Give it in °C.")
-    if not 0 <= swing <= WIDEST_SWING:
-        raise InputError(f"--swing {swing:g}: is half the daily range in °C. Give 0 to {WIDEST_SWING}.")
     return means, mean_responses(species, day_temperatures(means - swing, means + swing, means - swing))
-
-
-def lifetime(species: Species, days: Responses, row: int) -> Responses | None:
-    """One of the days, repeated until a generation is over. None if that takes longer than insects live."""
-    return repeated(days, row, days_lived(species, days, row))
 
 
 def _one_generation(species: Species, days: Responses | None) -> dict[str, float]:

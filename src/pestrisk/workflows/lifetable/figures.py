@@ -57,15 +57,15 @@ def _draw(tables: Mapping[str, pd.DataFrame], tested: tuple[float, ...]) -> tupl
             if f"{name}_lower" in table:
                 limits = table[f"{name}_lower"], table[f"{name}_upper"]
                 axes.fill_between(table["temperature"], *limits, color=line.get_color(), alpha=0.25, lw=0)
-        span = panels[1].get_xlim() if name in list(PANELS)[2:] else axes.get_xlim()
+        axes.set_title(title, fontsize=9)
+    span = panels[1].get_xlim()
+    for axes in panels:
         for side in zip((-100, 100), tested, strict=False):
             axes.axvspan(*side, color="#f0f0f0", zorder=0, lw=0)
         axes.set(xlim=span)
-        axes.set_title(title, fontsize=9)
     # Past the limits the rates plunge and the times soar, which would flatten the part that matters.
     for axes, name, level in ((panels[0], "r", 0), (panels[1], "lambda", 1)):
         axes.axhline(level, color="#777777", lw=0.8)
-        axes.set(xlim=panels[-1].get_xlim())
         if (rise := rows[name].max() - level) > 0 and rows[name].min() < level - rise:
             axes.set_ylim(level - 0.6 * rise, level + 1.15 * rise)
     for axes, name in ((panels[3], "generation_time"), (panels[4], "doubling_time")):

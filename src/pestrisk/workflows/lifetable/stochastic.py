@@ -1,43 +1,28 @@
 """Repeated life tables of a few insects each, and the confidence limits of their means."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 from scipy.special import stdtrit
 
-from pestrisk.feedback import InputError, note
+from pestrisk.feedback import InputError, note, progress
 from pestrisk.models.indices.daily_growth import doubling_time
+from pestrisk.settings.lifetable import INDIVIDUALS, MOST_INDIVIDUALS, REPEATS  # noqa: F401
 from pestrisk.species.responses import Responses
 from pestrisk.species.schema import Species
-from pestrisk.workflows.lifetable.deterministic import lifetime, regimes
+from pestrisk.workflows.lifetable.deterministic import regimes
 from pestrisk.workflows.lifetable.individuals import Lives, draw_lives, measures
-from pestrisk.workflows.lifetable.lifetimes import days_lived, require_affordable
+from pestrisk.workflows.lifetable.lifetimes import days_lived, repeated, require_affordable
 
-INDIVIDUALS, REPEATS = 100, 30
-MOST_INDIVIDUALS, MOST_REPEATS = 100_000, 10_000
 MOST_TABLES, MOST_INSECTS = 250_000, 1_000_000_000  # over all temperatures
-
-
-def _check_numbers(individuals: int, repeats: int, temperatures: int = 1) -> None:
-    if not 1 <= individuals <= MOST_INDIVIDUALS:
-        raise InputError(f"--individuals {individuals}: give 1 to {MOST_INDIVIDUALS:,}.")
-    if not 2 <= repeats <= MOST_REPEATS:
-        raise InputError(f"--repeats {repeats}: give 2 to {MOST_REPEATS:,}.")
-    if (tables := temperatures * repeats) > MOST_TABLES or tables * individuals > MOST_INSECTS:
-        raise InputError(
-            f"{temperatures:,} temperatures with {repeats:,} repeats make {tables:,} tables of "
-            f"{tables * individuals:,} insects in all, and the limits are {MOST_TABLES:,} and "
-            f"{MOST_INSECTS:,}. Give fewer with --temperature, --repeats or --individuals."
-        )
 
 
 def repeated_lives(
     species: Species, days: Responses, individuals: int, repeats: int, seed: int
 ) -> Iterator[Lives]:
     """Each repeat has its own random stream, so that more repeats leave the earlier ones as they were."""
-    _check_numbers(individuals, repeats)
     for repeat in range(repeats):
         yield draw_lives(species, days, individuals, np.random.default_rng([seed, repeat]))
 
@@ -58,27 +43,29 @@ def stochastic_life_table(
     individuals: int = INDIVIDUALS,
     repeats: int = REPEATS,
     seed: int = 0,
-    advance: Callable[[float], None] = lambda _: None,
 ) -> pd.DataFrame:
     """For each temperature, the means over the repeats, then each mean's `_sd`, `_lower` and `_upper`."""
     means, days = regimes(species, temperatures, swing)
     stages = [stage.name for stage in species.stages]
-    _check_numbers(individuals, repeats, len(means))
+    if (tables := len(means) * repeats) > MOST_TABLES or tables * individuals > MOST_INSECTS:
+        raise InputError(
+            f"These make {tables:,} tables of {tables * individuals:,} insects in all, and the limits are "
+            f"{MOST_TABLES:,} and {MOST_INSECTS:,}. Give fewer temperatures, --repeats or --individuals."
+        )
     lengths = [days_lived(species, days, row) for row in range(len(means))]
     require_affordable(species, days, lengths, [repeats * min(individuals, length) for length in lengths])
     note_equal_fecundity(species)
-    rows = []
-    for row, temperature in enumerate(means):
-        summary = {}
-        if (life := lifetime(species, days, row)) is not None:
-            lives = repeated_lives(species, life, individuals, repeats, seed)
-            summary = _summarise(pd.DataFrame(measures(each, stages) for each in lives))
-        rows.append({"temperature": temperature, **summary})
-        advance(1)
-    if not any(len(row) > 1 for row in rows):
+    if not any(lengths):
         raise InputError(
             f"--temperature: a generation of {species.name} takes over ten years at each. Change it."
         )
+    rows = [{"temperature": temperature} for temperature in means]
+    with progress("Life tables", len(means)) as advance:
+        for row, length in enumerate(lengths):
+            if life := repeated(days, row, length):
+                lives = repeated_lives(species, life, individuals, repeats, seed)
+                rows[row] |= _summarise(pd.DataFrame(measures(each, stages) for each in lives))
+            advance(1)
     return pd.DataFrame(rows)
 
 

@@ -2,65 +2,76 @@
 
 import math
 from collections import Counter
-from collections.abc import Mapping
-from typing import NamedTuple
+from pathlib import Path
 
 import pandas as pd
 from matplotlib.figure import Figure
 
-from pestrisk.feedback import InputError, progress
-from pestrisk.output.plots import COLOURS
-from pestrisk.species import Species
+from pestrisk.feedback import InputError, note
+from pestrisk.io.publish.folder import output_file
+from pestrisk.output.csv_files import write_csv
+from pestrisk.output.plots import COLOURS, save
+from pestrisk.settings.lifetable import LifeTableSettings
+from pestrisk.settings.species_list import listed_species, names_several
+from pestrisk.species import Species, load_species
 from pestrisk.workflows.lifetable.compare_species import compare_species, comparison_text
 from pestrisk.workflows.lifetable.deterministic import life_table, thermal_limits
 from pestrisk.workflows.lifetable.figures import draw_comparison, draw_life_table
 from pestrisk.workflows.lifetable.stochastic import stochastic_life_table
 
 MOST_SPECIES = 2 * len(COLOURS)  # solid and dashed
+Results = tuple[pd.DataFrame, Figure, list[str]]
 
 
-class Method(NamedTuple):
-    name: str
-    swing: float
-    drawing: dict[str, int] | None  # the settings of random tables
+def write_life_tables(settings: LifeTableSettings, out: Path, overwrite: bool) -> list[str]:
+    """Write the table to `out` and its figure beside it, and return the findings."""
+    if settings.stochastic:
+        if settings.given.get("method") == "approximate":
+            raise InputError("--method: random life tables are solved by Lotka's equation. Leave it out.")
+        settings = settings.model_copy(update={"method": "lotka"})
+    elif drawing := settings.given.keys() & {"individuals", "repeats", "seed"}:
+        raise InputError(f"--{min(drawing)} is for random life tables. Add --stochastic.")
+    if out.suffix.lower() != ".csv":
+        raise InputError(f"--out {out}: is the table's file. End it with .csv.")
+    tabulate = _several if names_several(settings.species, Path()) else _one
+    with output_file(out, overwrite=overwrite, command="lifetable", beside=[".png"]) as path:
+        table, figure, findings = tabulate(settings)
+        write_csv(table, path)
+        save(figure, path.with_suffix(".png"))
+    return findings
 
 
-def tabulate(
-    species: Species | Mapping[str, Species], means: list[float], method: Method
-) -> tuple[pd.DataFrame, Figure, list[str]]:
-    """Several species come by their ids, which fill the column `species`."""
-    if not isinstance(species, Species):
-        return _side_by_side(species, means, method)
-    table = _table(species, means, method)
-    if method.drawing is not None:
-        exact = life_table(species, means, swing=method.swing, method=method.name)
+def _one(settings: LifeTableSettings) -> Results:
+    species = load_species(settings.species)
+    table = _table(species, settings)
+    if settings.stochastic:
+        exact = life_table(species, settings.temperature, swing=settings.swing, method="lotka")
         lines = {"deterministic": exact, "random, with 95 % limits": table}
-    elif method.swing:
-        lines = {
-            f"± {method.swing:g} °C daily": table,
-            "constant": life_table(species, means, method=method.name),
-        }
+    elif settings.swing:
+        constant = life_table(species, settings.temperature, method=settings.method)
+        lines = {f"± {settings.swing:g} °C daily": table, "constant": constant}
     else:
         lines = {"constant": table}
-    return table, draw_life_table(species, lines), [_limits_text(species.name, species, method)]
+    return table, draw_life_table(species, lines), [_limits_text(species.name, species, settings)]
 
 
-def _side_by_side(
-    by_id: Mapping[str, Species], means: list[float], method: Method
-) -> tuple[pd.DataFrame, Figure, list[str]]:
+def _several(settings: LifeTableSettings) -> Results:
+    """The species' ids fill the column `species`."""
+    listed = listed_species(settings.species, Path(), ())
+    by_id = {key: each.species for key, each in listed.items() if each.by_name or each.species.stages}
+    if len(by_id) < len(listed):
+        note("The species that have no demography are left out.")
     if len(by_id) > MOST_SPECIES:
         raise InputError(
             f"--species: lists {len(by_id)} species, and the limit is {MOST_SPECIES}. Give fewer."
         )
-    for each in by_id.values():
+    names, species = Counter(each.name for each in by_id.values()), {}
+    for key, each in by_id.items():
         each.require_demography()
-    names = Counter(each.name for each in by_id.values())
-    species = {
-        f"{each.name} ({key})" if names[each.name] > 1 else each.name: each for key, each in by_id.items()
-    }
-    tables = {name: _table(each, means, method) for name, each in species.items()}
-    pairs = compare_species(species, swing=method.swing, method=method.name)
-    findings = [_limits_text(name, each, method) for name, each in species.items()]
+        species[f"{each.name} ({key})" if names[each.name] > 1 else each.name] = each
+    tables = {name: _table(each, settings) for name, each in species.items()}
+    pairs = compare_species(species, swing=settings.swing, method=settings.method)
+    findings = [_limits_text(name, each, settings) for name, each in species.items()]
     return (
         pd.concat(tables.values(), keys=list(by_id), names=["species", None]).reset_index("species"),
         draw_comparison(species, tables, [crossing for pair in pairs for crossing in pair.crossings]),
@@ -68,16 +79,16 @@ def _side_by_side(
     )
 
 
-def _table(species: Species, means: list[float], method: Method) -> pd.DataFrame:
-    if method.drawing is None:
-        return life_table(species, means, swing=method.swing, method=method.name)
-    with progress("Life tables", len(means)) as advance:
-        return stochastic_life_table(species, means, swing=method.swing, advance=advance, **method.drawing)
+def _table(species: Species, settings: LifeTableSettings) -> pd.DataFrame:
+    if settings.stochastic:
+        drawing = settings.model_dump(include={"swing", "individuals", "repeats", "seed"})
+        return stochastic_life_table(species, settings.temperature, **drawing)
+    return life_table(species, settings.temperature, swing=settings.swing, method=settings.method)
 
 
-def _limits_text(name: str, species: Species, method: Method) -> str:
-    lower, upper, optimum, highest = thermal_limits(species, swing=method.swing, method=method.name)
+def _limits_text(name: str, species: Species, settings: LifeTableSettings) -> str:
+    lower, upper, optimum, highest = thermal_limits(species, swing=settings.swing, method=settings.method)
     if math.isnan(highest):
         return f"{name} increases at no temperature."
     span = f"from {lower:.2f} to {upper:.2f} °C".replace("nan", "(no limit)")
-    return f"{name} increases {span}, fastest at {optimum:.2f} °C (λ = {highest:.4f}, {method.name})."
+    return f"{name} increases {span}, fastest at {optimum:.2f} °C (λ = {highest:.4f}, {settings.method})."

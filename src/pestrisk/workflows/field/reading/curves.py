@@ -5,9 +5,9 @@ from typing import Self
 
 from pydantic import Field, model_validator
 
-from pestrisk.feedback import InputError, nearest, suggest
+from pestrisk.feedback import InputError, suggest
 from pestrisk.io.toml import Schema, read_toml, validate
-from pestrisk.species import catalogue_id, species_path, suggest_species
+from pestrisk.species import SpeciesLike, catalogue, catalogue_id, load_species, species_path
 from pestrisk.species.schema import Eggs, Rate, Species, TemperatureRange
 
 CURVES = Path(__file__).parents[1] / "curves"
@@ -42,18 +42,18 @@ class Curves(Schema):
     adults: AdultCurves
 
 
-def load_curves(species: str | Path | Species) -> Curves | Species:
-    if isinstance(species, Species):
-        species.require_demography()
-        return species
-    own = {path.stem: path for path in CURVES.glob("*.toml")}
-    if species not in own and not catalogue_id(species) and not Path(species).is_file():
-        remedy = suggest(str(species), own) if nearest(str(species), own) else suggest_species(str(species))
-        raise InputError(
-            f"species '{species}': has no curves here. {remedy} "
-            "For another insect, name a species file, or give the columns days, longevity and fecundity."
-        )
-    path = own.get(str(species)) or species_path(species)
-    content = read_toml(path)
-    whole = "oviposition" in content.get("adults", ()) or not {"stages", "adults"} & content.keys()
-    return load_curves(validate(Species, content, path)) if whole else validate(Curves, content, path)
+def load_curves(given: SpeciesLike) -> Curves | Species:
+    if isinstance(given, str | Path):
+        own = {path.stem: path for path in CURVES.glob("*.toml")}
+        if given not in own and not catalogue_id(given) and not Path(given).is_file():
+            raise InputError(
+                f"species '{given}': has no curves here. {suggest(str(given), [*own, *catalogue()])} "
+                "For another insect, name a species file, or give the columns days, longevity and fecundity."
+            )
+        path = own.get(str(given)) or species_path(given)
+        content = read_toml(path)
+        if "oviposition" not in content.get("adults", ()) and content.keys() & {"stages", "adults"}:
+            return validate(Curves, content, path)
+    species = load_species(given)
+    species.require_demography()
+    return species

@@ -1,48 +1,64 @@
 """A study from its tables: its stages, its causes and what is known of each cohort."""
 
-from collections import defaultdict
 from collections.abc import Sequence
 from difflib import get_close_matches
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 
-from pestrisk.feedback import InputError, note, suggest
-from pestrisk.io.roles import Assigned
-from pestrisk.workflows.field.reading.column_roles import QUANTITIES, SURVIVED
-from pestrisk.workflows.field.reading.counts import count_fates
-from pestrisk.workflows.field.reading.entries import Facts, Row, read_rows
-from pestrisk.workflows.field.reading.words import folded, is_adult
-from pestrisk.workflows.field.statistics.marginals import ALL, Array
+from pestrisk.feedback import InputError, note, remark, suggest
+from pestrisk.io.table import Columns
+from pestrisk.workflows.field.names import folded, one_of
+from pestrisk.workflows.field.reading.counts import STAGE, count_fates, refuse
+from pestrisk.workflows.field.reading.layouts import read_rows
+from pestrisk.workflows.field.reading.words import LABELS, OF_COHORT, OF_STAGE, SURVIVED
+from pestrisk.workflows.field.statistics.marginals import ADULT, ALL
 from pestrisk.workflows.field.statistics.study import Study
 
 FIRST_TO_MASK = ("dislodg", "predat")
 UNTREATED = "field"
-MOST = {"stages": 30, "causes": 50, "cohorts": 2_000, "treatments": 50, "insects": 500_000_000}
-BY_STAGE = {"entering", SURVIVED, *(name for name, each in QUANTITIES.items() if each.by_stage)}
+MOST = {"stage": 30, "fate": 50, "cohort": 2_000, "treatment": 50, "species": 1}
+MOST_INSECTS = 500_000_000
 
 
 def read_study(
-    paths: Sequence[Path], stages: Sequence[str] = (), masking: Sequence[str] = (), columns: Assigned = None
+    sources: Sequence[str | Path],
+    stages: Sequence[str] = (),
+    masking: Sequence[str] = (),
+    columns: Columns = None,
 ) -> Study:
     """`stages` is the order of life. `masking` names the causes that mask the others, or is ["none"]."""
-    rows = read_rows(paths, stages, columns)
-    fated = [row for row in rows if row.fates]
-    _check_size(paths[0], fated, stages)
-    order = list(stages) or _order_of_life(fated)
-    _check_adults_count_once(fated, order[-1])
-    emerged = [row for row in rows if is_adult(row.stage) and "entering" in row.facts]
-    rows = [_in_known_stage(row, order) for row in rows]
-    cohorts = list(dict.fromkeys(row.cohort for row in fated))
-    facts = _facts(rows, cohorts)
-    simultaneous = [folded(name) for name in masking] == ["none"]
-    causes = _causes(rows, [] if simultaneous else masking)
-    fates, continues = count_fates([row for row in rows if row.fates], facts, cohorts, order, causes)
-    _note_causes(causes, simultaneous)
-    _note_adults(emerged, dict(zip(cohorts, fates[:, -1, -1].tolist(), strict=True)), order[-1])
-    species = {facts[key] for key in facts if key[0] == "species"}
-    if len(species) > 1:
-        raise InputError(f"{paths[0]}: has the species {', '.join(sorted(species))}. Analyse one at a time.")
+    rows = _with_checked_names(read_rows(sources, stages, columns), stages)
+    fated = rows.dropna(subset="fate")
+    refuse(fated, fated.stage.isna(), "has no stage. Fill it in on every row.")
+    refuse(fated, ~(fated.deaths >= 0), "does not show how many died in '{stage}'. Give their number, or 0.")
+    twice = fated.duplicated([*STAGE, "fate"]) & fated.entering.notna() & (fated.fate != SURVIVED)
+    refuse(
+        fated, twice, "'{stage}' is given twice. Remove one row, or give each life table its own 'cohort'."
+    )
+    order, cohorts = list(stages) or _order_of_life(fated), fated.cohort.unique().tolist()
+    for name, known in ("stage", [*order, ADULT]), ("cohort", cohorts):
+        for row in rows[rows[name].notna() & ~rows[name].isin(known)].to_dict("records")[:1]:
+            raise InputError(
+                f"{row['place']}: '{row[name]}' is not among the {name}s that have fates, or that --stages "
+                f"lists. {suggest(row[name], known)}"
+            )
+    by_cohort, by_stage = _facts(rows, cohorts, order)
+    simultaneous = list(map(folded, masking)) == ["none"]
+    causes = _causes(fated, masking, simultaneous)
+    fates, continues = count_fates(_with_adults_as_survivors(fated, order[-1]), by_stage, causes)
+    if fates.sum() > MOST_INSECTS:
+        raise InputError(
+            f"{sources[0]}: has over {MOST_INSECTS:,} insects. Give real counts, not scaled ones."
+        )
+    for row in by_cohort[(by_cohort.adults - fates[:, -1, -1]).abs() > 0].itertuples():
+        note(
+            f"The cohort '{row.Index}' has {row.adults:.0f} adults, which are not the survivors of the last "
+            "stage. Those are used. If others died in that stage, add them to its deaths."
+        )
+    values = {name: by_cohort[name].to_numpy(float) for name in OF_COHORT}
+    values |= {name: by_stage[name].to_numpy(float).reshape(continues.shape) for name in OF_STAGE}
     return Study(
         cohorts=cohorts,
         stages=order,
@@ -50,148 +66,100 @@ def read_study(
         masking=not simultaneous,
         fates=fates,
         continues=continues,
-        treatment=_labels("treatment", facts, fated, cohorts, UNTREATED),
-        year=_labels("year", facts, fated, cohorts, ""),
-        values={name: _values(name, facts, cohorts, order) for name in QUANTITIES},
-        species=next(iter(species), ""),
+        treatment=by_cohort.treatment.fillna(UNTREATED).tolist(),
+        year=by_cohort.year.fillna("").tolist(),
+        values=values,
+        species=next(iter(rows.species.dropna()), ""),
     )
 
 
-def _check_size(path: Path, rows: list[Row], stages: Sequence[str]) -> None:
-    entering = {(row.cohort, row.stage): float(row.facts.get("entering", 0)) for row in rows}
-    sizes = {
-        "stages": len({row.stage for row in rows} | {*stages}),
-        "causes": len({fate for row in rows for fate in row.fates}),
-        "cohorts": len({row.cohort for row in rows}),
-        "treatments": len({row.facts.get("treatment") for row in rows}),
-        "insects": max(sum(entering.values()), sum(sum(row.fates.values()) for row in rows)),
-    }
-    for name, size in sizes.items():
-        if size > MOST[name]:
+def _with_checked_names(rows: pd.DataFrame, stages: Sequence[str]) -> pd.DataFrame:
+    """Names that differ only in case or spacing are one, spelt as it first was. Empty ones are missing."""
+    for name in ("cohort", "stage", "fate", *LABELS):
+        typed = [each for each in rows[name].dropna().unique() if each]
+        spelt = {folded(each): each.removesuffix(".0") for each in reversed([*stages, *typed])}
+        rows[name] = rows[name].map({each: spelt[folded(each)] for each in typed}).astype(object)
+        if name != "cohort":
+            refuse(
+                rows,
+                rows[name] == spelt.get(ALL),
+                f"has the {name} 'all', which stands for a total. Rename it.",
+            )
+        if rows[name].nunique() > MOST.get(name, np.inf):
             raise InputError(
-                f"{path}: the study has {size:,.0f} {name}, and the limit is {MOST[name]:,}. Check that each "
-                "column holds what its heading says, or analyse the study in parts."
+                f"{rows.place[0]}: has too many names under '{name}', as the limit is {MOST[name]:,}. "
+                "Check that each column holds what its heading says, or analyse the study in parts."
             )
+    return rows
 
 
-def _note_adults(emerged: list[Row], survivors: dict[str, int], last: str) -> None:
-    for row in emerged:
-        if (adults := row.facts["entering"]) != survivors[row.cohort]:
-            note(
-                f"{row.place}: gives {adults} adults, but {survivors[row.cohort]} survive '{last}', and that "
-                "number is used. If the others died in that stage, add them to its deaths."
-            )
-
-
-def _order_of_life(rows: list[Row]) -> list[str]:
-    listed = defaultdict(list)
-    for row in rows:
-        if not is_adult(row.stage):
-            listed[row.cohort].append(row.stage)
-    order = max((list(dict.fromkeys(stages)) for stages in listed.values()), key=len, default=[])
-    if not order:
-        raise InputError(f"{rows[0].place}: there are only adults. Give the fates of the immature stages.")
-    places = [[order.index(stage) for stage in stages if stage in order] for stages in listed.values()]
-    if not all(row.counted for row in rows) or any(each != sorted(each) for each in places):
+def _order_of_life(rows: pd.DataFrame) -> list[str]:
+    young = rows[rows.stage != ADULT]
+    order = list(max(young.groupby("cohort", sort=False).stage.unique(), key=len, default=[]))
+    places = young.stage.map({stage: at for at, stage in enumerate(order)})
+    if not order or rows.single.any() or (places.groupby(young.cohort).diff() < 0).any():
         raise InputError(
-            f"{rows[0].place}: the rows do not show in which order the stages come. "
+            f"{rows.place.iloc[0]}: the rows do not show in which order the immature stages come. "
             f'List them in the order of life: --stages "{",".join(order)}".'
         )
-    note(f"The stages are taken to come as they are listed: {', '.join(order)}. --stages sets the order.")
+    remark(f"The stages come as they are listed: {', '.join(order)}. --stages sets the order.")
     return order
 
 
-def _check_adults_count_once(rows: list[Row], last: str) -> None:
-    survivors = [row for row in rows if row.counted and row.fates.get(SURVIVED)]
-    emerged = {row.cohort for row in survivors if row.stage == last}
-    for row in survivors:
-        if is_adult(row.stage) and row.cohort in emerged:
-            raise InputError(f"{row.place}: these adults also stand as survivors of '{last}'. Remove either.")
+def _with_adults_as_survivors(rows: pd.DataFrame, last: str) -> pd.DataFrame:
+    adult, lived = rows.stage == ADULT, rows.fate == SURVIVED
+    refuse(
+        rows,
+        adult & ~lived & (rows.deaths > 0),
+        "adults' deaths are no part of the life table. Give their days in a column 'longevity'.",
+    )
+    emerged = rows.cohort[lived & (rows.stage == last) & (rows.deaths > 0) & ~rows.single]
+    twice = adult & (rows.deaths > 0) & rows.cohort.isin(emerged)
+    refuse(rows, twice, "these adults also stand as survivors of the last stage. Remove either.")
+    return rows.replace({"stage": {ADULT: last}})
 
 
-def _in_known_stage(row: Row, stages: list[str]) -> Row:
-    if is_adult(row.stage):
-        if any(count for fate, count in row.fates.items() if fate != SURVIVED):
-            raise InputError(
-                f"{row.place}: adults' deaths are not part of the life table. Remove them, and give the "
-                "adults' mean days in a column 'longevity'."
+def _facts(rows: pd.DataFrame, cohorts: list[str], stages: list[str]) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """What is known of each cohort, and of each of its stages. Any of their rows may say it."""
+    adults = rows.where(rows.stage == ADULT)
+    rows = rows.fillna(
+        {"adult_temperature": adults.temperature, "adult_density": adults.density, "stage": ""}
+    )
+    for names, keys in ([*LABELS, *OF_COHORT], "cohort"), ([*OF_STAGE, "entering", SURVIVED], STAGE):
+        for name, first in rows.groupby(keys)[names].transform("first").items():
+            cause = (
+                f"has another '{name}' than before. Correct one, or give different cohorts different names."
             )
-        # An insect last seen as an adult has survived the last immature stage.
-        facts = {f"adult_{name}": row.facts[name] for name in ("temperature", "density") if name in row.facts}
-        facts |= {name: value for name, value in row.facts.items() if name not in BY_STAGE}
-        return row._replace(stage=stages[-1], facts=facts, fates=row.fates if row.fates.get(SURVIVED) else {})
-    if row.stage and row.stage not in stages:
-        raise InputError(
-            f"{row.place}: '{row.stage}' is not among the stages. {suggest(row.stage, stages)} "
-            "--stages lists them."
+            refuse(rows, rows[name].notna() & (rows[name] != first), cause)
+    by_cohort = rows.assign(adults=adults.entering).groupby("cohort").first().reindex(cohorts)
+    for name in ("treatment", "year"):
+        lacking = by_cohort[name].isna() & by_cohort[name].notna().any()
+        refuse(
+            by_cohort.reset_index(), lacking.to_numpy(), f"this cohort needs a {name}, as others have one."
         )
-    return row
+    given = rows.groupby(STAGE).first()
+    by_stage = given.reindex(pd.MultiIndex.from_product([cohorts, stages], names=STAGE))
+    # A row without a stage holds for all of them, and so does a cohort's only temperature.
+    whole = rows[rows.stage == ""].groupby("cohort")[OF_STAGE].first().reindex(cohorts)
+    temperatures = by_stage.temperature.groupby("cohort")
+    whole = whole.fillna({"temperature": temperatures.max().where(temperatures.nunique() == 1)})
+    return by_cohort, by_stage.fillna(
+        whole.assign(place=by_cohort.place).reindex(by_stage.index, level="cohort")
+    )
 
 
-def _facts(rows: list[Row], cohorts: list[str]) -> Facts:
-    facts: Facts = {}
-    for row in rows:
-        if row.cohort not in cohorts:
-            raise InputError(
-                f"{row.place}: the cohort '{row.cohort}' has no fates. {suggest(row.cohort, cohorts)}"
-            )
-        for name, value in row.facts.items():
-            first = facts.setdefault((name, row.cohort, row.stage if name in BY_STAGE else ""), value)
-            if first != value:
-                raise InputError(
-                    f"{row.place}: '{name}' of the cohort '{row.cohort}' is {value} here, and {first} "
-                    "before. Correct one, or give different cohorts different names."
-                )
-    return facts
-
-
-def _labels(name: str, facts: Facts, rows: list[Row], cohorts: list[str], default: str) -> list[str]:
-    labels = {cohort: facts.get((name, cohort, ""), "") for cohort in cohorts}
-    for row in rows if any(labels.values()) else ():
-        if folded(labels[row.cohort]) in ("", ALL):
-            raise InputError(
-                f"{row.place}: the cohort '{row.cohort}' needs a {name}, other than '{ALL}'. Add one."
-            )
-    return [label or default for label in labels.values()]
-
-
-def _values(name: str, facts: Facts, cohorts: list[str], stages: list[str]) -> Array:
-    whole = np.array([facts.get((name, cohort, ""), np.nan) for cohort in cohorts])
-    if name not in BY_STAGE:
-        return whole
-    values = np.array([[facts.get((name, cohort, stage), np.nan) for stage in stages] for cohort in cohorts])
-    if name == "temperature":
-        # One temperature, on whichever of a cohort's rows, is the cohort's.
-        highest = np.fmax.reduce(values, 1)
-        whole = np.where(np.isnan(whole) & (highest == np.fmin.reduce(values, 1)), highest, whole)
-    return np.where(np.isnan(values), whole[:, None], values)
-
-
-def _causes(rows: list[Row], masking: Sequence[str]) -> list[str]:
-    listed = {fate: row.place for row in rows for fate in row.fates if fate != SURVIVED}
-    killing = {fate for row in rows for fate, count in row.fates.items() if count}
-    for name, place in [*listed.items(), *((row.stage, row.place) for row in rows)]:
-        if folded(name) == ALL:
-            raise InputError(f"{place}: '{name}' stands for a total in the results. Remove or rename it.")
-    known = {folded(cause): cause for cause in listed}
-    for name in masking:
-        if folded(name) not in known:
-            raise InputError(f"--masking: '{name}' is not a cause in the tables. {suggest(name, listed)}")
-    first = [known[folded(name)] for name in masking]
-    first = first or [cause for stem in FIRST_TO_MASK for cause in listed if stem in cause.casefold()]
-    causes = [cause for cause in dict.fromkeys([*first, *listed]) if cause in killing]
+def _causes(rows: pd.DataFrame, masking: Sequence[str], simultaneous: bool) -> list[str]:
+    deaths = rows[rows.fate != SURVIVED].groupby("fate", sort=False).deaths.sum()
+    first = [] if simultaneous else [one_of(name, deaths.index, "--masking", "cause") for name in masking]
+    first = first or [cause for stem in FIRST_TO_MASK for cause in deaths.index if stem in cause.casefold()]
+    causes = [cause for cause in dict.fromkeys([*first, *deaths.index]) if deaths[cause]]
     if not causes:
         raise InputError(
-            f"{rows[0].place}: no insect died, so there is no mortality to analyse. Check the table."
+            f"{rows.place.iloc[0]}: no insect died, so there is nothing to analyse. Check the table."
         )
-    return causes
-
-
-def _note_causes(causes: list[str], simultaneous: bool) -> None:
-    if simultaneous:
-        note(f"The causes of death act at once, and the first to strike is recorded: {', '.join(causes)}.")
-    elif len(causes) > 1:
+    if len(causes) > 1 and not simultaneous:
         note(f"Each cause of death masks those after it: {', '.join(causes)}. --masking sets the order.")
     for at, cause in enumerate(causes):
         for near in get_close_matches(cause, causes[:at], n=1, cutoff=0.9):
             note(f"'{cause}' and '{near}' are counted as two causes. If they are one, correct the spelling.")
+    return causes

@@ -1,44 +1,21 @@
-"""Names in field tables, and the words that mean an adult or a survivor."""
+"""The form of field tables, and what their labels mean."""
 
 import re
-import unicodedata
 
-from pestrisk.io.tables import Column, Table, plain_name
+import pandas as pd
 
-SURVIVAL_WORDS = (
-    "survived",
-    "survivors",
-    "alive",
-    "hatched",
-    "pupated",
-    "emerged",
-    "eclosed",
-    "adult",
-    "none",
-)
-_ADULT = "adults?|adult[oe]s?|imagos?|imagines|moths?|butterflies"
-_ADULTS = re.compile(rf"(emerged|emerging)?({_ADULT})(emerged|emerging|emergence|stage)?")
-_SURVIVAL = re.compile(
-    rf"{'|'.join(SURVIVAL_WORDS)}|(number|no|total)?surviv(al|ed|ing|ors?)(to\w+)?|emergence|lived"
-    r"|mou?lted|completed(development)?|(adult|emerged)(as)?(fe)?males?|(fe)?males?(adults?|emerged)"
-    r"|sobreviv\w*|supervivientes?|viv[oa]s?|survivants?|uberleb\w*|emergid[oa]s?"
-)
+from pestrisk.io.table import load_form, plain_name
+
+FORM = load_form("field")
+SURVIVED = "survived"
+COUNTS = ["count", "entering", SURVIVED]
+LABELS = ["treatment", "year", "species"]
+OF_STAGE = ["temperature", "days", "development_rate", "density", "previous_density"]
+OF_COHORT = ["adult_temperature", "fecundity", "longevity", "female_ratio", "adult_density"]
+COLUMNS = ["cohort", "stage", "fate", *COUNTS, *LABELS, *OF_STAGE, *OF_COHORT]
 
 
-def folded(name: str) -> str:
-    return re.sub(r"[\s_]+", "", unicodedata.normalize("NFKC", name).casefold()).rstrip(".")
-
-
-def names_in(table: Table, column: Column) -> list[str]:
-    """A column's texts. Here "none" and "missing" are not gaps: they may name a treatment or a fate."""
-    at = table.columns.index(table.require(column)) if isinstance(column, str) else column
-    cells = zip(table.texts(column), table.rows, strict=True)
-    return [row[at] if folded(row[at]) in ("none", "missing") else text for text, row in cells]
-
-
-def is_adult(stage: str) -> bool:
-    return bool(_ADULTS.fullmatch(plain_name(stage)))
-
-
-def is_survival(fate: str) -> bool:
-    return is_adult(fate) or bool(_SURVIVAL.fullmatch(plain_name(fate)))
+def means(labels: pd.Series, *meanings: str) -> pd.Series:
+    """Whether each label has one of these meanings in the form's `words`."""
+    pattern = re.compile("|".join(map(FORM.extra["words"].get, meanings)), re.VERBOSE)
+    return labels.isin([label for label in labels.unique() if pattern.fullmatch(plain_name(label))])

@@ -1,5 +1,6 @@
 """The report of a field analysis."""
 
+from collections.abc import Sequence
 from pathlib import Path
 
 import pandas as pd
@@ -21,7 +22,7 @@ HEADINGS |= {"lambda_lower": "Lower", "lambda_upper": "Upper"}
 
 
 def write_report(
-    tables: Tables, inference: Inference, path: Path, *, subtitle: str, permute: str, notes: list[str]
+    tables: Tables, inference: Inference, folder: Path, subtitle: str, notes: Sequence[str]
 ) -> None:
     means, matrices = tables["means"], "stages" in tables
     totals = _headlines(means[means.treatment != ALL])
@@ -62,15 +63,14 @@ def write_report(
     ]
     write_page(
         "field/report/report.html",
-        path,
+        folder / "report.html",
         title="Field life tables",
         subtitle=subtitle,
-        findings=findings(tables, permute),
+        findings=findings(tables, inference.permute),
         tables={name: _headed(table) for name, table in shown.items()},
         charts=charts,
         comparisons=comparisons,
         inference=inference,
-        permute=permute,
         notes=notes,
     )
 

@@ -55,14 +55,9 @@ def _remarks(study: Study) -> list[str]:
 def life_tables(inference: Inference) -> pd.DataFrame:
     """A row for each cause within a stage, each stage, each cause and the generation."""
     study, measures, factors = inference.study, inference.observed, inference.study.factors
-    entering = study.fates.sum(-1)
+    entering = pd.DataFrame(study.fates.sum(-1), columns=study.stages)
+    exposed = entering.reindex(columns=[stage for stage, _ in factors.labels]).to_numpy(float)
     deaths = study.fates[:, factors.stage, factors.cause] @ factors.members.T.astype(int)
-    exposed = np.column_stack(
-        [
-            entering[:, study.stages.index(stage)] if stage in study.stages else deaths[:, 0] * np.nan
-            for stage, _ in factors.labels
-        ]
-    )
     columns: dict[str, Any] = {
         "entering": exposed,
         "deaths": deaths,

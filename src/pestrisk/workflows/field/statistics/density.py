@@ -46,9 +46,7 @@ def density_dependence(study: Study, species_stages: Mapping[str, str]) -> pd.Da
                     if line := line_through(logarithm[members], k[members]):
                         rows.append({"treatment": group} | names | line)
         if len(rows) == found:
-            remark(
-                f"{lag.title()} density dependence is untested: it needs '{column}' for several cohorts."
-            )
+            remark(f"{lag.title()} density dependence is untested: it needs '{column}' for several cohorts.")
     if not rows:
         return pd.DataFrame()
     table = pd.DataFrame(rows)

@@ -1,7 +1,9 @@
 """Means of treatments and years with their limits, and the tests between treatments."""
 
+from collections import defaultdict
+from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -9,7 +11,7 @@ import pandas as pd
 
 from pestrisk.feedback import note, progress, remark
 from pestrisk.workflows.field.statistics import ltre
-from pestrisk.workflows.field.statistics.marginals import Array, Flags
+from pestrisk.workflows.field.statistics.marginals import Array, Counts, Flags
 from pestrisk.workflows.field.statistics.measures import VITALS, labels, measure
 from pestrisk.workflows.field.statistics.rates import Rates
 from pestrisk.workflows.field.statistics.resampling import (
@@ -28,6 +30,7 @@ from pestrisk.workflows.field.statistics.study import Study
 Measures = dict[str, Array]
 # Redrawn tables to work on at once: few enough for the processor's cache.
 BATCH = 8_000
+EACH_LAMBDA = "each cohort's lambda"
 
 
 @dataclass
@@ -36,6 +39,7 @@ class Inference:
     rates: tuple[Rates, Rates] | None
     draws: int
     seed: int
+    permute: str
 
     @cached_property
     def observed(self) -> Measures:
@@ -46,20 +50,12 @@ class Inference:
         return np.array([*self.study.groups.values(), *self.study.seasons.values()])
 
     @cached_property
-    def _redrawn(self) -> tuple[Measures, Array]:
-        """The groups' means by (draw, group, label), and λ by (draw, cohort, 1)."""
-        random, study = np.random.default_rng([self.seed, 0]), self.study
-        means, growth = [], []
-        with progress("Resampling", self.draws) as advance:
-            for size in self._batches():
-                drawn = measure(study, bootstrap(study.fates, study.continues, size, random), self.rates)
-                means.append({name: group_means(self._groups, values) for name, values in drawn.items()})
-                growth.append(drawn.get("lambda", np.empty(0)))
-                advance(size)
-        return _joined(means), np.concatenate(growth)
+    def _redrawn(self) -> Measures:
+        redraw = partial(bootstrap, self.study.fates, self.study.continues)
+        return self._resampled("Resampling", redraw, self._groups, stream=0)
 
     def growth_limits(self) -> dict[str, Array]:
-        return limits(self._redrawn[1])
+        return limits(self._redrawn[EACH_LAMBDA])
 
     def means(self) -> pd.DataFrame:
         """Each measure's mean in each treatment and, where `year` is not empty, in each of its years."""
@@ -71,31 +67,36 @@ class Inference:
             ).assign(
                 cohorts=(self._groups.astype(int) @ np.isfinite(values)).ravel(),
                 mean=group_means(self._groups, values).ravel(),
-                **limits(self._redrawn[0][name]),
+                **limits(self._redrawn[name]),
             )
             for name, values in self.observed.items()
             if name != VITALS
         )
 
-    def compare(self, reference: str, treatment: str, *, permute: str) -> dict[str, pd.DataFrame]:
+    def compare(self, reference: str, treatment: str) -> dict[str, pd.DataFrame]:
         """The tables `tests` and, if there are matrices, `ltre` and `ltre_summary`."""
         at = [list(self.study.groups).index(name) for name in (reference, treatment)]
         pair = self._groups[at]
-        null = self._shuffled_cohorts(pair) if permute == "cohorts" else self._shuffled_insects(pair)
+        null = self._shuffled_cohorts(pair) if self.permute == "cohorts" else self._shuffled_insects(pair)
         observed = {name: group_means(pair, values) for name, values in self.observed.items()}
-        redrawn = {name: values[:, at] for name, values in self._redrawn[0].items()}
+        vitals = ltre.labels(self.study.factors, self.study.stages)
 
         def test(name: str) -> dict[str, Any]:
-            effect, drawn, chance = (self._effect(name, each[name]) for each in (observed, redrawn, null))
+            means = observed[name], self._redrawn[name][:, at], null[name]
+            effect, drawn, chance = (self._effect(name, each) for each in means)
             # Shuffled insects leave each cohort its temperature, so their differences do not centre on 0.
-            p = two_sided(effect, chance) if permute == "cohorts" else doubled_tail(effect, chance)
-            if name == VITALS and permute == "insects":
-                vitals = ltre.labels(self.study.factors, self.study.stages)
+            p = two_sided(effect, chance) if self.permute == "cohorts" else doubled_tail(effect, chance)
+            if name == VITALS and self.permute == "insects":
                 p[[rate != "survival" for rate, *_ in vitals]] = np.nan
             q = adjusted(p)
             heading = "contribution" if name == VITALS else "difference"
-            columns: dict[str, Any] = {heading: effect, **limits(drawn)}
-            return columns | {"p": p, "p_adjusted": q, "significant": q <= FALSE_DISCOVERY_RATE}
+            return {
+                heading: effect,
+                **limits(drawn),
+                "p": p,
+                "p_adjusted": q,
+                "significant": q <= FALSE_DISCOVERY_RATE,
+            }
 
         tables = {
             "tests": pd.concat(
@@ -108,8 +109,7 @@ class Inference:
             )
         }
         if VITALS in observed:
-            names = ltre.labels(self.study.factors, self.study.stages)
-            tables["ltre"] = pd.DataFrame(names, columns=["rate", "stage", "cause"]).assign(**test(VITALS))
+            tables["ltre"] = pd.DataFrame(vitals, columns=["rate", "stage", "cause"]).assign(**test(VITALS))
             tables["ltre_summary"] = self._explained(observed, tables["ltre"].contribution.iloc[-1])
         for table in tables.values():
             table.insert(0, "reference", reference)
@@ -150,23 +150,25 @@ class Inference:
         return {name: group_means(groups, values[members]) for name, values in self.observed.items()}
 
     def _shuffled_insects(self, pair: Flags) -> Measures:
-        random, members, study = np.random.default_rng([self.seed, 1]), pair.any(0), self.study
-        means = []
-        with progress("Permuting", self.draws) as advance:
-            for size in self._batches():
-                fates = np.repeat(study.fates[None], size, axis=0)
-                fates[:, members] = shuffle_insects(
-                    study.fates[members], study.continues[members], size, random
-                )
-                drawn = measure(study, fates, self.rates)
-                means.append({name: group_means(pair, values) for name, values in drawn.items()})
-                advance(size)
-        return _joined(means)
+        members, study = pair.any(0), self.study
 
-    def _batches(self) -> list[int]:
-        size = max(1, BATCH // len(self.study.cohorts))
-        return [min(size, self.draws - start) for start in range(0, self.draws, size)]
+        def redraw(size: int, random: np.random.Generator) -> Counts:
+            fates = np.repeat(study.fates[None], size, axis=0)
+            fates[:, members] = shuffle_insects(study.fates[members], study.continues[members], size, random)
+            return fates
 
+        return self._resampled("Permuting", redraw, pair, stream=1)
 
-def _joined(batches: list[Measures]) -> Measures:
-    return {name: np.concatenate([batch.pop(name) for batch in batches]) for name in list(batches[0])}
+    def _resampled(self, label: str, redraw: Callable, groups: Flags, stream: int) -> Measures:
+        """The groups' means by (draw, group, label), and EACH_LAMBDA by (draw, cohort, 1)."""
+        random, size = np.random.default_rng([self.seed, stream]), max(1, BATCH // len(self.study.cohorts))
+        batches = defaultdict(list)
+        with progress(label, self.draws) as advance:
+            for start in range(0, self.draws, size):
+                fates = redraw(min(size, self.draws - start), random)
+                for name, values in measure(self.study, fates, self.rates).items():
+                    batches[name].append(group_means(groups, values))
+                    if name == "lambda":
+                        batches[EACH_LAMBDA].append(values)
+                advance(len(fates))
+        return {name: np.concatenate(batches.pop(name)) for name in list(batches)}

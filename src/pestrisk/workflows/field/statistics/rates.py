@@ -1,7 +1,8 @@
 """Each cohort's development, longevity and fertility: as its table gives them, or from curves."""
 
-import re
 from collections.abc import Mapping
+from itertools import groupby
+from string import digits
 from typing import NamedTuple
 
 import numpy as np
@@ -15,7 +16,6 @@ from pestrisk.workflows.field.reading.curves import Curves
 from pestrisk.workflows.field.statistics.marginals import ADULT, Array
 from pestrisk.workflows.field.statistics.study import Study
 
-RATE_COLUMNS = ("days", "development_rate", "longevity", "fecundity")
 LEAST_RATE = 1e-4
 
 
@@ -38,68 +38,54 @@ class Biology(NamedTuple):
     """A species' curves, with the place of each field stage among its stages."""
 
     curves: Curves | Species
-    within: list[int]
+    species_stages: list[str]
     shares: Array  # of the time in the species' stage
-
-    @property
-    def tested_range(self) -> tuple[float, float]:
-        assert self.curves.tested_range
-        return self.curves.tested_range
-
-    @property
-    def species_stages(self) -> list[str]:
-        return [self.curves.stages[at].name for at in self.within]
 
 
 def lacks_rates(study: Study) -> bool:
     """Whether some rate is not in the tables."""
-    return any(np.isnan(values).any() for values in _typed(study)[:3])
+    return np.isnan(np.column_stack(_typed(study)[:3])).any()
 
 
 def match_stages(
     curves: Curves | Species, stages: list[str], given: Mapping[str, str], shares: Mapping[str, float]
 ) -> Biology:
-    names = [stage.name for stage in curves.stages]
-    example = ",".join(f"{stage}=…" for stage in stages)
-    remedy = f'Its stages are {", ".join(names)}. Say where each belongs: --stages "{example}".'
-    within = []
+    """`N2` and `nymph 2` lie within `nymph`, unless it is `given` otherwise."""
+    names, within = [stage.name for stage in curves.stages], []
+    remedy = f'Its stages are {", ".join(names)}. Say where each belongs: --stages "{"=…,".join(stages)}=…".'
     for stage in stages:
         name = folded(given.get(stage) or stage)
-        stem = re.sub(r"\d+$", "", name)
-        found = [at for at, each in enumerate(names) if folded(each) == name]
-        found = found or [
-            at for at, each in enumerate(names) if stem and stem in (folded(each), folded(each)[0])
-        ]
+        found = [each for each in names if folded(each) == name]
+        found = found or [each for each in names if name.rstrip(digits) in (folded(each), folded(each)[0])]
         if len(found) != 1:
-            raise InputError(f"{curves.name} has no stage '{given.get(stage) or stage}'. {remedy}")
+            raise InputError(f"{curves.name} has no stage '{name}'. {remedy}")
         within += found
-    if lacking := [name for at, name in enumerate(names) if at not in within]:
-        raise InputError(f"None of the tables' stages is within '{lacking[0]}' of {curves.name}. {remedy}")
-    if within != sorted(within):
-        raise InputError(f"The tables' stages ({', '.join(stages)}) are not in the order of life. {remedy}")
-    return Biology(curves, within, _shares(stages, [names[at] for at in within], shares))
+    if [name for name, _ in groupby(within)] != names:
+        raise InputError(
+            f"The tables' stages lie within {', '.join(within)}, which is not the life of {curves.name}. "
+            + remedy
+        )
+    return Biology(curves, within, _shares(stages, np.array(within), shares))
 
 
-def _shares(stages: list[str], within: list[str], given: Mapping[str, float]) -> Array:
+def _shares(stages: list[str], within: np.ndarray, given: Mapping[str, float]) -> Array:
     weights = {one_of(name, stages, "--shares", "stage"): share for name, share in given.items()}
-    shares = np.ones(len(stages))
-    for whole in dict.fromkeys(within):
-        parts = {at: stage for at, stage in enumerate(stages) if within[at] == whole}
-        listed = ", ".join(parts.values())
-        if weights.keys() & parts.values():
-            if parts.values() - weights.keys():
-                raise InputError(f"--shares: {listed} together make up '{whole}'. Give each a share.")
-            shares[list(parts)] = [weights[stage] for stage in parts.values()]
-        elif len(parts) > 1:
-            note(f"{listed} are taken as equal parts of the time in '{whole}'. --shares sets the parts.")
-        shares[list(parts)] /= shares[list(parts)].sum()
-    return shares
+    shares = np.array([weights.get(stage, np.nan) for stage in stages])
+    together = within[:, None] == within
+    for at in np.flatnonzero(np.isnan(shares) & (together.sum(1) > 1)):
+        if np.isfinite(shares[together[at]]).any():
+            raise InputError(f"--shares: '{stages[at]}' is also a part of '{within[at]}'. Give it a share.")
+        note(
+            f"The stages within '{within[at]}' are taken as equal parts of its time. --shares sets the parts."
+        )
+    shares = np.nan_to_num(shares, nan=1)
+    return shares / (together @ shares)
 
 
 def cohort_rates(study: Study, biology: Biology | None) -> tuple[Rates, Rates] | None:
     """The cohorts' own rates, and those with the temperatures averaged. None if the study has no rates."""
     typed = _typed(study)
-    if biology is None and all(np.isnan(study.values[name]).all() for name in RATE_COLUMNS):
+    if biology is None and np.isnan(np.column_stack(typed[:3])).all():
         note(
             "There are no rates of development and reproduction, so there are no matrices and no λ. Give "
             "temperatures and --species, or the columns days, longevity and fecundity."
@@ -150,12 +136,14 @@ def _at(biology: Biology | None, immature: Array, adult: Array) -> Rates:
         values[known] = bounded(curve, temperature[known], most)
         return values
 
-    whole = [value(curves.stages[at].development, immature[:, i]) for i, at in enumerate(biology.within)]
+    stages = {stage.name: stage.development for stage in curves.stages}
+    whole = [value(stages[name], immature[:, at]) for at, name in enumerate(biology.species_stages)]
     ratio = adults.female_ratio
     if isinstance(ratio, Curve):
         ratios = value(ratio, adult)
     elif isinstance(curves, Species):
-        ratios = np.full(adult.shape, responses(curves, [biology.tested_range[0]]).female_ratio[0])
+        # The same at any temperature, but it may be a mean over the mothers' ages.
+        ratios = np.full(adult.shape, responses(curves, [20]).female_ratio[0])
     else:
         ratios = np.full(adult.shape, ratio)
     longevity = 1 / np.maximum(value(adults.senescence, adult), LEAST_RATE)
@@ -185,7 +173,7 @@ def _check(study: Study, rates: Rates, typed: Rates, biology: Biology | None, te
             )
         raise InputError(f"{start}: has no '{column}'. Give it, or give a temperature and --species.")
     if biology:
-        curves, (low, high) = biology.curves, biology.tested_range
+        curves, (low, high) = biology.curves, biology.curves.tested_range or (-np.inf, np.inf)
         remark(f"Rates that the tables do not give are those of {curves.name} ({curves.source}).")
         if isinstance(curves, Curves) and curves.caution and np.isnan(typed.fecundity).any():
             note(curves.caution)

@@ -9,8 +9,8 @@ from scipy import stats
 
 from pestrisk.feedback import remark
 from pestrisk.workflows.field.names import one_of
-from pestrisk.workflows.field.statistics.marginals import ADULT, ALL, Array, Flags, k_value
-from pestrisk.workflows.field.statistics.resampling import group_means, two_sided
+from pestrisk.workflows.field.statistics.marginals import ADULT, ALL, Array, k_value
+from pestrisk.workflows.field.statistics.resampling import two_sided
 from pestrisk.workflows.field.statistics.study import Study
 
 FEWEST_POINTS = 3
@@ -47,22 +47,15 @@ def parasitism_and_hosts(study: Study, causes: Sequence[str]) -> pd.DataFrame:
     hosts = {name: each for name, each in hosts.items() if np.isfinite(each).any()}
     if not chosen or not hosts:
         if hosts:
-            remark(
-                "No cause is called parasitism, so none is set beside the hosts. --parasitism names it."
-            )
+            remark("No cause is called parasitism, so none is set beside the hosts. --parasitism names it.")
         return pd.DataFrame()
     parasitism = 1 - (1 - study.rates[:, np.isin(study.factors.cause, chosen)]).prod(1)
-    singly = zip(
-        zip(study.treatment, study.cohorts, strict=True), np.eye(len(study.cohorts), dtype=bool), strict=True
+    cohorts = {"treatment": study.treatment, "period": study.year if study.seasons else study.cohorts}
+    rows = pd.concat(
+        pd.DataFrame(cohorts).assign(stage=stage, density=density, parasitism=parasitism)
+        for stage, density in hosts.items()
     )
-    periods: dict[tuple[str, str], Flags] = study.seasons or dict(singly)
-    means = group_means(np.array(list(periods.values())), np.column_stack([parasitism, *hosts.values()]))
-    rows = [
-        (*period, stage, row[1 + at], row[0])
-        for at, stage in enumerate(hosts)
-        for period, row in zip(periods, means, strict=True)
-    ]
-    return pd.DataFrame(rows, columns=["treatment", "period", "stage", "density", "parasitism"])
+    return rows.groupby([*cohorts, "stage"], sort=False, as_index=False).mean()
 
 
 def host_correlations(pairs: pd.DataFrame, draws: int, seed: int) -> pd.DataFrame:
