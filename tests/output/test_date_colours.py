@@ -54,7 +54,8 @@ def test_any_dates_fit_a_maps_sixteen_colours(days):
 
 def test_changes_are_days_earlier_or_later():
     found = scale("first_adults_change", np.arange(-24, 3), [50, 40])
-    expected = ["over 20 days earlier", "5 to 10 days earlier", "the same day", "0.5 to 5 days later"]
+    expected = ["−20 or less (days)", "−10 to −5 (days)", "the same day", "0.5 to 5 (days)"]
+    assert (found.ticks[0], found.ticks[-1]) == ("earlier", "later")
     assert labels(found, [-30, -7, 0, 1]) == expected
 
 

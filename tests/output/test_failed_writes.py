@@ -8,7 +8,7 @@ from fields import simulated_results
 from limited_disk import contents, files_of_at_most
 from rasterio.io import DatasetWriter
 
-from pestrisk.output import staging
+from pestrisk.output import gdal_writes
 from pestrisk.output.csv_files import write_csv
 from pestrisk.output.maps import write_maps
 from pestrisk.output.page import write_page
@@ -61,7 +61,7 @@ def test_a_raster_too_large_for_memory_is_whole_or_a_failure_at_any_limit(tmp_pa
     def write(folder):
         write_rasters(results, folder, formats=[kind])
 
-    monkeypatch.setattr(staging, "MOST_CELLS_IN_MEMORY", 0)
+    monkeypatch.setattr(gdal_writes, "MOST_CELLS_IN_MEMORY", 0)
     size, failures = largest_file(write, tmp_path / "whole"), 0
     for limit in (size // 3, size - 1, *range(2**21, 2**22 + 1, 2**19)):
         try:
@@ -76,7 +76,7 @@ def test_a_raster_too_large_for_memory_is_whole_or_a_failure_at_any_limit(tmp_pa
 
 @pytest.mark.parametrize("kind", ["tif", "asc"])
 def test_a_large_raster_that_lost_a_block_without_a_word_is_a_failure(tmp_path, monkeypatch, kind):
-    monkeypatch.setattr(staging, "MOST_CELLS_IN_MEMORY", 0)
+    monkeypatch.setattr(gdal_writes, "MOST_CELLS_IN_MEMORY", 0)
 
     class Forgetful(DatasetWriter):
         def write(self, *_, **__):
@@ -89,7 +89,7 @@ def test_a_large_raster_that_lost_a_block_without_a_word_is_a_failure(tmp_path, 
 
 @pytest.mark.parametrize("most_cells", [0, 10**6])
 def test_the_rasters_are_named_before_they_are_written(tmp_path, monkeypatch, most_cells):
-    monkeypatch.setattr(staging, "MOST_CELLS_IN_MEMORY", most_cells)
+    monkeypatch.setattr(gdal_writes, "MOST_CELLS_IN_MEMORY", most_cells)
     results = compare(simulated_results(cell=5, warming=[0, 1], models=["cohort"]))
     results["warming_needed"] = results.extrapolation.isel(scenario=0, drop=True)
     results["cohort_growth_by_year"] = results.cohort_growth.expand_dims(year=[2001, 2002], axis=1).copy()

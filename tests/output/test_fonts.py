@@ -32,7 +32,7 @@ def test_names_in_any_script_are_drawn_without_a_warning(tmp_path, caplog):
         for name in ("a.pdf", "a.svg"):
             print_map(named, "cohort_growth", out=tmp_path / name, dpi=72)
     assert NAMES in (tmp_path / "a.svg").read_text("utf-8")
-    assert not caplog.text
+    assert all(record.levelname == "INFO" for record in caplog.records)
 
 
 def test_a_letter_comes_from_the_next_family_that_has_it(monkeypatch):

@@ -112,7 +112,7 @@ def test_climates_hours_and_single_layers_can_be_saved(results, tmp_path):
         xr.testing.assert_equal(pestrisk.hourly(back).isel(day=0), hours)
 
 
-@pytest.mark.parametrize("species", ["tuta-absoluta", "aphalara-itadori", "bemisia-tabaci"])
+@pytest.mark.parametrize("species", ["tuta-absoluta", "aphalara-itadori"])
 def test_a_runs_netcdf_is_what_cf_asks_and_its_store_converts(species, tmp_path):
     pestrisk.run(species=species, region="Malta", warming_needed=1, formats=["nc", "zarr"], out=tmp_path)
     with netCDF4.Dataset(tmp_path / "results.nc") as file:

@@ -5,8 +5,10 @@ import pandas as pd
 import pytest
 
 from pestrisk.feedback import collected_notes, note, remark
+from pestrisk.output.amounts import number_text
 from pestrisk.output.csv_files import write_csv
-from pestrisk.output.page import figure_html, number_text, table_html, write_page
+from pestrisk.output.html_tables import table_html
+from pestrisk.output.page import figure_html, write_page
 from pestrisk.output.plots import new_figure, plain
 
 

@@ -8,7 +8,7 @@ import pytest
 import rasterio
 from fields import simulated_results
 
-from pestrisk.output import staging
+from pestrisk.output import gdal_writes
 from pestrisk.output.colours import scale_of
 from pestrisk.output.rasters import write_rasters
 from pestrisk.results import windows
@@ -65,7 +65,7 @@ def test_staging_leaves_the_other_rasters_of_a_folder(tmp_path):
 def test_windows_of_a_lazy_grid_give_the_same_file(tmp_path, monkeypatch):
     results = simulated_results(cell=0.08, warming=[0])[["generation_index"]]
     monkeypatch.setattr(windows, "WINDOW_SIDE", 200)
-    monkeypatch.setattr(staging, "MOST_CELLS_IN_MEMORY", 0)
+    monkeypatch.setattr(gdal_writes, "MOST_CELLS_IN_MEMORY", 0)
     write_rasters(results.chunk(y=128, x=128), tmp_path)
     with rasterio.open(tmp_path / "baseline/generation_index.tif") as raster:
         np.testing.assert_array_equal(raster.read(), results.generation_index)

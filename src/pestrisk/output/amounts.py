@@ -1,6 +1,25 @@
-"""Areas and shares as a sentence has them."""
+"""Numbers, areas and shares as a sentence has them."""
 
 from math import floor, log10
+from numbers import Integral, Real
+
+import numpy as np
+import pandas as pd
+
+
+def number_text(value: object, digits: int = 3) -> str:
+    """A value for a reader: 0.0123, 45.7, 1,234,568, yes, and a dash for a missing one."""
+    if isinstance(value, bool | np.bool_):
+        return "yes" if value else "no"
+    if pd.isna(value) is True:
+        return "–"
+    if isinstance(value, Integral):
+        # Years and row numbers read wrongly with a comma.
+        return f"{value:,}" if abs(int(value)) >= 10_000 else str(value)
+    if isinstance(value, Real):
+        large = 10**digits - 0.5 <= abs(float(value)) < 1e12
+        return f"{value:,.0f}" if large else f"{float(value) + 0.0:.{digits}g}"
+    return str(value)
 
 
 def area_text(area: float, unit: str = "km²") -> str:

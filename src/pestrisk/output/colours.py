@@ -8,10 +8,10 @@ import numpy as np
 import xarray as xr
 
 from pestrisk.models import Layer
-from pestrisk.output.date_colours import date_change_scale, date_scale
-from pestrisk.output.scales import ABSENT, Scale, Swatch, blend, even_edges, ramp_of, reach_of, tick_text
+from pestrisk.output.date_colours import date_scale
+from pestrisk.output.scales import ABSENT, Scale, Swatch, blend
 from pestrisk.results.layers import base_of, describe
-from pestrisk.results.windows import overview
+from pestrisk.results.windows import overview_step, read, thinned
 
 MOST_STEPS = 12
 
@@ -23,19 +23,20 @@ def scale_of(results: xr.Dataset, name: str) -> Scale:
         colours = [ABSENT, *blend(layer.colours, len(layer.classes) - 1)]
         pairs = enumerate(zip(colours, layer.classes, strict=True))
         return Scale(tuple(Swatch(value + 0.5, colour, label) for value, (colour, label) in pairs))
-    if layer.kind == "date":
-        return date_scale(results[base if base in results else name], layer)
-    if layer.kind == "change" and describe(base, results.attrs).kind == "date":
-        return date_change_scale(overview(results[name]))
     if layer.lethal:
         return _stress_scale(layer)
-    if layer.kind == "change":
-        return _change_scale(overview(results[name]), skewed=layer.skewed)
     if layer.limits:
         edges = np.linspace(*layer.limits, 13 if layer.limits[1] == 12 else 11)
         return _scale([Swatch(0, ABSENT, layer.absent_label)], edges, _warm(len(edges) - 1))
-    highest = float(np.fmax.reduce(overview(results[base if base in results else name]), None, initial=0))
-    return _amount_scale(base, layer, highest)
+    shown = results[base if base in results and layer.kind != "change" else name]
+    shown = shown.isel(thinned(shown, overview_step(shown)))
+    if layer.kind == "date":
+        return date_scale(shown, layer)
+    if layer.kind != "change":
+        return _amount_scale(base, layer, float(np.fmax.reduce(read(shown), None, initial=0)))
+    if describe(base, results.attrs).kind == "date":
+        return _date_change_scale(read(shown))
+    return _change_scale(read(shown), skewed=layer.skewed)
 
 
 def _amount_scale(name: str, layer: Layer, highest: float) -> Scale:
@@ -47,16 +48,16 @@ def _amount_scale(name: str, layer: Layer, highest: float) -> Scale:
             Swatch(-0.5, ABSENT, "not within the span"),
             Swatch(0, "#3b0f70", "suitable without warming"),
         ]
-        edges = even_edges(highest, 8)
-        return _scale(named, edges, ramp_of("YlOrRd", 0.9, 0.1, len(edges) - 1))
+        edges = _even_edges(highest, 8)
+        return _scale(named, edges, _ramp("YlOrRd", 0.9, 0.1, len(edges) - 1))
     if layer.kind == "signed":
-        losses, gains = [absent.upper, -4, -2, -1], even_edges(highest, 8)
-        colours = ramp_of("Blues", 0.32, 0.75, len(losses)) + _warm(len(gains) - 1)
+        losses, gains = [absent.upper, -4, -2, -1], _even_edges(highest, 8)
+        colours = _ramp("Blues", 0.32, 0.75, len(losses)) + _warm(len(gains) - 1)
         return _scale([absent], np.concatenate([losses, gains]), colours, open_above=True)
     if layer.skewed:
         edges = np.append(0, _skewed_edges(*_skewed_span(highest), MOST_STEPS))
     else:
-        edges = even_edges(highest, MOST_STEPS)
+        edges = _even_edges(highest, MOST_STEPS)
     return _scale([absent], edges, _warm(len(edges) - 1), open_above=True)
 
 
@@ -78,26 +79,37 @@ def _skewed_span(highest: float) -> tuple[float, float]:
 def _stress_scale(layer: Layer) -> Scale:
     """Pale up to the limit, and dark beyond it."""
     edges = [float(f"{edge:.3g}") for edge in np.linspace(0, layer.lethal[0], 6)[:5]]
-    pale, dark = blend(layer.colours[:2], 5), list(layer.colours[2:])
-    scale = _scale([], np.append(edges, [*layer.lethal, 2 * layer.lethal[-1]]), pale + dark, open_above=True)
-    deaths = ("most die", "all die")[: len(layer.lethal)]
-    ticks = [
-        *scale.ticks[:5],
-        *(f"{tick}\n{who}" for tick, who in zip(scale.ticks[5:], deaths, strict=False)),
-        "",
-    ]
-    fatal = (
-        replace(each, label=f"{each.label}: {who}") for each, who in zip(scale.ramp[5:], deaths, strict=True)
-    )
-    return Scale((), (*scale.ramp[:5], *fatal), tuple(ticks))
+    colours = blend(layer.colours[:2], 5) + blend(layer.colours[2:], len(layer.lethal))
+    scale = _scale([], np.append(edges, [*layer.lethal, 2 * layer.lethal[-1]]), colours, open_above=True)
+    ramp, caption = list(scale.ramp), layer.units
+    for step, fate in zip(range(5, len(ramp)), ("most die", "all die"), strict=False):
+        ramp[step] = replace(ramp[step], label=f"{ramp[step].label}: {fate}")
+        caption += f"; {fate} above {scale.ticks[step]}"
+    return replace(scale, ramp=tuple(ramp), caption=caption)
 
 
 def _change_scale(values: np.ndarray, *, skewed: bool) -> Scale:
-    reach = reach_of(values)
-    steps = _skewed_edges(min(reach / 80, 0.9), reach, 7) if skewed else even_edges(reach, 5)
-    steps = steps if skewed else np.append(steps[1] / 10, steps[1:])
+    reach = _reach(values)
+    if skewed:
+        return _diverging(_skewed_edges(min(reach / 80, 0.9), reach, 7))
+    steps = _even_edges(reach, 5)[1:]
+    return _diverging(np.append(steps[0] / 10, steps))
+
+
+def _date_change_scale(values: np.ndarray) -> Scale:
+    """Earlier is the warm side."""
+    scale = _diverging(np.append(0.5, _even_edges(max(_reach(values), 5), 5)[1:]))
+    ramp = (
+        Swatch(each.upper, colour, "the same day" if colour == ABSENT else f"{each.label} (days)")
+        for each, colour in zip(scale.ramp, scale.colours[::-1], strict=False)
+    )
+    return Scale((), tuple(ramp), ("earlier", *scale.ticks[1:-1], "later"), blank="no data, or not in both")
+
+
+def _diverging(steps: np.ndarray) -> Scale:
+    """`steps` are the edges on the side of gains."""
     count = len(steps) - 1
-    colours = [*ramp_of("Blues", 0.95, 0.32, count), ABSENT, *ramp_of("OrRd", 0.25, 0.95, count)]
+    colours = [*_ramp("Blues", 0.95, 0.32, count), ABSENT, *_ramp("OrRd", 0.25, 0.95, count)]
     return _scale([], np.concatenate([-steps[::-1], steps]), colours, open_below=True, open_above=True)
 
 
@@ -109,7 +121,7 @@ def _scale(
     open_below: bool = False,
     open_above: bool = False,
 ) -> Scale:
-    ticks = [tick_text(edge) for edge in edges]
+    ticks = [f"{edge:,.6g}".replace("-", "−") for edge in edges]
     labels = [f"{low} to {high}" for low, high in pairwise(ticks)]
     if open_below:
         ticks[0], labels[0] = "", f"{ticks[1]} or less"
@@ -117,6 +129,26 @@ def _scale(
         ticks[-1], labels[-1] = "", f"above {ticks[-2]}"
     uppers = [float(f"{edge:.6g}") for edge in edges[1:]]
     return Scale(tuple(named), tuple(map(Swatch, uppers, colours, labels)), tuple(ticks))
+
+
+def _even_edges(highest: float, most: int) -> np.ndarray:
+    """From 0 to `highest` or just past it, in at most `most` round steps."""
+    highest = highest if 0 < highest < np.inf else 1.0
+    decade = 10 ** np.floor(np.log10(highest / most))
+    step = next(decade * factor for factor in (1, 2, 5, 10, 20) if decade * factor * most >= highest * 0.999)
+    return step * np.arange(np.ceil(0.999 * highest / step) + 1)
+
+
+def _reach(changes: np.ndarray) -> float:
+    """A few extreme cells must not wash out the rest, so the outer steps are open."""
+    sizes = np.abs(changes.ravel()[:: 1 + changes.size // 200_000])
+    return float(np.quantile(sizes[sizes > 0], 0.99)) if (sizes > 0).any() else 1.0
+
+
+def _ramp(name: str, start: float, stop: float, count: int) -> list[str]:
+    from matplotlib import colormaps, colors
+
+    return list(map(colors.to_hex, colormaps[name](np.linspace(start, stop, count))))
 
 
 def _skewed_edges(lowest: float, highest: float, most: int) -> np.ndarray:
@@ -130,7 +162,7 @@ def _skewed_edges(lowest: float, highest: float, most: int) -> np.ndarray:
 
 
 def _warm(count: int) -> list[str]:
-    return ramp_of("inferno", 0.94, 0.2, count)
+    return _ramp("inferno", 0.94, 0.2, count)
 
 
 # For a zone's share, in %. None at all is set apart from a little.

@@ -1,6 +1,4 @@
-"""Colour scales for dates and for their changes."""
-
-from itertools import pairwise
+"""The colour scale of a layer of dates."""
 
 import numpy as np
 import xarray as xr
@@ -9,8 +7,8 @@ from pestrisk.climate.dates import DAYS, day_text, into_season, out_of_season
 from pestrisk.climate.time_steps import MONTH_DAYS
 from pestrisk.grid.cells import is_southern
 from pestrisk.models import Layer
-from pestrisk.output.scales import ABSENT, Scale, Swatch, blend, even_edges, ramp_of, reach_of, tick_text
-from pestrisk.results.windows import overview, overview_step, thinned
+from pestrisk.output.scales import ABSENT, Scale, Swatch, blend
+from pestrisk.results.windows import read
 
 # On maps, in place of a date where there is no winter to start from.
 ALL_YEAR = -1
@@ -25,9 +23,8 @@ YEAR_WHEEL = ("#4a2a6e", "#3f6fb5", "#6fc3d4", "#5aa860", "#e9e36b", "#e8963a", 
 
 def date_scale(dates: xr.DataArray, layer: Layer) -> Scale:
     """Round steps of the calendar over the local season, or all twelve months for both hemispheres."""
-    shown = dates.isel(thinned(dates, overview_step(dates)))
-    values = overview(shown)
-    southern = is_southern(shown).set_dims(dict(shown.sizes)).values[values > 0]
+    values = read(dates)
+    southern = is_southern(dates).set_dims(dict(dates.sizes)).values[values > 0]
     from_july, both = bool(southern.size and southern.all()), southern.any() and not southern.all()
     days = into_season(values[values > 0], from_july)
     first, last = (0, DAYS - 1) if both or not days.size else np.quantile(days, [0.01, 0.99]).round()
@@ -42,29 +39,15 @@ def date_scale(dates: xr.DataArray, layer: Layer) -> Scale:
         inner = edges[(edges > first) & (edges <= last)]
         if len(inner) + len(named) <= MOST_DATE_STEPS:
             break
-    # The outer steps take in whatever lies beyond them.
-    outer = edges[edges <= first][-1], edges[edges > last][0]
     texts = [day_text(out_of_season(day, from_july)) for day in inner]
     starts = [day_text(out_of_season(0, from_july)), *texts]
     ends = [day_text(out_of_season(day - 1, from_july)) for day in (*inner, DAYS)]
     labels = [f"{start} to {end}" for start, end in zip(starts, ends, strict=True)]
-    ticks = (starts[0] * int(outer[0] == 0), *texts, ends[-1] * int(outer[1] == DAYS))
+    # The outer steps take in whatever lies beyond them, so only the year's own ends get a tick.
+    ticks = (starts[0] if first < edges[1] else "", *texts, ends[-1] if last >= edges[-2] else "")
     colours = blend(YEAR_WHEEL, 13)[:12] if both else blend(SEASON, len(labels))
     ramp = tuple(map(Swatch, (np.append(inner, DAYS) + 0.5).tolist(), colours, labels))
-    caption = "date" + " (the year begins on 1 January in the north, and on 1 July in the south)" * bool(both)
+    caption = (
+        "date (the year begins on 1 January in the north, and on 1 July in the south)" if both else "date"
+    )
     return Scale(named, ramp, ticks, caption=caption, from_july=from_july)
-
-
-def date_change_scale(values: np.ndarray) -> Scale:
-    steps = np.append(0.5, even_edges(max(reach_of(values), 5), 5)[1:])
-    count, sizes = len(steps) - 1, [tick_text(step) for step in steps]
-    spans = [f"{low} to {high}" for low, high in pairwise(sizes[:-1])] + [f"over {sizes[-2]}"]
-    labels = [
-        *(f"{span} days earlier" for span in spans[::-1]),
-        "the same day",
-        *(f"{s} days later" for s in spans),
-    ]
-    colours = [*ramp_of("OrRd", 0.95, 0.25, count), ABSENT, *ramp_of("Blues", 0.32, 0.95, count)]
-    uppers = np.concatenate([-steps[-2::-1], steps]).tolist()
-    ticks = ("earlier", *sizes[-2::-1], *sizes[:-1], "later")
-    return Scale((), tuple(map(Swatch, uppers, colours, labels)), ticks, blank="no data, or not in both")

@@ -9,20 +9,18 @@ A report's template lies with its command, and is named by its path in the packa
 import re
 import struct
 from base64 import b64encode
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from functools import cache
 from importlib.metadata import version
 from io import BytesIO
-from numbers import Integral, Real
 from pathlib import Path
 
-import numpy as np
-import pandas as pd
 from jinja2 import Environment, FileSystemLoader, StrictUndefined, Template
 from markupsafe import Markup
 from matplotlib.figure import Figure
 
-from pestrisk.output import paper
+from pestrisk.output.amounts import number_text
+from pestrisk.output.html_tables import table_html
 from pestrisk.output.plots import save
 
 UNIT_SPACE = re.compile(r" (?=km²|million|%|°C|ha\b)")
@@ -61,72 +59,9 @@ def figure_html(figure: Figure | bytes, caption: str = "") -> Markup:
     return Markup(html).format(Markup(b64encode(figure).decode()), caption, share)
 
 
-def table_html(frame: pd.DataFrame, digits: int = 3) -> Markup:
-    """The frame's columns, without its index. Numbers keep `digits` significant digits or more.
-
-    A table too wide for paper is printed in blocks of columns, each led by those that name the rows.
-    """
-    sides = ["number" if dtype.kind in "iuf" else "text" for dtype in frame.dtypes]
-    head = [str(name) for name in frame.columns]
-    rows = [[number_text(value, digits) for value in row] for row in frame.itertuples(index=False, name=None)]
-
-    def row(tag: str, cells: list[str], columns: Sequence[int]) -> Markup:
-        cell = Markup('<{0} class="{1}">{2}</{0}>')
-        return Markup("<tr>{}</tr>").format(
-            Markup().join(
-                cell.format(tag, sides[at] + _wrapping(tag, cells[at]), cells[at]) for at in columns
-            )
-        )
-
-    def table(columns: Sequence[int], style: str = "table") -> Markup:
-        body = Markup("\n").join(row("td", cells, columns) for cells in rows)
-        html = '<div class="{}"><table><thead>{}</thead><tbody>{}</tbody></table></div>'
-        return Markup(html).format(style, row("th", head, columns), body)
-
-    widths = [
-        paper.column_width(name, [cells[at] for cells in rows], wraps=side == "text")
-        for at, (name, side) in enumerate(zip(head, sides, strict=True))
-    ]
-    if sum(widths) <= paper.TIGHT_PAGE_WIDTH:
-        return table(range(len(head)), "table" if sum(widths) <= paper.PAGE_WIDTH else "table tight")
-    blocks = paper.column_blocks(widths, _naming_columns(rows, sides))
-    on_paper = Markup().join(table(block, "table print-only") for block in blocks)
-    return table(range(len(head)), "table screen-only") + on_paper
-
-
-def _wrapping(tag: str, text: str) -> str:
-    """The classes that say where a cell's lines may break."""
-    if len(text) <= paper.UNBROKEN:
-        return " short" * any(letter in " -" for letter in text[1:])
-    return " long" * paper.has_long_word(text) + " prose" * (tag == "td" and len(text) > paper.LONGEST_WORD)
-
-
-def _naming_columns(rows: list[list[str]], sides: list[str]) -> int:
-    """How many of the first columns it takes to tell the rows apart."""
-    count, most = 1, min(paper.MOST_NAMING_COLUMNS, len(sides) - 1)
-    while count < most and len({tuple(cells[:count]) for cells in rows}) < len(rows):
-        count += 1
-    return count
-
-
 def _css_text(text: str) -> Markup:
     """A CSS string in which no letter can end the string or the style sheet."""
     return Markup('"{}"').format("".join(f"\\{ord(letter):06x}" for letter in text))
-
-
-def number_text(value: object, digits: int = 3) -> str:
-    """A value for a reader: 0.0123, 45.7, 1,234,568, yes, and a dash for a missing one."""
-    if isinstance(value, bool | np.bool_):
-        return "yes" if value else "no"
-    if value is None or value is pd.NA or value is pd.NaT or (isinstance(value, Real) and value != value):
-        return "–"
-    if isinstance(value, Integral):
-        # Years and row numbers read wrongly with a comma.
-        return f"{value:,}" if abs(int(value)) >= 10_000 else str(value)
-    if isinstance(value, Real):
-        large = 10**digits - 0.5 <= abs(float(value)) < 1e12
-        return f"{value:,.0f}" if large else f"{float(value) + 0.0:.{digits}g}"
-    return str(value)
 
 
 @cache

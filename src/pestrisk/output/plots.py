@@ -14,8 +14,6 @@ from pestrisk.output.fonts import FAMILIES, drawing
 COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000")
 PAGE_WIDTH, ROW_HEIGHT = 9.0, 2.8  # inches
 DPI = 150
-# Without it, a chart would pass for one of the first release, which any command may replace.
-SIGNATURE = {"Software": "pestrisk"}
 
 
 def new_figure(
@@ -58,6 +56,4 @@ def save(figure: Figure, target: Path | BinaryIO) -> None:
             FigureCanvasAgg(figure)
             engine.execute(figure)
             figure.set_layout_engine(None)
-        figure.savefig(
-            target, format="png", dpi="figure", metadata=SIGNATURE, pil_kwargs={"compress_level": 3}
-        )
+        figure.savefig(target, format="png", dpi="figure", pil_kwargs={"compress_level": 3})

@@ -1,23 +1,27 @@
 """Layers as cloud-optimised GeoTIFFs and ESRI ASCII grids."""
 
 from collections.abc import Collection, Hashable, Mapping
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import rasterio
 import rioxarray  # noqa: F401
 import xarray as xr
 from rasterio.enums import Resampling
+from rasterio.io import DatasetWriter
 
 from pestrisk.models import Layer
 from pestrisk.output.colours import scale_of
+from pestrisk.output.gdal_writes import BLOCK, write_raster
 from pestrisk.output.qgis import style_text
 from pestrisk.output.scales import Scale
-from pestrisk.output.staging import BLOCK, staged_raster
-from pestrisk.output.threads import for_each
 from pestrisk.results.layers import describe
 
-ASCII_NO_DATA = -9999.0
+GEOTIFF = {"driver": "COG", "resampling": "NEAREST", "compress": "DEFLATE", "level": 1, "bigtiff": "IF_SAFER"}
+ASCII, ASCII_NO_DATA = {"driver": "AAIGrid", "significant_digits": 9}, -9999.0
 # GDAL would take a twentieth of the machine's memory.
 CACHE_BYTES = 128 * 2**20
 
@@ -26,16 +30,22 @@ def raster_names(results: xr.Dataset, formats: Collection[str]) -> list[str]:
     """The files that `write_rasters` writes, if every layer has data."""
     names = []
     for name in _grids(results):
-        years = results["year"].values if "year" in results[name].dims else ()
-        grids = [f"{name}_{year}" for year in years] or [name]
-        files = [f"{name}.tif", f"{name}.qml"] * ("tif" in formats)
-        files += [f"{grid}.{end}" for grid in grids for end in ("asc", "prj", "qml")] * ("asc" in formats)
+        files = [f"{name}.tif", f"{name}.qml"] if "tif" in formats else []
+        if "asc" in formats:
+            files += [grid + end for grid in _ascii_grids(results[name]) for end in (".asc", ".prj", ".qml")]
         names += [f"{scenario}/{file}" for scenario in _scenarios_of(results, name) for file in files]
     return list(dict.fromkeys(names))
 
 
 def _grids(results: xr.Dataset) -> list[str]:
     return [str(name) for name, layer in results.data_vars.items() if {"y", "x"} <= set(layer.dims)]
+
+
+def _ascii_grids(layer: xr.DataArray) -> dict[str, xr.DataArray]:
+    """Such a file has one band, so each year gets its own."""
+    if "year" not in layer.dims:
+        return {str(layer.name): layer}
+    return {f"{layer.name}_{year}": layer.sel(year=year) for year in layer["year"].values}
 
 
 def _scenarios_of(results: xr.Dataset, name: str) -> dict[str, int]:
@@ -52,7 +62,7 @@ def write_rasters(
     *,
     formats: Collection[str] = ("tif",),
     workers: int = 1,
-    scales: Mapping[Hashable, Scale] | None = None,
+    scales: Mapping[Hashable, Scale] = {},
 ) -> None:
     """Write `folder`/SCENARIO/LAYER.tif and .asc, as `formats` asks, each with its QGIS style.
 
@@ -61,57 +71,44 @@ def write_rasters(
     """
     if not {"tif", "asc"} & set(formats):
         return
-    grid = {"crs": results.rio.crs, "transform": results.rio.transform()}
+    grid = {"crs": results.rio.crs, "transform": results.rio.transform(), "nodata": np.nan}
     labels = results.coords.get("label", results["scenario"]).values
-    tags = {key: str(results.attrs[key]) for key in ("species", "climate", "preview") if key in results.attrs}
+    tags = {key: results.attrs[key] for key in ("species", "climate", "preview") if key in results.attrs}
+    # A block is compressed whole, however little of it a small grid fills.
+    block = next((side for side in (BLOCK // 4, BLOCK // 2) if side >= max(results.rio.shape)), BLOCK)
+    geotiff = GEOTIFF | {"blocksize": block}
 
     def write_layer(name: str) -> None:
-        style = style_text((scales or {}).get(name) or scale_of(results, name))
-        whole, about = results[name], describe(name, results.attrs)
+        style, about = style_text(scales.get(name) or scale_of(results, name)), describe(name, results.attrs)
+
+        def write(layer: xr.DataArray, file: Path, *how: Any) -> None:
+            file.parent.mkdir(parents=True, exist_ok=True)
+            if write_raster(layer, file, *how):
+                file.with_suffix(".qml").write_text(style, encoding="utf-8")
+
         for scenario, index in _scenarios_of(results, name).items():
-            layer = whole.isel(scenario=index, missing_dims="ignore")
-            stem = folder / scenario / name
-            stem.parent.mkdir(parents=True, exist_ok=True)
+            layer = results[name].isel(scenario=index, missing_dims="ignore")
             if "tif" in formats:
+                annotate = partial(_annotate, layer, about, tags | {"scenario": labels[index]})
                 with rasterio.Env():
-                    _write_geotiff(layer, about, stem, grid, style, {**tags, "scenario": str(labels[index])})
-            if "asc" in formats:
+                    write(layer, folder / scenario / f"{name}.tif", grid, geotiff, annotate)
+            for stem, plane in _ascii_grids(layer).items() if "asc" in formats else ():
                 # Else each grid gets an .aux.xml that repeats its .prj.
                 with rasterio.Env(GDAL_PAM_ENABLED=False):
-                    _write_ascii(layer, stem, grid, style)
+                    write(plane, folder / scenario / f"{stem}.asc", grid | {"nodata": ASCII_NO_DATA}, ASCII)
 
-    with rasterio.Env(GDAL_CACHEMAX=CACHE_BYTES):
-        for_each(write_layer, _grids(results), workers)
-
-
-def _write_geotiff(layer: xr.DataArray, about: Layer, stem: Path, grid: dict, style: str, tags: dict) -> None:
-    with staged_raster(layer, stem.parent, grid, np.nan) as staged:
-        if staged is None:
-            return
-        raster = staged.raster
-        years = layer["year"].values.tolist() if "year" in layer.dims else []
-        raster.descriptions = [f"{about.title} {year}" for year in years] or [about.title]
-        raster.units = [about.units] * raster.count
-        raster.update_tags(**tags, description=about.description, units=about.units)
-        if about.classes:
-            raster.update_tags(classes=", ".join(f"{n} = {text}" for n, text in enumerate(about.classes)))
-        # An average would invent classes, and blend "absent" with real values.
-        factors = [2**level for level in range(1, 20) if max(raster.shape) > BLOCK * 2 ** (level - 1)]
-        raster.build_overviews(factors, Resampling.nearest)
-        # A block is compressed whole, however little of it a small grid fills.
-        block = next((side for side in (BLOCK // 4, BLOCK // 2) if side >= max(raster.shape)), BLOCK)
-        options = {"compress": "DEFLATE", "level": 1, "blocksize": block, "bigtiff": "IF_SAFER"}
-        staged.copy_to(stem.with_suffix(".tif"), driver="COG", resampling="NEAREST", **options)
-    stem.with_suffix(".qml").write_text(style, encoding="utf-8")
+    with rasterio.Env(GDAL_CACHEMAX=CACHE_BYTES), ThreadPoolExecutor(workers) as pool:
+        list(pool.map(write_layer, _grids(results)))
 
 
-def _write_ascii(layer: xr.DataArray, stem: Path, grid: dict, style: str) -> None:
-    if "year" in layer.dims:
-        for year in layer["year"].values:
-            _write_ascii(layer.sel(year=year), stem.with_name(f"{stem.name}_{year}"), grid, style)
-        return
-    with staged_raster(layer, stem.parent, grid, ASCII_NO_DATA) as staged:
-        if staged is None:
-            return
-        staged.copy_to(stem.with_suffix(".asc"), driver="AAIGrid", significant_digits=9)
-    stem.with_suffix(".qml").write_text(style, encoding="utf-8")
+def _annotate(layer: xr.DataArray, about: Layer, tags: dict, raster: DatasetWriter) -> None:
+    """Give a GeoTIFF its descriptions and overviews."""
+    years = layer["year"].values if "year" in layer.dims else []
+    raster.descriptions = [f"{about.title} {year}" for year in years] or [about.title]
+    raster.units = [about.units] * raster.count
+    raster.update_tags(**tags, description=about.description, units=about.units)
+    if about.classes:
+        raster.update_tags(classes=", ".join(f"{n} = {text}" for n, text in enumerate(about.classes)))
+    # An average would invent classes, and blend "absent" with real values.
+    factors = [2**level for level in range(1, 20) if max(raster.shape) > BLOCK * 2 ** (level - 1)]
+    raster.build_overviews(factors, Resampling.nearest)

@@ -3,7 +3,6 @@
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from math import ceil
-from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -13,18 +12,12 @@ from matplotlib.figure import Figure
 from pestrisk.climate.dates import DAYS
 from pestrisk.output.plots import COLOURS, new_panels, plain
 from pestrisk.species.curve import Curve
-from pestrisk.species.degree_days import DegreeDays, DegreeDayStage, Stress, Warmth
+from pestrisk.species.degree_days import DegreeDays, Stress, Warmth
 from pestrisk.species.schema import Species
 from pestrisk.species.uncertainty import band, has_errors
 
 BEYOND = 7  # °C shown on either side of the tested range
 ROW_HEIGHT = 2.7  # inches
-
-
-class Line(NamedTuple):
-    label: str
-    curve: Curve
-    shown: Callable[[np.ndarray], np.ndarray]
 
 
 def draw_species(species: Species) -> Figure:
@@ -63,44 +56,50 @@ def stage_table(species: Species) -> pd.DataFrame:
 
 
 def _curve_panels(species: Species) -> Iterator[tuple[str, Callable[[Axes], None]]]:
-    panels, eggs = dict[str, list[Line]](), list[Line]()
+    """Each panel has its curves by their labels, and what is shown of their values."""
+    panels: dict[str, tuple[dict[str, Curve], Callable]] = {}
+    eggs = {}
     if adults := species.adults:
-        panels["Development rate (per day)"] = [Line(s.name, s.development, _share) for s in species.stages]
-        panels["Mortality over the stage (share)"] = [
-            Line(s.name, s.mortality, _share) for s in species.stages
-        ]
-        panels["Adult time scales (days)"] = [
-            Line("life of a female", adults.senescence, _days),
-            Line("egg laying", adults.oviposition, _days),
-        ]
+        panels["Development rate (per day)"] = (
+            {each.name: each.development for each in species.stages},
+            _share,
+        )
+        panels["Mortality over the stage (share)"] = (
+            {each.name: each.mortality for each in species.stages},
+            _share,
+        )
+        times = {"life of a female": adults.senescence, "egg laying": adults.oviposition}
+        panels["Adult time scales (days)"] = times, _days
         if isinstance(adults.female_ratio, Curve):
-            panels["Female ratio (share)"] = [Line("females", adults.female_ratio, _share)]
-        eggs.append(Line("ILCYM", adults.fecundity, _count))
-    panels["Eggs per female"] = eggs
+            panels["Female ratio (share)"] = {"females": adults.female_ratio}, _share
+        eggs["ILCYM"] = adults.fecundity
+    panels["Eggs per female"] = eggs, _count
     if pbdm := species.pbdm:
-        eggs.append(Line("PBDM", pbdm.fecundity, _count))
+        eggs["PBDM"] = pbdm.fecundity
         parts = {"immature": pbdm.immature, "adult": pbdm.adult}
-        panels["PBDM development rate (per day)"] = [Line(n, p.development, _share) for n, p in parts.items()]
-        panels["PBDM survival (share)"] = [Line(name, part.survival, _share) for name, part in parts.items()]
-    if tested := species.tested_range:
-        yield from ((title, partial(_draw_curves, lines, tested)) for title, lines in panels.items() if lines)
+        panels["PBDM development rate (per day)"] = (
+            {name: part.development for name, part in parts.items()},
+            _share,
+        )
+        panels["PBDM survival (share)"] = {name: part.survival for name, part in parts.items()}, _share
+    for title, (curves, shown) in panels.items():
+        if curves and species.tested_range:
+            yield title, partial(_draw_curves, curves, shown, species.tested_range)
 
 
 def _other_panels(species: Species) -> Iterator[tuple[str, Callable[[Axes], None]]]:
     if part := species.degree_days:
         yield "Development by degree-days (per day)", partial(_draw_rates, part)
-        if part.stages:
-            yield "Stages and their events", partial(_draw_stages, part.stages)
     if species.warmth:
         yield "Days in which it gathers the warmth that it needs", partial(_draw_warmth, species.warmth)
     if species.stresses:
         yield "Days in which most die", partial(_draw_stress, species.stresses)
 
 
-def _draw_curves(lines: list[Line], tested: tuple[float, float], axes: Axes) -> None:
+def _draw_curves(curves: dict[str, Curve], shown: Callable, tested: tuple[float, float], axes: Axes) -> None:
     temperature = np.linspace(tested[0] - BEYOND, tested[1] + BEYOND, 151)
     fewer = temperature[::2]  # a band takes thousands of draws at each
-    for label, curve, shown in lines:
+    for label, curve in curves.items():
         (line,) = axes.plot(temperature, shown(curve(temperature)), label=plain(label))
         if has_errors(curve):
             edges = shown(band(curve, fewer))
@@ -108,7 +107,7 @@ def _draw_curves(lines: list[Line], tested: tuple[float, float], axes: Axes) -> 
     for span in ((temperature[0], tested[0]), (tested[1], temperature[-1])):
         axes.axvspan(*span, color="black", alpha=0.06, linewidth=0)
     axes.set(xlim=temperature[[0, -1]], ylim=(0, None))
-    if len(lines) > 1:
+    if len(curves) > 1:
         axes.legend(fontsize=7.5, frameon=False)
 
 
@@ -128,20 +127,6 @@ def _draw_warmth(part: Warmth, axes: Axes) -> None:
     gain = np.linspace(0, 10, 100) + part.needed / DAYS
     axes.plot(part.lower + gain, part.needed / gain.clip(None, (part.upper or np.inf) - part.lower))
     axes.set_ylim(0, DAYS)
-
-
-def _draw_stages(stages: list[DegreeDayStage], axes: Axes) -> None:
-    start, whole = 0.0, sum(stage.needed for stage in stages)
-    for row, stage in enumerate(stages):
-        axes.barh(-row, stage.needed, 0.3, start, color=COLOURS[row % len(COLOURS)])
-        label = stage.name
-        if stage.event:
-            axes.plot(start + (stage.event.at or stage.needed), -row, "k|", ms=11, clip_on=False)
-            label += f": {stage.event.name}"
-        axes.text(0.01 * whole, 0.25 - row, plain(label), size=7.5)
-        start += stage.needed
-    axes.set(yticks=[], xlim=(0, whole), ylim=(0.6 - len(stages), 0.7))
-    axes.set_xlabel("°C·days", size=8)
 
 
 def _draw_stress(limits: Sequence[Stress], axes: Axes) -> None:

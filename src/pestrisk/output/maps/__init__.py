@@ -4,6 +4,7 @@ A `Map` says what is shown and its `Layout` where. `figure` draws them with matp
 """
 
 from collections.abc import Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from pathlib import Path
 
@@ -12,16 +13,15 @@ import xarray as xr
 from matplotlib.figure import Figure
 from shapely import Geometry
 
+from pestrisk.grid.cells import Cells
 from pestrisk.models import Layer
 from pestrisk.output.colours import SHARE_SCALE, scale_of
 from pestrisk.output.fonts import drawing
 from pestrisk.output.maps.basemap import Basemap, shared_basemap
-from pestrisk.output.maps.contents import checked, mappable, panel_titles, setting_of, with_layer
+from pestrisk.output.maps.contents import checked, mappable, panel_titles, with_layer
 from pestrisk.output.maps.layout import Layout, Map
 from pestrisk.output.maps.png import DPI, QUICK, TIGHT, WIDTH, drawn_parts, png_of
-from pestrisk.output.maps.view import frame_of
 from pestrisk.output.scales import Scale
-from pestrisk.output.threads import for_each
 from pestrisk.results.layers import describe
 from pestrisk.results.windows import in_blocks, overview_step, read
 from pestrisk.verdict.change import compare
@@ -42,7 +42,7 @@ class Maps:
         self.points = (
             records.points[["lon", "lat", "present"]].to_numpy(float) if records else np.empty((0, 3))
         )
-        self.basemap = shared_basemap(frame_of(self.results), self.points.tobytes())
+        self.basemap = shared_basemap(Cells.of(self.results), self.points.tobytes())
 
     def of_layer(self, name: str) -> Map:
         """With a panel for each scenario in which the layer has data."""
@@ -56,7 +56,7 @@ class Maps:
 
     def zones_png(self, shapes: Sequence[Geometry], shares: np.ndarray) -> bytes:
         """Zones in longitude and latitude, coloured by `shares` as in `zone_map`."""
-        basemap = shared_basemap(self.basemap.view.frame._replace(block=1), zones=tuple(shapes))
+        basemap = shared_basemap(self.basemap.view.grid, zones=tuple(shapes))
         return png_of(zone_map(self.results, shares, basemap))
 
     def prewarm(self) -> None:
@@ -71,17 +71,13 @@ def layer_map(results: xr.Dataset, name: str, scale: Scale, basemap: Basemap) ->
     values = read(results[name])
     classes = scale.classify(values).reshape(-1, *values.shape[-2:])
     layer, titles = describe(name, results.attrs), panel_titles(results[name])
-    return Map(basemap, layer, scale, titles, classes, *_captions(results))
+    return Map(basemap, layer, scale, titles, classes, results.attrs)
 
 
 def zone_map(results: xr.Dataset, shares: np.ndarray, basemap: Basemap) -> Map:
     """`shares` are from 0 to 1 or NaN, by (scenario, zone). The least above 0 is not "none"."""
     classes = SHARE_SCALE.classify(100 * shares)
-    return Map(basemap, SUITABLE_SHARE, SHARE_SCALE, panel_titles(results), classes, *_captions(results))
-
-
-def _captions(results: xr.Dataset) -> tuple[str, str, str]:
-    return str(results.attrs.get("species", "")), setting_of(results), str(results.attrs.get("preview", ""))
+    return Map(basemap, SUITABLE_SHARE, SHARE_SCALE, panel_titles(results), classes, results.attrs)
 
 
 def with_panels(map: Map, panels: list[int]) -> Map:
@@ -132,4 +128,5 @@ def write_maps(
     def write(name: str) -> None:
         (folder / f"{name}.png").write_bytes(drawn.get(name) or maps.png(name))
 
-    for_each(write, {*mappable(results), *drawn}, workers)
+    with ThreadPoolExecutor(workers) as pool:
+        list(pool.map(write, {*mappable(results), *drawn}))

@@ -10,9 +10,10 @@ from rasterio.transform import from_bounds
 from shapely import Geometry
 
 from pestrisk.areas.region import Region
+from pestrisk.grid.cells import Cells
 from pestrisk.output.maps.lines import edges, fine_outlines, graticule, outline_of, outlines
 from pestrisk.output.maps.shapes import fitted, on_grid, projected, simplified
-from pestrisk.output.maps.view import Frame
+from pestrisk.output.maps.view import bounds_of
 
 # Degrees from a map's centre. Nearer than this, coasts of 1:50 million look crude.
 CLOSE_UP = 9
@@ -33,17 +34,17 @@ class Basemap:
 
     def __init__(
         self,
-        frame: Frame,
+        grid: Cells,
         records: bytes = b"",
         zones: tuple[Geometry, ...] | None = None,
         region: Region | None = None,
     ) -> None:
         self.records, self.region = np.frombuffer(records).reshape(-1, 3), region
-        self.view, shapes = fitted([region.outline] if region else zones or (), frame)
+        self.view, shapes = fitted([region.outline] if region else zones or (), grid)
         detail = FINEST_DETAIL * self.view.width
         self.clip = simplified(shapes, detail) if region else None
         if zones is not None and region:
-            shapes = projected(on_grid(zones, frame), self.view)
+            shapes = projected(on_grid(zones, grid.crs, bounds_of(grid)), self.view)
         self.zones = None if zones is None else simplified(shapes, detail)
         self.graticule = graticule(self.view)
 
@@ -91,10 +92,11 @@ class Basemap:
         else:
             coasts, borders = outlines(view)
             lines += [(borders, 0.3 * weight, 0.6), (coasts, 0.35 * weight, strength)]
-        if self.zones is not None and (areas := shapely.area(self.zones)).any():
-            # Small zones get fine lines, which leave their colours to be seen.
-            typical = np.sqrt(np.median(areas[areas > 0])) / view.width * width
-            lines.append((edges(self.zones), np.clip(typical / 22, 0.08, 0.4), 0.7))
+        if self.zones is not None:
+            # Many zones get fine lines, which leave their colours to be seen.
+            lines.append(
+                (edges(self.zones), np.clip(width / 50 / np.sqrt(len(self.zones) + 1), 0.08, 0.4), 0.7)
+            )
         if outline is not None:
             simple = shapely.simplify(outline, FINEST_DETAIL * view.reach)
             lines.append((outline_of(view, simple), 0.4 * weight, 1))

@@ -15,7 +15,6 @@ from pestrisk.feedback import InputError
 from pestrisk.output.fonts import drawing
 from pestrisk.output.maps.layout import Layout, Map
 from pestrisk.output.maps.text import GREY
-from pestrisk.output.plots import SIGNATURE
 
 # Points, of 18 cm. A wider figure is this one enlarged, text and all. A narrower keeps the size of its text.
 WIDEST_IN_PRINT = 18 * 72 / 2.54
@@ -23,7 +22,7 @@ MOST_PIXELS = 40e6  # matplotlib takes up to 45 bytes for each
 # Of a panel's colours. No more than about this many cells are drawn across it.
 MOST_PANEL_PIXELS = 3000
 METADATA: dict[str, dict] = {
-    ".png": SIGNATURE,
+    ".png": {"Software": "pestrisk"},
     ".pdf": {"Creator": "pestrisk", "CreationDate": None},
     ".svg": {"Creator": "pestrisk", "Date": None},
 }

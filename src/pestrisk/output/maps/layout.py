@@ -3,16 +3,17 @@
 All text is measured and wrapped, and the map grows downwards to hold it.
 """
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 from math import ceil, isqrt
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from pestrisk.models import Layer
 from pestrisk.output.maps.basemap import MARKERS, Basemap
+from pestrisk.output.maps.contents import setting_of
 from pestrisk.output.maps.text import GREY, Style, width_of, wrapped
 from pestrisk.output.scales import NO_DATA, Scale, Swatch
 
@@ -37,9 +38,7 @@ class Map:
     scale: Scale
     panel_titles: Sequence[str]
     classes: np.ndarray
-    species: str
-    setting: str  # the area, the climate and its period
-    warning: str
+    attributes: Mapping[Any, Any]  # the results', which say what they are of
     title: str | None = None  # in place of the layer's own
     footnote: str = ""
 
@@ -70,16 +69,18 @@ class Layout:
         self.panels: list[Box] = []
         layer, basemap = map.layer, map.basemap
         self._add_text(layer.title if map.title is None else map.title, TITLE)
-        self._add_text(map.species, SPECIES)
-        self._add_text(map.setting, PLAIN)
+        self._add_text(map.attributes.get("species", ""), SPECIES)
+        self._add_text(setting_of(map.attributes), PLAIN)
         self._add_panels(basemap, map.panel_titles, in_print)
         if map.title is not None:
             self._add_text(layer.title, LEGEND_TITLE)
         self._add_legend(map.scale, layer.units)
         marked = (entry for present, (entry, _) in MARKERS.items() if present in basemap.records[:, 2])
         self._add_text("\N{EM SPACE}".join(marked), SMALL)
-        self._add_text(map.warning, SMALL)
+        self._add_text(map.attributes.get("preview", ""), SMALL)
         self._add_text(f"{layer.description.partition(':')[0]}. {map.footnote}", FAINT)
+        if (block := map.attributes.get("thinned_by")) and basemap.zones is None:
+            self._add_text(f"Drawn from one cell in each block of {block} × {block}.", FAINT)
         self._add_text(basemap.view.credit, FAINT)
         self.height += MARGIN
 
@@ -100,12 +101,9 @@ class Layout:
         rows, columns = _arrangement(len(titles), aspect, room)
         # Very many panels make a taller figure, not maps too small to read.
         tallest = max((TALLEST_IN_PRINT - 26 * (rows - 1)) / rows, NARROWEST_COLUMN)
-        widest = (room + GAP) / columns - GAP
-        width = min(widest, aspect * (tallest if in_print else TALLEST_ROW))
-        height = width / aspect
-        # Narrow panels keep room for their titles.
-        column = min(widest, max(width, *(width_of(title, PLAIN) for title in titles)))
-        first = MARGIN + indent + (room - (column + GAP) * (columns - 1) - width) / 2
+        column = (room + GAP) / columns - GAP
+        width = min(column, aspect * (tallest if in_print else TALLEST_ROW))
+        height, first = width / aspect, MARGIN + indent + (column - width) / 2
         widest_mark = max((width_of(text, FAINT) for _, text in meridians), default=0)
         for start in range(0, len(titles), columns):
             row = [wrapped(title, PLAIN, column) for title in titles[start : start + columns]]
@@ -136,20 +134,16 @@ class Layout:
         self.height += GAP / 2
 
     def _add_bar(self, scale: Scale) -> bool:
-        numbers, _, meanings = zip(*(tick.partition("\n") for tick in scale.ticks), strict=True)
-        widths = [width_of(number, SMALL) for number in numbers]
+        widths = [width_of(tick, SMALL) for tick in scale.ticks]
         step = min(WIDEST_STEP, (self.room - (widths[0] + widths[-1]) / 2) / len(scale.ramp))
-        needs = [(one + other) / 2 for one, other in pairwise(widths)]
-        if max(*needs, *(width_of(meaning, SMALL) for meaning in meanings)) + 3 > step:
+        if max(map(sum, pairwise(widths))) / 2 + 3 > step:
             return False
-        places = MARGIN + widths[0] / 2 + step * np.arange(len(numbers))
+        places = MARGIN + widths[0] / 2 + step * np.arange(len(widths))
         for left, swatch in zip(places, scale.ramp, strict=False):
             self.swatches.append((Box(left, self.height, step, SWATCH_HEIGHT), swatch.colour))
-        baseline, line = self.height + SWATCH_HEIGHT + 8.5, LEADING * SMALL.size
-        for left, number, meaning in zip(places, numbers, meanings, strict=True):
-            self._add_label(left, baseline, number, SMALL, 0.5)
-            self._add_label(left + step / 2, baseline + line, meaning, SMALL, 0.5)
-        self.height = baseline + 5 + (line if any(meanings) else 0)
+        for left, tick in zip(places, scale.ticks, strict=True):
+            self._add_label(left, self.height + SWATCH_HEIGHT + 8.5, tick, SMALL, 0.5)
+        self.height += SWATCH_HEIGHT + 13.5
         return True
 
     def _add_list(self, swatches: list[Swatch]) -> None:

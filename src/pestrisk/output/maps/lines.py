@@ -34,11 +34,10 @@ def outline_points() -> tuple[np.ndarray, np.ndarray]:
 def fine_outlines(view: View) -> np.ndarray:
     """Coasts and borders together, at the scale of the countries' outlines, for a close-up."""
     parts = polygons([country.geometry for country in countries()])
-    west, south, east, north = shapely.bounds(parts).T
-    (lon, lat), radius = view.centre, view.radius
-    # The point of each part's box that lies nearest, near enough.
-    lon = np.clip(lon + 360 * np.rint(((west + east) / 2 - lon) / 360), west, east)
-    return outline_of(view, parts[view.degrees_from_centre(lon, np.clip(lat, south, north)) < 1.5 * radius])
+    _, south, _, north = shapely.bounds(parts).T
+    return outline_of(
+        view, parts[np.abs(np.clip(view.centre[1], south, north) - view.centre[1]) < view.radius]
+    )
 
 
 def outline_of(view: View, shapes: shapely.Geometry | np.ndarray) -> np.ndarray:

@@ -8,18 +8,18 @@ from rasterio.transform import from_bounds
 from shapely import Geometry, MultiPolygon
 
 from pestrisk.grid.cells import Cells, outlines
-from pestrisk.grid.sphere import is_lonlat, narrowest_bounds, polygons
-from pestrisk.output.maps.view import Frame, View
+from pestrisk.grid.sphere import Bounds, is_lonlat, narrowest_bounds, polygons
+from pestrisk.output.maps.view import View, bounds_of
 
 PIECES_ACROSS = 100  # a side that is straight in degrees is a curve on the map
 NEAR = 0.05  # of the main body's length
 ISLETS = 0.001  # of the whole area
 
 
-def on_grid(shapes: Sequence[Geometry] | np.ndarray, frame: Frame) -> np.ndarray:
-    """What lies within the frame of each shape in longitude and latitude, in the grid's coordinates."""
+def on_grid(shapes: Sequence[Geometry] | np.ndarray, crs: str, bounds: Bounds) -> np.ndarray:
+    """What lies within `bounds` of each shape in longitude and latitude, in the grid's coordinates."""
     # Fine cells, as `outlines` reaches one beyond them.
-    cells = Cells(frame.crs, from_bounds(*frame.bounds, 1000, 1000), range(1000), range(1000))
+    cells = Cells(crs, from_bounds(*bounds, 1000, 1000), range(1000), range(1000))
     near = shapely.clip_by_rect(outlines(list(shapes), cells), 0, 0, 1000, 1000)
     return shapely.transform(near, lambda points: np.column_stack(cells.to_points(*points.T)))
 
@@ -36,17 +36,20 @@ def projected(shapes: np.ndarray, view: View) -> np.ndarray:
     )
 
 
-def fitted(shapes: Sequence[Geometry], frame: Frame) -> tuple[View, np.ndarray]:
-    """A view that just holds what lies on the grid of these shapes, and each shape in its coordinates."""
-    placed = on_grid(shapes, frame)
-    if not (parts := polygons(placed)).size:
-        return View(frame), placed
-    bounds = MultiPolygon(list(parts)).bounds
-    if is_lonlat(frame.crs) and bounds[2] - bounds[0] > 180:
-        narrowest = narrowest_bounds(MultiPolygon(list(parts)))
+def fitted(shapes: Sequence[Geometry], grid: Cells) -> tuple[View, np.ndarray]:
+    """A view that just holds what lies on the grid of these shapes, and each shape in its coordinates.
+
+    If nothing does, it holds the whole grid.
+    """
+    placed = on_grid(shapes, grid.crs, bounds_of(grid))
+    if not (whole := MultiPolygon(list(polygons(placed)))):
+        return View(grid, bounds_of(grid)), placed
+    bounds = whole.bounds
+    if is_lonlat(grid.crs) and bounds[2] - bounds[0] > 180:
+        narrowest = narrowest_bounds(whole)
         if narrowest[2] - narrowest[0] < 180:
-            bounds, placed = narrowest, on_grid(shapes, frame._replace(bounds=narrowest))
-    view = View(frame, bounds)
+            bounds, placed = narrowest, on_grid(shapes, grid.crs, narrowest)
+    view = View(grid, bounds)
     placed = projected(placed, view)
     if not view.worldwide:
         view.fit(*shapely.get_coordinates(placed).T)

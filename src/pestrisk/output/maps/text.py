@@ -41,11 +41,11 @@ def _measured(text: str, style: Style) -> float:
 
 
 @lru_cache(maxsize=1024)
-def wrapped(text: str, style: Style, room: float) -> list[str]:
+def wrapped(text: object, style: Style, room: float) -> list[str]:
     """Lines no wider than `room`. A word is broken only if it is wider, as Chinese and Thai often are."""
-    letters = len(text := BLANKS.sub(" ", text).strip()) + 1
+    letters = len(whole := BLANKS.sub(" ", str(text)).strip()) + 1
     while True:
-        lines = textwrap.wrap(text, letters)
+        lines = textwrap.wrap(whole, letters)
         widest = max((width_of(line, style) for line in lines), default=0)
         if widest <= room or letters == 1:
             return lines

@@ -1,14 +1,11 @@
 """How a grid is seen on a map: its projection, and the cell under each pixel."""
 
-from typing import NamedTuple
-
 import cartopy.crs as ccrs
 import numpy as np
-import rioxarray  # noqa: F401
-import xarray as xr
 from pyproj import Transformer
 from rasterio.transform import array_bounds
 
+from pestrisk.grid.cells import Cells
 from pestrisk.grid.sphere import LONLAT, Bounds, convert, is_lonlat, transformer
 
 # Degrees from the centre up to which an azimuthal projection keeps shapes well.
@@ -16,33 +13,22 @@ AZIMUTHAL_REACH = 65
 PADDING = 0.02
 
 
-class Frame(NamedTuple):
-    """A grid's place."""
-
-    crs: str
-    bounds: Bounds
-    shape: tuple[int, int]
-    block: int  # how many of the run's cells, each way, a drawn one stands for
-
-
-def frame_of(results: xr.Dataset) -> Frame:
-    shape = results.sizes["y"], results.sizes["x"]
-    bounds = array_bounds(*shape, results.rio.transform())
-    return Frame(results.rio.crs.to_wkt(), bounds, shape, results.attrs.get("thinned_by", 1))
+def bounds_of(grid: Cells) -> Bounds:
+    return array_bounds(*grid.shape, grid.transform)
 
 
 class View:
     """An equal-area projection centred on a geographic grid, or a projected grid's own.
 
-    It shows the whole grid, or else `bounds`, which are in the grid's coordinates.
+    It shows `bounds`, which are in the grid's coordinates.
     """
 
-    def __init__(self, frame: Frame, bounds: Bounds | None = None) -> None:
-        self.frame = frame
-        self.geographic = is_lonlat(frame.crs)
-        west, south, east, north = bounds or frame.bounds
+    def __init__(self, grid: Cells, bounds: Bounds) -> None:
+        self.grid = grid
+        self.geographic = is_lonlat(grid.crs)
+        west, south, east, north = bounds
         x, y = np.meshgrid(np.linspace(west, east, 65), np.linspace(south, north, 65))
-        lon, lat = convert(x, y, frame.crs, LONLAT)
+        lon, lat = convert(x, y, grid.crs, LONLAT)
         lat = lat.clip(-90, 90)
         self.centre = float(lon[32, 32]), float(lat[32, 32])
         self.reach = float(np.nanmax(self.degrees_from_centre(lon, lat)))
@@ -55,18 +41,16 @@ class View:
             self.projection = ccrs.LambertAzimuthalEqualArea(*self.centre)
             name = "Lambert azimuthal equal-area projection"
         else:
-            self.projection = ccrs.Projection(frame.crs)
+            self.projection = ccrs.Projection(grid.crs)
             operation = self.projection.coordinate_operation
             name = "The grid's own projection" + (f" ({operation.method_name})" if operation else "")
         self.credit = f"{name}. Coasts and borders: Natural Earth. Made with pestrisk."
-        if frame.block > 1:
-            self.credit += f" Drawn from one cell in each block of {frame.block} × {frame.block}."
         if self.geographic:
             # The projection alone spares PROJ a slow search for datum shifts.
             self._transformer = Transformer.from_pipeline(self.projection.srs.replace("+type=crs", ""))
             x, y = self.project(lon, lat)
         else:
-            self._transformer = transformer(LONLAT, frame.crs)
+            self._transformer = transformer(LONLAT, grid.crs)
         self.fit(x, y)
 
     def fit(self, x: np.ndarray, y: np.ndarray) -> None:
@@ -96,14 +80,11 @@ class View:
         left, right, bottom, top = self.extent
         across = left + (np.arange(width) + 0.5) * (right - left) / width
         down = top - (np.arange(height) + 0.5) * (top - bottom) / height
-        x, y = self._grid_coordinates(across, down)
-        west, south, east, north = self.frame.bounds
-        inside = (x >= west) & (x < east) & (y > south) & (y <= north)
-        rows, columns = self.frame.shape
+        column, row = self.grid.from_points(*self._grid_coordinates(across, down))
+        rows, columns = self.grid.shape
+        inside = (column >= 0) & (column < columns) & (row >= 0) & (row < rows)
         with np.errstate(invalid="ignore"):
-            row = ((north - y) * (rows / (north - south))).astype(np.intp)
-            column = ((x - west) * (columns / (east - west))).astype(np.intp)
-        return np.where(inside, np.minimum(row, rows - 1) * columns + np.minimum(column, columns - 1), -1)
+            return np.where(inside, row.astype(np.intp) * columns + column.astype(np.intp), -1)
 
     def _grid_coordinates(self, across: np.ndarray, down: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         if not self.geographic:

@@ -5,7 +5,7 @@ from pathlib import Path
 import xarray as xr
 
 from pestrisk.areas.region import Region
-from pestrisk.feedback import InputError, listed, note
+from pestrisk.feedback import InputError, note
 from pestrisk.output.maps.contents import checked
 from pestrisk.results.layers import EXPOSED_HOST_AREA, HOST_AREA, SPECIES_SUITABLE, ZONE_LAYER
 from pestrisk.settings.shared import Overlaying
@@ -27,9 +27,8 @@ def map_source(
     results = checked(run.results)
     need = NEEDS.get(layer) if isinstance(layer, str) and layer not in results else None
     unused = [key for key in ("zones", "hosts", "records") if key != need]
-    for key in (key for key in unused if key in overlays.given):
-        layers = [name for name in NEEDS if NEEDS[name] == key]
-        note(f"--{key} has no effect on this layer.{f' It is for {listed(layers)}.' if layers else ''}")
+    for key in overlays.given.keys() & unused:
+        note(f"--{key} has no effect on this layer.")
     settings = presenting(run, overlays.given | dict.fromkeys(unused, "none"))
     results = results.assign_attrs(scope_attributes(None, settings.period))
     if need is None:

@@ -3,6 +3,7 @@
 import gc
 from collections.abc import Collection, Hashable
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -72,7 +73,7 @@ def result_names(results: xr.Dataset, overlays: Overlays, formats: Collection[st
         results = results.assign({HOST_AREA: status[0], EXPOSED_HOST_AREA: status})
     names = [*layer_files(results, formats), "totals.csv"]
     if overlays.zoning.zones:
-        names += ["zones.gpkg", *[f"maps/{ZONE_LAYER}.png"] * ("png" in formats)]
+        names += ["zones.gpkg", f"maps/{ZONE_LAYER}.png"] if "png" in formats else ["zones.gpkg"]
     return names + [f"records/{name}.csv" for name in RECORD_TABLES if overlays.records]
 
 
@@ -85,12 +86,10 @@ def present(
     whole = fits_in_memory(layers, MOST_BYTES_IN_MEMORY)
     results = compare(layers.compute() if whole else layers.chunk(CHUNKS))
 
-    def write_grids(scales: dict[Hashable, Scale]) -> None:
-        write_rasters(results, folder, formats=formats, workers=workers, scales=scales)
-
+    write_grids = partial(write_rasters, results, folder, formats=formats, workers=workers)
     with ThreadPoolExecutor(1) as beside, collected_notes() as notes:
         # GDAL needs no GIL, and the rest is mostly Python.
-        grids = beside.submit(write_grids, _scales(results)) if workers > 1 and whole else None
+        grids = beside.submit(write_grids, scales=_scales(results)) if workers > 1 and whole else None
         checked = (
             _check_records(overlays.records, results, overlays.zoning, folder) if overlays.records else None
         )
@@ -108,7 +107,7 @@ def present(
             if not whole:
                 gc.collect()  # a Dataset and its accessors hold each other
                 release_leftovers()
-            write_grids(scales)
+            write_grids(scales=scales)
     if "nc" in formats:
         from pestrisk.output.netcdf_file import write_netcdf
 

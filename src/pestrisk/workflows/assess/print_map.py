@@ -9,6 +9,7 @@ import xarray as xr
 
 from pestrisk.areas.region import Region, parse_region
 from pestrisk.feedback import InputError, note
+from pestrisk.grid.cells import Cells
 from pestrisk.grid.sphere import WORLD, narrowest_bounds
 from pestrisk.io.files_read import mark_read
 from pestrisk.io.lists import split_at_commas
@@ -20,7 +21,6 @@ from pestrisk.output.maps.contents import scenario_labels, with_layer
 from pestrisk.output.maps.figure import METADATA, write_figure
 from pestrisk.output.maps.layout import Map
 from pestrisk.output.maps.shapes import main_body
-from pestrisk.output.maps.view import frame_of
 from pestrisk.output.scales import Scale
 from pestrisk.results.cutting import cut_to
 from pestrisk.results.layers import base_of
@@ -95,7 +95,7 @@ def compose_map(
     if zones:
         panels = _chosen(scenario_labels(results), scenarios)
         cut = _cut(results, region, footnotes)
-        basemap = Basemap(frame_of(cut)._replace(block=1), zones=tuple(zones.shapes), region=region)
+        basemap = Basemap(Cells.of(cut), zones=tuple(zones.shapes), region=region)
         map = zone_map(results, zones.shares, basemap)
     else:
         results = with_layer(results, name)
@@ -131,7 +131,7 @@ def _of_cells(results: xr.Dataset, region: Region | None, name: str, footnotes: 
             scale = own
             footnotes.append("The colour scale is this region's own.")
             note(f"The run's colour scale would hide the differences in {region.name}, so it has its own.")
-    return layer_map(shown, name, scale, Basemap(frame_of(shown), region=region))
+    return layer_map(shown, name, scale, Basemap(Cells.of(shown), region=region))
 
 
 def _steps(scale: Scale, values: np.ndarray) -> int:

@@ -8,13 +8,14 @@ from math import ceil, cos, radians, sqrt
 import numpy as np
 import xarray as xr
 
+from pestrisk.grid.cells import Cells
 from pestrisk.grid.sphere import LONLAT, TURNS, convert, is_lonlat
 from pestrisk.output.colours import scale_of
-from pestrisk.output.maps.contents import mappable, with_layer
+from pestrisk.output.maps.contents import mappable, panel_titles, with_layer
 from pestrisk.output.maps.lines import outline_points
 from pestrisk.output.scales import NO_DATA as NO_DATA_COLOUR
 from pestrisk.results.layers import describe
-from pestrisk.results.windows import overview, overview_step, read, thinned
+from pestrisk.results.windows import in_blocks, read, thinned
 
 # These keep the page to a few megabytes.
 MOST_VALUES = 3_500_000
@@ -25,30 +26,28 @@ BREAK = -32768
 
 
 def explorer_data(results: xr.Dataset, points: np.ndarray) -> dict[str, object]:
-    """Every layer on the cells with data, thinned if need be. `points` are records: (lon, lat, present)."""
+    """Every layer on the cells with data, thinned if need be.
+
+    `results` are in memory, as for the maps. `points` are records: (lon, lat, present).
+    """
     names = sorted(mappable(results), key=lambda name: name != "establishment_status")
-    step = overview_step(results)
-    status = results["establishment_status"]
-    cells = np.isfinite(overview(status[0])).sum() * step**2
-    values = cells * len(names) * results.sizes["scenario"]
-    step = max(step, ceil(sqrt(values / MOST_VALUES)))
-    thin = results.isel(thinned(results, step))
+    cells = np.isfinite(read(results["establishment_status"][0])).sum()
+    step = ceil(sqrt(cells * len(names) * results.sizes["scenario"] / MOST_VALUES)) or 1
+    thin = in_blocks(results, step)
     land = np.isfinite(read(thin["establishment_status"])).any(axis=0)
-    transform, crs = results.rio.transform(), results.rio.crs.to_wkt()
-    corner, cell = np.array([transform.c, transform.f]), step * np.array([transform.a, transform.e])
-    geographic = is_lonlat(crs)
+    grid = Cells.of(thin)
+    geographic = is_lonlat(grid.crs)
 
     def in_cells(lon_lat: np.ndarray) -> np.ndarray:
         """Places in cells from the corner; on a geographic grid, once for each turn of the globe."""
-        xy = np.column_stack(convert(lon_lat[:, 0], lon_lat[:, 1], LONLAT, crs))
-        if geographic:
-            xy = np.concatenate([np.vstack([xy + np.array([turn, 0]), [np.nan] * 2]) for turn in TURNS])
-        return (xy - corner) / cell
+        x, y = convert(*lon_lat.T, LONLAT, grid.crs)
+        turns = np.array(TURNS if geographic else [0])[:, None]
+        return np.dstack(grid.from_points(x + turns, y)).reshape(-1, 2)
 
     size = np.array(land.shape[::-1])
     marks = []
     for present in (False, True):
-        places = in_cells(points[points[:, 2] == present])
+        places = in_cells(points[points[:, 2] == present, :2])
         inside = ((places >= -1) & (places <= size + 1)).all(axis=1)
         marks.append(np.unique(places[inside].round(2), axis=0).tolist())
     middle = float(results["y"].mean())
@@ -59,12 +58,15 @@ def explorer_data(results: xr.Dataset, points: np.ndarray) -> dict[str, object]:
         "x": thin["x"].values.round(5).tolist(),
         "y": thin["y"].values.round(5).tolist(),
         "geographic": geographic,
-        "cellAspect": abs(cell[0] / cell[1]) * (max(cos(radians(middle)), 0.3) if geographic else 1),
+        "cellAspect": abs(grid.transform.a / grid.transform.e)
+        * (max(cos(radians(middle)), 0.3) if geographic else 1),
         "land": _packed(land.view(np.uint8)),
-        "scenarios": results.coords.get("label", results["scenario"]).values.tolist(),
+        "scenarios": panel_titles(results),
         "layers": [_layer(with_layer(results, name), name, step, land) for name in names],
         "lowestDecade": LOWEST_DECADE,
-        "lines": [_packed_lines(in_cells(lines), size) for lines in outline_points()],
+        "lines": [
+            _packed_lines(in_cells(np.vstack([lines, [np.nan] * 2])), size) for lines in outline_points()
+        ],
         "lineUnit": float(size.max() / LINE_STEPS),
         "absences": marks[0],
         "presences": marks[1],
@@ -104,10 +106,8 @@ def _layer(results: xr.Dataset, name: str, step: int, land: np.ndarray) -> dict[
 
 def _packed_lines(points: np.ndarray, size: np.ndarray) -> str:
     """Lines near the grid, as x and y in `LINE_STEPS`, without the points that rounding makes equal."""
-    near = ((points > -size.max()) & (points < 2 * size.max())).all(axis=1)
-    inside = ((points > -0.05 * size.max()) & (points < size + 0.05 * size.max())).all(axis=1)
-    kept = near & (inside | np.roll(inside, 1) | np.roll(inside, -1))
-    steps = np.where(kept[:, None], np.rint(points * (LINE_STEPS / size.max())), BREAK).astype(np.int16)
+    near = ((points > -size.max() / 2) & (points < size + size.max() / 2)).all(axis=1)
+    steps = np.where(near[:, None], np.rint(points * (LINE_STEPS / size.max())), BREAK).astype(np.int16)
     fresh = np.append(True, (steps[1:] != steps[:-1]).any(axis=1))
     return _packed_numbers(steps[fresh].T.ravel())
 
