@@ -189,6 +189,13 @@ def test_a_code_as_the_field(zones):
     assert (region.label, region.name, region.code) == ("ES11", "Galicia", "ES11")
 
 
+def test_a_schemes_other_fields(zones):
+    assert labels(zones(*FORMS["NUTS 2024"][:2], "NUTS_NAME")) == ["Centro (PT19)", "Centro (ITI)", "Norte"]
+    assert labels(zones(*FORMS["GADM"][:2], "COUNTRY")) == ["México"]
+    states = zones("adm1_code adm0_a3 name", ["PER-1|PER|Lima", "PER-2|PER|Puno"], "adm0_a3")
+    assert [(zone.name, zone.code) for zone in states] == [("PER", "PER")]
+
+
 def test_a_parents_name_groups_but_keeps_its_own_namesakes_apart(zones):
     rows = [
         "BRA.4_1|Amazonas|BRA.4.1_1|Apuí",

@@ -130,17 +130,17 @@ def _units(raster: xr.DataArray, given: str | None, name: str) -> str:
 
 def _check_areas(hosts: Hosts) -> None:
     """Refuse values that cannot be areas in these units."""
-    total = overfull = largest = 0.0
-    count, negatives, distinct = 0, 0, np.empty(0)
+    total = overfull = largest = count = negatives = 0.0
+    distinct = np.empty(0)
     for block, values in hosts.blocks(hosts.pixels):
-        negatives += np.count_nonzero(values < 0)
+        negatives += (values < 0).sum()
         # The lowest are enough to tell marks for no data, or classes, from measurements.
         distinct = np.union1d(distinct, values[np.abs(values) > 0])[: MOST_CLASSES + 1]
         if (amounts := hosts.amounts(values)).any():
             hectares = hosts.hectares(amounts, block)
             total += hectares.sum()
             overfull += hectares.sum(where=hectares > pixel_hectares(block) * MOST_HARVESTS * 1.01)
-            count, largest = count + np.count_nonzero(amounts), max(largest, amounts.max())
+            count, largest = count + (amounts > 0).sum(), max(largest, amounts.max())
     reading = f"{hosts.name}: read as {UNITS[hosts.units].meaning}"
     if (distinct < 0).sum() > MOST_FILLS and negatives > count / 10:
         raise InputError(f"{hosts.name}: holds many different values below zero. Give the crop's area.")

@@ -88,7 +88,8 @@ def _windows(cells: Cells, region: Region, subject: str) -> list[tuple[Cells, fl
 
 
 def _holds(cells: Cells, shape: shapely.Geometry) -> bool:
-    x, y = convert(*shapely.get_coordinates(shape).T, LONLAT, cells.crs)
+    x, y = shapely.get_coordinates(shape).T
+    x, y = convert(x, y, LONLAT, cells.crs)
     if is_lonlat(cells.crs):
         west = cells.transform.c - cells.transform.a
         x = (x - west) % 360 + west

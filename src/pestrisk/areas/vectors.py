@@ -1,6 +1,7 @@
 """The features of a user's vector file in longitude and latitude, whatever its coordinate system."""
 
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -80,10 +81,8 @@ def _unprojected(shapes: np.ndarray, has_area: np.ndarray, crs: str) -> np.ndarr
     if (system := CRS.from_user_input(crs)).is_projected:
         pieces = np.maximum(pieces, SHORTEST_PIECE_METRES / system.axis_info[0].unit_conversion_factor)
     shapes[curved] = shapely.segmentize(shapes[curved], pieces)
-    points = shapely.get_coordinates(shapes).T
-    return shapely.set_coordinates(
-        shapes, np.column_stack(transformer(crs, LONLAT).transform(*points, errcheck=True))
-    )
+    move = partial(transformer(crs, LONLAT).transform, errcheck=True)
+    return shapely.transform(shapes, move, interleaved=False)
 
 
 def _planar(shape: Geometry, path: Path) -> MultiPolygon:

@@ -3,7 +3,7 @@
 import re
 import unicodedata
 from collections import Counter, defaultdict
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -13,7 +13,7 @@ import shapely
 from shapely import Geometry
 
 from pestrisk.areas.vectors import joined, read_polygons
-from pestrisk.feedback import InputError, note, remark, suggest
+from pestrisk.feedback import InputError, note, suggest
 
 # A pattern for each publisher's field of codes, and the fields that may name them. The first that fits wins,
 # at its deepest level.
@@ -22,7 +22,8 @@ SCHEMES = {
     "gisco_id": "lau_name",
     "lau_id": "lau_name",
     "nuts_id": "name_latn nuts_name",
-    r"gid_(\d)": r"name_\1 country",  # GADM
+    r"gid_(\d)": r"name_\1",  # GADM
+    "gid_0": "country",
     "shapeiso|shapeid": "shapename",  # geoBoundaries
     r"adm(\d)_pcode": r"adm\1_name adm\1_en adm\1_fr adm\1_es adm\1_pt",  # OCHA
     r"(adm|gaul)(\d)_code": r"\1\2_name name",  # GAUL, and Natural Earth's states
@@ -74,25 +75,27 @@ def read_zones(source: str | Path, field: str | None = None, reserved: Collectio
     )
     groups = defaultdict(list)
     for row, (label, code) in enumerate(zip(labels, codes, strict=True)):
-        is_joined = code or (field and label)
-        groups[label, code, None if is_joined else row].append(row)
+        # The row's number keeps it apart.
+        groups[label, code, None if code or (field and label) else row].append(row)
     namesakes = Counter(label for label, _, _ in groups)
     shapes = np.array([joined(features.shapes[rows]) for rows in groups.values()])
     finest = _finest(shapes, [code for _, code, _ in groups])
     zones: dict[str, Zone] = {}
-    for (row, *_), shape, is_finest in zip(groups.values(), shapes, finest, strict=True):
+    for rows, shape, is_finest in zip(groups.values(), shapes, finest, strict=True):
+        row = rows[0]
         label = bare = labels[row] or codes[row] or f"Zone {row + 1}"
         if labels[row] and namesakes[label] > 1:
             label += f" ({codes[row] or row + 1})"
         while label in reserved or label in zones:
             label += " (zone)"
-        zones[label] = Zone(label, names[row] or bare, codes[row], shape, is_finest)
+        # A country's code may be given for a file of its states.
+        name = names[row] if len({names[each] for each in rows}) == 1 else ""
+        zones[label] = Zone(label, name or bare, codes[row], shape, is_finest)
 
     if filled and not label_field:
         note(f"{file}: zones are numbered features. To name or join them, give --zone-field one of {filled}.")
     if len(zones) < len(text):
-        tell = remark if field else note
-        tell(f"{file}: rows with one '{code_field or field}' are joined: {len(text):,} make {len(zones):,}.")
+        note(f"{file}: rows with one '{code_field or field}' are joined: {len(text):,} make {len(zones):,}.")
     if holders := finest.count(False):
         note(f"{file}: {holders:,} of {len(zones):,} zones hold others, so the zones' areas do not add up.")
     return Zones(tuple(zones.values()), features.files)
@@ -101,12 +104,10 @@ def read_zones(source: str | Path, field: str | None = None, reserved: Collectio
 def _roles(text: pd.DataFrame, field: str | None) -> tuple[str | None, str | None, str | None]:
     """The fields of the zones' labels, names and codes."""
     headings = {heading.lower(): heading for heading in text}
-    pairs = [
-        (code, name)
-        for code, name in _schemes(headings)
-        # Without its names, a code that repeats may be that of some larger area.
-        if (field in (code, name) if field else name or text[code].is_unique)
-    ]
+    found = _schemes(headings)
+    # Without its names, a code that repeats may be that of some larger area.
+    pairs = [pair for pair in found if pair[1]] or [pair for pair in found if text[pair[0]].is_unique]
+    pairs = [pair for pair in pairs if not field or field in pair]
     if not pairs:
         label = field or headings.get("name")
         return label, label, None
@@ -116,13 +117,15 @@ def _roles(text: pd.DataFrame, field: str | None) -> tuple[str | None, str | Non
     return field or name or code, name, code
 
 
-def _schemes(headings: dict[str, str]) -> Iterator[tuple[str, str | None]]:
-    """Each known field of codes, with that of its names."""
-    for pattern, templates in SCHEMES.items():
-        for heading in sorted(headings, reverse=True):
-            if found := re.fullmatch(pattern, heading):
-                names = filter(None, map(headings.get, found.expand(templates).split()))
-                yield headings[heading], next(names, None)
+def _schemes(headings: dict[str, str]) -> list[tuple[str, str | None]]:
+    """Each known field of codes, with each that may name them; None for those that the file lacks."""
+    return [
+        (headings[heading], headings.get(name))
+        for pattern, templates in SCHEMES.items()
+        for heading in sorted(headings, reverse=True)
+        if (found := re.fullmatch(pattern, heading))
+        for name in found.expand(templates).split()
+    ]
 
 
 def _text(value: object) -> str:

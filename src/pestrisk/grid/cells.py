@@ -10,7 +10,6 @@ import rioxarray  # noqa: F401 (adds .rio)
 import shapely
 import xarray as xr
 from affine import Affine
-from numpy.typing import ArrayLike
 from pyproj import CRS, Geod
 from shapely import Geometry, MultiPolygon
 from shapely.affinity import translate
@@ -80,7 +79,7 @@ class Cells:
         starts, stops = np.floor([top, left]) - origin, np.ceil([bottom, right]) - origin
         return self.window(*map(slice, *np.maximum([starts, stops], 0).astype(int).tolist()))
 
-    def to_points(self, column: ArrayLike, row: ArrayLike) -> tuple[np.ndarray, np.ndarray]:
+    def to_points(self, column: Any, row: Any) -> tuple[np.ndarray, np.ndarray]:
         """Coordinates of places that are counted in cells from the whole grid's corner."""
         return self.transform * (column, row)
 
@@ -147,7 +146,7 @@ def outlines(shapes: Sequence[Geometry], cells: Cells) -> np.ndarray:
     pieces: list[list[Geometry]] = [[] for _ in shapes]
     for turn in TURNS:
         near = (left + turn < east) & (right + turn > west) & (bottom < north) & (top > south)
-        for index in np.flatnonzero(near).tolist():
+        for index in np.flatnonzero(near):
             shape = shapes[index] if is_lonlat(cells.crs) else shapely.segmentize(shapes[index], STRAIGHT)
             piece = cut_by_box(shape, (west - turn, south, east - turn, north))
             pieces[index].extend(polygons(translate(piece, turn)))
@@ -160,7 +159,7 @@ def outlines(shapes: Sequence[Geometry], cells: Cells) -> np.ndarray:
 
     local = shapely.transform(local, to_cells)
     # A projection that shows part of the globe has no place for the rest.
-    for index in np.flatnonzero(np.isnan(shapely.area(local))).tolist():
+    for index in np.flatnonzero(np.isnan(shapely.area(local))):
         rings = (shapely.get_coordinates(part.exterior) for part in polygons(local[index]))
         visible = (ring[np.isfinite(ring).all(axis=1)] for ring in rings)
         local[index] = MultiPolygon([shapely.Polygon(ring) for ring in visible if len(ring) > 3])

@@ -4,9 +4,9 @@ import numpy as np
 import shapely
 
 from pestrisk.grid.borders import countries
-from pestrisk.grid.cells import Cells, outlines, side_km
+from pestrisk.grid.cells import KM_PER_DEGREE, Cells, outlines, side_km
 from pestrisk.grid.coverage import covered_by
-from pestrisk.grid.sphere import METRES_PER_DEGREE, polygons
+from pestrisk.grid.sphere import polygons
 
 # The borders' coasts may be this far out, which on a fine grid would drown real land.
 COAST_ERROR_KM = 2
@@ -28,7 +28,7 @@ def near_land(_: None, cells: Cells) -> np.ndarray:
 
 def at_sea(lon: np.ndarray, lat: np.ndarray, cells: Cells) -> np.ndarray:
     """Whether each point is so far from land that its cell holds none."""
-    return ~on_land(lon, lat, (COAST_ERROR_KM + 1.5 * side_km(cells)) * 1000 / METRES_PER_DEGREE)
+    return ~on_land(lon, lat, (COAST_ERROR_KM + 1.5 * side_km(cells)) / KM_PER_DEGREE)
 
 
 def on_land(lon: np.ndarray, lat: np.ndarray, margin: float = 0) -> np.ndarray:

@@ -67,7 +67,8 @@ def covered_by(shapes: np.ndarray, cells: Cells, index: np.ndarray) -> csr_array
     batches = np.cumsum(boxes + CELLS_A_VERTEX * shapely.get_num_coordinates(pieces)) // CELLS_AT_ONCE
     for batch in np.unique(batches):
         rings, polygon = shapely.get_rings(pieces[batches == batch], return_index=True)
-        piece, cell, share = coverage(*shapely.get_coordinates(rings, return_index=True), polygon, cells)
+        points, ring = shapely.get_coordinates(rings, return_index=True)
+        piece, cell, share = coverage(points, ring, polygon, cells)
         kept = position[cell] >= 0
         total += csr_array(
             (share[kept], (owners[batches == batch][piece[kept]], position[cell[kept]])), total.shape

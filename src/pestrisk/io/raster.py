@@ -52,17 +52,17 @@ def open_raster(given: str | Path | Source) -> xr.DataArray:
     if not source.path.exists():
         raise InputError(f"{given}: there is no such file. Check the path.")
     source = replace(source, path=source.path.absolute()).unpacked(GDAL_SUFFIXES + NETCDF_SUFFIXES)
-    is_netcdf = source.name.lower().endswith(NETCDF_SUFFIXES)
+    open_layer = _netcdf_layer if source.name.lower().endswith(NETCDF_SUFFIXES) else _gdal_layer
     with warnings.catch_warnings(action="ignore"):
-        raster, rest = _netcdf_layer(source) if is_netcdf else _gdal_layer(source)
+        raster, rest = open_layer(source)
     if rest.parts:
         raise InputError(f"{given}: has nothing called '{rest.parts[0]}' in that band. Leave it out.")
     raster.encoding = {"files": (source.path,)} | raster.encoding | {"source": source}
     mark_read(raster.encoding["files"])
-    crs, transform = raster.rio.crs, raster.rio.transform()
+    crs = raster.rio.crs
     west, south, east, north = raster.rio.bounds()
     in_degrees = west >= -181 and east <= 361 and max(abs(south), abs(north)) <= 91
-    if transform.is_identity or not (in_degrees or (crs and not crs.is_geographic)):
+    if raster.rio.transform().is_identity or not (in_degrees or (crs and not crs.is_geographic)):
         raise InputError(
             f"{given}: is not in degrees and names no projection. Set its coordinate system in a GIS."
         )
@@ -87,7 +87,7 @@ def reading(source: object) -> Iterator[None]:
     """Around the reading of a file that did open."""
     try:
         yield
-    except (RasterioIOError, RuntimeError) as error:
+    except (OSError, RuntimeError) as error:
         raise InputError(
             f"{source}: is damaged or cut short ({error.__cause__ or error}). Copy or download it again."
         ) from error
@@ -129,8 +129,9 @@ def open_cube(given: Source | Path, *, unpacked: bool = True) -> xr.Dataset:
             )
     except (OSError, ValueError, KeyError) as error:
         raise InputError(
-            f"{source}: cannot be read as {'zarr' if is_zarr else 'NetCDF'} ({error}). "
-            "It may be damaged or cut short: copy or download it again."
+            f"{source}: cannot be read as NetCDF or zarr ({error}). "
+            "It may be damaged or cut short: copy or download it again. If it is a zip file under another name, "
+            "unpack it."
         ) from error
 
 
@@ -154,12 +155,12 @@ def _netcdf_store(source: Source) -> xr.backends.NetCDF4DataStore:
     return xr.backends.NetCDF4DataStore(manager, mode="r")
 
 
-def _netcdf_handle(source: Source) -> object:
+def _netcdf_handle(source: Source) -> Any:
     from netCDF4 import Dataset
 
     from pestrisk.io.netcdf_paths import IN_MEMORY, open_netcdf
 
-    if source.name == source.path.name and not source.member:
+    if source.name == source.path.name:
         return open_netcdf(source.path)
     return Dataset(IN_MEMORY, memory=source.read_bytes(MOST_UNPACKED_BYTES))
 
@@ -186,7 +187,7 @@ def _gdal_layer(source: Source) -> tuple[xr.DataArray, Source]:
         raster.attrs = {key.lower(): text for key, text in (file.tags() | file.tags(band + 1)).items()}
         raster.attrs["units"] = file.units[band] or raster.attrs.get("units", "")
         raster.encoding |= {
-            "files": tuple(dict.fromkeys(files)),
+            "files": files,
             "dtype": file.dtypes[band],
             "scale_factor": file.scales[band],
             "add_offset": file.offsets[band],
@@ -199,7 +200,8 @@ def _gdal_layer(source: Source) -> tuple[xr.DataArray, Source]:
 def _netcdf_layer(source: Source) -> tuple[xr.DataArray, Source]:
     """GDAL would take the last two dimensions for y and x, whatever they are called."""
     cube = xr.decode_cf(open_cube(source), decode_times=False, decode_coords="all")
-    names = [str(name) for name in cube if plane_of(cube[name])]
+    planes = {str(name): plane for name in cube if (plane := plane_of(cube[name]))}
+    names = list(planes)
     # GDAL also finds variables in groups, and converts axes in km.
     if not names or any(axis.attrs.get("units") == "km" for axis in cube.coords.values()):
         return _gdal_layer(source)
@@ -208,7 +210,7 @@ def _netcdf_layer(source: Source) -> tuple[xr.DataArray, Source]:
     if len(names) > 1 or name in source.parts:
         name, source = source.choose(names, "variable")
     raster = cube[name]
-    y, x = plane_of(raster) or ()
+    y, x = planes[name]
     for other in [each for each in raster.dims if each not in (y, x)]:
         step, source = _choose_band(source, _step_names(raster[other]))
         raster = raster.isel({other: step})

@@ -1,5 +1,6 @@
 """What the layers are summed over and checked against. It is read first, so that a bad file costs no run."""
 
+from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -22,7 +23,7 @@ class Overlays(NamedTuple):
     zoning: Zoning
     records: "Records | None"
     files: list[Path]
-    notes: list[str]  # of their reading
+    notes: Sequence[str]  # of their reading
 
     def of(self, species: str) -> "Overlays":
         """For one species among several, for which another's finds must not pass as a check."""
