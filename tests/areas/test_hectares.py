@@ -186,10 +186,11 @@ def test_kenyas_maize(shared, grid):
     assert placed(hosts, grid, [kenya], data)[:2].sum(axis=(1, 2)) == pytest.approx([2_057_572] * 2, 1e-3)
 
 
-def test_the_worlds_avocados_against_a_plain_sum(shared):
+def test_the_worlds_avocados_against_a_plain_sum(shared, caplog):
     path = shared / "zones" / "avocado_density.tif"
     with rasterio.open(path) as raster:
         rows = np.nansum(raster.read(1), axis=1, dtype=float)
     areas = [true_hectares(box(0, north - 0.1, 0.1, north)) for north in 90 - np.arange(1800) / 10]
-    found = hectares_within(read_hosts(path, "share"), box(-180, -90, 180, 90))
-    assert found == pytest.approx(rows @ areas, 1e-5)
+    read_hosts(path, "share")
+    total = caplog.text.rpartition(": ")[2].removesuffix(" ha in all.\n").replace(",", "")
+    assert float(total) == pytest.approx(rows @ areas, 1e-5)

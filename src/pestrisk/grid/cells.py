@@ -79,11 +79,11 @@ class Cells:
         starts, stops = np.floor([top, left]) - origin, np.ceil([bottom, right]) - origin
         return self.window(*map(slice, *np.maximum([starts, stops], 0).astype(int).tolist()))
 
-    def to_points(self, column: Any, row: Any) -> tuple[np.ndarray, np.ndarray]:
+    def to_points(self, column: Any, row: Any) -> tuple[Any, Any]:
         """Coordinates of places that are counted in cells from the whole grid's corner."""
         return self.transform * (column, row)
 
-    def from_points(self, x: np.ndarray, y: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    def from_points(self, x: Any, y: Any) -> tuple[Any, Any]:
         """The inverse of `to_points`."""
         return ~self.transform * (x, y)
 
@@ -146,7 +146,7 @@ def outlines(shapes: Sequence[Geometry], cells: Cells) -> np.ndarray:
     pieces: list[list[Geometry]] = [[] for _ in shapes]
     for turn in TURNS:
         near = (left + turn < east) & (right + turn > west) & (bottom < north) & (top > south)
-        for index in np.flatnonzero(near):
+        for index in np.flatnonzero(near).tolist():
             shape = shapes[index] if is_lonlat(cells.crs) else shapely.segmentize(shapes[index], STRAIGHT)
             piece = cut_by_box(shape, (west - turn, south, east - turn, north))
             pieces[index].extend(polygons(translate(piece, turn)))

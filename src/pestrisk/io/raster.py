@@ -130,8 +130,8 @@ def open_cube(given: Source | Path, *, unpacked: bool = True) -> xr.Dataset:
     except (OSError, ValueError, KeyError) as error:
         raise InputError(
             f"{source}: cannot be read as NetCDF or zarr ({error}). "
-            "It may be damaged or cut short: copy or download it again. If it is a zip file under another name, "
-            "unpack it."
+            "If it is damaged or cut short, copy or download it again. "
+            "If it is a zip file under another name, unpack it."
         ) from error
 
 
