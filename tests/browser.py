@@ -1,6 +1,5 @@
 """Reports in Chromium, and checks of how they lie on a phone and on paper. Without it, a test skips."""
 
-import re
 import shutil
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
@@ -11,7 +10,7 @@ import pytest
 QUIET = ["--disable-gpu", "--disable-background-networking", "--disable-component-update", "--disable-sync"]
 PHONE = {"viewport": {"width": 360, "height": 740}, "is_mobile": True, "has_touch": True}
 PIXELS_PER_MM = 96 / 25.4
-A4_POINTS, PRINTED_MM = (595, 842), (180, 264)
+PRINTED_MM = (180, 264)
 
 _SHARED = """
 const faults = [], all = (selector) => [...document.querySelectorAll(selector)];
@@ -99,8 +98,13 @@ def assert_reads_well(path):
 
 
 def layout_faults(path):
+    return in_browser(_faults, path)
+
+
+def in_browser(function, *arguments):
+    """Call `function` with the browser that all tests share, and then these `arguments`."""
     thread, browser = _kept_browser(*_needs())
-    return thread.submit(_faults, browser, path).result()
+    return thread.submit(function, browser, *arguments).result()
 
 
 def _needs():
@@ -132,9 +136,4 @@ def _faults(browser, path):
         page.emulate_media(media="print")
         page.set_viewport_size(paper := {"width": width, "height": height})
         faults += [f"paper: {each}" for each in found(_ON_PAPER, paper)]
-        # The size of the paper is all that is read from the PDF, and pictures are slow to print.
-        page.evaluate("document.querySelector('main').remove()")
-        sides = re.search(rb"/MediaBox \[0 0 ([\d.]+) ([\d.]+)", page.pdf(prefer_css_page_size=True))
-    if tuple(map(float, sides.groups())) != pytest.approx(A4_POINTS, abs=1):
-        faults.append("paper: not A4")
     return list(dict.fromkeys(faults))

@@ -12,7 +12,7 @@ from pestrisk.output.maps import Maps
 from pestrisk.output.maps.text import Style
 from pestrisk.output.plots import new_figure, save
 
-RESULTS = simulated_results((0, 0, 4, 4), warming=[0])
+RESULTS = simulated_results((0, 0, 20, 20), 5, warming=[0])
 NAMES = "Βλαβερό вредитель 粉虱 حافرة सफेद मक्खी แมลง \U00050002"
 
 

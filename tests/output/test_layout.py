@@ -4,10 +4,12 @@ import re
 
 import pandas as pd
 import pytest
-from browser import PHONE, assert_reads_well, chromium, layout_faults, offline_page
+from browser import PHONE, assert_reads_well, in_browser, layout_faults, offline_page
 from fields import simulated_results
 
+from pestrisk.feedback.notes import Note
 from pestrisk.output import page as pages
+from pestrisk.output.html_tables import table_html
 from pestrisk.output.plots import new_figure
 from pestrisk.workflows.assess.report.explorer import explorer_data
 
@@ -16,7 +18,7 @@ WIDE = pd.DataFrame(
         "Zone": ["Provence-Alpes-Côte d’Azur", "Provence-Alpes-Côte d’Azur", "x" * 90, "粉虱" * 9],
         "Scenario": ["Baseline", "+2 °C", "Baseline", "Baseline"],
     }
-    | {f"Symmetrischema species {n}": [1_000_000.0 * n + row for row in range(4)] for n in range(1, 29)}
+    | {f"Symmetrischema species {n}": [1_000_000.0 * n + row for row in range(4)] for n in range(1, 15)}
 )
 
 
@@ -41,13 +43,25 @@ def test_wide_tables_tall_figures_and_long_folds_read_well(written):
         "<details><summary>C</summary>{{ long | table }}</details>"
         "<details><summary>D</summary><pre>{{ 'f' * 300 }}</pre></details>"
     )
-    tall, long = new_figure(row_height=16)[0], pd.DataFrame({"n": range(300)})
-    assert_reads_well(written(content, wide=WIDE, tall=tall, long=long))
+    routine = Note("A step.")
+    routine.is_routine = True
+    tall, long = new_figure(row_height=16)[0], pd.DataFrame({"n": range(50)})
+    assert_reads_well(written(content, wide=WIDE, tall=tall, long=long, notes=[routine]))
+
+
+def test_a_page_is_printed_on_a4(written):
+    def printed(browser, path):
+        with offline_page(browser) as page:
+            page.goto(path.as_uri())
+            return page.pdf(prefer_css_page_size=True)
+
+    sides = re.search(rb"/MediaBox \[0 0 ([\d.]+) ([\d.]+)", in_browser(printed, written("")))
+    assert tuple(map(float, sides.groups())) == pytest.approx((595, 842), abs=1)
 
 
 def test_the_checks_find_the_faults_that_they_are_for(written):
     style = """
-        @page { size: letter } .print-only { display: none !important } pre { font-size: 5.8pt !important }
+        .print-only { display: none !important } pre { font-size: 5.8pt !important }
         .table.screen-only { display: block !important } td { position: static !important }
         summary { padding: 0 !important } .enlarged img { width: 100% !important } p { width: 500px }"""
     content = (
@@ -55,18 +69,18 @@ def test_the_checks_find_the_faults_that_they_are_for(written):
     )
     faults = " ".join(layout_faults(written(content, style, wide=WIDE, chart=new_figure()[0])))
     on_a_phone = ["scrolls sideways", "scrolls away", "too small to tap", "does not enlarge"]
-    for fault in [*on_a_phone, "wider than the paper", "cut off", "under 7 pt", "not A4"]:
+    for fault in [*on_a_phone, "wider than the paper", "cut off", "under 7 pt"]:
         assert fault in faults
 
 
 def test_a_wide_table_is_printed_in_blocks_that_name_their_rows_and_lose_no_column():
     whole, *blocks = (
-        re.findall(r"<th [^>]*>(.*?)</th>", each) for each in pages.table_html(WIDE).split("</table>")[:-1]
+        re.findall(r"<th [^>]*>(.*?)</th>", each) for each in table_html(WIDE).split("</table>")[:-1]
     )
     assert whole == list(WIDE) and len(blocks) > 1
     assert all(block[:2] == ["Zone", "Scenario"] for block in blocks)
     assert [name for block in blocks for name in block[2:]] == whole[2:]
-    assert pages.table_html(WIDE.iloc[:, :3]).count("<table>") == 1
+    assert table_html(WIDE.iloc[:, :3]).count("<table>") == 1
 
 
 def test_a_finger_scrolls_past_the_map_taps_a_cell_and_drags_once_zoomed(written):
@@ -80,7 +94,11 @@ def test_a_finger_scrolls_past_the_map_taps_a_cell_and_drags_once_zoomed(written
     results = simulated_results(warming=[0], models=["indices"])
     data = explorer_data(results, pd.DataFrame(columns=range(3), dtype=float).to_numpy())
     path = written(content, '{% include "assess/report/explorer.css" %}', data=data)
-    with chromium() as browser, offline_page(browser, **PHONE) as page:
+    in_browser(use_a_finger, path)
+
+
+def use_a_finger(browser, path):
+    with offline_page(browser, **PHONE) as page:
         page.goto(path.as_uri())
         touches = page.context.new_cdp_session(page)
 

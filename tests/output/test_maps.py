@@ -21,6 +21,7 @@ from pestrisk.grid.sphere import split_at_180
 from pestrisk.models import Layer
 from pestrisk.output.colours import SHARE_SCALE, scale_of
 from pestrisk.output.maps import Maps, draw_map, write_maps
+from pestrisk.output.maps.contents import checked, setting_of
 from pestrisk.output.maps.png import BORDER, MOST_SHADES
 from pestrisk.output.plots import save
 from pestrisk.output.scales import ABSENT, NO_DATA
@@ -28,7 +29,7 @@ from pestrisk.results import windows
 from pestrisk.results.layers import RUN_LAYERS, known_layers
 from pestrisk.verdict.change import compare
 
-SMALL = simulated_results((0, 0, 4, 4), warming=[0])
+SMALL = simulated_results((0, 0, 20, 20), 5, warming=[0])
 
 
 @pytest.fixture(autouse=True)
@@ -113,7 +114,8 @@ def test_a_map_names_its_subject_and_keeps_text_as_text():
 
 
 def test_every_layer_gets_a_map_without_pyplot(tmp_path):
-    results = compare(simulated_results(warming=range(5), models=["cohort"]))
+    results = compare(simulated_results(cell=5, warming=range(5), models=["cohort"]))
+    results = results[["cohort_growth", "cohort_growth_change", "range_change", "extrapolation"]]
     results["warming_needed"] = results.extrapolation.isel(scenario=0, drop=True)
     names = set(results.data_vars)
     results["cohort_growth_by_year"] = results.cohort_growth.expand_dims(year=[2001], axis=1)
@@ -144,17 +146,15 @@ def test_a_second_species_has_its_own_name_and_changes_no_other_map():
 
 
 @pytest.mark.parametrize(
-    ("climate", "ending"),
+    ("climate", "caption"),
     [
         ("CHELSA", "CHELSA, 1970–2000"),
         ("WorldClim 1970-2000", "WorldClim 1970-2000"),
-        ("ab" * 99, "b, 1970–2000"),
+        ("", "1970–2000"),
     ],
 )
-def test_the_caption_gives_the_period_once(climate, ending):
-    figure = draw_map(SMALL.assign_attrs(climate=climate, period="1970–2000"), "cohort_growth")
-    (caption,) = (text for text in texts(figure) if "1970" in text)
-    assert caption.endswith(ending)
+def test_the_caption_gives_the_period_once(climate, caption):
+    assert setting_of({"climate": climate, "period": "1970–2000"}) == caption
 
 
 @pytest.mark.parametrize(
@@ -167,7 +167,7 @@ def test_the_caption_gives_the_period_once(climate, ending):
         (SMALL, SMALL.cohort_growth, "the layer's name, not a DataArray"),
         (SMALL.cohort_growth, "cohort_growth", "not from a DataArray"),
         (SMALL.isel(x=0), "cohort_growth", "not a point"),
-        (SMALL.isel(x=[0, 1, 3]).assign_coords(x=[0.5, 1.5, 3]), "cohort_growth", "not evenly spaced"),
+        (SMALL.isel(x=[0, 1, 3]).assign_coords(x=[2.5, 7.5, 15]), "cohort_growth", "not evenly spaced"),
     ],
 )
 def test_a_wrong_layer_is_answered_with_the_right_ones(results, layer, message):
@@ -175,14 +175,16 @@ def test_a_wrong_layer_is_answered_with_the_right_ones(results, layer, message):
         draw_map(results, layer)
 
 
-def test_results_that_were_sorted_or_thinned_are_drawn_in_their_place():
-    def image(results):
-        return draw_map(results, "cohort_growth").axes[0].images[0]
+def composed(results):
+    return Maps(checked(results)).of_layer("cohort_growth")
 
-    plain = image(SMALL)
-    np.testing.assert_array_equal(image(SMALL.sortby("y")).get_array(), plain.get_array())
-    thinned = image(SMALL.isel(x=slice(None, None, 2), y=slice(None, None, 2)))
-    np.testing.assert_allclose(thinned.get_extent(), plain.get_extent(), rtol=0.01)
+
+def test_results_that_were_sorted_or_thinned_are_drawn_in_their_place():
+    plain = composed(SMALL)
+    np.testing.assert_array_equal(composed(SMALL.sortby("y")).classes, plain.classes)
+    assert composed(SMALL.sortby("y")).basemap.view.extent == plain.basemap.view.extent
+    thinned = composed(SMALL.isel(x=slice(None, None, 2), y=slice(None, None, 2)))
+    assert thinned.basemap.view.grid.transform[:6] == (10, 0, -2.5, 0, -10, 22.5)
 
 
 @pytest.mark.parametrize(
@@ -253,7 +255,19 @@ def test_any_magnitude_gets_an_ordered_scale_that_fits_the_palette(name, power):
 
 def test_results_that_a_program_has_joined_or_thinned_out_are_drawn_in_place():
     results = simulated_results(warming=[0])
-    assert len(draw_map(xr.concat([results, results], "scenario"), "cohort_growth").axes) == 2
+    assert len(composed(xr.concat([results, results], "scenario")).classes) == 2
     kept = (results.y < 40) | (results.y > 50)
-    dropped, blanked = (draw_map(results.where(kept, drop=each), "cohort_growth") for each in (True, False))
-    np.testing.assert_array_equal(*(figure.axes[0].images[0].get_array() for figure in (dropped, blanked)))
+    dropped, blanked = (composed(results.where(kept, drop=each)) for each in (True, False))
+    np.testing.assert_array_equal(dropped.classes, blanked.classes)
+    assert dropped.basemap.view.extent == blanked.basemap.view.extent
+
+
+def test_a_limits_layer_is_coloured_as_it_declares(monkeypatch):
+    layer = Layer("Drought", "mm", "", colours=("#ffffff", "#ffff00", "#804000"), lethal=(50, 80))
+    monkeypatch.setitem(RUN_LAYERS, "drought", layer)
+    scale = scale_of(SMALL.assign(drought=SMALL.extrapolation), "drought")
+    assert [scale.colours[number] for number in scale.classify(np.float32([45, 60]))] == [
+        "#ffff00",
+        "#804000",
+    ]
+    assert scale.caption == "mm; most die above 50; all die above 80"

@@ -16,15 +16,12 @@ def write_csv(frame: pd.DataFrame, path: Path) -> None:
 
     Text that a spreadsheet would run as a formula gets an apostrophe in front. Numbers are untouched.
     """
-    safe = frame.copy()
     # Names and dates recur in every row.
-    inert = cache(_inert)
-    for position, dtype in enumerate(frame.dtypes):
-        if dtype.kind == "O":
-            column = frame.iloc[:, position].astype(object)
-            safe.isetitem(
-                position, column.map(lambda cell: inert(cell) if isinstance(cell, str) else cell).array
-            )
+    safe, inert = frame.copy(), cache(_inert)
+    for position, (_, column) in enumerate(frame.items()):
+        if column.dtype.kind == "O":
+            cells = column.astype(object).map(lambda cell: inert(cell) if isinstance(cell, str) else cell)
+            safe.isetitem(position, cells.array)
     safe.rename(columns=lambda name: _inert(str(name))).to_csv(
         path, index=False, encoding="utf-8-sig", lineterminator="\r\n"
     )

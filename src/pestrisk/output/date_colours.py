@@ -39,15 +39,13 @@ def date_scale(dates: xr.DataArray, layer: Layer) -> Scale:
         inner = edges[(edges > first) & (edges <= last)]
         if len(inner) + len(named) <= MOST_DATE_STEPS:
             break
-    texts = [day_text(out_of_season(day, from_july)) for day in inner]
-    starts = [day_text(out_of_season(0, from_july)), *texts]
+    # The outer steps take in the rest of the year.
+    starts = [day_text(out_of_season(day, from_july)) for day in (0, *inner)]
     ends = [day_text(out_of_season(day - 1, from_july)) for day in (*inner, DAYS)]
     labels = [f"{start} to {end}" for start, end in zip(starts, ends, strict=True)]
-    # The outer steps take in whatever lies beyond them, so only the year's own ends get a tick.
-    ticks = (starts[0] if first < edges[1] else "", *texts, ends[-1] if last >= edges[-2] else "")
     colours = blend(YEAR_WHEEL, 13)[:12] if both else blend(SEASON, len(labels))
     ramp = tuple(map(Swatch, (np.append(inner, DAYS) + 0.5).tolist(), colours, labels))
     caption = (
         "date (the year begins on 1 January in the north, and on 1 July in the south)" if both else "date"
     )
-    return Scale(named, ramp, ticks, caption=caption, from_july=from_july)
+    return Scale(named, ramp, (*starts, ends[-1]), caption=caption, from_july=from_july)

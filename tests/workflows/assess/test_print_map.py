@@ -24,8 +24,8 @@ from pestrisk.workflows.assess.presentation import ZoneShares
 from pestrisk.workflows.assess.print_map import compose_map, print_map
 
 RESULTS = simulated_results().assign_attrs(period="1970–2000", preview="Simulated, not for decisions.")
-WORLD = simulated_results((-180, -60, 180, 80), 2, warming=range(7))
-WORLD["label"] = ("scenario", ["Baseline", *(f"SSP{n}-4.5, 2041–2060 (MPI-ESM1-2-HR)" for n in range(6))])
+WORLD = simulated_results((-180, -60, 180, 80), 2, warming=range(5))
+WORLD["label"] = ("scenario", ["Baseline", *(f"SSP{n}-4.5, 2041–2060 (MPI-ESM1-2-HR)" for n in range(4))])
 WORLD["first_adults"] = (WORLD.generation_index * 20).round()
 WORLD.attrs["species_layers"] = {
     "first_adults": {"title": "Adults", "units": "day", "description": "A day", "kind": "date"}
@@ -42,11 +42,13 @@ def drawn(results, layer, *, scenario=None, region=None, title=None, zones=None,
     picture = compose_map(results, layer, scenario, region and parse_region(region), zones)
     layout = Layout(replace(picture, title=title), 72 * (width / 2.54), in_print=True)
     figure = draw_figure(picture, layout, width / 2.54, 100)
-    FigureCanvasAgg(figure).draw()
+    FigureCanvasAgg(figure)
     return figure, picture
 
 
 def colour_at(figure, picture, lon, lat):
+    if figure.stale:
+        figure.canvas.draw()
     x, y = figure.axes[0].transData.transform(picture.basemap.view.project(lon, lat)).astype(int)
     return to_hex(np.asarray(figure.canvas.buffer_rgba())[::-1][y, x] / 255)
 

@@ -67,19 +67,19 @@ class Layout:
         self.labels: list[Label] = []
         self.swatches: list[tuple[Box, str]] = []
         self.panels: list[Box] = []
-        layer, basemap = map.layer, map.basemap
+        layer, basemap, attributes = map.layer, map.basemap, map.attributes
         self._add_text(layer.title if map.title is None else map.title, TITLE)
-        self._add_text(map.attributes.get("species", ""), SPECIES)
-        self._add_text(setting_of(map.attributes), PLAIN)
+        self._add_text(attributes.get("species", ""), SPECIES)
+        self._add_text(setting_of(attributes), PLAIN)
         self._add_panels(basemap, map.panel_titles, in_print)
         if map.title is not None:
             self._add_text(layer.title, LEGEND_TITLE)
         self._add_legend(map.scale, layer.units)
         marked = (entry for present, (entry, _) in MARKERS.items() if present in basemap.records[:, 2])
         self._add_text("\N{EM SPACE}".join(marked), SMALL)
-        self._add_text(map.attributes.get("preview", ""), SMALL)
+        self._add_text(attributes.get("preview", ""), SMALL)
         self._add_text(f"{layer.description.partition(':')[0]}. {map.footnote}", FAINT)
-        if (block := map.attributes.get("thinned_by")) and basemap.zones is None:
+        if (block := attributes.get("thinned_by")) and basemap.zones is None:
             self._add_text(f"Drawn from one cell in each block of {block} × {block}.", FAINT)
         self._add_text(basemap.view.credit, FAINT)
         self.height += MARGIN
@@ -177,5 +177,5 @@ def _spaced(marks: list[tuple[float, str]], length: float, size: float) -> list[
     `marks` have their places as shares of its `length`.
     """
     inside = sorted((at * length, text) for at, text in marks if size / 2 <= at * length <= length - size / 2)
-    nearest = min((second[0] - first[0] for first, second in pairwise(inside)), default=length)
+    nearest = np.diff([at for at, _ in inside]).min(initial=length)
     return inside[:: ceil((size + GAP) / max(nearest, 1))]

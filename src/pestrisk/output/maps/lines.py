@@ -57,7 +57,7 @@ def _as_points(lines: shapely.Geometry | np.ndarray) -> np.ndarray:
 
 
 class Graticule(NamedTuple):
-    """The marks are where a line leaves the map, as a share of that edge, with their texts."""
+    """The marks are where a line leaves the map, as a share of that edge or NaN, with their texts."""
 
     lines: np.ndarray
     meridian_marks: list[tuple[float, str]]  # on the lower edge, from the left
@@ -93,7 +93,7 @@ def graticule(view: View) -> Graticule:
         ((top - _crossing(line[:, 0], left, line[:, 1])) / (top - bottom), _degrees(value, "NS"))
         for value, line in parallels.items()
     ]
-    return Graticule(lines, *([mark for mark in marks if 0 < mark[0] < 1] for marks in (across, down)))
+    return Graticule(lines, across, down)
 
 
 def _round_values(span: np.ndarray, reach: float) -> np.ndarray:

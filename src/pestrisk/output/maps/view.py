@@ -10,7 +10,7 @@ from pestrisk.grid.sphere import LONLAT, Bounds, convert, is_lonlat, transformer
 
 # Degrees from the centre up to which an azimuthal projection keeps shapes well.
 AZIMUTHAL_REACH = 65
-PADDING = 0.02
+PADDING = 0.01
 
 
 def bounds_of(grid: Cells) -> Bounds:
@@ -55,7 +55,7 @@ class View:
 
     def fit(self, x: np.ndarray, y: np.ndarray) -> None:
         """Show just these projected points, with a margin."""
-        pad = (0.2 if self.worldwide else 1) * PADDING * max(np.ptp(x), np.ptp(y))
+        pad = PADDING * max(np.ptp(x), np.ptp(y))
         self.extent = (x.min() - pad, x.max() + pad, y.min() - pad, y.max() + pad)
         self.width = np.ptp(x) + 2 * pad
         self.aspect = self.width / (np.ptp(y) + 2 * pad)

@@ -94,7 +94,12 @@ def present(
             _check_records(overlays.records, results, overlays.zoning, folder) if overlays.records else None
         )
         summary = summarise(results, overlays.zoning)
-        _write_tables(summary, folder)
+        write_csv(summary.table, folder / "summary.csv")
+        write_csv(summary.totals, folder / "totals.csv")
+        if overlays.zoning.zones:
+            from pestrisk.output.geopackage import write_geopackage
+
+            write_geopackage(overlays.zoning.zones, summary.table, folder / "zones.gpkg")
         release_leftovers()
         picture = results if whole else compare(in_memory(layers, MOST_BYTES_IN_MEMORY))
         if {"png", "html"} & set(formats):
@@ -137,15 +142,6 @@ def zone_shares(summary: Summary, masked: bool) -> ZoneShares:
         note(f"Under a third of these zones has data, so their map leaves them blank: {some_of(scant)}.")
         shares[scant] = np.nan
     return ZoneShares(list(shapes.values()), shares.to_numpy())
-
-
-def _write_tables(summary: Summary, folder: Path) -> None:
-    write_csv(summary.table, folder / "summary.csv")
-    write_csv(summary.totals, folder / "totals.csv")
-    if summary.zoning.zones:
-        from pestrisk.output.geopackage import write_geopackage
-
-        write_geopackage(summary.zoning.zones, summary.table, folder / "zones.gpkg")
 
 
 def _write_pages(
