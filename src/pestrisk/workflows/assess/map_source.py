@@ -43,10 +43,10 @@ def map_source(
     # A host counts within the region shown, or a border cell would have the neighbour's crop too.
     within = (region or own) if need == "hosts" else (own or region)
     zoning = read_overlays(settings, within, results, own).zoning
-    if file := getattr(settings, need):
-        results = results.assign_attrs(credit=f"{need.capitalize()}: {Path(file).name}.")
-    if need == "hosts":
-        return with_host_layers(results, zoning), None
+    if zoning.hosts:
+        return with_host_layers(results, zoning).assign_attrs(credit=f"Hosts: {zoning.hosts.name}."), None
+    if settings.zones:
+        results = results.assign_attrs(credit=f"Zones: {Path(settings.zones).name}.")
     return results, zone_shares(summarise(results, zoning), "mask" in run.settings)
 
 
