@@ -1,6 +1,6 @@
 """Resolved settings, checked against the species and turned into climates and a job."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 
@@ -31,8 +31,13 @@ from pestrisk.verdict.deciding import by_rank, rule_for
 from pestrisk.verdict.rule import Rule
 
 
-def open_area(area: Area, scenarios: Sequence[Scenario] = (), given: xr.Dataset | None = None) -> Climates:
-    """The area's climate, or else the `given` one, and those that scenarios bring."""
+def open_area(
+    area: Area,
+    scenarios: Sequence[Scenario] = (),
+    given: xr.Dataset | None = None,
+    also: Collection[str] = (),
+) -> Climates:
+    """The area's climate, or else the `given` one, and those that scenarios bring. `also` are further variables."""
     # One flag must be able to pass every climate of a run.
     trust = {"trust_climate": True} if area.trust_climate else {}
     return open_climates(
@@ -41,6 +46,7 @@ def open_area(area: Area, scenarios: Sequence[Scenario] = (), given: xr.Dataset 
         parse_region(area.region) if area.region else None,
         grid_of(area.grid),
         Mask(Path(area.mask.path), area.mask.minimum, area.mask.maximum) if area.mask else None,
+        also,
     )
 
 

@@ -76,7 +76,7 @@ class ValueReading(Group):
 class Reading(ValueReading):
     """What a climate's files leave unsaid."""
 
-    crs: str | None = setting(None, "The climate's coordinate system, if its files do not say.", "CRS")
+    crs: Crs | None = setting(None, "The climate's coordinate system, if its files do not say.", "CRS")
     variables: Annotated[str, AsText] | None = setting(
         None,
         "What the climate's variables, bands or files are called.",
