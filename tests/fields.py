@@ -1,5 +1,7 @@
 """Simulated results for the tests of summaries and outputs."""
 
+import json
+
 import numpy as np
 import rioxarray  # noqa: F401
 import xarray as xr
@@ -58,7 +60,9 @@ def simulated_results(
         attrs={
             "species": "Bemisia tabaci",
             "climate": "Simulated climate",
-            "thresholds": THRESHOLDS,
+            "models": list(MODEL_LAYERS),
+            "longest_cycle": 0,
+            "thresholds": json.dumps(THRESHOLDS),
             "deciding_model": deciding,
         },
     )

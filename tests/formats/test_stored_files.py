@@ -11,6 +11,8 @@ import xarray as xr
 from degree_day_species import layers, steady
 
 import pestrisk
+from pestrisk.results.attributes import decoded
+from pestrisk.results.older import upgraded_settings
 from pestrisk.settings.loading import load_settings
 from pestrisk.verdict.rule import Rule
 from pestrisk.workflows.fit.reading import read_experiment
@@ -35,18 +37,34 @@ def test_settings_give_the_stored_results(name, stored, tmp_path):
     pd.testing.assert_frame_equal(now[before.columns], before, rtol=0.01, atol=0.01)
 
 
-def test_a_run_that_named_no_deciding_model_repeats_its_verdict_until_it_is_upgraded(tmp_path, caplog):
-    def areas(file, out, **settings):
-        pestrisk.run(file, out=tmp_path / out, **settings)
+def test_a_run_of_the_first_rule_runs_under_todays_and_says_so(tmp_path, caplog):
+    def areas(file, out):
+        pestrisk.run(file, out=tmp_path / out, formats=["zarr"])
         return pd.read_csv(tmp_path / out / "summary.csv")
 
-    before, stored = pd.read_csv(SAMPLES / "summary-usual-rule.csv"), SAMPLES / "run-usual-rule.toml"
-    for now in (areas(stored, "again"), areas(tmp_path / "again" / "run.toml", "once more")):
-        pd.testing.assert_frame_equal(now[before.columns], before, rtol=1e-3, atol=0.01)
-    assert caplog.text.count("old rule of the verdict") == 2
-    upgraded = areas(stored, "upgraded", species="bemisia-tabaci")
-    assert caplog.text.count("old rule of the verdict") == 2
-    assert upgraded.suitable_km2[0] <= before.pbdm_range_km2[0] < before.suitable_km2[0]
+    before, now = pd.read_csv(SAMPLES / "summary-usual-rule.csv"), areas(SAMPLES / "run-usual-rule.toml", "a")
+    means = before.filter(regex="_mean$").columns
+    pd.testing.assert_frame_equal(now[means], before[means], rtol=1e-3, atol=0.01)
+    assert now.suitable_km2.equals(now.indices_range_km2) and not now.suitable_km2.equals(before.suitable_km2)
+    assert caplog.text.count("today's rule") == 1
+    pd.testing.assert_frame_equal(areas(tmp_path / "a" / "run.toml", "b"), now)
+    assert caplog.text.count("today's rule") == 1
+
+
+def test_the_deciding_model_that_the_first_rule_filled_in_is_dropped(caplog):
+    old = {"verdict_rule": 1, "deciding_model": "cohort", "provenance": {"filled_in": ["deciding_model"]}}
+    assert upgraded_settings(old | {"verdict_rule": 2}).keys() == {"deciding_model", "provenance"}
+    assert not caplog.text
+    assert upgraded_settings(old).keys() == {"provenance"} and "today's rule" in caplog.text
+
+
+def test_a_report_of_the_first_releases_store_shows_its_stored_verdict(stored, tmp_path):
+    for name in ("run.toml", "grid.toml"):
+        shutil.copy(SAMPLES / name, tmp_path)
+    pestrisk.make_report(tmp_path, out=tmp_path / "new", formats=["html"])
+    before, now = (pd.read_csv(folder / "summary.csv") for folder in (SAMPLES, tmp_path / "new"))
+    pd.testing.assert_frame_equal(now[before.columns], before, rtol=0.01, atol=0.01)
+    assert "under the first release" in (tmp_path / "new" / "report.html").read_text("utf-8")
 
 
 def test_a_scenario_of_several_species_with_zones_and_hosts(tmp_path):
@@ -117,4 +135,4 @@ def test_a_store_that_states_no_longest_cycle_keeps_that_of_its_verdict():
     results = pestrisk.risk("anoplophora-glabripennis", steady(12), warming=0)
     assert Rule.of(results).suitable(results).all()
     del results.attrs["longest_cycle"]
-    assert not Rule.of(results).suitable(results).any()
+    assert not Rule.of(decoded(results)).suitable(results).any()

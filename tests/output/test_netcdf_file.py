@@ -1,8 +1,6 @@
 """Results through netCDF and zarr, as xarray and GDAL read them back."""
 
-import copy
 import json
-import pickle
 import shutil
 import subprocess
 
@@ -13,7 +11,6 @@ import pytest
 import rasterio
 import simulated
 import xarray as xr
-import yaml
 from cf_units import Unit
 from limited_disk import files_of_at_most
 
@@ -54,17 +51,6 @@ def assert_ours(back, results):
     xr.testing.assert_equal(back, results)
     assert json.dumps(back.attrs, sort_keys=True) == json.dumps(results.attrs, sort_keys=True)
     assert Rule.of(back) == Rule.of(results) and back.rio.crs == results.rio.crs
-
-
-def test_tables_among_the_attributes_are_dicts_wherever_they_can_be(tmp_path):
-    results = pestrisk.risk("bemisia-tabaci", CLIMATE, models="indices", warming=0)[["establishment_index"]]
-    results.to_zarr(tmp_path / "a.zarr", zarr_format=2)
-    expected = {"establishment_index": 0.6, "cohort_growth": 0, "population_pressure": 0}
-    stored = xr.open_zarr(tmp_path / "a.zarr")
-    for each in (results, copy.deepcopy(results), pickle.loads(pickle.dumps(results.compute())), stored):
-        table = each.attrs["thresholds"]
-        assert isinstance(table, dict) and table == expected == json.loads(json.dumps(table))
-        assert yaml.safe_load(yaml.dump(table)) == yaml.safe_load(yaml.safe_dump(table)) == expected
 
 
 @pytest.mark.parametrize("write", WRITERS)
@@ -157,9 +143,8 @@ def test_a_store_is_annotated_and_opens_in_xarray_and_gdal(store, results):
     store.annotate(region="España", notes=["one"])
     for consolidated in (True, False):
         back = xr.open_zarr(store.path, consolidated=consolidated)
-        assert (
-            back.attrs["notes"] == ["one"]
-            and json.loads(back.attrs["thresholds"]) == results.attrs["thresholds"]
+        assert back.attrs["notes"] == ["one"] and json.loads(back.attrs["thresholds"]) == json.loads(
+            results.attrs["thresholds"]
         )
         assert back.sel(scenario="más").label == "Más cálido, 暖"
     xr.testing.assert_equal(store.open().cold_stress, results.cold_stress)

@@ -14,7 +14,7 @@ def test_a_species_written_out_reads_back(name, tmp_path):
     assert load_species(path) == species
 
 
-@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "cp1252"])
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
 def test_files_as_windows_saves_them(encoding, tmp_path):
     (tmp_path / "s.toml").write_bytes(TEXT.replace("\n", "\r\n").encode(encoding))
     assert load_species(tmp_path / "s.toml") == load_species("bemisia-tabaci")

@@ -14,7 +14,7 @@ from pestrisk.settings.planning import plan
 from pestrisk.settings.schema import Modelling
 from pestrisk.species.curve import Curve
 from pestrisk.species.schema import Thresholds
-from pestrisk.verdict.grounds import grounds
+from pestrisk.verdict.basis import verdict_basis
 from pestrisk.verdict.summary import summarise
 
 UNSUITABLE, TRANSIENT, SUITABLE = range(3)
@@ -87,9 +87,6 @@ def test_an_insect_that_stands_still_is_suitable_nowhere(models):
     found = layers(pest, climate, models=models, **settings)
     assert found.establishment_status.values.tolist() == [UNSUITABLE, SUITABLE]
     assert (found.limiting_factor[0], found.model_agreement[0], found.firmness[0]) == (TOO_COOL, 0, 0)
-    assert (
-        layers(pest, climate, models=models, verdict_rule=1, **settings).establishment_status[0] == SUITABLE
-    )
 
 
 def test_a_generation_may_take_five_years_and_no_more():
@@ -106,8 +103,6 @@ def test_a_series_must_give_growth_in_half_of_its_years_and_stress_is_their_mean
     np.testing.assert_allclose(found.degree_day_generations_median, [1.1, 0.9, 1.1], rtol=1e-5)
     np.testing.assert_allclose(found.degree_day_generations_median_better[0], 1.111, rtol=1e-5)
     np.testing.assert_allclose(found.warming_needed, [0, 1, 0], atol=1e-6)
-    old = layers(HARDY, climate, verdict_rule=1)
-    assert old.establishment_status.values.tolist() == [UNSUITABLE, SUITABLE, SUITABLE]
     for x, status in ((0, "suitable"), (0.1, "unsuitable")):
         site = pestrisk.simulate_site(HARDY, at=(x, 45), climate=climate, warming=0).sites
         assert site.establishment_status.item() == status
@@ -185,7 +180,7 @@ def test_a_new_run_spells_out_its_rule_and_drops_it_for_another_species(tmp_path
         return tomllib.loads((tmp_path / out / "run.toml").read_text("utf-8"))
 
     first = run(None, "first", region="Malta", warming=[0], thresholds={"cohort_growth": 1})
-    assert (first["verdict_rule"], first["deciding_model"]) == (2, "pbdm")
+    assert first["deciding_model"] == "pbdm"
     assert first["thresholds"] == {"establishment_index": 0.6, "cohort_growth": 1, "population_pressure": 0}
     assert run(tmp_path / "first" / "run.toml", "again") == first
     own = with_parts(MOTH, thresholds={"establishment_index": 0.8})
@@ -193,7 +188,7 @@ def test_a_new_run_spells_out_its_rule_and_drops_it_for_another_species(tmp_path
     assert other["deciding_model"] == "indices"
     assert other["thresholds"] == {"establishment_index": 0.8, "cohort_growth": 1}
     assert run(tmp_path / "first" / "run.toml", "fewer", models=["cohort"])["deciding_model"] == "cohort"
-    assert "old rule" not in caplog.text
+    assert "today's rule" not in caplog.text
 
 
 @pytest.mark.parametrize(
@@ -205,9 +200,9 @@ def test_a_new_run_spells_out_its_rule_and_drops_it_for_another_species(tmp_path
         ("diaphorina-citri", ["limits of cold, heat and growth learnt from where it lives"], "file states"),
     ],
 )
-def test_the_grounds_name_the_level_of_knowledge_and_what_is_untested(pest, said, unsaid):
+def test_the_basis_names_the_level_of_knowledge_and_what_is_untested(pest, said, unsaid):
     pest = pestrisk.load_species(pest)
-    text = " ".join(grounds(pest, plan(pest, Modelling()).rule))
+    text = " ".join(verdict_basis(pest, plan(pest, Modelling()).rule))
     assert all(each in text for each in said) and unsaid not in text
 
 

@@ -8,12 +8,13 @@ import numpy as np
 
 from pestrisk.climate.dates import FIRST_OF_JULY
 from pestrisk.climate.spells import monthly_spreads
+from pestrisk.climate.variables import EXTREMES
 from pestrisk.engine.job import QUANTILES, Job
 from pestrisk.models import Model, layers_of, run_models
 from pestrisk.models.averaging import combine
+from pestrisk.models.caching import cached_for_draws
 from pestrisk.models.extrapolation import extrapolation
 from pestrisk.models.packing import Cells, pack
-from pestrisk.models.remembering import remembered_for_draws
 from pestrisk.results.layers import MEAN_TEMPERATURE, MEDIAN, RUN_LAYERS
 from pestrisk.simd.arrays import Array
 from pestrisk.species.schema import Species, with_field_mortality
@@ -23,30 +24,35 @@ WARMING_STEP = 0.1
 WARMINGS_AT_ONCE = 5
 NEVER_SUITABLE = -1
 
-_drawn = remembered_for_draws(drawn_species)
+_drawn = cached_for_draws(drawn_species)
 
 
-class Batch(NamedTuple):
-    tmin: Array  # (year, month or day, cell)
-    tmax: Array
+class _Batch(NamedTuple):
+    variables: dict[str, Array]  # by (year, month or day, cell)
     latitude: Array
     southern: Array
 
+    @property
+    def years(self) -> int:
+        return len(self.variables["tmin"])
+
     def take(self, cells: Array | slice) -> "Batch":
-        return Batch(*(values[..., cells] for values in self))
+        variables = {name: values[..., cells] for name, values in self.variables.items()}
+        return Batch(variables, self.latitude[cells], self.southern[cells])
 
     def mean_temperature(self) -> Array:
-        return (self.tmin.mean(axis=(0, 1)) + self.tmax.mean(axis=(0, 1))) / 2
+        return sum(self.variables[name].mean(axis=(0, 1)) for name in EXTREMES) / 2
 
     def packed(self, job: Job, labels: Sequence[int] = ()) -> Cells:
         """Each year of each cell as a cell of its own. `labels` tell which years follow one another."""
-        years, steps, _ = self.tmin.shape
-        tmin, tmax = (values.transpose(1, 0, 2).reshape(steps, -1) for values in (self.tmin, self.tmax))
+        years, steps, _ = self.variables["tmin"].shape
+        tmin, tmax = (self.variables[name].transpose(1, 0, 2).reshape(steps, -1) for name in EXTREMES)
         latitude, southern = np.tile(self.latitude, years), np.tile(self.southern, years)
         start_day = np.where(southern, job.start_days[1], job.start_days[0])
         weights = job.weights if steps == 12 else None
         spreads = monthly_spreads(tmin, tmax) if job.spells and steps == 12 else None
         cells = pack(tmin, tmax, latitude, start_day, weights, southern=southern, spreads=spreads)
+        cells = replace(cells, variables=self.variables)
         goes_on = np.append(np.diff(labels) == 1, False)
         # Where no year is followed by its next, each stands for every year, as normals do.
         if goes_on.any() and southern.any() and any(model.seasonal for model in job.models):
@@ -57,10 +63,17 @@ class Batch(NamedTuple):
     def _in_seasons(self, goes_on: Array) -> "Batch":
         """In the south, January to June come from the next year, where there is one."""
         following = np.arange(len(goes_on)) + goes_on
-        tmin, tmax = self.tmin.copy(), self.tmax.copy()
-        for values in (tmin, tmax):
+        variables = {name: values.copy() for name, values in self.variables.items()}
+        for values in variables.values():
             np.copyto(values[:, :FIRST_OF_JULY], values[following, :FIRST_OF_JULY], where=self.southern)
-        return self._replace(tmin=tmin, tmax=tmax)
+        return self._replace(variables=variables)
+
+
+class Batch(_Batch):
+    def __new__(cls, *fields: Any) -> Any:  # for workflows/site, until it gives its variables by name
+        if len(fields) == 4:
+            fields = dict(zip(EXTREMES, fields, strict=False)), *fields[2:]
+        return super().__new__(cls, *fields)
 
 
 def batch_layers(job: Job, scenarios: Sequence[int], batch: Batch) -> dict[str, Array]:
@@ -69,7 +82,7 @@ def batch_layers(job: Job, scenarios: Sequence[int], batch: Batch) -> dict[str, 
     The scenarios share their field mortality as well.
     """
     cells = batch.packed(job, job.years_of[job.scenarios[scenarios[0]].climate])
-    warmings, years = job.warmings[list(scenarios)], len(batch.tmin)
+    warmings, years = job.warmings[list(scenarios)], batch.years
 
     def run(species: Species, models: Sequence[Model]) -> dict[str, Array]:
         species = with_field_mortality(species, job.scenarios[scenarios[0]].field_mortality)
@@ -115,7 +128,7 @@ def warming_needed(job: Job, batch: Batch) -> Array:
     for tried in np.split(steps, range(1, len(steps), WARMINGS_AT_ONCE)):
         part, warmings = batch.take(waiting), job.warmings[0] + tried[:, None]
         cells = part.packed(job, job.years_of[job.scenarios[0].climate])
-        by_year = _by_year(species, job.rule.needed, cells, warmings, len(batch.tmin))
+        by_year = _by_year(species, job.rule.needed, cells, warmings, batch.years)
         suitable = job.rule.suitable(over_years(job, by_year, part.southern))
         found = suitable.any(axis=0)
         needed[waiting[found]] = tried[suitable.argmax(axis=0)[found]]

@@ -9,7 +9,6 @@ import rioxarray  # noqa: F401
 import xarray as xr
 
 from pestrisk.engine.job import Job
-from pestrisk.results.attributes import storable
 from pestrisk.results.layers import describe, layer_attributes
 
 
@@ -38,6 +37,6 @@ def as_dataset(job: Job, climates: Sequence[xr.Dataset], arrays: dict[str, Any])
         name: ((*dimensions, "y", "x"), arrays[name], layer_attributes(describe(name, attributes)))
         for name, dimensions in job.layer_dimensions().items()
     }
-    results = xr.Dataset(variables, coordinates, storable(attributes))
+    results = xr.Dataset(variables, coordinates, attributes)
     results.rio.write_crs(first.rio.crs, inplace=True).rio.write_coordinate_system(inplace=True)
     return results.rio.write_transform(first.rio.transform(), inplace=True)

@@ -1,9 +1,12 @@
 """What the engine is to compute, as plain values."""
 
 from dataclasses import asdict, dataclass
+from functools import cached_property
 from typing import Any, NamedTuple
 
-from pestrisk.models import MODELS, Model, layers_of
+from pestrisk.climate.variables import names_to_read
+from pestrisk.models import MODELS, Model, layers_of, variables_needed
+from pestrisk.results.attributes import as_text
 from pestrisk.results.layers import MEDIAN, VERDICT_LAYERS
 from pestrisk.simd.arrays import Array
 from pestrisk.species.schema import Species
@@ -63,6 +66,11 @@ class Job:
         return sorted(set().union(*self.years_of)) if several else []
 
     @property
+    def variables(self) -> list[str]:
+        """Those of the climate that its models and limits need."""
+        return names_to_read(variables_needed(self.species, self.models))
+
+    @property
     def follows_arrival(self) -> bool:
         """Whether any model starts from an introduction, and not from the local year's first day."""
         return not all(model.seasonal for model in self.models)
@@ -70,21 +78,24 @@ class Job:
     @property
     def extrapolation_layers(self) -> list[str]:
         """`extrapolation`, or none for a species without a tested range."""
-        return ["extrapolation"] * bool(self.species.tested_range)
+        return ["extrapolation"] if self.species.tested_range else []
 
-    @property
+    @cached_property
     def attributes(self) -> dict[str, Any]:
         """What the results must say of themselves, to be read without this job."""
         declared = layers_of(MODELS)
         own = {name: asdict(layer) for name, layer in layers_of(self.models).items() if name not in declared}
-        extras: dict[str, Any] = {"draws": self.draws, "sensitivity": self.sensitivity}
-        extras["warming_span"] = self.warming_span
-        extras["bands"] = int(self.bands)
-        if self.drawn_rule.deciding is not self.rule.deciding:
-            extras["drawn_by"] = self.drawn_rule.deciding.name
-        extras["spells"] = int(self.spells and not all(self.years_of))
-        used = {key: value for key, value in (extras | {"species_layers": own}).items() if value}
-        return {"models": [model.name for model in self.models], **self.rule.attributes, **used}
+        extras = {
+            "draws": self.draws,
+            "sensitivity": self.sensitivity,
+            "warming_span": self.warming_span,
+            "bands": int(self.bands),
+            "drawn_by": self.drawn_rule.deciding is not self.rule.deciding and self.drawn_rule.deciding.name,
+            "spells": int(self.spells and not all(self.years_of)),
+            "species_layers": own,
+        }
+        used = {key: value for key, value in extras.items() if value}
+        return as_text({"models": [model.name for model in self.models], **self.rule.attributes, **used})
 
     @property
     def with_quantiles(self) -> list[str]:
@@ -102,9 +113,12 @@ class Job:
             "model_agreement",
             *self.extrapolation_layers,
         ]
-        names += ["share_of_years_suitable"] * bool(self.years)
-        names += ["climates_agreeing"] * bool(self.ensembles)
-        names += ["establishment_probability"] * bool(self.draws)
+        if self.years:
+            names.append("share_of_years_suitable")
+        if self.ensembles:
+            names.append("climates_agreeing")
+        if self.draws:
+            names.append("establishment_probability")
         names += [name + ending for name in self.with_quantiles for ending in QUANTILES]
         names += [name + each.ending for each in self.variants for name in self._with_medians(each.models)]
         dimensions: dict[str, tuple[str, ...]] = dict.fromkeys(names, ("scenario",))

@@ -1,6 +1,7 @@
 """The cells that get no results though a climate has data for them, so that none vanishes without a word."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from functools import reduce
 
 import numpy as np
 
@@ -9,9 +10,10 @@ from pestrisk.feedback import listed, note
 from pestrisk.simd.arrays import Array
 
 
-def lost_cells(climates: Sequence[tuple[Array, Array]]) -> list[int]:
+def lost_cells(climates: Sequence[Mapping[str, Array]]) -> list[int]:
     """The cells that the run's own climate has only in part; then its whole ones that each other lacks."""
-    absent = [np.isnan(low + high).reshape(-1, *low.shape[-2:]) for low, high in climates]
+    totals = (reduce(np.add, climate.values()) for climate in climates)
+    absent = [np.isnan(total).reshape(-1, *total.shape[-2:]) for total in totals]
     whole = ~absent[0].any(axis=0)
     losses = [~whole & ~absent[0].all(axis=0), *(whole & each.any(axis=0) for each in absent[1:])]
     return [int(each.sum()) for each in losses]

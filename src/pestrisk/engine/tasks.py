@@ -21,6 +21,11 @@ Window = tuple[slice, slice]
 Consumer = Callable[[dict[str, Array] | None, Window, list[int]], Any]
 
 
+def tile_sizes(climate: xr.Dataset) -> tuple[tuple[int, ...], ...]:
+    """The heights of its rows of tiles, and the widths of its columns."""
+    return next(iter(climate.values())).data.chunks[-2:]
+
+
 def map_tiles(
     work: Sequence[tuple[Job, Consumer]], climates: Sequence[xr.Dataset], planes: int | None = None
 ) -> da.Array:
@@ -29,19 +34,20 @@ def map_tiles(
     With `planes` the last returns (plane, y, x) values, else one number for the tile.
     """
     first = climates[0]
-    rows, columns = first.tmin.chunks[-2:]
+    names = sorted({name for job, _ in work for name in job.variables})
+    rows, columns = tile_sizes(first)
     x, y = (da.from_array(first[axis].values, (sizes,)) for axis, sizes in (("x", columns), ("y", rows)))
     down, across = (da.arange(sum(sizes), chunks=(sizes,)) for sizes in (rows, columns))
-    temperatures = []
+    variables = []
     for place, climate in enumerate(climates):
-        for variable in (climate.tmin, climate.tmax):
+        for variable in (climate[name] for name in names):
             whole_years = variable.data.rechunk((*[-1] * (variable.ndim - 2), rows, columns))
-            temperatures += [whole_years, (*(f"{dim}{place}" for dim in variable.dims[:-2]), "y", "x")]
+            variables += [whole_years, (*(f"{dim}{place}" for dim in variable.dims[:-2]), "y", "x")]
     shape: dict[str, Any] = {"new_axes": {"p": planes}} if planes else {"adjust_chunks": {"y": 1, "x": 1}}
     return da.blockwise(
-        partial(_tile, work, first.rio.crs.to_wkt()),
+        partial(_tile, work, names, first.rio.crs.to_wkt()),
         "pyx" if planes else "yx",
-        *(y, "y", x, "x", down, "y", across, "x", *temperatures),
+        *(y, "y", x, "x", down, "y", across, "x", *variables),
         concatenate=True,
         meta=np.empty((0,) * (3 if planes else 2), np.float32),
         token="tile",
@@ -51,6 +57,7 @@ def map_tiles(
 
 def _tile(
     work: Sequence[tuple[Job, Consumer]],
+    names: Sequence[str],
     crs: str,
     y: Array,
     x: Array,
@@ -58,7 +65,7 @@ def _tile(
     columns: Array,
     *values: Array,
 ) -> Any:
-    climates = list(zip(values[::2], values[1::2], strict=True))
+    climates = [dict(zip(names, values[at:], strict=False)) for at in range(0, len(values), len(names))]
     latitude, lost = latitudes(x, y, crs), lost_cells(climates)
     y_span, x_span = (slice(int(each[0]), int(each[-1]) + 1) for each in (rows, columns))
     for job, consume in work:

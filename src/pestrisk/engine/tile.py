@@ -2,10 +2,11 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 
+from pestrisk.climate.variables import EXTREMES
 from pestrisk.engine.batch import Batch, batch_layers, warming_needed
 from pestrisk.engine.job import Job
 from pestrisk.feedback import InputError
@@ -22,11 +23,14 @@ COLDEST, HOTTEST = -100, 75
 
 
 def tile_layers(
-    job: Job, climates: Sequence[tuple[Array, Array]], latitude: Array
+    job: Job, climates: Sequence[Mapping[str, Array]], latitude: Array
 ) -> dict[str, Array] | None:
-    """The layers as (…, y, x), or None if no cell has data. `climates` are (tmin, tmax) by (…, y, x)."""
+    """The layers as (…, y, x), or None if no cell has data. The climates' variables are by (…, y, x)."""
     southern = latitude.ravel() < 0
-    wholes = [Batch(_by_cell(tmin), _by_cell(tmax), latitude.ravel(), southern) for tmin, tmax in climates]
+    wholes = [
+        Batch({name: _by_cell(climate[name]) for name in job.variables}, latitude.ravel(), southern)
+        for climate in climates
+    ]
     # Scenarios are compared on the cells of the run's own climate.
     has_data = [_has_data(whole) for whole in wholes]
     lands = [np.flatnonzero(each & has_data[0]) for each in has_data]
@@ -57,10 +61,12 @@ def _by_cell(values: Array) -> Array:
 
 def _has_data(whole: Batch) -> Array:
     least, most = (
-        [extreme(values, axis=(0, 1)) for values in (whole.tmin, whole.tmax)] for extreme in (np.min, np.max)
+        [extreme(whole.variables[name], axis=(0, 1)) for name in EXTREMES] for extreme in (np.min, np.max)
     )
     coldest, hottest = np.minimum(*least), np.maximum(*most)
     has_data = ~np.isnan(coldest) & np.isfinite(whole.latitude)
+    for name in whole.variables.keys() - EXTREMES:
+        has_data &= np.isfinite(whole.variables[name]).all(axis=(0, 1))
     if (absurd := has_data & ((coldest < COLDEST) | (hottest > HOTTEST))).any():
         cell = absurd.argmax()
         raise InputError(
@@ -83,18 +89,17 @@ def _alike(job: Job) -> Iterator[tuple[int, list[int]]]:
 def _batches(job: Job, whole: Batch, land: Array, scenarios: int) -> Iterator[tuple[Array, Batch]]:
     drawn = job.draws * scenarios * len(layers_of(job.drawn_models))
     cell_years = CELL_YEARS_WITH_DRAWS if drawn else CELL_YEARS_AT_ONCE
-    most = max(1, min(cell_years // len(whole.tmin), DRAWN_VALUES_AT_ONCE // max(drawn, 1)))
+    most = max(1, min(cell_years // whole.years, DRAWN_VALUES_AT_ONCE // max(drawn, 1)))
     if land.size:
         for cells in np.array_split(land, math.ceil(land.size / most)):
             yield cells, whole.take(cells)
 
 
 def _add_ensembles(job: Job, layers: dict[str, Array], southern: Array) -> None:
-    attributes = job.attributes
     for index, members in enumerate(job.ensembles.values(), len(job.scenarios)):
         for name, values in layers.items():
             if values.ndim > 1:
-                values[index] = combine(describe(name, attributes), "median", values[members], southern)
+                values[index] = combine(describe(name, job.attributes), "median", values[members], southern)
         agreeing = job.rule.suitable(layers)[members].sum(axis=0)
         no_data = np.isnan(layers[job.rule.layers[0]][index])
         layers["climates_agreeing"][index] = np.where(no_data, np.nan, agreeing)

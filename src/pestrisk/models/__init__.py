@@ -20,6 +20,12 @@ def layers_of(models: Iterable[Model]) -> dict[str, Layer]:
     return {name: layer for model in models for name, layer in model.layers.items()}
 
 
+def variables_needed(species: Species, models: Iterable[Model] = MODELS) -> list[str]:
+    """Of the climate, beside the temperatures: by those of the models that it has, and by its limits."""
+    users = [model.variables for model in models if model.parts(species)]
+    return sorted(set().union(*users, *(limit.variables for limit in species.limits)))
+
+
 def run_models(models: Sequence[Model], species: Species, cells: Cells, warmings: Array) -> dict[str, Array]:
     """Their layers as (warming, cell), for (warming, day) shifts in °C."""
     wanted, layers = layers_of(models), dict[str, Array]()

@@ -1,10 +1,13 @@
 """Cells' daily temperatures, laid out for the kernels in groups of eight."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
 from pestrisk.climate.dates import DAYS, season_start
+from pestrisk.climate.time_steps import MONTH_DAYS
+from pestrisk.climate.variables import variable_named
 from pestrisk.simd.arrays import Array, Scratch, aligned, scratch
 from pestrisk.simd.compiling import kernel
 from pestrisk.simd.lanes import LANES, maximum, minimum, multiply_add, single
@@ -27,6 +30,8 @@ class Cells:
     season_start: Array  # (group,)
     spreads: Array  # (group, month or day, LOW or HIGH, lane), of spells; empty without them
     weights: Array  # (day, month); empty for daily values
+    # The climate as it came, unwarmed, by (year, month or day, place). Each year of a place is one cell.
+    variables: dict[str, Array]
     in_seasons: "Cells | None" = None  # where a southern year goes on into the next year's days
     cut_short: Array | None = None  # (cell,), where the series lacks that next year
 
@@ -37,6 +42,13 @@ class Cells:
     def of_whole_seasons(self, values: Array) -> Array:
         """(…, cell) values, without those of seasons that are cut short."""
         return values if self.cut_short is None else np.where(self.cut_short, np.nan, values)
+
+    def climates(self, warmings: Array) -> Iterator[dict[str, Array]]:
+        """The `variables` under each of the (warming, day) shifts, each changed as its kind asks."""
+        if len(self.weights):
+            warmings = np.add.reduceat(warmings, MONTH_DAYS.cumsum() - MONTH_DAYS, axis=1) / MONTH_DAYS
+        for shifts in warmings[..., None]:
+            yield {name: variable_named(name).changed(each, shifts) for name, each in self.variables.items()}
 
     def of_cells(self, of_groups: Array) -> Array:
         return of_groups[self.places // LANES]
@@ -82,6 +94,7 @@ def pack(
         season_start=season_start(southern[groups[:, 0]]).astype(np.int64),
         spreads=np.array(spreads, np.float32, order="C"),
         weights=spline,
+        variables={"tmin": tmin[None], "tmax": tmax[None]},
     )
 
 

@@ -42,7 +42,7 @@ class Layer:
     colours: tuple[str, ...] = ("#fed976", "#fd8d3c", "#b10026")  # spread over the classes after 0
     finding: str = ""  # a sentence for the report, around its mean over suitable land
     in_report: bool = False  # its map is printed there
-    lethal: tuple[float, ...] = ()  # where most die, so that no cell is suitable; then where all do
+    lethal: tuple[float, ...] = ()  # of a limit's layer: the species' bound, then any further levels
 
     @property
     def is_amount(self) -> bool:
@@ -91,3 +91,8 @@ class Model:
     species_layers: Callable[[Species, Detail], Mapping[str, Layer]] | None = None  # those that it adds
     # It runs through the local year and feels spells, where the others follow an arrival in smooth weather.
     seasonal: bool = False
+    variables: tuple[str, ...] = ()  # those of `Cells.variables` that it needs beside the temperatures
+
+    @property
+    def through_winter(self) -> bool:
+        return bool(self.grows and self.grows.through_winter)

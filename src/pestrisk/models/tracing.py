@@ -111,7 +111,7 @@ class Introduction:
 
 
 class Trace(NamedTuple):
-    """Columns with a value for each day. A site's table has all models' numbers, and then their rates."""
+    """Columns with a value for each day."""
 
     numbers: Mapping[str, Array] = {}
     rates: Mapping[str, Array] = {}

@@ -10,9 +10,8 @@ from pestrisk.areas.region import Region
 from pestrisk.feedback import InputError, note, withheld_notes
 from pestrisk.grid.cells import Cells
 from pestrisk.grid.coasts import on_land
-from pestrisk.grid.regrid import VARIABLES
 from pestrisk.grid.sphere import LONLAT, WORLD, convert, is_lonlat
-from pestrisk.results.windows import CHUNKS, read, windows
+from pestrisk.results.windows import CHUNKS, values_at
 
 SAMPLES_A_SIDE = 200
 # Climates and outlines disagree on coasts and lakes by up to this share of the land.
@@ -29,7 +28,7 @@ def cut_to(results: xr.Dataset, region: Region) -> xr.Dataset:
     placed = _placed(results, region)
     cut = results.isel(y=placed["row"].values, x=placed["column"].values).drop_encoding()
     cut = cut.assign_coords({axis: (axis, placed[axis].values, results[axis].attrs) for axis in "yx"})
-    kept = placed[VARIABLES[0]].variable.notnull().compute()
+    kept = placed["blank"].variable.notnull().compute()
     for name, layer in list(cut.data_vars.items()):
         if {"y", "x"} <= set(layer.dims):
             lazy = layer.variable.chunk({axis: CHUNKS.get(str(axis), 1) for axis in layer.dims})
@@ -46,7 +45,7 @@ def _placed(results: xr.Dataset, region: Region) -> xr.Dataset:
     """A blank climate on the results' grid, cut as a run's is. Its cells know their old row and column."""
     height, width = results.sizes["y"], results.sizes["x"]
     blank = xr.Dataset(
-        dict.fromkeys(VARIABLES, (("y", "x"), da.zeros((height, width), dtype=np.float32))),
+        {"blank": (("y", "x"), da.zeros((height, width), dtype=np.float32))},
         {"y": results["y"].values, "x": results["x"].values},
     ).assign_coords(row=("y", np.arange(height)), column=("x", np.arange(width)))
     blank = blank.rio.write_crs(results.rio.crs).rio.write_transform(results.rio.transform())
@@ -69,19 +68,12 @@ def _shortfall(cut: xr.Dataset, region: Region) -> str | None:
     gridded = [name for name, layer in cut.data_vars.items() if layer.dims[-2:] == ("y", "x")]
     layer = cut["establishment_status" if "establishment_status" in gridded else gridded[0]]
     lon, lat = _points_on_land(region)
-    row, column = _cells_of(Cells.of(cut), lon, lat)
-    in_grid, covered, has_data = np.zeros(lon.size, bool), np.zeros(lon.size, bool), False
-    for window in windows(cut):
-        rows, columns = window["y"], window["x"]
-        filled = read(layer.isel(window).notnull().any(layer.dims[:-2]))
-        here = (row >= rows.start) & (row < rows.stop) & (column >= columns.start) & (column < columns.stop)
-        covered[here] = filled[row[here].astype(int) - rows.start, column[here].astype(int) - columns.start]
-        in_grid |= here
-        has_data |= bool(filled.any())
-    if not has_data:
+    has_data = layer.notnull().any(layer.dims[:-2])
+    found = values_at(has_data, *_cells_of(Cells.of(cut), lon, lat))
+    if not ((found == 1).any() or has_data.any()):
         raise apart(region)
-    share = np.average(covered, weights=np.cos(np.radians(lat))) if lon.size else 1
-    if share < 1 - USUAL_GAPS or not in_grid.all():
+    share = np.average(found == 1, weights=np.cos(np.radians(lat))) if lon.size else 1
+    if share < 1 - USUAL_GAPS or np.isnan(found).any():
         amount = f"about {np.clip(round(100 * share), 1, 99)} %" if share > 0.005 else "under 1 %"
         return f"The results cover only part of the region ({region.name}): {amount} of its land."
     return None

@@ -1,13 +1,15 @@
 """Every layer that a run can give: the models', those made of them, and their variants."""
 
+import json
 import re
 from collections.abc import Mapping
 from dataclasses import replace
+from functools import lru_cache
 from typing import Any
 
 from pestrisk.feedback import InputError, suggest
 from pestrisk.models import MODELS, Layer, Model, layers_of
-from pestrisk.species.degree_days import Cold, Heat
+from pestrisk.species.limits import LIMITS
 
 MEAN_TEMPERATURE = "mean_temperature"  # the verdict needs it, and no run stores it
 MEDIAN = "_median"
@@ -16,6 +18,7 @@ VERDICT_LAYERS = ("establishment_status", "limiting_factor", "firmness")
 HOST_AREA, EXPOSED_HOST_AREA, SPECIES_SUITABLE = "host_area", "exposed_host_area", "species_suitable"
 ZONE_LAYER = "suitable_share"  # by zone, not by cell
 
+# `known_layers` adds the classes that depend on the lists of models and limits.
 # Colours are from Okabe and Ito's set and ColorBrewer's: distinct under each kind of colour blindness.
 RUN_LAYERS = {
     "model_agreement": Layer(
@@ -34,8 +37,6 @@ RUN_LAYERS = {
         "class",
         "What stops the pest: stress past a limit, or else too little growth. None where it is suitable",
         kind="classes",
-        classes=("none", "too cool to grow", "winter cold", "summer heat", "too hot to grow"),
-        colours=("#8fcdf0", "#22579e", "#c2410c", "#f5c04a"),
     ),
     "firmness": Layer(
         "Firmness of the verdict",
@@ -113,8 +114,9 @@ RUN_LAYERS = {
 }
 
 UNSUITABLE, TRANSIENT, SUITABLE = range(3)
-TOO_COOL, WINTER_COLD, SUMMER_HEAT, TOO_HOT = range(1, 5)
-FACTOR_OF_STRESS = {Cold.layer: WINTER_COLD, Heat.layer: SUMMER_HEAT}
+# The classes of `limiting_factor` that are no limit's, with their names and colours.
+TOO_COOL, TOO_HOT = 1, 4
+NO_GROWTH = {TOO_COOL: ("too cool to grow", "#8fcdf0"), TOO_HOT: ("too hot to grow", "#f5c04a")}
 NEARLY_SUITABLE, BARELY_SUITABLE = 1, 2
 
 # Units as CF asks for them. All others are counts, shares, classes, logarithms or days of the year: "1".
@@ -143,15 +145,27 @@ VARIANTS = {
 
 
 def models_of(attributes: Mapping[Any, Any]) -> list[Model]:
-    """Those of the run. Results that do not list them come from a release with no seasonal model."""
-    names = attributes.get("models") or [model.name for model in MODELS if not model.seasonal]
-    return [model for model in MODELS if model.name in names]
+    """Those of the run."""
+    return [model for model in MODELS if model.name in attributes.get("models", ())]
+
+
+def _limiting_factor() -> Layer:
+    """A number that no limit has taken is a class without a name."""
+    factors = NO_GROWTH | {limit.code: (limit.factor, limit.colour) for limit in LIMITS}
+    names, colours = zip(
+        *(factors.get(code + 1, ("", "#ffffff")) for code in range(max(factors))), strict=True
+    )
+    return replace(RUN_LAYERS["limiting_factor"], classes=("none", *names), colours=colours)
 
 
 def model_layers(attributes: Mapping[Any, Any] = {}) -> dict[str, Layer]:
     """The models' layers. Those that depend on the species are described in the results' `attributes`."""
-    own = {name: Layer(**fields) for name, fields in attributes.get("species_layers", {}).items()}
-    return layers_of(MODELS) | own
+    return layers_of(MODELS) | _species_layers(attributes.get("species_layers", "{}"))
+
+
+@lru_cache(maxsize=64)
+def _species_layers(text: str) -> dict[str, Layer]:
+    return {name: Layer(**fields) for name, fields in json.loads(text).items()}
 
 
 def known_layers(attributes: Mapping[Any, Any] = {}) -> dict[str, Layer]:
@@ -159,7 +173,8 @@ def known_layers(attributes: Mapping[Any, Any] = {}) -> dict[str, Layer]:
         f"{count} models" for count in range(2, sum(bool(model.grows) for model in models_of(attributes)) + 1)
     )
     agreement = replace(RUN_LAYERS["model_agreement"], classes=("no model", "1 model", *more))
-    layers = model_layers(attributes) | RUN_LAYERS | {"model_agreement": agreement}
+    layers = model_layers(attributes) | RUN_LAYERS
+    layers |= {"model_agreement": agreement, "limiting_factor": _limiting_factor()}
     for model in (model for model in MODELS if model.name == attributes.get("drawn_by")):
         meaning = (
             f"Share of the draws in which the {model.title} finds the cell suitable; not the deciding model"
@@ -202,7 +217,6 @@ def layer_attributes(layer: Layer) -> dict[str, object]:
     """The layer's CF attributes."""
     attributes: dict = {"long_name": layer.title, "description": layer.description}
     attributes |= {"units": UDUNITS.get(layer.units, "1"), "units_in_words": layer.units}
-    if layer.classes:
-        attributes["flag_values"] = list(range(len(layer.classes)))
-        attributes["flag_meanings"] = " ".join(re.sub(r"[^\w.+@-]", "_", each) for each in layer.classes)
+    if flags := {code: re.sub(r"[^\w.+@-]", "_", name) for code, name in enumerate(layer.classes) if name}:
+        attributes |= {"flag_values": list(flags), "flag_meanings": " ".join(flags.values())}
     return attributes

@@ -1,12 +1,31 @@
 """All that the files of earlier releases need, so that the rest of the code knows only today's."""
 
-from collections.abc import Mapping
+import json
+from collections.abc import Iterable, Iterator, Mapping
+from pathlib import Path
 from typing import Any
 
+import numpy as np
+import xarray as xr
+from numcodecs import get_codec
+
 from pestrisk.feedback import note
+from pestrisk.io.toml import read_toml
 
 # The first rule trusted the cohort model, tested the mean of the years, and asked for no development.
-FIRST_RULE = 1
+FIRST_RULE, PRESENT_RULE = 1, 2
+FIRST_MODELS = ["indices", "cohort", "pbdm"]
+UNSTATED_CYCLE = 3  # the years that a generation could take, before results stated them
+
+
+def upgraded_attributes(attributes: dict[str, Any]) -> dict[str, Any]:
+    """Those of stored results, with what earlier releases left unsaid. The verdict stays the stored one."""
+    if "deciding_model" not in attributes:
+        return attributes
+    attributes = {"models": FIRST_MODELS, "longest_cycle": UNSTATED_CYCLE} | attributes
+    if attributes.get("verdict_rule", FIRST_RULE) == FIRST_RULE:
+        attributes["longest_cycle"] = 0
+    return attributes
 
 
 def upgraded_settings(content: Mapping[str, Any]) -> dict[str, Any]:
@@ -22,3 +41,41 @@ def upgraded_settings(content: Mapping[str, Any]) -> dict[str, Any]:
         if isinstance(provenance, dict) and "deciding_model" in provenance.get("filled_in", ()):
             content.pop("deciding_model", None)
     return content
+
+
+def settings_beside(store: Path, species: str) -> dict[str, Any]:
+    """The first release kept them only in run.toml, which may since have been edited or replaced."""
+    settings = read_toml(path) if (path := store.with_name("run.toml")).is_file() else {}
+    return settings if isinstance(own := settings.get("species"), dict) and own.get("name") == species else {}
+
+
+def damaged_chunks(store: Path, results: xr.Dataset, known: Iterable[str]) -> Iterator[str]:
+    """Of a store without a list of its chunks.
+
+    Each must unpack, and the `known` layers that have data in the same cells must have the same chunks.
+    """
+    ours = tuple(name for name in known if name != "climates_agreeing")
+    layers = [str(name) for name in results.data_vars if str(name).startswith(ours)]
+    axes = [str(name) for name, each in results.coords.items() if each.ndim]
+    found = {name: {path.name for path in (store / name).glob("[0-9]*")} for name in (*layers, *axes)}
+    alike = [name for name in layers if results[name].dims == ("scenario", "y", "x")]
+    everywhere = set().union(*(found[name] for name in alike))
+    for name, chunks in found.items():
+        expected = everywhere if name in alike else {"0"} if name in axes else set()
+        yield from (f"{name}/{chunk}" for chunk in sorted(expected - chunks))
+        if name in layers:
+            yield from (f"{name}/{each}" for each in sorted(chunks) if not _unpacks(store / name / each))
+
+
+def _unpacks(chunk: Path) -> bool:
+    try:
+        about, content = json.loads(chunk.with_name(".zarray").read_bytes()), chunk.read_bytes()
+        if not about["compressor"]:
+            return True
+        # Blosc trusts the length in its header, and would read past the end.
+        if about["compressor"]["id"] == "blosc" and int.from_bytes(content[12:16], "little") != len(content):
+            return False
+        size = memoryview(get_codec(about["compressor"]).decode(content)).nbytes
+    except (OSError, ValueError, RuntimeError):
+        return False
+    return bool(size == np.prod(about["chunks"]) * np.dtype(about["dtype"]).itemsize)

@@ -20,7 +20,7 @@ from zarr.storage import MemoryStore
 
 from pestrisk.feedback import InputError
 from pestrisk.io.moving import move
-from pestrisk.results.attributes import as_text, decoded, with_names_as
+from pestrisk.results.attributes import decoded, with_names_as
 from pestrisk.results.chunks import write_chunks
 from pestrisk.results.damage import CHUNK_LIST, changed_files
 
@@ -140,7 +140,7 @@ class TileStore:
 def _write_frame(template: xr.Dataset, store: Path) -> None:
     """All but the layers' chunks. It is made in memory, as zarr gives up on a rename that is blocked."""
     files: dict[str, Any] = {}
-    frame = with_names_as(template, str).assign_attrs(as_text(template.attrs))
+    frame = with_names_as(template, str)
     # Version 2 is the one that GDAL, QGIS and R all read, though only with text of a fixed width.
     frame.to_zarr(MemoryStore(files), compute=False, zarr_format=2, consolidated=True)
     for name, content in files.items():

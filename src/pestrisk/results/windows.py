@@ -28,6 +28,16 @@ def read(layer: xr.DataArray) -> np.ndarray:
     return np.asarray(layer.variable.compute(scheduler="synchronous").data)
 
 
+def values_at(layer: xr.DataArray, row: np.ndarray, column: np.ndarray) -> np.ndarray:
+    """Those of a layer by (…, y, x) in these cells; NaN off the grid. Only their chunks are read."""
+    inside = (row >= 0) & (row < layer.sizes["y"]) & (column >= 0) & (column < layer.sizes["x"])
+    values = np.full((*layer.shape[:-2], *row.shape), np.nan, np.result_type(layer.dtype, np.float32))
+    if inside.any():
+        y, x = (xr.Variable("place", each[inside].astype(int)) for each in (row, column))
+        values[..., inside] = layer.variable.isel(y=y, x=x).values
+    return values
+
+
 def overview_step(grid: xr.Dataset | xr.DataArray) -> int:
     """Every how many cells to take for a picture of the grid."""
     return ceil(max(grid.sizes["y"], grid.sizes["x"]) / OVERVIEW_SIDE)

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from pestrisk.feedback import InputError, nearest, some_of
-from pestrisk.io.spellings import plain_name
+from pestrisk.io.names import plain_name
 from pestrisk.io.toml import read_toml, validate
 from pestrisk.species.schema import Species
 

@@ -1,11 +1,11 @@
-"""The parts of a species file that need no curves: degree-days, and limits of cold and heat."""
+"""The parts of a species file that count degree-days."""
 
-from typing import Annotated, Any, ClassVar, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import BaseModel, BeforeValidator, Field, model_validator
 
 from pestrisk.feedback import suggest
-from pestrisk.io.spellings import plain_name
+from pestrisk.io.names import plain_name
 from pestrisk.io.toml import Schema
 from pestrisk.species.magnitudes import NotNegative, Positive
 
@@ -36,7 +36,7 @@ def in_celsius(part: Any, key: str = "") -> Any:
     return "C" if key == "units" else part / F_PER_C if key in (*SUMS, "sd") else part
 
 
-def _require_plausible(kind: str, value: float | None, units: str, what: str) -> None:
+def require_plausible(kind: str, value: float | None, units: str, what: str) -> None:
     least, most = PLAUSIBLE[kind]
     if value is None or least <= (in_celsius(value, "threshold") if units == "F" else value) <= most:
         return
@@ -199,13 +199,13 @@ class DegreeDays(Estimated, Summing):
         pairs = {"": (self.lower, self.upper)}
         pairs |= {f" of the stage '{stage.name}'": self.thresholds(stage) for stage in self.stages}
         for where, (lower, upper) in pairs.items():
-            _require_plausible("lower", lower, self.units, f"the lower threshold{where}")
+            require_plausible("lower", lower, self.units, f"the lower threshold{where}")
             if upper is not None and upper <= lower:
                 raise ValueError(
                     f"the upper threshold{where}, {upper:g}, is not above the lower, {lower:g}. "
                     "Correct either."
                 )
-            _require_plausible("upper", upper, self.units, f"the upper threshold{where}")
+            require_plausible("upper", upper, self.units, f"the upper threshold{where}")
         if self.cutoff == "vertical" and all(upper is None for _, upper in pairs.values()):
             raise ValueError("a vertical cut-off needs an upper threshold. Add upper.")
 
@@ -248,35 +248,4 @@ class Warmth(Summing):
         return in_celsius(self) if self.units == "F" else self
 
 
-class Stress(Schema):
-    """A year's °C·days beyond the threshold kill most insects at `limit`, and all at the severe one."""
-
-    kind: ClassVar[str]
-    layer: ClassVar[str]
-    source: str = ""
-    units: Units = "C"
-    threshold: float
-    limit: Sum | None = None
-    severe_limit: Sum | None = None
-
-    @property
-    def limits(self) -> tuple[float, ...]:
-        """A threshold without a limit is a lethal temperature."""
-        return (self.limit or 1.0, *([self.severe_limit] if self.severe_limit else []))
-
-    @model_validator(mode="after")
-    def _checked_and_in_celsius(self) -> Self:
-        _require_plausible(self.kind, self.threshold, self.units, "the threshold")
-        if self.severe_limit and not (self.limit and self.limit < self.severe_limit):
-            raise ValueError("severe_limit, at which all die, needs a lower limit, at which most do.")
-        return in_celsius(self) if self.units == "F" else self
-
-
-class Cold(Stress):
-    kind: ClassVar[str] = "cold"
-    layer: ClassVar[str] = "cold_stress"
-
-
-class Heat(Stress):
-    kind: ClassVar[str] = "heat"
-    layer: ClassVar[str] = "heat_stress"
+Stress = Any  # for output/species_plot.py, until it follows the list of limits

@@ -4,13 +4,15 @@ from collections.abc import Callable, Mapping
 from contextlib import suppress
 from typing import Annotated, Any, Literal, Self, TypeVar
 
-from pydantic import AfterValidator, BaseModel, Field, WrapValidator, model_validator
+from pydantic import AfterValidator, BaseModel, ConfigDict, Field, WrapValidator, model_validator
 
 from pestrisk.curves import EQUATIONS
 from pestrisk.feedback import InputError, suggest
-from pestrisk.io.toml import FORMAT, Schema
+from pestrisk.io.toml import FORMAT, Schema, require_known, validate
 from pestrisk.species.curve import Curve, Distribution
-from pestrisk.species.degree_days import Cold, DegreeDays, Heat, Stress, Warmth
+from pestrisk.species.degree_days import DegreeDays, Warmth
+from pestrisk.species.limits import LIMITS
+from pestrisk.species.limits.shape import Limit, LimitPart
 from pestrisk.species.magnitudes import (
     MOST_FOUNDERS,
     SMALLEST,
@@ -148,11 +150,15 @@ Role = Literal[
     "female_ratio_by_age",
 ]
 M = TypeVar("M", bound=BaseModel)
-WITH_UNITS = ("degree_days", "warmth", "cold", "heat")
 
 
 class Species(Schema):
-    """What is known of an insect's responses to temperature. Any part may stand alone."""
+    """What is known of an insect's responses to the climate. Any part may stand alone.
+
+    Beside these keys, it has one for each of `LIMITS`, such as `cold`.
+    """
+
+    model_config = ConfigDict(extra="allow")
 
     name: str = Field(min_length=1)
     common_name: str = ""
@@ -169,8 +175,6 @@ class Species(Schema):
     pbdm: Pbdm | None = None
     degree_days: DegreeDays | None = None
     warmth: Warmth | None = None
-    cold: Cold | None = None
-    heat: Heat | None = None
     calibration: Calibration | None = None
 
     @property
@@ -185,8 +189,13 @@ class Species(Schema):
         return bool(self.degree_days and self.degree_days.winters_as_adult)
 
     @property
-    def stresses(self) -> list[Stress]:
-        return [part for part in (self.cold, self.heat) if part]
+    def limits(self) -> dict[Limit, LimitPart]:
+        """Those that it has, each with its part."""
+        return {limit: part for limit in LIMITS if (part := getattr(self, limit.name, None))}
+
+    @property
+    def stresses(self) -> list[Any]:
+        return [part for limit, part in self.limits.items() if not limit.measure]
 
     @property
     def all_cautions(self) -> list[str]:
@@ -206,23 +215,18 @@ class Species(Schema):
 
     @model_validator(mode="before")
     @classmethod
-    def _units_are_plain(cls, content: Any) -> Any:
-        """A cold threshold of 14 °F would pass for 14 °C."""
-        tables = {key: content.get(key) for key in WITH_UNITS} if isinstance(content, Mapping) else {}
-        units = {key: table.get("units") for key, table in tables.items() if isinstance(table, Mapping)}
-        stated = [key for key, each in units.items() if "F" in str(each).upper()]
-        if stated and (silent := [key for key, each in units.items() if each is None]):
-            raise ValueError(
-                f'{stated[0]} is in °F, and {silent[0]} does not say. Give it units = "F" or "C".'
-            )
-        return content
-
-    @model_validator(mode="before")
-    @classmethod
-    def _without_format(cls, content: Any) -> Any:
-        """A dict may be a species file as `tomllib` reads it."""
-        if isinstance(content, Mapping) and content.get("format") == FORMAT:
-            return {key: value for key, value in content.items() if key != "format"}
+    def _keys_are_known(cls, content: Any) -> Any:
+        """Reads the limits as well. They are no fields, so that a new one needs only its entry."""
+        if not isinstance(content, Mapping):
+            return content
+        # A dict may be a species file as `tomllib` reads it.
+        content = {key: value for key, value in content.items() if (key, value) != ("format", FORMAT)}
+        parts = {limit.name: limit.part for limit in LIMITS}
+        require_known(content, cls.model_fields | parts)
+        with_units = [key for key, part in parts.items() if "units" in part.model_fields]
+        _require_plain_units({key: content.get(key) for key in ("degree_days", "warmth", *with_units)})
+        for key, part in parts.items():
+            content[key] = None if content.get(key) is None else validate(part, content[key], key)
         return content
 
     @model_validator(mode="after")
@@ -231,7 +235,7 @@ class Species(Schema):
             raise ValueError(f"the key '{'adults' if self.stages else 'stages'}' is missing. Add it.")
         if (self.stages or self.pbdm) and not self.tested_range:
             raise ValueError("the key 'tested_range' is missing. Add it.")
-        if not (self.stages or self.pbdm or self.degree_days or self.warmth or self.stresses):
+        if not (self.stages or self.pbdm or self.degree_days or self.warmth or self.limits):
             raise ValueError(
                 "every model's part is missing. Add one, such as "
                 "degree_days = { lower = 10, per_generation = 400 }, or cold = { threshold = -5 }. "
@@ -240,6 +244,14 @@ class Species(Schema):
         if len({stage.name.casefold() for stage in self.stages}) < len(self.stages):
             raise ValueError("two stages have the same name. Rename one.")
         return self
+
+
+def _require_plain_units(tables: Mapping[str, Any]) -> None:
+    """A cold threshold of 14 °F would pass for 14 °C."""
+    units = {key: table.get("units") for key, table in tables.items() if isinstance(table, Mapping)}
+    stated = [key for key, each in units.items() if "F" in str(each).upper()]
+    if stated and (silent := [key for key, each in units.items() if each is None]):
+        raise ValueError(f'{stated[0]} is in °F, and {silent[0]} does not say. Give it units = "F" or "C".')
 
 
 def map_curves(part: M, change: Callable[[Curve, Role], Curve]) -> M:

@@ -23,7 +23,8 @@ COVARIANCE = (
 
 
 def species_text(content: Mapping[str, Any], comments: list[str]) -> str:
-    comments = [*comments, *[COVARIANCE] * ("stages" in content)]
+    if "stages" in content:
+        comments = [*comments, COVARIANCE]
     printable = (re.sub(r"[\x00-\x1f\x7f]", " ", comment) for comment in comments)
     head = [f"# {line}" for comment in printable for line in textwrap.wrap(comment, 108)]
     return "\n".join([*head, f"format = {FORMAT}", *_table(content, "")]) + "\n"
@@ -31,8 +32,7 @@ def species_text(content: Mapping[str, Any], comments: list[str]) -> str:
 
 def read_back(text: str, file: str) -> Species:
     """What a reader of that `file` will get."""
-    content = {key: value for key, value in tomllib.loads(text).items() if key != "format"}
-    return validate(Species, content, file)
+    return validate(Species, tomllib.loads(text), file)
 
 
 def content_of(part: BaseModel) -> dict[str, Any]:
@@ -41,12 +41,10 @@ def content_of(part: BaseModel) -> dict[str, Any]:
     def plain(value: Any) -> Any:
         if isinstance(value, list):
             return list(map(plain, value))
-        if isinstance(value, dict):
-            return {key: plain(each) for key, each in value.items()}
         is_table = isinstance(value, BaseModel) and not isinstance(value, Curve | Distribution | Learnt)
         return content_of(value) if is_table else value
 
-    stated = part.model_dump(exclude_defaults=True)
+    stated = part.model_dump(exclude_defaults=True, exclude_none=True)
     return {key: plain(value) for key, value in part if stated.get(key, {}) != {}}
 
 

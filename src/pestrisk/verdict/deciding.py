@@ -6,11 +6,11 @@ from dataclasses import replace
 
 from pestrisk.feedback import InputError, note, suggest
 from pestrisk.models import MODELS, Model, layers_of
+from pestrisk.species.limits import limit_of
+from pestrisk.species.limits.shape import FIRMNESS_FACTOR
 from pestrisk.species.magnitudes import LARGEST
 from pestrisk.species.schema import Species
-from pestrisk.verdict.rule import CURRENT_RULE, FIRST_RULE, Rule, limits_in
-
-LIMIT_STEP = 1.5  # the factor by which a limit of stress is moved, to see how firm the verdict is
+from pestrisk.verdict.rule import Rule, limits_in
 
 
 def rule_for(
@@ -18,7 +18,6 @@ def rule_for(
     models: Sequence[Model],
     asked: str | None = None,
     thresholds: Mapping[str, float] = {},
-    version: int = CURRENT_RULE,
 ) -> Rule:
     try:
         own = checked_thresholds(species.thresholds.model_dump(exclude_none=True))
@@ -28,9 +27,10 @@ def rule_for(
     usual |= {
         m.grows.layer: m.grows.threshold(species) for m in models if m.grows and callable(m.grows.threshold)
     }
-    deciding, limits = _deciding(species, models, asked, version), limits_in(layers_of(models))
-    rule = Rule(tuple(models), deciding, usual | own | dict(thresholds), limits, version)
-    steps = {name: [limit / LIMIT_STEP, limit * LIMIT_STEP] for name, limit in limits.items()}
+    deciding, limits = _deciding(species, models, asked), limits_in(layers_of(models))
+    rule = Rule(tuple(models), deciding, usual | own | dict(thresholds), limits)
+    factors = 1 / FIRMNESS_FACTOR, FIRMNESS_FACTOR
+    steps = {name: [limit_of(name).moved(bound, by) for by in factors] for name, bound in limits.items()}
     if test := deciding.grows:
         threshold = rule.thresholds[test.layer]
         stricter, looser = test.steps(threshold, species)
@@ -51,7 +51,7 @@ def checked_thresholds(given: dict[str, float]) -> dict[str, float]:
         least, most = layers[name].limits or (layers[name].absent or 0, math.inf)
         if not least <= value <= most or (test.or_equal and value == least):
             lowest = f"above {least:g}" if test.or_equal else f"at least {least:g}"
-            highest = f" and at most {most:g}" * (most < math.inf)
+            highest = f" and at most {most:g}" if most < math.inf else ""
             raise ValueError(f"{name} must be {lowest}{highest}, not {value:g}.")
         if value > LARGEST:
             raise ValueError(f"{name} may be at most {LARGEST:g}, not {value:g}. Check its exponent.")
@@ -63,13 +63,8 @@ def by_rank(models: Sequence[Model]) -> list[Model]:
     return sorted((model for model in models if model.grows), key=lambda m: m.grows.rank if m.grows else 0)
 
 
-def _deciding(species: Species, models: Sequence[Model], asked: str | None, version: int) -> Model:
-    tested = by_rank(models)
-    if version == FIRST_RULE:
-        tested = sorted(
-            (m for m in models if m.grows), key=lambda m: not (m.grows and m.grows.through_winter)
-        )
-    judges = {model.name: model for model in tested}
+def _deciding(species: Species, models: Sequence[Model], asked: str | None) -> Model:
+    judges = {model.name: model for model in by_rank(models)}
     if not judges and (judges := {model.name: model for model in models if limits_in(model.layers)}):
         note(
             f"No model of this run says whether {species.name} can grow, so 'suitable' only means that it "

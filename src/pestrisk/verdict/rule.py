@@ -13,8 +13,8 @@ import xarray as xr
 
 from pestrisk.models import Layer, Model
 from pestrisk.models.shape import Grows
+from pestrisk.results.attributes import table_in
 from pestrisk.results.layers import (
-    FACTOR_OF_STRESS,
     MEAN_TEMPERATURE,
     MEDIAN,
     SUITABLE,
@@ -25,28 +25,26 @@ from pestrisk.results.layers import (
     model_layers,
     models_of,
 )
+from pestrisk.results.older import PRESENT_RULE
 from pestrisk.species.degree_day_errors import NORMAL_95
+from pestrisk.species.limits import limit_of
 
-# The years that a generation may take; and those of stored results that do not state them.
-LONGEST_CYCLE, UNSTATED_CYCLE = 5, 3
-# The first rule trusted the cohort model, tested the mean of the years, and asked for no development.
-FIRST_RULE, CURRENT_RULE = 1, 2
+LONGEST_CYCLE = 5  # the years that a generation may take
 SIDES = "stricter", "looser"
 
 
 @dataclass(frozen=True)
 class Rule:
-    """A bound is a limit of stress or a threshold of growth, and is named for the layer that it tests."""
+    """A bound is a limit or a threshold of growth, and is named for the layer that it tests."""
 
     models: tuple[Model, ...]  # those of the run
     deciding: Model  # it has a test, unless limits are all that the run has
     thresholds: dict[str, float]
     limits: dict[str, float]
-    version: int = CURRENT_RULE
     steps: dict[str, list[float]] = field(default_factory=dict)  # each bound moved to both `SIDES`
     intervals: dict[str, list[float]] = field(default_factory=dict)  # 95 %, of bounds learnt from records
     turning_point: float = np.inf  # °C; a year with a higher mean is too hot, if it gives no growth
-    longest_cycle: int = LONGEST_CYCLE
+    longest_cycle: int = LONGEST_CYCLE  # 0 in stored results whose verdict asked for no development
 
     @classmethod
     def of(cls, results: xr.Dataset) -> Self:
@@ -56,12 +54,11 @@ class Rule:
         return cls(
             tuple(models.values()),
             models[attrs["deciding_model"]],
-            attrs["thresholds"],
+            table_in(attrs, "thresholds"),
             limits_in(model_layers(attrs)),
-            attrs.get("verdict_rule", FIRST_RULE),
-            attrs.get("firmness_steps", {}),
-            attrs.get("intervals", {}),
-            longest_cycle=attrs.get("longest_cycle", UNSTATED_CYCLE),
+            table_in(attrs, "firmness_steps"),
+            table_in(attrs, "intervals"),
+            longest_cycle=attrs["longest_cycle"],
         )
 
     @property
@@ -70,7 +67,7 @@ class Rule:
         return {
             "thresholds": self.thresholds,
             "deciding_model": self.deciding.name,
-            "verdict_rule": self.version,
+            "verdict_rule": PRESENT_RULE,
             "firmness_steps": self.steps,
             "longest_cycle": self.longest_cycle,
         } | ({"intervals": self.intervals} if self.intervals else {})
@@ -108,7 +105,7 @@ class Rule:
     @property
     def with_medians(self) -> list[str]:
         """The layers that, in a series, must pass their test in half of the years."""
-        return [test.layer for test in self.tests.values() if self.version > FIRST_RULE]
+        return [test.layer for test in self.tests.values()]
 
     def read_from(self, layers: Any) -> list[str]:
         """All of these layers that the rule reads."""
@@ -123,6 +120,16 @@ class Rule:
             self,
             thresholds={name: bounds.get(name, value) for name, value in self.thresholds.items()},
             limits={name: bounds.get(name, value) for name, value in self.limits.items()},
+        )
+
+    def scaled(self, names: Iterable[str], factor: float) -> Self:
+        """With these bounds looser by a factor above 1, or stricter by one below."""
+        bounds = {name: self.bounds[name] for name in names}
+        return self.moved(
+            {
+                name: limit_of(name).moved(value, factor) if name in self.limits else value / factor
+                for name, value in bounds.items()
+            }
         )
 
     def at_edge(self, direction: int) -> Self:
@@ -174,6 +181,9 @@ class Rule:
     def judge(self, layers: Mapping[str, Any]) -> dict[str, Any]:
         """The layers of the verdict."""
         suitable, grows = self.suitable(layers), np.any(list(self.grows(layers).values()), axis=0)
+        grows = grows & self._meets_all(
+            (name for name in self.limits if not limit_of(name).allows_transient), layers
+        )
         moved = list(self.suitable_when_moved(layers).values())
         verdict = {
             "establishment_status": np.where(suitable, SUITABLE, np.where(grows, TRANSIENT, UNSUITABLE)),
@@ -187,7 +197,7 @@ class Rule:
     def _paces(self, test: Grows | None) -> list[str]:
         """The layers of generations that a test looks to: its model's own, or else all of the run's."""
         tests = [test] if test and test.generations else self.tests.values()
-        return [each.generations for each in tests if each.generations and self.version > FIRST_RULE]
+        return [each.generations for each in tests if each.generations and self.longest_cycle]
 
     def _passes(self, test: Grows, layers: Any) -> Any:
         # In the layers' own precision, so that 219 days of 365 reach 0.6.
@@ -202,12 +212,13 @@ class Rule:
         return reduce(np.logical_and, (self.meets(name, layers) for name in bounds), True)
 
     def _obstacle(self, layers: Mapping[str, Any]) -> Any:
-        """The stress that is furthest past its limit, or else why the pest would not grow."""
+        """The limit that is passed furthest, or else why the pest would not grow."""
         factor = np.where(layers[MEAN_TEMPERATURE] > self.turning_point, TOO_HOT, TOO_COOL)
         worst = np.zeros(1)
-        for name, limit in self.limits.items():
-            past = np.where(self.meets(name, layers), 0, layers[name] / limit)
-            factor, worst = np.where(past > worst, FACTOR_OF_STRESS[name], factor), np.maximum(past, worst)
+        for name, bound in self.limits.items():
+            limit = limit_of(name)
+            past = np.where(self.meets(name, layers), 0, limit.severity(layers[name], bound))
+            factor, worst = np.where(past > worst, limit.code, factor), np.maximum(past, worst)
         return factor
 
 

@@ -11,7 +11,7 @@ import xarray as xr
 
 from pestrisk.feedback import note
 from pestrisk.grid.cells import Cells
-from pestrisk.results.windows import read, windows
+from pestrisk.results.windows import read, values_at, windows
 from pestrisk.verdict.rule import Rule
 from pestrisk.verdict.skill import WINDOWS, auc, boyce_index, in_windows
 from pestrisk.verdict.zoning import LAND, WHOLE, Zoning
@@ -48,7 +48,10 @@ def check_records(records: "Records", results: xr.Dataset, zoning: Zoning | None
 
     rule = Rule.of(results)
     layers, cells = results[rule.read_from(results)].isel(scenario=0), Cells.of(results)
-    sample = partial(_sample, layers)
+
+    def sample(row: np.ndarray, column: np.ndarray) -> dict[str, np.ndarray]:
+        return {str(name): values_at(layer, row, column) for name, layer in layers.items()}
+
     points, rejected, notes = locate(records, results.attrs.get("species", ""), cells, sample)
     found = points[points["present"]]
     inside = rule.ranges(found)
@@ -96,17 +99,6 @@ def _doubts(occupied: int) -> Iterator[str]:
         yield f"The Boyce index needs presences in at least {FEWEST_CELLS_FOR_BOYCE} cells."
     elif occupied < FEW_CELLS:
         yield f"With presences in fewer than {FEW_CELLS} cells, the scores are only a rough guide."
-
-
-def _sample(layers: xr.Dataset, row: np.ndarray, column: np.ndarray) -> dict[str, np.ndarray]:
-    """Each layer's values at these cells; NaN off the grid."""
-    values = {str(name): np.full(row.shape, np.nan, np.float32) for name in layers}
-    for window in windows(layers):
-        y, x = window["y"], window["x"]
-        here = np.nonzero((row >= y.start) & (row < y.stop) & (column >= x.start) & (column < x.stop))
-        for name in values if here[0].size else ():
-            values[name][here] = read(layers[name].isel(window))[row[here] - y.start, column[here] - x.start]
-    return values
 
 
 def _cells_of_land(results: xr.Dataset, zoning: Zoning) -> Iterator[pd.DataFrame]:

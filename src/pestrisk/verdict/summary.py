@@ -19,9 +19,9 @@ from pestrisk.models.shape import HAS_WINTER, Layer
 from pestrisk.results.layers import (
     BARELY_SUITABLE,
     NEARLY_SUITABLE,
-    RUN_LAYERS,
     SUITABLE,
     TRANSIENT,
+    describe,
     known_layers,
     model_layers,
 )
@@ -30,9 +30,6 @@ from pestrisk.verdict.rule import Rule
 from pestrisk.verdict.zoning import TOTALS, Zoning
 
 AVERAGED_BESIDES = ("extrapolation", "share_of_years_suitable", "establishment_probability")
-FACTOR_COLUMNS = {
-    meaning: f"{meaning.replace(' ', '_')}_km2" for meaning in RUN_LAYERS["limiting_factor"].classes[1:]
-}
 # By column of areas, that of the host's hectares on the same cells.
 HOST_COLUMNS = {"area_km2": "host_ha"} | {
     f"{name}_km2": f"host_{name}_ha" for name in ("suitable", "transient", "newly_suitable", "lost")
@@ -40,6 +37,12 @@ HOST_COLUMNS = {"area_km2": "host_ha"} | {
 HEMISPHERES = "north", "south"
 # The sum beside one of days: the area in which the event happens.
 HAPPENS = "/happens"
+
+
+def factor_columns() -> dict[str, int]:
+    """The column of areas of each class of `limiting_factor`, with its number."""
+    classes = enumerate(describe("limiting_factor").classes)
+    return {f"{name.replace(' ', '_')}_km2": code for code, name in classes if code and name}
 
 
 class Summary(NamedTuple):
@@ -64,9 +67,12 @@ class Summary(NamedTuple):
 
     def by_name(self) -> pd.DataFrame:
         """The same, called by name and code, where a label may be only one of these."""
-        names = pd.Series({zone.label: zone.name for zone in self.zoning.zones or ()}, dtype=object)
-        codes = [f" ({zone.code})" * (zone.code not in ("", zone.name)) for zone in self.zoning.zones or ()]
-        names = names + codes
+        names = pd.Series(
+            {
+                zone.label: zone.name if zone.code in ("", zone.name) else f"{zone.name} ({zone.code})"
+                for zone in self.zoning.zones or ()
+            }
+        )
         names = names[~names.duplicated(keep=False)]
         return self.places.assign(zone=[names.get(label, label) for label in self.places["zone"]])
 
@@ -109,14 +115,13 @@ def summarise(results: xr.Dataset, zoning: Zoning | None = None) -> Summary:
 
 
 def _with_zones_described(table: pd.DataFrame, zones: Sequence[Zone]) -> pd.DataFrame:
-    """The new columns come last, as programs may take the others by their place."""
-    labels = [zone.label for zone in zones]
-    size = table["zone"].map(dict(zip(labels, rough_km2([zone.shape for zone in zones]), strict=True)))
-    return table.assign(
-        assessed_share=(table["area_km2"] / size).clip(upper=1).round(2),
-        zone_code=table["zone"].map({zone.label: zone.code for zone in zones}).fillna(""),
-        zone_name=table["zone"].map({zone.label: zone.name for zone in zones}).fillna(""),
+    about = pd.DataFrame(
+        [(zone.code, zone.name) for zone in zones], [zone.label for zone in zones], ["zone_code", "zone_name"]
     )
+    size = table["zone"].map(pd.Series(rough_km2([zone.shape for zone in zones]), about.index))
+    described = table[["zone"]].join(about, "zone").fillna("")
+    table.insert(3, "assessed_share", (table["area_km2"] / size).clip(upper=1).round(2))
+    return described.join(table.drop(columns="zone"))
 
 
 def _values(scenario: xr.Dataset, land: np.ndarray, name: str) -> np.ndarray:
@@ -141,7 +146,7 @@ def _measures(
     judged = {name: layers[name] if name in layers else layer(name) for name in rule.read_from(scenario)}
     if "limiting_factor" in scenario:
         factor, firmness = layer("limiting_factor"), layer("firmness")
-        yield from ((column, factor == code) for code, column in enumerate(FACTOR_COLUMNS.values(), 1))
+        yield from ((column, factor == code) for column, code in factor_columns().items())
         yield "barely_suitable_km2", firmness == BARELY_SUITABLE
         yield "nearly_suitable_km2", firmness == NEARLY_SUITABLE
     for (name, side), says_yes in rule.suitable_when_moved(judged).items():
@@ -197,9 +202,8 @@ def _variant_rules(rule: Rule, scenario: xr.Dataset) -> dict[str, Rule]:
     if percent := attrs.get("sensitivity"):
         for ending, factor in (("_worse", 1 - percent / 100), ("_better", 1 + percent / 100)):
             # Limits are moved, and so is a threshold whose model has no curves to move.
-            fixed = {name: value for name, value in rule.bounds.items() if name + ending not in scenario}
-            rules[ending] = rule.moved(
-                {name: value * factor ** (1 if name in rule.limits else -1) for name, value in fixed.items()}
+            rules[ending] = rule.scaled(
+                [name for name in rule.bounds if name + ending not in scenario], factor
             )
     return rules
 

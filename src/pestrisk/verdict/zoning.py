@@ -67,13 +67,13 @@ class Zoning:
     @property
     def rows(self) -> list[str]:
         """Those of summary.csv."""
-        return [WHOLE, *[LAND] * (self.zones is None), *self.places, ELSEWHERE]
+        return [WHOLE, *([LAND] if self.zones is None else []), *self.places, ELSEWHERE]
 
     @property
     def totals(self) -> list[str]:
         """Those that a headline may quote. The first that has any area is the one that it leads with."""
         parts = [self.core.name, OTHER_LAND] if self.core else []
-        return [*parts, LAND, *[IN_ZONES] * (self.zones is not None), WHOLE]
+        return [*parts, LAND, *([] if self.zones is None else [IN_ZONES]), WHOLE]
 
     @property
     def own_row(self) -> int:
@@ -152,7 +152,7 @@ class Zoning:
     @cached_property
     def _sets_of_shapes(self) -> list[list[Geometry]]:
         """The countries, then any zones, then any core."""
-        sets = [self.country_shapes, *[self.shapes] * (self.zones is not None)]
+        sets = [self.country_shapes] if self.zones is None else [self.country_shapes, self.shapes]
         return list(map(list, [*sets, self._within_region([self.core.outline])] if self.core else sets))
 
     def shares(self, cells: Cells) -> list[csr_array]:
@@ -192,7 +192,12 @@ class Zoning:
         if self.core:
             core = by_set[-1][[1]]
             named |= {self.core.name: core, OTHER_LAND: _less(land, core)}
-        rows = [whole, *[land] * (self.zones is None), by_place[1:], *(named[name] for name in self.totals)]
+        rows = [
+            whole,
+            *([land] if self.zones is None else []),
+            by_place[1:],
+            *(named[name] for name in self.totals),
+        ]
         return csr_array(vstack(rows))
 
 

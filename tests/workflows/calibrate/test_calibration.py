@@ -15,7 +15,7 @@ from pestrisk.results.windows import in_blocks
 from pestrisk.species import CATALOGUE, catalogue
 from pestrisk.species.writing import content_of, species_text
 from pestrisk.workflows.calibrate import calibration, envelope, places
-from pestrisk.workflows.calibrate.brief import read_brief
+from pestrisk.workflows.calibrate.starting_point import starting_point
 
 SUMS = {"lower": 12, "per_generation": 400}
 TRUTH = species(
@@ -189,17 +189,17 @@ def test_what_cannot_give_limits_is_refused_with_the_reason(
 
 
 def test_what_is_learnt_depends_on_whose_limits_they_are(tmp_path):
-    assert set(read_brief("spotted lanternfly", []).to_learn) == {"cold", "heat", "growth"}
-    assert set(read_brief("spotted lanternfly", ["heat", "growth"]).to_learn) == {"cold"}
+    assert set(starting_point("spotted lanternfly", []).to_learn) == {"cold", "heat", "growth"}
+    assert set(starting_point("spotted lanternfly", ["heat", "growth"]).to_learn) == {"cold"}
     text = (CATALOGUE / "diaphorina-citri.toml").read_text("utf-8")
     psyllid = pestrisk.load_species("diaphorina-citri")
     (mine := tmp_path / "mine.toml").write_text(
         text.replace(f"limit = {psyllid.heat.limit}", "limit = 500"), "utf-8"
     )
-    assert read_brief(mine, []).to_learn == {"cold": None, "growth": None}
+    assert starting_point(mine, []).to_learn == {"cold": None, "growth": None}
     mine.write_text(HEAD + 'degree_days = { lower = 50, units = "F" }', "utf-8")
-    brief = read_brief(mine, [])
-    assert (brief.species.warmth.lower, brief.species.degree_days, brief.assumed) == (10, None, False)
+    start = starting_point(mine, [])
+    assert (start.species.warmth.lower, start.species.degree_days, start.assumed) == (10, None, False)
 
 
 @pytest.mark.parametrize("name", catalogue())

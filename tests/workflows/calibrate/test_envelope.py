@@ -33,7 +33,7 @@ def test_no_other_limits_do_better_in_a_search_of_all(seed):
         return suitable.mean() - kept.mean() if kept.sum() >= 90 else np.inf
 
     tried = [
-        [envelope.Limit(at, value) for at in range(2) for value in np.sort(each[at])[-11:]] for each in finds
+        [envelope.Bound(at, value) for at in range(2) for value in np.sort(each[at])[-11:]] for each in finds
     ]
     assert cost(envelope.choose(axes, 0.9, 500)) == pytest.approx(min(map(cost, product(*tried))))
 

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pestrisk.climate.dates import DAYS
-from pestrisk.models.remembering import remembered, remembered_for_draws
+from pestrisk.models.caching import cached_by_species, cached_for_draws
 from pestrisk.simd.arrays import Array, Scratch, aligned, scratch
 from pestrisk.simd.compiling import kernel
 from pestrisk.simd.lanes import (
@@ -61,7 +61,7 @@ class DayTable(NamedTuple):
     means: Array  # what a half-day cosine adds to the day's: (block of curves, minimum, range, curve)
 
 
-@remembered_for_draws
+@cached_for_draws
 def biology(species: Species) -> Biology:
     lethal = species.lethal_survival
     doubt = np.array([_lethal_doubt(stage.mortality, lethal) for stage in species.stages])
@@ -115,7 +115,7 @@ def day_table(species: Species, coldest: float, warmest: float, widest: float, *
     return table
 
 
-@remembered
+@cached_by_species
 def _kept_tables(_: Species) -> dict[bool, tuple[Array, DayTable]]:
     return {}
 

@@ -20,7 +20,7 @@ def on_readings(days: Days) -> dict[str, float]:
 
 
 def _trace(days: Days, _: Introduction) -> Trace:
-    return Trace(rates=dict(islice(approximate(days.species, days.responses).items(), 5)))
+    return Trace(dict(islice(approximate(days.species, days.responses).items(), 5)))
 
 
 INDICES = Model(

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pestrisk.models.remembering import remembered
+from pestrisk.models.caching import cached_by_species
 from pestrisk.simd.arrays import Array, aligned
 from pestrisk.simd.lane_math import clip
 from pestrisk.simd.lanes import LANES, Lanes, integer, multiply_add
@@ -43,7 +43,7 @@ def mortality_rate(stage: PbdmStage, temperature: Array) -> Array:
     return -np.log(survival) * np.where(edge == temperature, bounded(stage.development, edge), beyond)
 
 
-@remembered
+@cached_by_species
 def hourly_rates(species: Species) -> Rates:
     pbdm = species.pbdm
     assert pbdm is not None

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pestrisk.climate.dates import DAYS
-from pestrisk.io.spellings import plain_name
+from pestrisk.io.names import plain_name
 from pestrisk.simd.arrays import Array
 from pestrisk.species.degree_days import DegreeDays, DegreeDayStage, Overwintering
 

@@ -7,11 +7,11 @@ import numpy as np
 
 from pestrisk.climate.dates import DAYS, FIRST_OF_JULY, day_of_year, day_text
 from pestrisk.feedback import note
+from pestrisk.models.caching import cached_by_species
 from pestrisk.models.packing import Cells
 from pestrisk.models.phenology.cycle import NO_UPPER, Cycle, Step, cycle_of
 from pestrisk.models.phenology.kernel import NEVER, Year, follow_year
 from pestrisk.models.phenology.population import mean_day, stage_names, stage_shares, voltinism, weighted
-from pestrisk.models.remembering import remembered
 from pestrisk.models.shape import HAS_WINTER, STAGE_COLOURS, Detail, Layer
 from pestrisk.simd.arrays import Array
 from pestrisk.species.schema import Species
@@ -59,7 +59,7 @@ DIAPAUSE_LAYERS = {
 }
 
 
-@remembered
+@cached_by_species
 def year_of(species: Species) -> tuple[Cycle, list[Step], dict[str, int]]:
     """The cycle, its steps, and the step of each event's layer."""
     assert species.degree_days
@@ -69,7 +69,8 @@ def year_of(species: Species) -> tuple[Cycle, list[Step], dict[str, int]]:
         if step.event:
             stem = "_".join(re.findall(r"[^\W_]+", step.event.casefold()))[:40] or "event"
             # Two stages of a generation may give their events one name.
-            stem += f"_{step.stage + 1}" * (f"{stem}_g{step.generation}" in events)
+            if f"{stem}_g{step.generation}" in events:
+                stem += f"_{step.stage + 1}"
             events[f"{stem}_g{step.generation}"] = index
     return cycle, steps, events
 

@@ -63,7 +63,7 @@ def voltinism(
 def stage_names(cycle: Cycle) -> list[str]:
     """Those of `stage_shares`."""
     names = [stage.name for stage in cycle.stages]
-    return [f"overwintering {names[cycle.winter]}", *names, *["in diapause"] * bool(cycle.part.diapause)]
+    return [f"overwintering {names[cycle.winter]}", *names, *(["in diapause"] if cycle.part.diapause else [])]
 
 
 def stage_shares(
@@ -82,4 +82,6 @@ def stage_shares(
             if steps[index].stage == can_rest:
                 resting = np.where(now > index, in_diapause[index], resting)
     shares = [(stage == place) * (1 - resting) for place in range(len(cycle.stages) + 1)]
-    return np.array([weighted(cycle, each) for each in shares + [resting] * (in_diapause is not None)])
+    if in_diapause is not None:
+        shares.append(resting)
+    return np.array([weighted(cycle, each) for each in shares])

@@ -1,1 +1,1 @@
-"""Cold and heat stress."""
+"""The layers of a species' limits."""

@@ -11,17 +11,13 @@ from pestrisk.simd.lane_math import normal_loss
 from pestrisk.simd.lanes import LANES, Lanes, absolute, any_lane, maximum, single, where
 from pestrisk.simd.memory import load, store
 from pestrisk.simd.steps import inline
-from pestrisk.species.schema import Species
 
 COLD, HEAT = 0, 1
-UNREACHABLE = 1000.0  # °C, for a threshold that the species lacks
 FAR = 5  # standard deviations, beyond which spells add under 10⁻⁷ of one
 
 
-def stress(species: Species, cells: Cells, warmings: Array) -> tuple[Array, Array]:
+def stress(cold: float, heat: float, cells: Cells, warmings: Array) -> tuple[Array, Array]:
     """The sums as (COLD or HEAT, warming, cell), and the last cell's by (COLD or HEAT, day of its season)."""
-    cold = species.cold.threshold if species.cold else -UNREACHABLE
-    heat = species.heat.threshold if species.heat else UNREACHABLE
     out = np.empty((2, len(warmings), len(cells.start_day), LANES), np.float32)
     running, warmings = aligned((2, DAYS, LANES)), np.array(warmings, np.float32, order="C")
     climate = cells.temperatures, cells.season_start, cells.spreads, cells.weights, warmings

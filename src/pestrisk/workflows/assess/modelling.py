@@ -17,9 +17,9 @@ from pestrisk.engine.job import Job
 from pestrisk.engine.lost_cells import note_lost_cells
 from pestrisk.engine.schedule import compute_tiles
 from pestrisk.engine.second_compiler import second_compiler
-from pestrisk.engine.tasks import map_tiles
+from pestrisk.engine.tasks import map_tiles, tile_sizes
 from pestrisk.feedback import InputError, note, progress
-from pestrisk.output.space import require_space
+from pestrisk.output.disk_space import require_space
 from pestrisk.results.store import TileStore
 from pestrisk.settings.schema import Presenting, Settings
 
@@ -27,12 +27,12 @@ from pestrisk.settings.schema import Presenting, Settings
 def store_for(settings: Settings, job: Job, climates: Climates, folder: Path) -> TileStore:
     """It goes on from the tiles of an interrupted run of the same job."""
     asked = settings.model_dump_json(exclude=set(Presenting.model_fields))
-    tile = climates.datasets[0].tmin.data.chunksize
+    tile = tile_sizes(climates.datasets[0])
     return TileStore(folder, hashlib.sha256(f"{asked}{job.attributes}{tile!r}".encode()).hexdigest()[:16])
 
 
 def blank_results(job: Job, climates: Climates) -> xr.Dataset:
-    rows, columns = climates.datasets[0].tmin.data.chunks[-2:]
+    rows, columns = tile_sizes(climates.datasets[0])
     # Each chunk costs time to write and to read, so a small tile's scenarios share one.
     apart = rows[0] * columns[0] > USUAL_TILE**2
     blank, arrays = {}, {}
@@ -57,7 +57,7 @@ def fill(
 ) -> None:
     """`under_way` is called after each tile with data, by when the models have been loaded or compiled."""
     first, (job, store) = climates.datasets[0], work[0]
-    rows, columns = first.tmin.data.chunks[-2:]
+    rows, columns = tile_sizes(first)
     begun = [set(each.done()) for _, each in work]
     done, tiles = set.intersection(*begun), list(np.ndindex(len(rows), len(columns)))
     wanted = [(i, j) for i, j in tiles if (i * rows[0], j * columns[0]) not in done]

@@ -154,13 +154,12 @@ def _write_pages(
     further_notes: list[str],
 ) -> None:
     from pestrisk.output.maps import Maps, write_maps
-    from pestrisk.output.maps.atlas import Atlas
     from pestrisk.workflows.assess.report import key_maps, write_report
 
     maps, zone_map = Maps(run.results, records), b""
     if summary.zoning.zones and (zones := zone_shares(summary, run.masked)).shapes:
         zone_map = maps.zones_png(*zones)
-    drawn = key_maps(Atlas(run.results, records)) if "html" in formats else {}
+    drawn = key_maps(maps) if "html" in formats else {}
     with ThreadPoolExecutor(min(workers, 2)) as pool:
         files = []
         if "png" in formats:

@@ -36,9 +36,9 @@ def prewarming(
         Maps(blank).prewarm()
 
     def report() -> None:
-        from pestrisk.workflows.assess.report import rehearse
+        from pestrisk.workflows.assess.report import prewarm
 
-        rehearse(species)
+        prewarm(species)
 
     steps = [areas, *(step for name, step in (("png", maps), ("html", report)) if name in formats)]
     beside = ThreadPoolExecutor(1)

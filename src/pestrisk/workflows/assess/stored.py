@@ -10,13 +10,16 @@ import xarray as xr
 
 from pestrisk.areas.region import Region, parse_region
 from pestrisk.feedback import InputError, note
+from pestrisk.feedback.notes import Note
 from pestrisk.io.files_read import mark_read
+from pestrisk.io.source import Source
 from pestrisk.io.text import read_text
-from pestrisk.io.toml import read_toml, validate
+from pestrisk.io.toml import validate
 from pestrisk.results.attributes import decoded
 from pestrisk.results.damage import require_whole
-from pestrisk.settings.loading import anchored, without_stale_hints
-from pestrisk.settings.schema import Presenting
+from pestrisk.results.older import settings_beside
+from pestrisk.settings.loading import without_stale_hints
+from pestrisk.settings.schema import Presenting, ReportSettings
 from pestrisk.workflows.assess.comparison import ALONE
 
 STORE = "results.zarr"
@@ -50,8 +53,9 @@ def open_runs(place: Path) -> dict[str, Stored]:
             note(f"{place}: has no {STORE} for {', '.join(lost)}, which are left out.")
         stores = {name: stores[name] for name in listed if name in stores}
     if not stores:
-        unfinished = " Its run is not finished: repeat that command." * any(place.glob("**/.unfinished"))
-        raise InputError(f"{place}: holds no {STORE}.{unfinished or f' {REMEDY}'}")
+        unfinished = any(place.glob("**/.unfinished"))
+        remedy = "Its run is not finished: repeat that command." if unfinished else REMEDY
+        raise InputError(f"{place}: holds no {STORE}. {remedy}")
     runs = {name: _opened(store) for name, store in stores.items()}
     _require_alike(list(runs.values()))
     return runs
@@ -68,28 +72,13 @@ def _opened(store: Path) -> Stored:
         raise InputError(f"{store}: does not hold the results of a run. {REMEDY}")
     require_whole(store, results)
     mark_read([store / ".zattrs"])
-    text, notes = results.attrs.pop("settings", None), results.attrs.pop("notes", [])
-    settings = tomllib.loads(text) if text else _settings_beside(store, results.attrs["species"])
+    text, remarks = results.attrs.pop("settings", None), results.attrs.pop("remarks", [])
+    notes = list(map(Note, results.attrs.pop("notes", [])))
+    for each in notes:
+        each.is_routine = each in remarks
+    settings = tomllib.loads(text) if text else settings_beside(store, results.attrs["species"])
     settings.pop("format", None)
-    if "period" not in results.attrs and not _first_has_its_own_climate(results, settings):
-        from pestrisk.climate.period import period_of_title
-
-        if period := period_of_title(results.attrs.get("climate", "")):
-            results.attrs["period"] = period
     return Stored(results, settings, list(notes), store)
-
-
-def _settings_beside(store: Path, species: str) -> dict[str, Any]:
-    """The first release kept them only in run.toml, which may since have been edited or replaced."""
-    if not (path := store.with_name("run.toml")).is_file():
-        return {}
-    settings = anchored(read_toml(path), path.absolute().parent)
-    return settings if isinstance(own := settings.get("species"), dict) and own.get("name") == species else {}
-
-
-def _first_has_its_own_climate(results: xr.Dataset, settings: Mapping[str, Any]) -> bool:
-    first = results["scenario"].values[0]
-    return any(each.get("name") == first and "climate" in each for each in settings.get("scenarios", ()))
 
 
 def _require_alike(runs: list[Stored]) -> None:
@@ -97,7 +86,8 @@ def _require_alike(runs: list[Stored]) -> None:
     for other in others:
         differing = [key for key in COMMON_KEYS if first.settings.get(key) != other.settings.get(key)]
         for what, axis in (("cells", "x"), ("cells", "y"), ("warming", "scenario")):
-            differing += [what] * (first.results[axis].values.tolist() != other.results[axis].values.tolist())
+            if first.results[axis].values.tolist() != other.results[axis].values.tolist():
+                differing.append(what)
         if differing:
             raise InputError(
                 f"{first.store.parent} and {other.store.parent} differ in their {differing[0]}, and "
@@ -108,14 +98,16 @@ def _require_alike(runs: list[Stored]) -> None:
 def presenting(run: Stored, given: Mapping[str, Any]) -> Presenting:
     """The run's own zones, hosts and records, but for those that are `given`, if only as "none"."""
     content = {key: value for key, value in run.settings.items() if key in Presenting.model_fields}
-    given = {key: value for key, value in given.items() if value is not None}
+    content = validate(Presenting, content, run.store).given
+    given = validate(
+        Presenting, {key: value for key, value in given.items() if value is not None}, "settings"
+    ).given
     for key in ("zones", "hosts", "records"):
-        if str(given.get(key, "")).lower() == NONE and not Path(given[key]).exists():
+        if given.get(key) == NONE:
             del given[key]
             content.pop(key, None)
-        elif key in content and key not in given and not _exists(content[key]):
+        elif key in content and key not in given and not Source.parse(content[key]).path.exists():
             note(f"{content.pop(key)}: the run's {key} are no longer there, and are left out. Give --{key}.")
-    given = anchored(given, Path.cwd())
     if given.get("zones", content.get("zones")) != content.get("zones"):
         content.pop("zone_field", None)
     return validate(Presenting, without_stale_hints(content, given) | given, "settings")
@@ -124,15 +116,11 @@ def presenting(run: Stored, given: Mapping[str, Any]) -> Presenting:
 def region_of(run: Stored, *, needed: bool = True) -> Region | None:
     """A region that came from a file may be lost."""
     try:
-        return parse_region(region) if (region := run.settings.get("region")) else None
+        region = validate(ReportSettings, {"region": run.settings.get("region")}, run.store).region
+        return parse_region(region) if region else None
     except InputError as error:
         if not needed:
             return None
         raise InputError(
             f"The outline of the run's region is needed for its areas. Give it with --region. {error}"
         ) from error
-
-
-def _exists(source: str) -> bool:
-    """`FILE`, with any number of `#PART` after it."""
-    return Path(source).exists() or ("#" in source and _exists(source.rpartition("#")[0]))

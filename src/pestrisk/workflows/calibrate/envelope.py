@@ -35,12 +35,12 @@ class Axis(NamedTuple):
         ).tolist()
 
 
-class Limit(NamedTuple):
+class Bound(NamedTuple):
     threshold: int  # its place among the axis' thresholds
     value: float  # the harshest that is kept
 
 
-def choose(axes: Sequence[Axis], share: float, all_land: int) -> list[Limit]:
+def choose(axes: Sequence[Axis], share: float, all_land: int) -> list[Bound]:
     """Of the thresholds and limits that keep `share` of the finds, those that leave the least land.
 
     A limit goes further only where that gains a larger share of the finds than of the land. So it reaches an
@@ -49,11 +49,11 @@ def choose(axes: Sequence[Axis], share: float, all_land: int) -> list[Limit]:
     tried = []
     for places in product(*(axis.candidates(share) for axis in axes)):
         cost, values = _best_limits(*_at(axes, places), share, all_land)
-        tried.append((cost, list(map(Limit, places, values))))
+        tried.append((cost, list(map(Bound, places, values))))
     return min(tried)[1]
 
 
-def inside(axes: Sequence[Axis], limits: Sequence[Limit]) -> tuple[Array, Array]:
+def inside(axes: Sequence[Axis], limits: Sequence[Bound]) -> tuple[Array, Array]:
     """Which of the finds, and which of the land."""
     values = np.array([[limit.value] for limit in limits])
     finds, land = _at(axes, [limit.threshold for limit in limits])
@@ -61,7 +61,7 @@ def inside(axes: Sequence[Axis], limits: Sequence[Limit]) -> tuple[Array, Array]
 
 
 def intervals(
-    axes: Sequence[Axis], limits: Sequence[Limit], blocks: Array, share: float, all_land: int, seed: int
+    axes: Sequence[Axis], limits: Sequence[Bound], blocks: Array, share: float, all_land: int, seed: int
 ) -> Array:
     """(axis, 2): 95 % of the limits at these thresholds. Whole `blocks` are drawn, as finds cluster."""
     finds, land = _at(axes, [limit.threshold for limit in limits])

@@ -63,12 +63,11 @@ def within_reach(land: Places, finds: Array) -> Array:
     return np.isfinite(KDTree(finds).query(land.in_space, distance_upper_bound=WITHIN_REACH)[0])
 
 
-def why_unknown(kind: str, stopped: float, near: Array, past: Array, clearly_past: Array) -> str:
+def why_unknown(harsher: str, stopped: float, near: Array, past: Array, clearly_past: Array) -> str:
     """Empty if the finds press against the limit: they could have gone past it, and hardly do.
 
     `stopped` is the share of the finds that lies past it. The others tell of the land.
     """
-    harsher = {"cold": "colder in winter", "heat": "hotter in summer"}.get(kind, "worse for growth")
     if past.mean() < LEAST_PAST or (clearly_past[near].mean() < CLEARLY_PAST and near[past].mean() < TESTED):
         return f"hardly any land within {WITHIN_REACH:,} km of the finds is {harsher} than theirs"
     return f"the finds do not thin out where land is {harsher}" if stopped > past.mean() / 2 else ""

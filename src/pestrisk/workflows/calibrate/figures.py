@@ -1,5 +1,7 @@
 """Where the finds lie against the land: in each hardship, and on the map."""
 
+from typing import Any
+
 import cartopy.crs as ccrs
 import numpy as np
 import pandas as pd
@@ -8,14 +10,15 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import StrMethodFormatter
 
+from pestrisk.climate.variables import EXTREMES
 from pestrisk.output.maps import draw_map
-from pestrisk.output.plots import COLOURS, new_figure
+from pestrisk.output.plots import COLOURS, new_panels
 from pestrisk.results.layers import describe
 from pestrisk.simd.arrays import Array
+from pestrisk.species.limits import LIMITS
 from pestrisk.species.schema import Species
 from pestrisk.verdict.rule import Rule, tested_values
-from pestrisk.workflows.calibrate.brief import STRESSES
-from pestrisk.workflows.calibrate.places import PROBE, Places
+from pestrisk.workflows.calibrate.places import Places
 
 LAND, FINDS, LIMIT = "#a8a8a8", COLOURS[0], COLOURS[1]
 MISS: dict = {"marker": "x", "color": "#d0008f", "linewidths": 1.1, "s": 22}
@@ -23,32 +26,37 @@ Measured = tuple[Places, dict[str, Array]]
 
 
 def draw_exposure(species: Species, rule: Rule, attributes: dict, finds: Measured, land: Measured) -> Figure:
-    figure, panels = new_figure(2, 2, row_height=3.1)
-    for axes, kind in zip(panels, STRESSES, strict=False):
-        threshold = (getattr(species, kind) or getattr(PROBE, kind)).threshold
-        values = [places.stress(kind, np.array([threshold]))[0] for places, _ in (finds, land)]
+    figure, panels = new_panels(len(LIMITS) + 2, 2, row_height=3.1)
+    for axes, limit in zip(panels, LIMITS, strict=False):
+        threshold = getattr(species.limits.get(limit), "threshold", limit.learning.usual)
+        values = [places.measure(limit, np.array([threshold]))[0] for places, _ in (finds, land)]
+        if len(limit.learning.thresholds) == 1:
+            _draw_shares(axes, values, f"{limit.title}, {limit.units}", rule, limit.layer)
+            continue
+        # Most places never pass a threshold, and some pass it by far.
         edges = np.append(0, np.geomspace(1, max(values[1].max(), 10), 30))
-        _draw_shares(axes, values, edges, rule, STRESSES[kind].layer)
+        label = f"{limit.title} beyond {threshold:.3g} °C, {limit.units}".replace("-", "−")
+        _draw_shares(axes, values, label, rule, limit.layer, edges)
         axes.set_xscale("symlog", linthresh=1, linscale=0.3)
         axes.set_yscale("symlog", linthresh=1, linscale=0.6)
         axes.set_ylim(0, 100)
         for axis in (axes.xaxis, axes.yaxis):
             axis.set_major_formatter(StrMethodFormatter("{x:,.0f}"))
-        label = f"°C·days {'below' if kind == 'cold' else 'above'} {threshold:.3g} °C".replace("-", "−")
-        axes.set_xlabel(f"{kind.capitalize()} stress, {label}", size=9)
     if test := rule.deciding.grows:
-        name, layer = test.layer, describe(test.layer, attributes)
-        values = [tested_values(test, layers) for _, layers in (finds, land)]
-        panels[2].set_xlabel(f"{layer.title}, {layer.units}", size=9)
+        layer, values = (
+            describe(test.layer, attributes),
+            [tested_values(test, each) for _, each in (finds, land)],
+        )
+        _draw_shares(panels[-2], values, f"{layer.title}, {layer.units}", rule, test.layer)
     else:
-        name, values = "", [places.mean_temperature for places, _ in (finds, land)]
-        panels[2].set_xlabel("Mean temperature, °C", size=9)
-    _draw_shares(panels[2], values, np.linspace(values[1].min(), values[1].max(), 31), rule, name)
-    _draw_extremes(panels[3], finds[0], land[0], rule.suitable(finds[1]))
+        values = [places.mean_temperature for places, _ in (finds, land)]
+        _draw_shares(panels[-2], values, "Mean temperature, °C", rule, "")
+    _draw_extremes(panels[-1], finds[0], land[0], rule.suitable(finds[1]))
     return figure
 
 
-def _draw_shares(axes: Axes, values: list[Array], edges: Array, rule: Rule, name: str) -> None:
+def _draw_shares(axes: Axes, values: list[Array], label: str, rule: Rule, name: str, bins: Any = 30) -> None:
+    edges = np.histogram_bin_edges(values[1], bins)
     finds, land = (
         100 * np.histogram(each.clip(edges[0], edges[-1]), edges)[0] / len(each) for each in values
     )
@@ -59,15 +67,15 @@ def _draw_shares(axes: Axes, values: list[Array], edges: Array, rule: Rule, name
     if name in rule.intervals:
         axes.axvspan(*rule.intervals[name], color=LIMIT, alpha=0.18, linewidth=0)
     axes.set_xlim(edges[0], edges[-1])
+    axes.set_xlabel(label, size=9)
     axes.set_ylabel("Share (%)", size=9)
     axes.legend(fontsize=8, frameon=False, loc="upper center")
 
 
 def _draw_extremes(axes: Axes, finds: Places, land: Places, inside: Array) -> None:
     def extremes(places: Places) -> Array:
-        return np.array(
-            [places.batch.tmin.mean(axis=0).min(axis=0), places.batch.tmax.mean(axis=0).max(axis=0)]
-        )
+        low, high = (places.batch.variables[name].mean(axis=0) for name in EXTREMES)
+        return np.array([low.min(axis=0), high.max(axis=0)])
 
     axes.plot(*extremes(land), ".", ms=2, color=LAND, alpha=0.3, mew=0, zorder=0.8)
     axes.plot(*extremes(finds)[:, inside], ".", ms=4, color=FINDS, mew=0, zorder=0.9, label="inside")

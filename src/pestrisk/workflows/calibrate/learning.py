@@ -1,4 +1,4 @@
-"""From a brief and the finds to a species with its limits, and the scores on regions that were held out."""
+"""From the finds to a species with its limits, and the scores on regions that were held out."""
 
 from collections.abc import Collection
 from dataclasses import dataclass, replace
@@ -13,14 +13,10 @@ from pestrisk.simd.arrays import Array
 from pestrisk.species.schema import Learnt, Species
 from pestrisk.verdict.rule import tested_values
 from pestrisk.workflows.calibrate import envelope, evidence
-from pestrisk.workflows.calibrate.brief import GROWTH, STRESSES, Brief
-from pestrisk.workflows.calibrate.envelope import Axis, Limit
+from pestrisk.workflows.calibrate.envelope import Axis, Bound
 from pestrisk.workflows.calibrate.places import Places, job_for
+from pestrisk.workflows.calibrate.starting_point import GROWTH, StartingPoint, limit_named
 
-THRESHOLDS = {"cold": np.arange(-40.0, 13), "heat": np.arange(25.0, 51)}
-# Cold adds up over a winter, and heat kills in days. Higher limits would measure a season's length.
-MOST_STRESS = {"cold": 1000, "heat": 100}
-LETHAL = 1.0  # the least limit, which makes a threshold a lethal temperature
 FOLDS = 5
 
 
@@ -35,7 +31,7 @@ class Outcome(NamedTuple):
 class _Problem:
     """The axes hold only the finds and the land that pass what is not being learnt."""
 
-    brief: Brief
+    start: StartingPoint
     finds: Places
     land: Places
     taken: Array  # the places of those among the finds
@@ -50,8 +46,8 @@ class _Problem:
         return replace(self, axes=[axis for axis in self.axes if axis.kind not in kinds])
 
 
-def learn(brief: Brief, finds: Places, land: Places, share: float, seed: int) -> Outcome:
-    whole = _problem(brief, finds, land, share)
+def learn(start: StartingPoint, finds: Places, land: Places, share: float, seed: int) -> Outcome:
+    whole = _problem(start, finds, land, share)
     limits, unknown = _solve(whole)
     if not limits:
         reasons = "; ".join(f"{kind}: {reason}" for kind, reason in unknown.items())
@@ -64,22 +60,22 @@ def learn(brief: Brief, finds: Places, land: Places, share: float, seed: int) ->
     learnt = {}
     for axis, limit, span in zip(axes, limits, spans, strict=True):
         value, *ends = (_bound(axis.kind, each) for each in (limit.value, *span))
-        learnt[_layer(brief, axis.kind)] = Learnt(
+        learnt[start.layer_of(axis.kind)] = Learnt(
             value=value, interval=(min(value, *ends), max(value, *ends))
         )
     species = _species(problem, limits)
     for kind in unknown:
-        if not _stands(brief, kind, finds, share):
-            species = brief.without(species, kind)
+        if not _stands(start, kind, finds, share):
+            species = start.with_bound(species, kind, None)
     return Outcome(species, learnt, unknown, _held_out(whole))
 
 
-def _solve(problem: _Problem) -> tuple[list[Limit], dict[str, str]]:
+def _solve(problem: _Problem) -> tuple[list[Bound], dict[str, str]]:
     """The limits of the axes that the finds press against, and why each of the others is unknown."""
     unknown = {}
     for axis in problem.axes:
-        if not axis.candidates(problem.share):
-            mildest = axis.thresholds[-1 if axis.kind == "cold" else 0]
+        if (limit := limit_named(axis.kind)) and not axis.candidates(problem.share):
+            mildest = limit.learning.mildest
             unknown[axis.kind] = f"the finds hardly ever meet {axis.kind} beyond {mildest:g} °C"
     while (problem := problem.without(unknown)).axes:
         limits = envelope.choose(problem.axes, problem.share, len(problem.land))
@@ -89,13 +85,13 @@ def _solve(problem: _Problem) -> tuple[list[Limit], dict[str, str]]:
     return [], unknown
 
 
-def _problem(brief: Brief, finds: Places, land: Places, share: float) -> _Problem:
-    job, test = job_for(brief.species, finds.climates), brief.deciding.grows
+def _problem(start: StartingPoint, finds: Places, land: Places, share: float) -> _Problem:
+    job, test = job_for(start.species, finds.climates), start.deciding.grows
     assert test
     layers = [each.baseline(job) for each in (finds, land)]
     # Whatever is learnt, the pest must grow a little.
-    floor = np.nextafter(np.float32(brief.deciding.layers[test.layer].absent or 0), np.float32(np.inf))
-    free = {_layer(brief, kind): float(floor) if kind == GROWTH else np.inf for kind in brief.to_learn}
+    floor = np.nextafter(np.float32(start.deciding.layers[test.layer].absent or 0), np.float32(np.inf))
+    free = {start.layer_of(kind): float(floor) if kind == GROWTH else np.inf for kind in start.to_learn}
     possible, open_land = (job.rule.moved(free).suitable(each) for each in layers)
     if possible.sum() < max(evidence.FEWEST_CELLS, len(finds) / 2):
         raise InputError(
@@ -103,53 +99,48 @@ def _problem(brief: Brief, finds: Places, land: Places, share: float) -> _Proble
             "whatever is learnt. Check its limits and their units, and that the finds are of this pest."
         )
     axes = []
-    for kind, threshold in brief.to_learn.items():
-        if kind == GROWTH:
-            tried, values = np.zeros(1), [-tested_values(test, each)[None] for each in layers]
+    for kind, threshold in start.to_learn.items():
+        if limit := limit_named(kind):
+            tried = np.array(limit.learning.thresholds if threshold is None else [threshold], float)
+            values, most = [each.measure(limit, tried) for each in (finds, land)], limit.learning.most
         else:
-            tried = THRESHOLDS[kind] if threshold is None else np.array([threshold])
-            values = [each.stress(kind, tried) for each in (finds, land)]
-        most = MOST_STRESS.get(kind, np.inf)
+            tried, values, most = np.zeros(1), [-tested_values(test, each)[None] for each in layers], np.inf
         axes.append(Axis(kind, tried, values[0][:, possible], values[1][:, open_land], most))
-    return _Problem(brief, finds, land, np.flatnonzero(possible), axes, share)
-
-
-def _layer(brief: Brief, kind: str) -> str:
-    assert brief.deciding.grows
-    return brief.deciding.grows.layer if kind == GROWTH else STRESSES[kind].layer
+    return _Problem(start, finds, land, np.flatnonzero(possible), axes, share)
 
 
 def _bound(kind: str, harshest: float) -> float:
     """As the species file has it: to three digits, rounded so that the harshest find stays inside."""
     unit = 10.0 ** (floor(log10(abs(harshest) or 1)) - 2)
     rounded = float(f"{(floor(harshest / unit + 1e-3) + 1) * unit:.3g}")
-    return max(rounded, LETHAL) if kind in STRESSES else -rounded
+    return max(rounded, limit.learning.least) if (limit := limit_named(kind)) else -rounded
 
 
-def _species(problem: _Problem, limits: list[Limit]) -> Species:
-    species = problem.brief.species
+def _species(problem: _Problem, limits: list[Bound]) -> Species:
+    species = problem.start.species
     for axis, (place, value) in zip(problem.axes, limits, strict=True):
         threshold = float(axis.thresholds[place])
-        species = problem.brief.with_bound(species, axis.kind, _bound(axis.kind, value), threshold)
+        species = problem.start.with_bound(species, axis.kind, _bound(axis.kind, value), threshold)
     return species
 
 
-def _unpressed(problem: _Problem, limits: list[Limit]) -> dict[str, str]:
+def _unpressed(problem: _Problem, limits: list[Bound]) -> dict[str, str]:
     job = job_for(_species(problem, limits), problem.land.climates, (0, -evidence.MARGIN, evidence.MARGIN))
     layers, kept = problem.land.layers(job), envelope.inside(problem.axes, limits)[0]
     near, found = evidence.within_reach(problem.land, problem.finds.in_space[problem.taken][kept]), {}
     for axis, limit in zip(problem.axes, limits, strict=True):
-        past = ~job.rule.meets(_layer(problem.brief, axis.kind), layers)
+        past = ~job.rule.meets(problem.start.layer_of(axis.kind), layers)
         stopped = np.mean(axis.finds[limit.threshold] > limit.value)
-        if reason := evidence.why_unknown(axis.kind, stopped, near, past[0], np.all(past, axis=0)):
+        harsher = own.learning.harsher if (own := limit_named(axis.kind)) else "worse for growth"
+        if reason := evidence.why_unknown(harsher, stopped, near, past[0], np.all(past, axis=0)):
             found[axis.kind] = reason
     return found
 
 
-def _stands(brief: Brief, kind: str, finds: Places, share: float) -> bool:
+def _stands(start: StartingPoint, kind: str, finds: Places, share: float) -> bool:
     """Whether the species came with such a bound, and the finds do not contradict it."""
-    job, layer = job_for(brief.species, finds.climates), _layer(brief, kind)
-    if layer not in job.rule.bounds or (kind == GROWTH and brief.blank):
+    job, layer = job_for(start.species, finds.climates), start.layer_of(kind)
+    if layer not in job.rule.bounds or (kind == GROWTH and start.blank):
         return False
     return bool(job.rule.meets(layer, finds.layers(job)).mean() >= (1 + share) / 2)
 
@@ -168,7 +159,7 @@ def _held_out(problem: _Problem) -> pd.DataFrame:
         limits, unknown = _solve(problem.of_finds(~held))
         # An unknown limit stops nothing.
         learnt = iter(limits)
-        limits = [Limit(0, np.inf) if axis.kind in unknown else next(learnt) for axis in problem.axes]
+        limits = [Bound(0, np.inf) if axis.kind in unknown else next(learnt) for axis in problem.axes]
         finds, land = envelope.inside(problem.axes, limits)
         own = lon[bands == band]
         rows.append((own.min(), own.max(), len(own), finds[held].sum(), land.sum() / len(problem.land)))

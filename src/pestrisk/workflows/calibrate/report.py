@@ -9,19 +9,20 @@ import pandas as pd
 import xarray as xr
 
 from pestrisk.engine.tasks import lazy_results
-from pestrisk.output.amounts import percent_text
+from pestrisk.output.amounts import number_text, percent_text
 from pestrisk.output.csv_files import write_csv
-from pestrisk.output.page import number_text, write_page
+from pestrisk.output.page import write_page
 from pestrisk.output.plots import save
 from pestrisk.results.layers import describe
 from pestrisk.simd.arrays import Array
-from pestrisk.verdict.grounds import grounds
+from pestrisk.species.limits import LIMITS
+from pestrisk.verdict.basis import verdict_basis
 from pestrisk.verdict.rule import Rule
 from pestrisk.verdict.skill import temperature_band
-from pestrisk.workflows.calibrate.brief import GROWTH, STRESSES
 from pestrisk.workflows.calibrate.figures import draw_exposure, draw_finds
 from pestrisk.workflows.calibrate.learning import Outcome
 from pestrisk.workflows.calibrate.places import Places, job_for
+from pestrisk.workflows.calibrate.starting_point import GROWTH
 
 POOR = 0.8  # of a held-out region's cells
 MOST_MISSES_SHOWN = 25
@@ -62,7 +63,7 @@ def write_results(done: Calibrated, folder: Path, notes: list[str]) -> None:
         title=f"{species.name}: limits learnt from records",
         subtitle=results.attrs["climate"],
         species=species,
-        findings=[*_findings(done, inside, rule.suitable(land)), " ".join(grounds(species, rule))],
+        findings=[*_findings(done, inside, rule.suitable(land)), " ".join(verdict_basis(species, rule))],
         share=percent_text(species.calibration.share, share=False),
         limits=pd.DataFrame(_limit_rows(done.outcome, rule, job.attributes, finds, land)),
         exposure=draw_exposure(species, rule, job.attributes, (done.finds, finds), (done.land, land)),
@@ -84,12 +85,12 @@ def _findings(done: Calibrated, inside: Array, land: Array) -> Iterator[str]:
     )
     shares = held_out["inside"] / held_out["cells"]
     overall = held_out["inside"].sum() / held_out["cells"].sum()
+    narrow = " So the range may be too narrow in climates that the finds do not cover."
     worst = held_out.iloc[shares.argmin()]
     yield (
         f"With each of {len(held_out)} regions held out in turn, {percent_text(overall)} of their cells lie "
         f"inside; at the worst {percent_text(shares.min())}, from {_band(worst)}."
-        + " So the range may be too narrow in climates that the finds do not cover."
-        * int(shares.min() < POOR)
+        f"{narrow if shares.min() < POOR else ''}"
     )
 
 
@@ -112,14 +113,14 @@ def _limit_rows(
     outcome: Outcome, rule: Rule, attributes: dict, finds: dict[str, Array], land: dict[str, Array]
 ) -> Iterator[dict[str, object]]:
     species, test = outcome.species, rule.deciding.grows
-    layers = {part.kind: part.layer for part in species.stresses} | ({GROWTH: test.layer} if test else {})
-    for kind in (*STRESSES, GROWTH):
-        if not (name := layers.get(kind)):
+    layers = {limit.name: limit.layer for limit in LIMITS} | {GROWTH: test.layer if test else ""}
+    for kind, name in layers.items():
+        if name not in rule.bounds:
             yield {"Limit of": kind, "Set by": "unknown"}
             continue
         layer, learnt = describe(name, attributes), outcome.learnt.get(name)
         part = species.warmth if species.warmth in rule.deciding.parts(species) and kind == GROWTH else None
-        side = "below" if kind in STRESSES else "at least" if test and test.or_equal else "above"
+        side = "below" if name in rule.limits else "at least" if test and test.or_equal else "above"
         yield {
             "Limit of": kind,
             "Set by": "the records" if learnt else "the species",

@@ -1,5 +1,6 @@
 """Several species on one climate, side by side: their tables as one, a map of their number, and a ranking."""
 
+import re
 from collections.abc import Collection, Mapping, Sequence
 from functools import reduce
 from operator import add
@@ -13,23 +14,16 @@ from pestrisk.output.csv_files import write_csv
 from pestrisk.output.rasters import write_rasters
 from pestrisk.results.layers import RUN_LAYERS, SPECIES_SUITABLE, SUITABLE, layer_attributes
 from pestrisk.results.windows import CHUNKS, in_memory
-from pestrisk.verdict.rule import Rule
-from pestrisk.verdict.summary import FACTOR_COLUMNS, HOST_COLUMNS, Summary
+from pestrisk.species.limits import LIMITS
+from pestrisk.verdict.summary import Summary, factor_columns
 from pestrisk.workflows.assess.overlays import Overlays
 from pestrisk.workflows.assess.presentation import MOST_BYTES_IN_MEMORY, Finished, layer_files, present
 
 ALONE = ""  # in place of the name of a folder, for the species of a run that has only one
-# Those that mean the same whatever a species' models.
+# With those of the limiting factors, the columns that mean the same whatever a species' models.
 COLUMNS = (
-    *("zone", "scenario", "area_km2", "suitable_km2", "suitable_share", "transient_km2"),
-    *(
-        "newly_suitable_km2",
-        "lost_km2",
-        *FACTOR_COLUMNS.values(),
-        "barely_suitable_km2",
-        "nearly_suitable_km2",
-    ),
-    *(*HOST_COLUMNS.values(), "host_suitable_share", "assessed_share", "zone_code", "zone_name"),
+    r"zone.*|scenario|host_.*|(assessed|suitable)_share"
+    r"|(area|transient|lost|(newly_|barely_|nearly_)?suitable)_km2"
 )
 KEPT_ATTRIBUTES = ("source", "climate", "period", "region", "preview")
 
@@ -100,5 +94,8 @@ def _present_comparison(
 
 def _labelled(table: pd.DataFrame, name: str, run: Finished) -> pd.DataFrame:
     about = {"species": name, "species_name": run.species.name}
-    grounds = {"deciding_model": Rule.of(run.results).deciding.name, "cold_limit": bool(run.species.cold)}
-    return pd.DataFrame(about, table.index).join(table.filter(COLUMNS)).assign(**grounds)
+    factors = factor_columns()
+    basis = {f"{limit.name}_limit": limit in run.species.limits for limit in LIMITS}
+    shared = table[[name for name in table.columns if re.fullmatch(COLUMNS, name) or name in factors]]
+    table = pd.DataFrame(about, table.index).join(shared)
+    return table.assign(deciding_model=run.results.attrs["deciding_model"], **basis)

@@ -1,7 +1,6 @@
 """The page that ranks several species."""
 
 from collections.abc import Iterator, Mapping
-from io import BytesIO
 from pathlib import Path
 
 import numpy as np
@@ -11,7 +10,7 @@ from matplotlib.figure import Figure
 
 from pestrisk.feedback import listed
 from pestrisk.output.amounts import area_text, percent_text
-from pestrisk.output.maps.atlas import TIGHT, Atlas
+from pestrisk.output.maps import Maps
 from pestrisk.output.maps.contents import scenario_labels
 from pestrisk.output.page import paragraphs, write_page
 from pestrisk.output.plots import COLOURS, new_figure, plain
@@ -61,9 +60,8 @@ def write_report(
         scenario_labels(count),
         scope_of(run.results, summary, run.masked),
     )
-    Atlas(count).write_png(SPECIES_SUITABLE, picture := BytesIO(), compress_level=TIGHT)
     layer = RUN_LAYERS[SPECIES_SUITABLE]
-    told = (_leaders(ranking, summary, scope), _gains(ranking, labels), _grounds(ranking))
+    told = (_leaders(ranking, summary, scope), _gains(ranking, labels), _basis(ranking))
     write_page(
         "assess/comparison/report.html",
         path,
@@ -78,7 +76,7 @@ def write_report(
         has_more=len(labels) > MOST_SCENARIOS_SHOWN,
         rows=list(_rows(ranking)),
         chart=_chart(ranking, labels),
-        picture=picture.getvalue(),
+        picture=Maps(count).png(SPECIES_SUITABLE, for_page=True),
         caption=f"{layer.title}. {layer.description}.",
         zone_table=_zone_table(runs, ranking, labels),
         least_percent=100 * LEAST_SHARE,
@@ -131,7 +129,7 @@ def _gains(ranking: _Ranking, labels: dict[str, str]) -> Iterator[str]:
         )
 
 
-def _grounds(ranking: _Ranking) -> Iterator[str]:
+def _basis(ranking: _Ranking) -> Iterator[str]:
     yield "The ranking is of climate alone. The verdicts rest on different evidence, which the table names."
     if untested := [ranking.names[name] for name, run in ranking.runs.items() if _winter(run) == NOT_TESTED]:
         yield f"Nothing tests the winter for {listed(untested)}, so they may rank too high where it is hard."
@@ -140,10 +138,10 @@ def _grounds(ranking: _Ranking) -> Iterator[str]:
 
 
 def _winter(run: Finished) -> str:
-    test = Rule.of(run.results).deciding.grows
-    return (
-        "cold limit" if run.species.cold else "extrapolated" if test and test.through_winter else NOT_TESTED
-    )
+    for limit in run.species.limits:
+        if limit.tests_winter:
+            return f"{limit.name} limit"
+    return "extrapolated" if Rule.of(run.results).deciding.through_winter else NOT_TESTED
 
 
 def _rows(ranking: _Ranking) -> Iterator[dict]:

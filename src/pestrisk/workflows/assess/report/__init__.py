@@ -4,9 +4,11 @@ from collections.abc import Mapping
 from io import BytesIO
 from pathlib import Path
 
-from pestrisk.models import MODELS
-from pestrisk.models.remembering import remembered
-from pestrisk.output.maps.atlas import DRAWING, TIGHT, Atlas
+from pestrisk.climate.variables import variable_named
+from pestrisk.models import MODELS, variables_needed
+from pestrisk.models.caching import cached_by_species
+from pestrisk.output.fonts import drawing
+from pestrisk.output.maps import Maps
 from pestrisk.output.maps.contents import scenario_labels
 from pestrisk.output.page import template, write_page
 from pestrisk.output.plots import save
@@ -19,18 +21,18 @@ from pestrisk.verdict.scores import RecordCheck
 from pestrisk.verdict.summary import Summary
 from pestrisk.verdict.zoning import IN_ZONES, WHOLE
 from pestrisk.workflows.assess.presentation import Finished
-from pestrisk.workflows.assess.report.digests import (
+from pestrisk.workflows.assess.report.explorer import explorer_data
+from pestrisk.workflows.assess.report.findings import findings
+from pestrisk.workflows.assess.report.margins import firmness_table, obstacle_table
+from pestrisk.workflows.assess.report.scope import rest_of_the_box, scope_of
+from pestrisk.workflows.assess.report.tables import (
+    HOST_TITLES,
     date_tables,
     model_table,
     record_tables,
     scenario_table,
     zone_table,
 )
-from pestrisk.workflows.assess.report.explorer import explorer_data
-from pestrisk.workflows.assess.report.exposed import host_table
-from pestrisk.workflows.assess.report.findings import findings
-from pestrisk.workflows.assess.report.margins import firmness_table, obstacle_table
-from pestrisk.workflows.assess.report.scope import rest_of_the_box, scope_of
 
 TEMPLATE = "assess/report/report.html"
 # The maps that answer the analyst's questions; the others are in the interactive map.
@@ -47,30 +49,23 @@ KEY_MAPS = (
 )
 
 
-def rehearse(species: Species) -> None:
+def prewarm(species: Species) -> None:
     """Make what depends on no result."""
     _species_picture(species)
     template(TEMPLATE)
 
 
-@remembered
+@cached_by_species
 def _species_picture(species: Species) -> bytes:
-    with DRAWING:
+    with drawing():
         save(draw_species(species), picture := BytesIO())
     return picture.getvalue()
 
 
-def key_maps(atlas: Atlas) -> dict[str, bytes]:
+def key_maps(maps: Maps) -> dict[str, bytes]:
     """The PNGs that the report holds, by layer."""
-    results, drawn = atlas.results, {}
-    for name in (
-        *KEY_MAPS,
-        *(name for name, layer in model_layers(results.attrs).items() if layer.in_report),
-    ):
-        if name in results:
-            atlas.write_png(name, buffer := BytesIO(), compress_level=TIGHT)
-            drawn[name] = buffer.getvalue()
-    return drawn
+    own = [name for name, layer in model_layers(maps.results.attrs).items() if layer.in_report]
+    return {name: maps.png(name, for_page=True) for name in (*KEY_MAPS, *own) if name in maps.results}
 
 
 def write_report(
@@ -89,7 +84,7 @@ def write_report(
         rest_of_the_box(summary),
     )
     whole, zones, rule = summary.overall, summary.by_name(), Rule.of(results)
-    atlas, maps = Atlas(results, records), []
+    atlas, maps = Maps(results, records), []
     for name, picture in (drawn or key_maps(atlas)).items():
         layer = describe(name, results.attrs)
         maps.append((picture, f"{layer.title}. {layer.description}."))
@@ -105,13 +100,14 @@ def write_report(
         rule=rule,
         every_model=MODELS,
         known=model_layers(results.attrs),
+        other_variables=[variable_named(name).long_name for name in variables_needed(species, rule.models)],
         findings=findings(results, summary, scope, records, species),
         explorer=explorer_data(results, atlas.points),
         maps=maps,
         scope=scope,
         land_only=whole["zone"].iloc[0] not in (WHOLE, IN_ZONES),
         hosts=hosts,
-        host_table=host_table(whole, labels) if hosts else None,
+        host_table=scenario_table(whole, labels, HOST_TITLES) if hosts else None,
         host_zone_table=zone_table(zones, labels, "host_suitable_ha", "host_ha") if hosts else None,
         zone_map=zone_map,
         rest_table=None if rest is None else scenario_table(rest, labels),

@@ -12,14 +12,15 @@ from pestrisk.output.amounts import area_text, percent_text, with_amount
 from pestrisk.output.maps.contents import scenario_labels
 from pestrisk.output.page import paragraphs
 from pestrisk.results.layers import model_layers
+from pestrisk.species.limits import limit_of
 from pestrisk.species.schema import Species
 from pestrisk.species.uncertainty import curves_in, lacks_covariance
-from pestrisk.verdict.grounds import NO_WINTER, WINTERS_AS_ADULT, grounds
+from pestrisk.verdict.basis import NO_WINTER, WINTERS_AS_ADULT, limits_of, verdict_basis
 from pestrisk.verdict.rule import Rule
 from pestrisk.verdict.scores import RecordCheck
 from pestrisk.verdict.summary import HEMISPHERES, Summary, hemisphere_column
 from pestrisk.verdict.zoning import IN_ZONES
-from pestrisk.workflows.assess.report.exposed import exposure, exposure_changes, host_left_out
+from pestrisk.workflows.assess.report.hosts import exposure, exposure_changes, host_left_out
 from pestrisk.workflows.assess.report.margins import firmness, obstacles
 from pestrisk.workflows.assess.report.scope import Scope, rest_of_the_box
 
@@ -42,10 +43,10 @@ def findings(
             exposure_changes(whole, labels, MOST_SCENARIOS_TOLD),
             host_left_out(summary),
         ),
-        _range(first, zones, results.attrs, scope, _basis(rule, results.attrs)),
+        _range(first, zones, results.attrs, scope, _judges(rule)),
         _beside(summary),
         obstacles(first, zones),
-        grounds(species, rule),
+        verdict_basis(species, rule),
         firmness(first, rule, results.attrs),
     )
     further = (
@@ -61,13 +62,13 @@ def findings(
     return {"verdict": paragraphs(*verdict), "further": paragraphs(*further)}
 
 
-def _basis(rule: Rule, attrs: dict) -> str:
-    limits = [model_layers(attrs)[name].title.lower() for name in rule.limits]
+def _judges(rule: Rule) -> str:
+    limits = [limit_of(name).title.lower() for name in rule.limits]
     if not rule.tests:
         return f"limits of {listed(limits)} alone, which do not say whether it can grow there"
     if not limits:
         return rule.deciding.title
-    return f"{rule.deciding.title} and the limit{'s' * (len(limits) > 1)} of {listed(limits)}"
+    return f"{rule.deciding.title} and the {limits_of(limits)}"
 
 
 def _range(first: pd.Series, zones: pd.DataFrame, attrs: dict, scope: Scope, model: str) -> Iterator[str]:
@@ -132,7 +133,11 @@ def _dates(whole: pd.DataFrame, labels: dict[str, str], attrs: dict, species: Sp
 
 def _shift(days: float) -> str:
     size = round(abs(days))
-    return f"{size} day{'s' * (size > 1)} {'earlier' if days < 0 else 'later'}" if size else "no change"
+    return (
+        f"{size} {'days' if size > 1 else 'day'} {'earlier' if days < 0 else 'later'}"
+        if size
+        else "no change"
+    )
 
 
 def _changes(whole: pd.DataFrame, labels: dict[str, str]) -> Iterator[str]:
@@ -188,7 +193,7 @@ def _why_transient(first: pd.Series, rule: Rule) -> Iterator[str]:
     if stressed < 1:
         where = "the rest" if stressed else "that land"
         yield f"On {where} it does not grow by the {title}, only by another model."
-    for model in (model for model in rule.models if model.grows and model.grows.through_winter):
+    for model in (model for model in rule.models if model.through_winter):
         rising = first["transient_increasing_km2"] / area
         ways = {"fall": 1 - rising, "rise": rising}
         told = listed([f"{way} on {_part(share)}" for way, share in ways.items() if share])

@@ -5,26 +5,25 @@ from collections.abc import Iterator
 import pandas as pd
 
 from pestrisk.feedback import listed
-from pestrisk.output.amounts import area_text, percent_text
-from pestrisk.output.page import number_text
-from pestrisk.results.layers import describe
-from pestrisk.verdict.grounds import stopped
+from pestrisk.output.amounts import area_text, number_text, percent_text
+from pestrisk.results.layers import NO_GROWTH, describe
+from pestrisk.verdict.basis import stopped
 from pestrisk.verdict.rule import SIDES, Rule
-from pestrisk.verdict.summary import FACTOR_COLUMNS, deciding_column, moved_column
+from pestrisk.verdict.summary import deciding_column, factor_columns, moved_column
 
 LEAST_SHARE_TOLD = 0.05  # of a factor's area, for a zone to be named
 
 
 def obstacles(first: pd.Series, zones: pd.DataFrame) -> Iterator[str]:
     """`zones` are empty where the region is one place."""
-    areas = first.filter(list(FACTOR_COLUMNS.values())).astype(float)
-    meanings = {column: meaning for meaning, column in FACTOR_COLUMNS.items()}
+    codes, meanings = factor_columns(), describe("limiting_factor").classes
+    areas = first.filter(list(codes)).astype(float)
     areas = areas[areas > 0].sort_values(ascending=False)
-    stresses = [column for column in areas.index if not meanings[column].startswith("too")]
-    # A cell has one factor, and stress goes first, so the others are only what it leaves.
-    for column in sorted(areas.index, key=lambda column: column not in stresses):
-        area, lead = areas[column], stopped(meanings[column])
-        share, is_rest = percent_text(area / first["area_km2"]), stresses and column not in stresses
+    limits = [column for column in areas.index if codes[column] not in NO_GROWTH]
+    # A cell has one factor, and limits go first, so the others are only what they leave.
+    for column in sorted(areas.index, key=lambda column: column not in limits):
+        area, lead = areas[column], stopped(meanings[codes[column]])
+        share, is_rest = percent_text(area / first["area_km2"]), limits and column not in limits
         lead = f"Where stress does not stop it, {lead}" if is_rest else lead.capitalize()
         largest = zones[zones[column] > LEAST_SHARE_TOLD * area].nlargest(3, str(column))["zone"].tolist()
         where = f", above all in {listed(largest)}" if largest else ""
@@ -77,14 +76,13 @@ def firmness_table(whole: pd.DataFrame, rule: Rule, labels: dict[str, str], attr
 def obstacle_table(zones: pd.DataFrame) -> pd.DataFrame:
     """The first scenario's km² by limiting factor, for each zone, the largest first."""
     zones = zones[zones["scenario"].isin(zones["scenario"].head(1)) & (zones["area_km2"] > 0)]
+    meanings = describe("limiting_factor").classes
     found = {
-        column: meaning
-        for meaning, column in FACTOR_COLUMNS.items()
+        column: meanings[code].capitalize()
+        for column, code in factor_columns().items()
         if column in zones and zones[column].any()
     }
-    titles = {"zone": "Zone", "suitable_km2": "Suitable"} | {
-        c: each.capitalize() for c, each in found.items()
-    }
+    titles = {"zone": "Zone", "suitable_km2": "Suitable"} | found
     table = zones.sort_values("area_km2", ascending=False)[list(titles)].rename(columns=titles)
     return table if found else table[:0]
 

@@ -10,14 +10,6 @@ from pestrisk.verdict.summary import Summary
 from pestrisk.verdict.zoning import LAND, WHOLE
 from pestrisk.workflows.assess.report.scope import Scope, rest_of_the_box
 
-HOST_TITLES = {
-    "host_ha": "Host (ha)",
-    "host_suitable_ha": "Exposed (ha)",
-    "host_suitable_share": "Exposed (%)",
-    "host_transient_ha": "Transient (ha)",
-    "host_newly_suitable_ha": "Newly exposed (ha)",
-    "host_lost_ha": "No longer exposed (ha)",
-}
 LEAST_SHARE_TOLD = 0.01
 
 
@@ -40,7 +32,8 @@ def exposure(summary: Summary, zones: pd.DataFrame, scope: Scope, species: str) 
     if places := [with_amount(row.zone, _ha(row.host_suitable_ha)) for row in largest.itertuples()]:
         yield f"The most is exposed in {listed(places)}."
     if transient := first["host_transient_ha"]:
-        yield f"On {'a further ' * bool(exposed)}{_ha(transient)} it is transient, and may do harm in season."
+        further = "a further " if exposed else ""
+        yield f"On {further}{_ha(transient)} it is transient, and may do harm in season."
 
 
 def host_left_out(summary: Summary) -> Iterator[str]:
@@ -53,7 +46,7 @@ def host_left_out(summary: Summary) -> Iterator[str]:
     rows = land if region and region.geometry and len(land) else summary.total(WHOLE)
     held, judged = summary.zoning.host_ha, rows["host_ha"].iloc[0]
     if held - judged > LEAST_SHARE_TOLD * held:
-        where = " in the region" * (region is not None)
+        where = " in the region" if region else ""
         yield f"Another {_ha(held - judged)}{where} lie outside the cells with data, and have no verdict."
 
 
@@ -76,11 +69,6 @@ def exposure_changes(whole: pd.DataFrame, labels: dict[str, str], most: int) -> 
             f"Under {labels[name]}, {exposed} are exposed: {_ha(gained) if gained else 'none'} newly so"
             f"{f', and {_ha(lost)} no longer' if lost else ''}."
         )
-
-
-def host_table(whole: pd.DataFrame, labels: dict[str, str]) -> pd.DataFrame:
-    table = whole.assign(host_suitable_share=100 * whole["host_suitable_share"]).filter(list(HOST_TITLES))
-    return table.rename(index=labels, columns=HOST_TITLES).reset_index(names="Scenario")
 
 
 def _ha(hectares: float) -> str:

@@ -16,7 +16,7 @@ class _ByValue:
     species: Species = field(compare=False)
 
 
-def remembered(make: F, most: int = 16) -> F:
+def cached_by_species(make: F, most: int = 16) -> F:
     """`lru_cache` for a function of a species, which has no hash, and of hashable arguments."""
 
     @lru_cache(maxsize=most)
@@ -31,6 +31,6 @@ def remembered(make: F, most: int = 16) -> F:
     return cast(F, call)
 
 
-def remembered_for_draws(make: F) -> F:
+def cached_for_draws(make: F) -> F:
     """For what is small, so that each tile need not make it again for every draw."""
-    return remembered(make, 1000)
+    return cached_by_species(make, 1000)

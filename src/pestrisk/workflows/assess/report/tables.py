@@ -18,6 +18,14 @@ AREA_TITLES = {
     "newly_suitable_km2": "Newly suitable (km²)",
     "lost_km2": "Lost (km²)",
 }
+HOST_TITLES = {
+    "host_ha": "Host (ha)",
+    "host_suitable_ha": "Exposed (ha)",
+    "host_suitable_share": "Exposed (%)",
+    "host_transient_ha": "Transient (ha)",
+    "host_newly_suitable_ha": "Newly exposed (ha)",
+    "host_lost_ha": "No longer exposed (ha)",
+}
 BOUND_TITLES = {
     "": "",
     "_lower": ", unfavourable edge of the 95 % bands",
@@ -40,9 +48,12 @@ RECORD_TITLES = {
 MOST_SCENARIO_COLUMNS = 6
 
 
-def scenario_table(whole: pd.DataFrame, labels: dict[str, str]) -> pd.DataFrame:
-    table = whole.assign(suitable_share=100 * whole["suitable_share"]).filter(list(AREA_TITLES))
-    return table.rename(index=labels, columns=AREA_TITLES).reset_index(names="Scenario")
+def scenario_table(
+    whole: pd.DataFrame, labels: dict[str, str], titles: dict[str, str] = AREA_TITLES
+) -> pd.DataFrame:
+    table = whole.filter(list(titles))
+    table = table.assign(**100 * table.filter(like="_share"))
+    return table.rename(index=labels, columns=titles).reset_index(names="Scenario")
 
 
 def model_table(whole: pd.DataFrame, labels: dict[str, str]) -> pd.DataFrame:

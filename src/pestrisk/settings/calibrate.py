@@ -1,0 +1,19 @@
+"""The settings of `pestrisk calibrate`."""
+
+from collections.abc import Sequence
+from typing import Annotated
+
+from pestrisk.settings.declaring import Commas, setting
+from pestrisk.settings.shared import ClimateChoice, Reading, RecordReading, Seeded
+
+
+class CalibrateSettings(RecordReading, Reading, Seeded, ClimateChoice):
+    share: float = setting(
+        0.95, "The least share of the occupied cells to keep inside.", "SHARE", ge=0.5, le=1
+    )
+    keep: Annotated[list[str], Commas] = setting(
+        [],
+        "The limits to leave as the species has them, as in cold,growth. A file's own stay anyway.",
+        "LIMIT,…",
+        takes=str | Sequence[str],
+    )
