@@ -249,6 +249,16 @@ def test_each_sheet_without_cohorts_is_one(tmp_path):
         read_study([path, f"{path}#June"])
 
 
+def test_a_loss_that_equals_the_next_deaths_by_chance_is_no_shifted_table(study):
+    rows = (f"{n},egg,100,10,{n}|{n},larva,{90 - n},{10 + n if n < 3 else 5},1" for n in range(1, 9))
+    assert len(study("cohort,stage,lx,died_ants,died_rain|" + "|".join(rows)).cohorts) == 8
+
+
+def test_a_survivor_without_a_fate_heads_no_block(study):
+    found = study("stage,fate|egg,ants|adult,|egg,ants|adult,emerged", stages=["egg"])
+    assert found.fates.tolist() == [[[2, 2]]]
+
+
 def test_adults_deaths_are_left_out(study, caplog):
     found = study("stage,lx,died_predation,died_disease|egg,100,30,10|larva,60,25,15|adult,20,3,0")
     assert found.fates.tolist() == [FATES] and "their deaths are left out" in caplog.text

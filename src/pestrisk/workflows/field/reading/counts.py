@@ -12,8 +12,9 @@ STAGE = ["cohort", "stage"]
 
 def refuse(rows: pd.DataFrame, wrong: pd.Series | Flags, cause: str) -> None:
     """Stop at the first row that is `wrong`. `cause` may show the row's values, as in {entering:.0f}."""
-    for row in rows[wrong][:1].to_dict("records"):
-        raise InputError(f"{row['place']}: {cause.format_map(row)}")
+    if wrong.any():
+        row = rows.iloc[wrong.argmax()]
+        raise InputError(f"{row.place}: {cause.format_map(row)}")
 
 
 def count_fates(rows: pd.DataFrame, stages: pd.DataFrame, causes: list[str]) -> tuple[Counts, Flags]:

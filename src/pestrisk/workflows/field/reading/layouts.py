@@ -58,7 +58,7 @@ def _parts(table: Table) -> Iterator[Table]:
         for name in cohorts:
             others = {at for at in table.cells if name != table.above[at] in cohorts}
             yield _without(table, others).with_column("across", [name] * len(table))
-    elif "cohort_across" in table and table.roles.keys().isdisjoint(COUNTS):
+    elif "cohort_across" in table and not table.roles.keys() & COUNTS:
         for at in table.roles["cohort_across"]:
             yield _melted(table, [at], "across")
     else:
@@ -78,22 +78,24 @@ def _melted(table: Table, columns: list[int], role: str) -> Table:
 
 
 def _tidy(table: Table, name: str, stages: Sequence[str]) -> pd.DataFrame:
-    table = _with_cohorts(table, name)
+    typed, table = table, _with_cohorts(table, name)
     across = means(pd.Series(table.headings)[table.cells.columns], "young", "adult")
     if "stage" not in table and len(columns := across.index[across].tolist()) > 1:
         table = _melted(without_totals(table, ["cohort"], columns), columns, "stage")
     causes = {at: table.headings[at] for at in table.roles.get("cause", ()) if "fate" not in table}
     causes |= {found[0]: role for role, found in table.roles.items() if role.startswith("died_")}
     given = table.roles.keys() & {"fate", *COUNTS}
+    is_stated = given & {"entering", SURVIVED}
     if given or causes:
-        table.require("stage")
-        if given.isdisjoint(["entering", SURVIVED]):
-            table.require("entering" if causes else "fate")
+        if "stage" not in table:
+            typed.require("stage")
+        if not is_stated:
+            typed.require("entering" if causes else "fate")
     _tell_unused(table, given, causes)
-    for role in ("stage", "fate", "count", "entering"):
+    # A fate without a count is one insect's.
+    for role, cell in ("stage", ""), ("fate", ""), ("count", "1" if "fate" in given else ""):
         if role not in table:
-            is_one = role == "count" and "fate" in given
-            table = table.with_column(role, ["1" if is_one else ""] * len(table))
+            table = table.with_column(role, [cell] * len(table))
     table = up_to_adults(table, given, stages)
     if causes:
         table = _with_causes_down(table, causes)
@@ -102,7 +104,7 @@ def _tidy(table: Table, name: str, stages: Sequence[str]) -> pd.DataFrame:
     rows = _rows(table, given)
     if causes:
         rows["deaths"] = rows.deaths.fillna(0)
-    return with_every_loss(rows, table) if given & {"entering", SURVIVED} else rows
+    return with_every_loss(rows, table) if is_stated else rows
 
 
 def _rows(table: Table, given: set[str]) -> pd.DataFrame:
@@ -116,16 +118,16 @@ def _rows(table: Table, given: set[str]) -> pd.DataFrame:
             "count",
         )
     lived = means(rows.fate, SURVIVED, "adult")
-    if given and "entering" not in given:
+    if "fate" in given and "entering" not in given:
         lived |= (rows.stage == ADULT) & (rows.fate == "")
-        table.refuse((rows.fate == "") & ~lived & ("fate" in given), "has no fate. Fill it in on every row.")
+        table.refuse((rows.fate == "") & ~lived, "has no fate. Fill it in on every row.")
     rows = rows.assign(fate=rows.fate.mask(lived, SURVIVED), single=given == {"fate"})
     return rows.set_axis(list(map(table.place, rows.index)))
 
 
 def _with_cohorts(table: Table, name: str) -> Table:
     """With each row's cohort, from its own column or else from those that tell cohorts apart."""
-    if "cohort" not in table:
+    if "cohort" not in table and table.roles.keys() & COUNTS:
         table = with_sections(table, "section")
     roles = "cohort", "treatment", "year", "group", "section", "across"
     columns = sorted(at for role in roles for at in table.roles.get(role, ()))

@@ -39,11 +39,8 @@ def read_study(
     )
     order, cohorts = list(stages) or _order_of_life(fated), fated.cohort.unique().tolist()
     for name, known in ("stage", [*order, ADULT]), ("cohort", cohorts):
-        for row in rows[rows[name].notna() & ~rows[name].isin(known)].to_dict("records")[:1]:
-            raise InputError(
-                f"{row['place']}: '{row[name]}' is not among the {name}s that have fates, or that --stages "
-                f"lists. {suggest(row[name], known)}"
-            )
+        for place, typed in rows.loc[~rows[name].isin(known), ["place", name]].dropna().to_numpy():
+            raise InputError(f"{place}: '{typed}' is not among the {name}s. {suggest(typed, known)}")
     by_cohort, by_stage = _facts(rows, cohorts, order)
     simultaneous = list(map(folded, masking)) == ["none"]
     causes = _causes(fated, masking, simultaneous)
@@ -75,9 +72,10 @@ def read_study(
 
 def _with_checked_names(rows: pd.DataFrame, stages: Sequence[str]) -> pd.DataFrame:
     """Names that differ only in case or spacing are one, spelt as it first was. Empty ones are missing."""
+    rows["year"] = rows.year.replace(r"\.0$", "", regex=True)
     for name in ("cohort", "stage", "fate", *LABELS):
         typed = [each for each in rows[name].dropna().unique() if each]
-        spelt = {folded(each): each.removesuffix(".0") for each in reversed([*stages, *typed])}
+        spelt = {folded(each): each for each in reversed([*stages, *typed] if name == "stage" else typed)}
         rows[name] = rows[name].map({each: spelt[folded(each)] for each in typed}).astype(object)
         if name != "cohort":
             refuse(
@@ -85,7 +83,7 @@ def _with_checked_names(rows: pd.DataFrame, stages: Sequence[str]) -> pd.DataFra
                 rows[name] == spelt.get(ALL),
                 f"has the {name} 'all', which stands for a total. Rename it.",
             )
-        if rows[name].nunique() > MOST.get(name, np.inf):
+        if len(spelt) > MOST.get(name, np.inf):
             raise InputError(
                 f"{rows.place[0]}: has too many names under '{name}', as the limit is {MOST[name]:,}. "
                 "Check that each column holds what its heading says, or analyse the study in parts."
@@ -134,11 +132,8 @@ def _facts(rows: pd.DataFrame, cohorts: list[str], stages: list[str]) -> tuple[p
     by_cohort = rows.assign(adults=adults.entering).groupby("cohort").first().reindex(cohorts)
     for name in ("treatment", "year"):
         lacking = by_cohort[name].isna() & by_cohort[name].notna().any()
-        refuse(
-            by_cohort.reset_index(), lacking.to_numpy(), f"this cohort needs a {name}, as others have one."
-        )
-    given = rows.groupby(STAGE).first()
-    by_stage = given.reindex(pd.MultiIndex.from_product([cohorts, stages], names=STAGE))
+        refuse(by_cohort, lacking, f"this cohort needs a {name}, as others have one.")
+    by_stage = rows.groupby(STAGE).first().reindex(pd.MultiIndex.from_product([cohorts, stages], names=STAGE))
     # A row without a stage holds for all of them, and so does a cohort's only temperature.
     whole = rows[rows.stage == ""].groupby("cohort")[OF_STAGE].first().reindex(cohorts)
     temperatures = by_stage.temperature.groupby("cohort")
@@ -154,9 +149,7 @@ def _causes(rows: pd.DataFrame, masking: Sequence[str], simultaneous: bool) -> l
     first = first or [cause for stem in FIRST_TO_MASK for cause in deaths.index if stem in cause.casefold()]
     causes = [cause for cause in dict.fromkeys([*first, *deaths.index]) if deaths[cause]]
     if not causes:
-        raise InputError(
-            f"{rows.place.iloc[0]}: no insect died, so there is nothing to analyse. Check the table."
-        )
+        raise InputError("No insect died, so there is no mortality to analyse. Check the tables.")
     if len(causes) > 1 and not simultaneous:
         note(f"Each cause of death masks those after it: {', '.join(causes)}. --masking sets the order.")
     for at, cause in enumerate(causes):

@@ -54,7 +54,8 @@ def with_every_loss(rows: pd.DataFrame, table: Table) -> pd.DataFrame:
     stages, adult = rows.groupby(["cohort", "stage"]), rows.stage == ADULT
     lost = rows.entering - rows.survived.fillna(rows.groupby("cohort").entering.shift(-1))
     # Varley and Gradwell's rows give the number killed, and then the number left alive.
-    if ((lost == rows.deaths.shift(-1)) & (lost > 0)).sum() > max((lost == rows.deaths).sum(), 1):
+    shifted = ((lost == rows.deaths.shift(-1)) & (lost != rows.deaths))[lost > 0]
+    if shifted.sum() > max(len(shifted) / 2, 1):
         raise InputError(
             f"{table.place()}: {table.heading('entering')} is what is left after each row's deaths. If those "
             "died in the stage before, add --columns count=none. If not, give the number alive before them."

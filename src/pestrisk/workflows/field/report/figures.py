@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 
-import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -59,15 +58,12 @@ def _years_and_treatments(
 
 def _trend(axes: Axes, table: pd.DataFrame, by: str) -> None:
     years = sorted(set(table.year), key=lambda year: (len(year), year))
-    if numeric := all(year.isdecimal() for year in years):
-        places = {year: int(year) for year in years}
-    else:
-        places = {year: at for at, year in enumerate(years)}
-    treatments = list(dict.fromkeys(table.treatment))
+    numeric = all(map(str.isdecimal, years))
+    places = {year: int(year) if numeric else at for at, year in enumerate(years)}
+    table = table.assign(x=table.year.map(places))
     for at, (name, series) in enumerate(table.groupby(by, sort=False)):
-        for turn, treatment in enumerate(treatments):
-            part = series[series.treatment == treatment].assign(x=lambda part: part.year.map(places))
-            part = part.sort_values("x")
+        for turn, treatment in enumerate(table.treatment.unique()):
+            part = series[series.treatment == treatment].sort_values("x")
             colour = COLOURS[(turn if by == "measure" else at) % len(COLOURS)]
             label = None if turn else plain(name)
             marker = MARKERS[turn % len(MARKERS)]
@@ -89,15 +85,10 @@ def _dots(axes: Axes, table: pd.DataFrame, by: str, value: str, series: str) -> 
         marker = MARKERS[at % len(MARKERS)]
         axes.plot(x, part[value], marker, markersize=4.5, color=colour, label=plain(name))
         axes.vlines(x, part.lower, part.upper, color=colour, linewidth=1)
-        for place, top in zip(x, part.upper.where(part.get("significant", x < -np.inf)), strict=True):
-            if np.isfinite(top):
-                axes.annotate("*", (place, top), ha="center", fontsize=11)
-    _name_ticks(axes, names)
-
-
-def _name_ticks(axes: Axes, names: Sequence[str]) -> None:
+        for row in part.index[part.significant] if "significant" in part else ():
+            axes.annotate("*", (x[row], part.upper[row]), ha="center", fontsize=11)
     slant: dict = {"rotation": 30, "ha": "right"} if len(names) * max(map(len, names)) > 55 else {}
-    axes.set_xticks(range(len(names)), [plain(name) for name in names], **slant)
+    axes.set_xticks(range(len(names)), map(plain, names), **slant)
     axes.set_xlim(-0.6, len(names) - 0.4)
 
 
@@ -148,7 +139,7 @@ def key_factors(life_tables: pd.DataFrame) -> Figure:
     for axes, by, other in zip(panels, ("stage", "cause"), ("cause", "stage"), strict=True):
         for name, part in life_tables[life_tables[other] == ALL].groupby(by, sort=False):
             style = {"color": "black", "label": "K"} if name == ALL else {"label": plain(name)}
-            axes.plot(np.arange(1, len(part) + 1), part.k_value, ".-", linewidth=0.9, markersize=3, **style)
+            axes.plot(range(1, len(part) + 1), part.k_value, ".-", linewidth=0.9, markersize=3, **style)
         axes.locator_params(axis="x", integer=True)
         axes.set_xlabel("Cohort, in the order of the tables", fontsize=9)
         _legend(axes)

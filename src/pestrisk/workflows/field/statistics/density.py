@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from pestrisk.feedback import note, remark
+from pestrisk.feedback import note
 from pestrisk.workflows.field.statistics.marginals import ALL, Array, k_value
 from pestrisk.workflows.field.statistics.regressions import line_through, samples
 from pestrisk.workflows.field.statistics.resampling import FALSE_DISCOVERY_RATE, adjusted
@@ -34,7 +34,7 @@ def density_dependence(study: Study, species_stages: Mapping[str, str]) -> pd.Da
     """Each k-value regressed on ln density as its stage began, and a generation before."""
     rows: list[dict] = []
     for lag, column in LAGS.items():
-        density, found = study.values[column], len(rows)
+        density = study.values[column]
         if (density == 0).any():
             note(f"A {column} of 0 has no logarithm, so it is left out of the {lag} regressions.")
         counted = [_Sample(name, at, density[:, at[0]], False) for name, at in samples(study, density)]
@@ -45,15 +45,10 @@ def density_dependence(study: Study, species_stages: Mapping[str, str]) -> pd.Da
                 for group, members in study.groups.items():
                     if line := line_through(logarithm[members], k[members]):
                         rows.append({"treatment": group} | names | line)
-        if len(rows) == found:
-            remark(f"{lag.title()} density dependence is untested: it needs '{column}' for several cohorts.")
     if not rows:
         return pd.DataFrame()
     table = pd.DataFrame(rows)
     pooled, family = table.pop("pooled"), ["treatment", "lag"]
-    if pooled.any():
-        pools = " and ".join(f"'{name}'" for name in table.stage[pooled].unique())
-        remark(f"Density dependence is also tested for {pools}, with the k-values and the densities summed.")
     # A pool counts the same deaths again, so it does not weigh on the tests of its parts.
     apart = table[~pooled].groupby(family).p.transform(adjusted)
     table["p_adjusted"] = table.groupby(family).p.transform(adjusted).where(pooled, apart)

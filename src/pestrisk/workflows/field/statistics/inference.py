@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pestrisk.feedback import note, progress, remark
+from pestrisk.feedback import note, progress
 from pestrisk.workflows.field.statistics import ltre
 from pestrisk.workflows.field.statistics.marginals import Array, Counts, Flags
 from pestrisk.workflows.field.statistics.measures import VITALS, labels, measure
@@ -125,14 +125,12 @@ class Inference:
     def _explained(self, means: Measures, total: float) -> pd.DataFrame:
         reference, treatment = ltre.cycle(self.study.factors, means[VITALS]).growth_rate()
         difference = treatment - reference
-        if same := abs(difference) < 1e-12:
-            remark("Two treatments have the same λ, so the LTRE has no difference to explain a share of.")
         row = {
             "reference_lambda": reference,
             "treatment_lambda": treatment,
             "difference": difference,
             "sum_of_contributions": total,
-            "percent_explained": np.nan if same else 100 * total / difference,
+            "percent_explained": np.nan if abs(difference) < 1e-12 else 100 * total / difference,
             "difference_of_mean_lambda": self._effect("lambda", means["lambda"])[0],
         }
         return pd.DataFrame([row])

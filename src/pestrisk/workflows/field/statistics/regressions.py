@@ -68,8 +68,6 @@ def host_correlations(pairs: pd.DataFrame, draws: int, seed: int) -> pd.DataFram
             pearson = stats.pearsonr(part.density, part.parasitism)
             spearman = _spearman(part.density, part.parasitism, draws, seed)
             rows.append((treatment, stage, len(part), *pearson, *spearman))
-    if len(pairs) and not rows:
-        remark(f"Correlating hosts with parasitism needs a treatment with {FEWEST_POINTS} years or cohorts.")
     return pd.DataFrame(
         rows, columns=["treatment", "stage", "n", "pearson", "pearson_p", "spearman", "spearman_p"]
     )
