@@ -2,7 +2,6 @@ import pytest
 
 from pestrisk.io.text import read_text
 
-
 ROWS = "".join(f"2023-05-{day:02};12,5\n" for day in range(1, 29))
 
 

@@ -13,8 +13,8 @@ import pytest
 import xarray as xr
 
 import pestrisk
-from pestrisk.areas.host_netcdf import Variable
 from pestrisk.io import moving
+from pestrisk.io.raster import open_raster
 
 ZONES = Path(__file__).parents[1] / "formats" / "1" / "simulated-zones.geojson"
 MALTA = {"species": "popillia-japonica", "region": "Malta", "warming": 0}
@@ -87,7 +87,7 @@ def test_netcdf_is_read_and_written_under_any_path(ascii_only, tmp_path, kind, r
     ascii_only()
     opened = pickle.loads(pickle.dumps(pestrisk.open_climate(folder / "climate.nc")))
     np.testing.assert_array_equal(opened.tmin, climate.tmin)
-    assert len(Variable(folder / "climate.nc", "tmin").band_names()) == 12
+    assert open_raster(f"{folder / 'climate.nc'}#tmin#12").shape == climate.tmin.shape[1:]
     pestrisk.run(species="EAB", climate=folder / "climate.nc", formats=["nc", "zarr"], out=folder / "out")
     with xr.open_dataset((folder / "out" / "results.nc").rename(tmp_path / "plain.nc")) as back:
         np.testing.assert_array_equal(

@@ -143,7 +143,7 @@ def test_what_is_unsettled_is_asked_with_a_flag_that_works(places, lines, flag, 
 
 
 def test_minutes_under_no_heading_are_never_dropped(places):
-    with pytest.raises(InputError, match="8 cells under 2 headings|whole degrees"):
+    with pytest.raises(InputError, match=r"8 cells under 2 headings|whole degrees"):
         places("lat lon", *["37 30 36 N 5 45 0 W"] * 2)
     lines = ["Latitude,,,,Longitude,,,", *["37,30,36,N,5,45,0,W"] * 2]
     with pytest.raises(InputError, match=r"whole degrees.*lon=5,lon_minutes=6"):

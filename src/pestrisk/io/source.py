@@ -2,6 +2,7 @@
 
 import glob
 import gzip
+import os
 import zipfile
 import zlib
 from collections.abc import Collection, Sequence
@@ -33,8 +34,9 @@ class Source:
             return given
         names = str(Path(given).expanduser() if str(given).startswith(("~/", "~\\")) else given).split("#")
         for count in range(len(names), 0, -1):
-            if (path := Path("#".join(names[:count]))).exists():
-                return cls(path, tuple(names[count:]))
+            # Path.exists raises for a text that is too long for a name.
+            if os.path.exists(path := "#".join(names[:count])):  # noqa: PTH110
+                return cls(Path(path), tuple(names[count:]))
         return cls(Path(given))
 
     def __str__(self) -> str:

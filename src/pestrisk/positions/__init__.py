@@ -1,4 +1,7 @@
-"""The one reader of positions, for finds, sites and stations. A form has their roles by `include = ["positions"]`."""
+"""The one reader of positions, for finds, sites and stations.
+
+A form has their roles by `include = ["positions"]`.
+"""
 
 from pestrisk.positions.degrees import read_degrees
 from pestrisk.positions.files import read_points

@@ -60,8 +60,8 @@ def _parts(table: Table, axis: str, degrees: int) -> list[int]:
             columns.append(after)
         elif not heading and any(table.headings) and table.texts(after)[:100].map(is_value).any():
             raise InputError(
-                f"{table.place()}: has whole degrees, and numbers under no heading that may be {part}. Name the "
-                f"columns by number, as in {table.form.flag} {axis}={degrees + 1},{role}={after + 1}."
+                f"{table.place()}: has whole degrees, and numbers under no heading that may be {part}. "
+                f"Name the columns by number, as in {table.form.flag} {axis}={degrees + 1},{role}={after + 1}."
             )
         else:
             break

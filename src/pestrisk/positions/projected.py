@@ -42,8 +42,8 @@ def from_projected(
         return _converted(places, systems)
     table.refuse(
         (np.abs(places) > 360).any(0) & ~numbers.any(),
-        "impossible coordinates in degrees, and the file names no projection or UTM zone. Add its code, as in "
-        f"{crs_flag(table)}EPSG:32630 for UTM zone 30 north, or give a vector file.",
+        "impossible coordinates in degrees, and the file names no projection or UTM zone. Add its code, "
+        f"as in {crs_flag(table)}EPSG:32630 for UTM zone 30 north, or give a vector file.",
     )
     remark(f"{table.name}: read the coordinates as UTM in metres, on WGS 84.")
     return _from_utm(table, places, numbers, letters, own)

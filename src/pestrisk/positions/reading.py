@@ -24,7 +24,7 @@ METRES = Role("number", suffix=r"m?\s?[en]?", spans=True)
 
 
 def has_positions(table: Table) -> bool:
-    """Whether headings leave no doubt of it. An X or a "Position" may be something else, unless it is named."""
+    """Whether headings leave no doubt of it. An X or a "Position" counts only if the user names it."""
     return any(roles == LAYOUTS[0] or table.named.keys() & {*roles} for roles in _layouts(table))
 
 
@@ -58,13 +58,15 @@ def read_positions(table: Table, crs: str | None = None) -> pd.DataFrame:
     if is_projected:
         raise InputError(
             f"{table.place()}: the values of {headings} look like degrees, and {crs_flag(table)}{crs} is a "
-            f"projection. Leave it out, or name the projected columns with {table.form.flag} easting=…,northing=…."
+            "projection. Leave it out, or name the projected columns with "
+            f"{table.form.flag} easting=…,northing=…."
         )
     # Small eastings may be metres within a field. Under x and y, degrees are usual.
     if roles[0] == "easting" and "x" not in table.heading("easting").lower():
         raise InputError(
             f"{table.place()}: has no column 'longitude', and the values of {headings} are too small for a "
-            f"projection. If they are degrees, add {table.form.flag} lon={columns[0] + 1},lat={columns[1] + 1}."
+            "projection. If they are degrees, add "
+            f"{table.form.flag} lon={columns[0] + 1},lat={columns[1] + 1}."
         )
     lon, lat = signed(table, angles)
     if np.isfinite(lon + lat).sum() > 2 and not (np.array([lon, lat]) % 1 > 0).any():
@@ -115,9 +117,9 @@ def _chosen_layout(table: Table, is_projected: bool) -> tuple[str, ...]:
         "lon"
     ).lower():
         raise InputError(
-            f"{table.place()}: {table.heading('lon')} and {table.heading('easting')} could each be the longitude. "
-            f"Name the places' columns, as in {table.form.flag} lon={table.position('easting') + 1},"
-            f"lat={table.position('northing') + 1}."
+            f"{table.place()}: {table.heading('lon')} and {table.heading('easting')} could each be the "
+            f"longitude. Name the places' columns, as in {table.form.flag} "
+            f"lon={table.position('easting') + 1},lat={table.position('northing') + 1}."
         )
     return found[is_projected]
 

@@ -30,9 +30,7 @@ def presences(table: Table) -> np.ndarray:
             # S is sí or sim. In Darwin Core a record is a presence unless it says otherwise.
             meanings |= {"S": 1, "s": 1, "": 1 if name == "occurrencestatus" else np.nan}
             return cells.map(meanings).to_numpy(float)
-        note(
-            f"{table.name}: {table.heading('status')} says neither present nor absent, so every row is a find."
-        )
+        note(f"{table.name}: {table.heading('status')} says neither present nor absent, so all are finds.")
     if "count" in table and (none := table.numbers("count", strict=False) == 0).any():
         note(
             f"{table.name}: a 0 in {table.heading('count')} is read as an absence. "
@@ -56,7 +54,8 @@ def screened(table: Table, reasons: np.ndarray, most_km: float) -> np.ndarray:
         if (rows := rows & (reasons == "")).any():
             reasons[rows] = reason
             note(
-                f"{table.name}: {table.heading(at)} rules out {rows.sum():,}: {reason}. To keep them, add {remedy}."
+                f"{table.name}: {table.heading(at)} rules out {rows.sum():,}: {reason}. "
+                f"To keep them, add {remedy}."
             )
     if coarse := ((km > COARSE) & (reasons == "")).sum():
         note(

@@ -21,9 +21,9 @@ NAN = np.nan
 
 def workbook(path, **sheets):
     book = Workbook()
-    for name, rows in sheets.items():
+    for name, content in sheets.items():
         sheet = book.create_sheet(name)
-        for row in rows:
+        for row in content:
             sheet.append(row)
     book.save(path)
     return path
@@ -47,7 +47,8 @@ def matrix(table):
         "date,tmin,tmax\n,,°C\n2024-01-30,-1.5,12,a remark\n2024-01-31,,9.25\n",
         '"date"\t"tmin"\t"tmax"\n"a"\t"2024-01-30"\t-1.5\t12\n"b"\t"2024-01-31"\tNA\t9.25\n',
         "date\t\ttmin\ttmax\n2024-01-30\t-1.5\t12\n2024-01-31\tNA\t\t9.25\n",
-        "date        tmin   tmax\n----------  ----   ----\n2024-01-30  -1.5     12\n2024-01-31         9.25\n",
+        "date        tmin   tmax\n----------  ----   ----\n"
+        "2024-01-30  -1.5     12\n2024-01-31         9.25\n",
         "date,tmin,tmax\n2024-01-30,-1.5,12\n# serviced\n2024-01-31,,9.25\n\nSource: A, B, 2024\n",
         "```csv\ndate,tmin,tmax\n2024-01-30,-1.5,12\n2024-01-31,,9.25\n```\n",
         "name,kind,unit\nair,low,celsius\n59.8,17.6,46\n"
