@@ -103,7 +103,7 @@ class Source:
         """The unpacked content, which may be `limit` bytes long."""
         mark_read([self.path])
         try:
-            with self._open() as file:
+            with self.open() as file:
                 content = file.read(limit + 1)
         except (OSError, EOFError, RuntimeError, zipfile.BadZipFile, zlib.error) as error:
             cause = getattr(error, "strerror", None) or error
@@ -117,11 +117,13 @@ class Source:
             )
         return content
 
-    def _open(self) -> IO[bytes] | gzip.GzipFile:
+    def open(self) -> IO[bytes] | gzip.GzipFile:
         if self.member:
             with zipfile.ZipFile(self.path) as archive:
                 return archive.open(self.member)
         return gzip.open(self.path) if self.path.suffix.lower() == ".gz" else self.path.open("rb")
+
+    _open = open
 
 
 def _named(names: Sequence[str], wanted: str) -> list[str]:

@@ -9,7 +9,6 @@ from pestrisk.io.source import Source
 MAX_BYTES = 500_000_000
 # In order of preference. Left free, charset-normalizer garbles "Logroño", and takes "°C" for Korean.
 ENCODINGS = ["utf_8", "utf_16", "utf_16_le", "cp1252", "cp1251", "cp932", "cp949", "gb18030"]
-MARKS = ((b"\xef\xbb\xbf", ""), (b"\xff\xfe", ""), (b"\xfe\xff", ""))
 ANY_CHAOS = 100  # tables look like noise to it
 
 

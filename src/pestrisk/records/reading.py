@@ -46,11 +46,11 @@ def read_records(
     status = presences(table)
     data = without_totals(table, table.cells.columns[:1], table.cells.columns[1:], strict=False)
     faults = {
-        "a total": ~table.cells.index.isin(data.cells.index),
         "0, 0 stands for an unknown place": (points["lon"] == 0) & (points["lat"] == 0),
         "neither present nor absent": np.isnan(status),
     }
     reasons = np.select([points["fault"] != "", *faults.values()], [points["fault"], *faults], "")
+    reasons[~table.cells.index.isin(data.cells.index)] = "a total"
     if (reasons != "").all():
         shown = ", ".join(
             f"{table.heading(at)}: '{cell:.40}'" for at, cell in table.cells.iloc[0, :20].items()

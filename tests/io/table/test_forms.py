@@ -22,6 +22,7 @@ def test_a_column_is_named_by_heading_or_number(opened, given):
         ("tmin", "lacks a name"),
         ("tmn=a", "Did you mean 'tmin'"),
         ("tmin=a,tmin=b", "twice"),
+        ("tmin=3,tmax=warm", "two roles"),
         ("tmin=4", r"no one column '4' for --columns tmin\. Its columns are 1 'Tag', 2 'kalt"),
     ],
 )

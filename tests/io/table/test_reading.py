@@ -110,6 +110,11 @@ def test_rows_of_words_are_no_header(opened):
     assert table["status"].tolist() == ["dead", "time", "dead", "alive"]
 
 
+def test_a_first_row_without_numbers_is_not_taken_for_units(opened):
+    assert len(opened("n,site,status\nnew,A,alive\n217,A,died\n218,B,died")) == 3
+    assert len(opened("site,lat,lon\nPier,unknown,unknown\nFarm,1,2\nPlot,3,4")) == 3
+
+
 def test_headings_over_headings(opened):
     table = opened("site,Soil,,Air,\n,temp,n,temp,n\n,(°C),,(°C),\nx,1,2,3,4\ny,1,2,5,4")
     assert table.headings == ["site", "temp (°C)", "n", "temp (°C)", "n"]
@@ -124,6 +129,7 @@ def test_headings_over_headings(opened):
         (";", ["1 234,5", "1'234", "+7"], [1234.5, 1234, 7]),
         (";", ["1,234", "5"], [1.234, 5]),
         (",", ["1.234", "-99", "1e-300"], [1.234, -99, 1e-300]),
+        (";", ["1.200E+03", "1,5"], [1200, 1.5]),
     ],
 )
 def test_decimal_and_thousands_marks(opened, separator, cells, expected):

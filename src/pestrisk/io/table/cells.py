@@ -4,6 +4,7 @@ import re
 import unicodedata
 from contextlib import suppress
 from datetime import datetime, timedelta
+from functools import lru_cache
 from typing import Literal, NamedTuple
 
 from pestrisk.io.names import plain_name
@@ -33,10 +34,8 @@ def is_missing(text: str) -> bool:
 
 def _number_pattern(decimal: str, thousands: str) -> re.Pattern[str]:
     grouped = rf"[1-9]\d{{0,2}}(?:[{thousands}'’ \xa0\u202f\u2009]\d{{3}})+"
-    return re.compile(
-        rf"[-+−–]?(?:(?:{grouped}|\d+)(?:[{decimal}]\d*)?|[{decimal}]\d+)(?:[eE](?:-\d{{1,3}}|\+?0?\d\d?))?",
-        re.ASCII,
-    )
+    plain = rf"(?:\d+(?:[{decimal}]\d*)?|[{decimal}]\d+)(?:[eE](?:-\d{{1,3}}|\+?0?\d\d?))?"
+    return re.compile(rf"[-+−–]?(?:{grouped}(?:[{decimal}]\d*)?|{plain})", re.ASCII)
 
 
 _NUMBER = {".": _number_pattern(".", ","), ",": _number_pattern(",", ".")}
@@ -174,6 +173,7 @@ def month_number(text: str) -> int:
     return next((n for n, starts in enumerate(_MONTHS, 1) if name.startswith(tuple(starts.split()))), 0)
 
 
+@lru_cache(maxsize=4096)
 def is_value(text: str) -> bool:
     """Whether a cell holds a number, a mean with its error, a date or a time, as no heading does."""
     if not any(map(str.isdigit, text)):

@@ -4,6 +4,7 @@ from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
 from itertools import accumulate, zip_longest
 
+from pestrisk.feedback import InputError
 from pestrisk.io.names import plain_name
 from pestrisk.io.table.cells import is_missing, is_value, number_readings, without_units
 from pestrisk.io.table.forms import NO_COLUMN, Form
@@ -65,15 +66,14 @@ def _heads_with_numbers(row: Cells, width: int, form: Form) -> bool:
 
 
 def _are_across(row: Cells, form: Form) -> bool:
-    """Whether its numbers have a role as headings, and rise. They may start again under another heading."""
+    """Whether its numbers have a role as headings, and rise or fall. They may start again under another heading."""
     values = list(filter(is_value, row))
     numbers = [min(number_readings(cell).values(), default=0) for cell in values]
-    rising = sorted(set(numbers))
-    return (
-        len(rising) > 1
-        and all(map(form.role_of, values))
-        and numbers == rising * (len(numbers) // len(rising))
+    order = list(dict.fromkeys(numbers))
+    is_ordered = sorted(order) in (order, order[::-1]) and numbers == order * (
+        len(numbers) // max(len(order), 1)
     )
+    return len(order) > 1 and is_ordered and all(map(form.role_of, values))
 
 
 def unnamed_header(rows: Sequence[Cells]) -> tuple[int, bool]:
@@ -96,7 +96,7 @@ def unnamed_header(rows: Sequence[Cells]) -> tuple[int, bool]:
 
 
 def _are_units(row: Cells) -> bool:
-    return any(cell.startswith(("(", "[", "°", "º", "%")) for cell in row)
+    return any(cell.startswith(("(", "[", "°", "º", "%", "yy", "YY", "dd", "DD", "hh")) for cell in row)
 
 
 def header_block(rows: Sequence[Cells], at: int, form: Form) -> tuple[list[str], list[str], int]:
@@ -123,6 +123,13 @@ def _continues(header: Cells, row: Cells, below: Sequence[Cells], form: Form) ->
     if not is_wordy(row):
         is_spanned = any(cell and not over for over, cell in zip_longest(header, row))
         return is_spanned and row[0] in ("", header[0]) and _are_across(row, form)
+    for at, (over, cell) in enumerate(zip(header, row, strict=False)):
+        # A label of its own, in a column of labels, makes it data.
+        is_heading = is_missing(cell) or over in ("", cell) or _are_units([cell]) or form.role_of(cell)
+        if at not in values and (
+            not is_heading or (cell and any(cell in each[at : at + 1] for each in below[:20]))
+        ):
+            return False
     # A word that starts with a digit is a value in a spelling of its own, such as 37°26′N.
     return bool(own) and any(row[1:]) and not any(cell[0].isdigit() and "°C" not in cell for cell in own[:1])
 
@@ -146,9 +153,12 @@ def named_column(headings: Cells, name: str) -> int | None:
 def match_roles(headings: Cells, above: Cells, form: Form, named: Mapping[str, str]) -> dict[str, list[int]]:
     """Each role's best columns: as the user names them, if they are there, or else by the form."""
     chosen = {role: named_column(headings, name) for role, name in named.items() if name.lower() != NO_COLUMN}
+    taken = [at for at in chosen.values() if at is not None]
+    if twice := next((at + 1 for at in taken if taken.count(at) > 1), None):
+        raise InputError(f"{form.flag}: gives column {twice} two roles. Keep one.")
     ranked = defaultdict(list)
     for at, pair in enumerate(zip(headings, above, strict=True)):
-        if at not in chosen.values() and (best := form.role_of(*pair)) and best[1] not in named:
+        if at not in taken and (best := form.role_of(*pair)) and best[1] not in named:
             ranked[best[1]].append((best[0], at))
     roles = {
         role: [at for rank, at in found if rank == min(found)[0] or form.roles[role].many]

@@ -207,6 +207,8 @@ class Table:
         else:
             readings = {cell: date_readings(cell) for cell in texts.unique() if cell}
             cause = f"is not a date{f' with --date-order {order}' if order else ''}. Write it as 2024-03-31."
+            if (remedy := self.form.roles.get(str(column), ANY_NUMBER).remedy) != ANY_NUMBER.remedy:
+                cause += f" {remedy}"
             order = order or self._date_order(column, readings)
             dates = self._each(column, lambda cell: getattr(readings[cell], order), "datetime64[s]")
         self.refuse(dates.isna() & (texts != ""), cause, column)
