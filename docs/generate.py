@@ -10,7 +10,7 @@ from typer.main import get_command
 from pestrisk.cli import app
 from pestrisk.curves import EQUATIONS
 from pestrisk.models import MODELS, Layer, layers_of
-from pestrisk.results.layers import MEAN_TEMPERATURE, RUN_LAYERS, VARIANTS
+from pestrisk.results.layers import MEAN_TEMPERATURE, RUN_LAYERS, VARIANTS, describe
 from pestrisk.settings.schema import Scenario, Settings
 from pestrisk.settings.shared import Reading
 from pestrisk.species import catalogue, load_species
@@ -56,11 +56,10 @@ def species() -> Iterator[str]:
 
 def layers() -> Iterator[str]:
     def meaning(layer: Layer) -> str:
-        return ", ".join(f"{value} {name}" for value, name in enumerate(layer.classes)) or layer.description
+        classes = (f"{value} {name}" for value, name in enumerate(layer.classes) if name)
+        return ", ".join(classes) or layer.description
 
-    known = {
-        name: each for name, each in (layers_of(MODELS) | RUN_LAYERS).items() if name != MEAN_TEMPERATURE
-    }
+    known = {name: describe(name) for name in layers_of(MODELS) | RUN_LAYERS if name != MEAN_TEMPERATURE}
     yield from table(
         ["Layer", "Units", "Meaning"], ([f"`{n}`", e.units, meaning(e)] for n, e in known.items())
     )

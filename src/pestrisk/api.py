@@ -1,5 +1,6 @@
 """The functions that programs call to make maps. Settings have the names of the scenario file's keys."""
 
+from collections.abc import Sequence
 from os import PathLike
 from pathlib import Path
 
@@ -16,7 +17,7 @@ from pestrisk.io.toml import validate
 from pestrisk.results.attributes import decoded
 from pestrisk.settings.declaring import with_keywords
 from pestrisk.settings.loading import with_field_files
-from pestrisk.settings.planning import open_area, plan
+from pestrisk.settings.planning import further_variables, open_area, plan
 from pestrisk.settings.schema import Area, Computing, Extent, Modelling, ReportSettings, Settings
 from pestrisk.settings.shared import Daily, Reading
 from pestrisk.species import SpeciesLike, load_species
@@ -25,7 +26,11 @@ from pestrisk.verdict.change import compare
 
 @with_keywords
 def open_climate(
-    source: str | Path | xr.Dataset = "builtin", *, extent: Extent, reading: Reading
+    source: str | Path | xr.Dataset = "builtin",
+    *,
+    also: str | Sequence[str] = (),
+    extent: Extent,
+    reading: Reading,
 ) -> xr.Dataset:
     """A climate as a lazy Dataset of `tmin` and `tmax` in °C, by (month, y, x) or (year, day, y, x).
 
@@ -33,6 +38,8 @@ def open_climate(
     ----------
     source : str, Path or xarray.Dataset
         "builtin", "worldclim[:10m|5m|2.5m|30s]", a path, or a Dataset, which is read as a NetCDF file is.
+    also : str or sequence of str
+        The climate variables to read beside `tmin` and `tmax`, for a species that needs them.
     {extent}
     {reading}
 
@@ -41,7 +48,8 @@ def open_climate(
     >>> dict(open_climate("builtin", region=(10, 40, 15, 45)).sizes)
     {'month': 12, 'y': 20, 'x': 20}
     """
-    climates = open_area(validate(Area, {"climate": source, **extent.given, **reading.given}, "open_climate"))
+    area = validate(Area, {"climate": source, **extent.given, **reading.given}, "open_climate")
+    climates = open_area(area, also=[also] if isinstance(also, str) else also)
     return mark_checked(_made_from(climates.files, climates.datasets[0].rio.write_coordinate_system()))
 
 
@@ -89,9 +97,10 @@ def risk(species: SpeciesLike, climate: xr.Dataset, *, modelling: Modelling, rea
     ['baseline', 'plus1', 'plus2']
     """
     require_dataset(climate)
-    modelling = with_field_files(modelling)
-    climates = open_area(Area(**reading.given), modelling.all_scenarios(), climate)
-    job = plan(load_species(species), modelling, climates)
+    pest, modelling = load_species(species), with_field_files(modelling)
+    also = further_variables([pest], modelling)
+    climates = open_area(Area(**reading.given), modelling.all_scenarios(), climate, also)
+    job = plan(pest, modelling, climates)
     return _made_from(climates.files, compare(lazy_results(job, climates.datasets)))
 
 

@@ -39,7 +39,7 @@ def small_tiles(monkeypatch):
 
 def stored(out):
     results = xr.open_zarr(out / "results.zarr", decode_coords="all").load()
-    del results.attrs["settings"], results.attrs["notes"]
+    del results.attrs["settings"], results.attrs["notes"], results.attrs["remarks"]
     return results
 
 

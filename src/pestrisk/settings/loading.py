@@ -103,9 +103,3 @@ def _with_field_file(scenario: Scenario) -> Scenario:
         raise InputError(f"Scenario '{scenario.name}': {error}") from error
     read = {"field_mortality": shares, "field_source": source}
     return scenario.model_copy(update=read | dict.fromkeys(FIELD_CHOICES))
-
-
-def anchored(content: dict[str, Any], folder: Path) -> dict[str, Any]:
-    """The tables with the paths of their overlays and region starting from `folder`."""
-    paths = {key: content[key] for key in ("region", "records", "zones", "hosts") if key in content}
-    return content | validate(Settings, paths, folder / "run.toml").given

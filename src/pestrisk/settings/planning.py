@@ -1,6 +1,6 @@
 """Resolved settings, checked against the species and turned into climates and a job."""
 
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 
@@ -14,7 +14,7 @@ from pestrisk.climate.dates import DAYS, day_of_year
 from pestrisk.climate.time_steps import daily_weights
 from pestrisk.engine.job import Case, Job, Variant
 from pestrisk.feedback import InputError, listed, note
-from pestrisk.models import MODELS, Model
+from pestrisk.models import MODELS, Model, variables_needed
 from pestrisk.models.shape import Detail
 from pestrisk.settings.loading import grid_of
 from pestrisk.settings.schema import Area, Modelling, Scenario
@@ -37,7 +37,7 @@ def open_area(
     given: xr.Dataset | None = None,
     also: Collection[str] = (),
 ) -> Climates:
-    """The area's climate, or else the `given` one, and those that scenarios bring. `also` are further variables."""
+    """The area's climate, or the `given` one, and those that scenarios bring, `also` with these variables."""
     # One flag must be able to pass every climate of a run.
     trust = {"trust_climate": True} if area.trust_climate else {}
     return open_climates(
@@ -48,6 +48,14 @@ def open_area(
         Mask(Path(area.mask.path), area.mask.minimum, area.mask.maximum) if area.mask else None,
         also,
     )
+
+
+def further_variables(species: Iterable[Species], settings: Modelling) -> list[str]:
+    """What these species need of the climate beside its temperatures, in the models that can run."""
+    models = [
+        each for each in MODELS if not settings.models or not each.grows or each.name in settings.models
+    ]
+    return sorted({name for each in species for name in variables_needed(each, models)})
 
 
 def plan(species: Species, settings: Modelling, climates: Climates | None = None) -> Job:

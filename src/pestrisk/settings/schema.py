@@ -102,9 +102,7 @@ def _file_or_shares(value: Any, _: Any, info: ValidationInfo) -> Any:
     )
 
 
-AsList = BeforeValidator(lambda value: [value] if isinstance(value, str | int | float) else value)
 PathAsTable = BeforeValidator(lambda value: {"path": value} if isinstance(value, str | Path) else value)
-Text = Annotated[str, BeforeValidator(lambda value: str(value) if isinstance(value, Path) else value)]
 Name = Annotated[str, AfterValidator(folder_name)]
 Day = Annotated[str, AfterValidator(_valid_day)]
 ModelName = Annotated[str, AfterValidator(_model_name)]

@@ -11,13 +11,14 @@ from pestrisk.climate.source import name_or_dataset
 from pestrisk.engine.job import Job
 from pestrisk.engine.schedule import cluster_client, default_workers
 from pestrisk.feedback import InputError, collected_notes, note, withheld_notes
+from pestrisk.feedback.notes import Note
 from pestrisk.io.files_read import among_the_read, mark_read
 from pestrisk.io.publish.folder import destination, output_folder, require_vacant
 from pestrisk.io.text import read_text
 from pestrisk.io.toml import toml_text
 from pestrisk.results.store import TileStore
 from pestrisk.settings.loading import load_settings, pinned
-from pestrisk.settings.planning import open_area, plan
+from pestrisk.settings.planning import further_variables, open_area, plan
 from pestrisk.settings.schema import Computing, Provenance, Settings
 from pestrisk.settings.species_list import Listed
 from pestrisk.workflows.assess.comparison import ALONE, comparison_names, present_all
@@ -35,7 +36,7 @@ class _Planned(NamedTuple):
     blank: xr.Dataset
     settings_toml: str
     settings_name: str | None
-    notes: list[str]  # those that bear on this species alone
+    notes: list[Note]  # those that bear on this species alone
 
 
 def assess(file: Path | None, given: dict, out: Path, computing: Computing, overwrite: bool) -> None:
@@ -49,15 +50,17 @@ def assess(file: Path | None, given: dict, out: Path, computing: Computing, over
     ):
         climate, dataset = name_or_dataset(given.get("climate"))
         settings = load_settings(file, given if dataset is None else given | {"climate": climate})
-        climates = open_area(settings, settings.all_scenarios(), dataset)
+        several = settings.species if isinstance(settings.species, dict) else {}
+        pests = [each.species for each in several.values()] or [settings.species]
+        climates = open_area(settings, settings.all_scenarios(), dataset, further_variables(pests, settings))
         overlays = read_overlays(settings, climates.region, climates.datasets[0])
         mark_read(climates.files)
         settings = _with_inputs(settings, provenance([*climates.files, *overlays.files], workers, dataset))
         runs = {}
-        if not isinstance(several := settings.species, dict):
+        if not several:
             runs[ALONE] = _planned(settings, climates, overlays, out, top)
         else:
-            overlays.require_records_of_any([each.species.name for each in several.values()])
+            overlays.require_records_of_any([each.name for each in pests])
             for name in _runnable(several, settings, climates):
                 species, place = several[name].species, out.absolute() / name
                 folder = output_folder(place, overwrite=overwrite, resumable=True, command="run")
@@ -72,7 +75,7 @@ def assess(file: Path | None, given: dict, out: Path, computing: Computing, over
         _write(runs, settings, top, workers, notes)
 
 
-def _write(runs: dict[str, _Planned], settings: Settings, top: Path, workers: int, notes: list[str]) -> None:
+def _write(runs: dict[str, _Planned], settings: Settings, top: Path, workers: int, notes: list[Note]) -> None:
     shared = [each for each in notes if not any(each in run.notes for run in runs.values())]
     work = {
         name: (_finished(run, settings, shared), run.store.folder, run.overlays) for name, run in runs.items()
@@ -121,13 +124,14 @@ def _planned(settings: Settings, climates: Climates, overlays: Overlays, out: Pa
     )
 
 
-def _finished(run: _Planned, settings: Settings, shared: list[str]) -> Finished:
+def _finished(run: _Planned, settings: Settings, shared: list[Note]) -> Finished:
     notes = [*shared, *run.notes]
     about = scope_attributes(run.overlays.zoning.region, settings.period)
     results = run.store.open().assign_attrs(about)
     # With these, the store alone can be reported on again. That reads its own overlays.
     lasting = [each for each in notes if each not in run.overlays.notes]
-    run.store.annotate(**about, settings=run.settings_toml, notes=lasting)
+    remarks = [each for each in lasting if each.is_routine]
+    run.store.annotate(**about, settings=run.settings_toml, notes=lasting, remarks=remarks)
     return Finished(results, run.job.species, run.settings_toml, notes, settings.mask is not None)
 
 
