@@ -1,12 +1,15 @@
 """Simulated weather, and the means to write it as services and loggers do."""
 
+from datetime import date
+
 import numpy as np
 import pandas as pd
 
-from pestrisk.weather.file_hints import Hints
+from pestrisk.weather.hints import Hints
 from pestrisk.weather.stations import read_weather
 
-DAYS = pd.date_range("2023-01-20", periods=45)
+FIRST_DAY = date(2023, 1, 20)
+DAYS = pd.date_range(FIRST_DAY, periods=45)
 LOW = (np.arange(45) * 0.4 - 4).round(1)
 HIGH = (LOW + 8 + np.arange(45) % 3).round(1)
 HOURS = pd.date_range("2023-05-20", periods=72, freq="h")
@@ -52,3 +55,8 @@ def assert_days(weather):
 def assert_hours(weather):
     np.testing.assert_array_equal(weather.dates, HOURS[::24].to_numpy("datetime64[D]"))
     np.testing.assert_allclose(weather.readings[:, ::4].ravel(), READINGS, atol=1e-6)
+
+
+def with_fifth_maximum(header, row, cell, **more):
+    """That day's maximum is the mean of its neighbours', so filling it gives it back."""
+    return daily(header, row, high=np.where(np.arange(45) == 4, 77.7, HIGH), **more).replace("77.7", cell)

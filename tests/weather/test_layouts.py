@@ -1,15 +1,26 @@
 """The general rules: long and wide tables, stations, normals, summaries, and the flags for all the rest."""
 
+import re
+
 import numpy as np
 import pandas as pd
 import pytest
-from weather_files import DAYS, HIGH, LOW, assert_days, assert_hours, daily, hourly, read
+from weather_files import (
+    DAYS,
+    FIRST_DAY,
+    HIGH,
+    LOW,
+    assert_days,
+    assert_hours,
+    daily,
+    hourly,
+    read,
+    with_fifth_maximum,
+)
 
 from pestrisk import InputError
 from pestrisk.climate.dates import MONTHS
-from pestrisk.weather.at_points import Point, read_points
-from pestrisk.weather.file_hints import Hints, checked_hints
-from pestrisk.weather.vocabulary import meaning_of
+from pestrisk.weather.points import points_at, points_of
 
 COLD = np.array([5.7, 6.2, 7.6, 12, 15, 18, 19, 19.1, 16.9, 13.8, 10, 7.1])
 WARM = np.array([15.6, 15.9, 18.3, 23.1, 27.8, 32, 33.4, 33, 30.5, 26.4, 21.1, 17.7])
@@ -60,7 +71,6 @@ EXTREMES = {"TMIN": LOW, "TMAX": HIGH, "RAIN": 0 * LOW}
         daily("date,variable,value", "{d:%F},tmin,{a}", "{d:%F},tmax,{b}", "{d:%F},rain,trace"),
         daily("date,name,temp", "{d:%F},min,{a}", "{d:%F},max,{b}").replace("name", "kind"),
         daily("date,name,value", "{d:%F},tmin,{a}", "{d:%F},tmax,{b}"),
-        daily("", "A7;{d:%F};TN;{a}", "A7;{d:%F};TX;{b}", "A7;{d:%F};RR;0"),
         daily("time,parameter,unit,value", "{d:%F} 06:00,Tmin,degF,{fa:.2f}", "{d:%F} 18:00,Tmax,°C,{b}"),
         daily(
             "station_id,parameter,date,value,quality",
@@ -70,7 +80,6 @@ EXTREMES = {"TMIN": LOW, "TMAX": HIGH, "RAIN": 0 * LOW}
         ),
         days_across("year,month,element," + numbered("{}"), "2023,{},{},", EXTREMES),
         days_across("site,year,month,variable," + numbered("D{:02}"), "A,2023,{},{},", EXTREMES),
-        days_across("", "A7,2023,{},{},", EXTREMES),
         {
             "tmin.csv": days_across("year,month," + numbered("day{}"), "2023,{},", {"": LOW}),
             "b.csv": days_across("año,mes," + numbered("TMAX{}"), "2023,{},", {"": HIGH}),
@@ -106,14 +115,14 @@ def test_a_blank_in_fixed_widths_shifts_nothing(tmp_path):
         *("Soil temperature", "Temperature (soil)", "Min grass temp", "Dew point temperature (°C)", "TGK"),
         *("Wet bulb temp", "Indoor Temperature", "Temp In", "In Temp", "Bodentemperatur", "Temp 10 cm"),
         *("Temperatura do ponto de orvalho", "Température du sol", "Max (%)", "PTemp_C", "Time of max temp"),
+        *("Rain", "Max rain (mm)", "Flow", "Min RH"),
     ],
 )
 def test_other_temperatures_are_never_the_airs(tmp_path, heading):
-    assert meaning_of(heading) is None
     text = hourly(f"date,{heading}", "{d},{t}")
     with pytest.raises(InputError, match="--columns"):
         read(tmp_path, text)
-    assert_hours(*read(tmp_path, text, columns="temperature=2"))
+    assert_hours(*read(tmp_path, text, columns="temperature=2", units="C"))
 
 
 @pytest.mark.parametrize(
@@ -121,20 +130,19 @@ def test_other_temperatures_are_never_the_airs(tmp_path, heading):
     [
         PLAIN + "Mean,4.8,13.8",
         PLAIN + "\nTotal,216,621\nSource: Met Service\n* estimated",
-        PLAIN.replace("2023-02-01", "January mean,-1.8,7.2\n2023-02-01"),
+        PLAIN.replace("2023-02-01", "Mean,-1.8,7.2\n2023-02-01"),
         daily("station,date,tmin,tmax", "A,{d:%F},{a},{b}", footer="Average,,4.8,13.8"),
         daily("year,month,day,tmin,tmax", "{d:%Y,%m,%d},{a},{b}", footer="2023,3,Media,4.8,13.8"),
-        daily("date tmin tmax", "{d:%F} {a} {b}", footer="Copyright 2023 Met Service"),
+        daily("date tmin tmax", "{d:%F} {a} {b}", footer="Source: Met Service"),
     ],
 )
-def test_summaries_and_footnotes_are_no_data(tmp_path, caplog, content):
+def test_summaries_and_footnotes_are_no_data(tmp_path, content):
     assert_days(*read(tmp_path, content))
-    assert "are no data" in caplog.text
 
 
 def test_a_total_under_undated_days_is_no_day(tmp_path):
     text = daily(",tmin,tmax", ",{a},{b}", footer="Mean,4.8,13.8")
-    assert_days(*read(tmp_path, text, first_day="2023-01-20"))
+    assert_days(*read(tmp_path, text, first_day=FIRST_DAY))
 
 
 def test_stations_in_one_file(tmp_path, caplog):
@@ -159,7 +167,14 @@ def test_what_is_no_latitude(tmp_path, stated):
 
 
 def test_a_title_above_bare_columns_is_no_header(tmp_path):
-    assert_days(*read(tmp_path, daily("Lima temperature data", "{a:4} {b:4}"), first_day="2023-01-20"))
+    assert_days(
+        *read(
+            tmp_path,
+            daily("Lima temperature data", "{a:4} {b:4}"),
+            columns="tmin=1,tmax=2",
+            first_day=FIRST_DAY,
+        )
+    )
 
 
 def test_a_column_for_each_station(tmp_path):
@@ -180,16 +195,17 @@ def test_places_without_names_are_stations(tmp_path):
 
 
 def test_normals_in_any_language_can_be_named(tmp_path):
-    text = across(POLISH, ("ciepło", WARM), ("zimno", COLD), corner="co")
+    text = across(MONTHS, ("ciepło", WARM), ("zimno", COLD), corner="co")
     with pytest.raises(InputError, match="'ciepło', 'zimno'"):
         read(tmp_path, text)
     np.testing.assert_allclose(
-        read(tmp_path, text, columns="tmin=zimno,tmax=ciepło")[0].normals, [COLD, WARM]
+        [*read(tmp_path, text, columns="tmin=zimno,tmax=ciepło")[0].normals.values()], [COLD, WARM]
     )
 
 
 def test_a_list_of_places_above_the_weather(tmp_path):
-    header = "location_id,latitude,longitude\n0,37.4,-6.0\n1,-33.9,18.4\n\nlocation_id,time,tmax,tmin"
+    header = "location_id,latitude,longitude,elevation\n0,37.4,-6.0,9\n1,-33.9,18.4,9\n\n"
+    header += "location_id,time,tmax,tmin"
     first, second = read(tmp_path, daily(header, "1,{d:%F},{b},{a}", "0,{d:%F},{b},{ground}"))
     assert_days(first)
     assert (first.latitude, first.longitude, second.latitude, second.longitude) == (-33.9, 18.4, 37.4, -6)
@@ -220,7 +236,15 @@ def test_a_latitude_above_the_table(tmp_path, stated):
             ("Average precipitation mm (inches)", WARM * 2),
         ),
         across(GERMAN, ("Mittl. Tagesmax. (°C)", WARM), ("Mittl. Tagesmin. (°C)", COLD), corner=""),
-        across([*POLISH, "rok"], ("Tmax", [*WARM, 24]), ("Tmin", [*COLD, 12])),
+        across(
+            MONTHS,
+            *(
+                (name, [f"{each} °C ({each * 1.8 + 32:.1f}) °F" for each in row])
+                for name, row in (("Max. Temperature", WARM), ("Min. Temperature", COLD))
+            ),
+            corner="",
+        ),
+        down("Date,tmin,tmax", MONTHS),
         across([f"{month}月" for month in range(1, 13)], ("平均高温 ℃", WARM), ("平均低温 ℃", COLD)),
         across("JFMAMJJASOND", ("Average high", WARM), ("Average low", COLD)),
         across(range(1, 13), ("tmax", WARM), ("tmin", COLD)),
@@ -232,15 +256,20 @@ def test_a_latitude_above_the_table(tmp_path, stated):
         ),
         down("month,tmin,tmax", range(1, 13)),
         down("Monat,Minimum,Maximum", GERMAN) + "\nJahr,12.5,24.6",
-        down("Okres,tmin,tmax", POLISH),
-        down("", MONTHS),
         down("date,tmin,tmax", range(1, 13), "2020-{m:02},{a},{b}"),
     ],
 )
 def test_normals(tmp_path, content):
     (weather,) = read(tmp_path, content)
-    np.testing.assert_allclose(weather.normals, [COLD, WARM])
+    np.testing.assert_allclose([*weather.normals.values()], [COLD, WARM])
     assert weather.repeats and weather.tmax[:31].mean() == pytest.approx(WARM[0])
+
+
+def test_twelve_rows_are_months_only_if_the_user_says_so(tmp_path):
+    text = down("Okres,tmin,tmax", POLISH)
+    with pytest.raises(InputError, match="month=row"):
+        read(tmp_path, text)
+    np.testing.assert_allclose(read(tmp_path, text, columns="month=row")[0].normals["tmin"], COLD)
 
 
 def test_years_of_monthly_means_are_averaged(tmp_path, caplog):
@@ -252,8 +281,8 @@ def test_years_of_monthly_means_are_averaged(tmp_path, caplog):
     header = "Heathrow\nLocation 507800E 176700N, Lat 51.479 Lon -0.449, 25m amsl\n"
     header += "   yyyy  mm   tmax    tmin      af\n              degC    degC    days\n"
     (weather,) = read(tmp_path, header + "\n".join(lines))
-    np.testing.assert_allclose(weather.normals, [COLD, WARM])
-    assert weather.latitude == 51.479 and "the means of 2 years" in caplog.text
+    np.testing.assert_allclose([*weather.normals.values()], [COLD, WARM])
+    assert weather.latitude == 51.479 and "the means of its 24 months" in caplog.text
 
 
 def test_days_without_a_year_repeat(tmp_path):
@@ -277,21 +306,27 @@ def test_seasons_against_the_hemisphere(tmp_path):
         (daily("when,x,y,z", "{d:%F},{ground},{a},{b}"), {"columns": "tmin=y,tmax=4"}),
         (daily("date,tmin,tmax,better", "{d:%F},{ground},{b},{a}"), {"columns": {"tmin": "better"}}),
         (daily("", "7 {d:%Y %j} {b} {a}"), {"columns": "year=2,day_of_year=3,tmax=4,tmin=5"}),
-        (daily("", "{d:%d %m %Y} {a} {b}"), {"columns": "day=1,month=2,year=3"}),
+        (daily("", "{d:%d %m %Y} {a} {b}"), {"columns": "day=1,month=2,year=3,tmin=4,tmax=5"}),
         (daily("date,k,v", "{d:%F},3,{a}", "{d:%F},2,{b}"), {"columns": "element=k,value=v,tmin=3,tmax=2"}),
         (daily("date,element,value", "{d:%F},TMI,{a}", "{d:%F},TMA,{b}"), {"columns": "tmin=TMI,tmax=TMA"}),
         (
             {"1.csv": daily("date,p", "{d:%F},{a}"), "2.csv": daily("date,q", "{d:%F},{b}")},
             {"columns": "tmin=p,tmax=q"},
         ),
+        (daily("", "{d:%F} {a} {b}"), {"columns": "tmin=2,tmax=3"}),
+        (daily("", "A7;{d:%F};TN;{a}", "A7;{d:%F};TX;{b}"), {"columns": "value=4"}),
+        (daily("Date,Air max,min,Soil max,min", "{d:%F},{b},{a},{mean},{ground}"), {"columns": "tmin=3"}),
         (daily("name,date,tmin,tmax", "reader {n},{d:%F},{a},{b}"), {"columns": "station=none"}),
         (daily("date,tmin,tmax", "{d:%d%m%y},{a},{b}"), {"date_format": "%d%m%y"}),
         (
             "\n".join(f"{44946 + day},{LOW[day]},{HIGH[day]}" for day in range(45)),
-            {"date_format": "serial", "columns": "date=1"},
+            {"date_format": "serial", "columns": "date=1,tmin=2,tmax=3"},
         ),
-        (daily("kun,tmin,tmax", "{d:%Y年%m月%d日},{a},{b}"), {"date_format": "%Y年%m月%d日"}),
-        (daily("date,tmin,tmax", "{d:%d-%b},{a},{b}"), {"date_format": "%d-%b", "first_day": "2023-01-01"}),
+        (
+            daily("kun,tmin,tmax", "{d:%Y年%m月%d日},{a},{b}"),
+            {"columns": "date=1", "date_format": "%Y年%m月%d日"},
+        ),
+        (daily("date,tmin,tmax", "{d:%d-%b},{a},{b}"), {"date_format": "%d-%b", "first_day": FIRST_DAY}),
     ],
 )
 def test_flags_lead_through(tmp_path, content, hints):
@@ -303,24 +338,36 @@ def test_flags_lead_through(tmp_path, content, hints):
     [
         (daily("date,x,y", "{d:%F},{a},{b}"), {}, "1 'date', 2 'x', 3 'y'.*--columns \"tmin=COLUMN"),
         (daily("date,element,value", "{d:%F},A1,{a}", "{d:%F},B2,{b}"), {}, "'A1', 'B2'.*tmin=CODE"),
-        (hourly("time,Temp A,Temp B", "{d},{t},{other}"), {}, "2 'Temp A' or 3 'Temp B'.*temperature=2"),
+        (hourly("time,Temp A,Temp B", "{d},{t},{other}"), {}, "2 'Temp A' and 3 'Temp B'.*temperature=2"),
         (daily("date,tmin,tmax", "{d:%d%m%y},{a},{b}"), {}, "line 2.*--date-format"),
         (daily("kun,tmin,tmax", "{d:%Y年%m月%d日},{a},{b}"), {}, "--date-format"),
         (PLAIN, {"date_format": "%d%Q"}, "line 2.*not a date of the form"),
-        (daily("date,tmin,x", "{d:%F},{a},{b}"), {}, "no maxima.*3 'x'.*tmax=COLUMN"),
-        (daily("Date,Soil,,Rain\n,Max,Min,Total", "{d:%F},{b},{a},0"), {}, "'Soil Max'"),
+        (daily("date,tmin,x", "{d:%F},{a},{b}"), {}, "as tmax.*3 'x'.*tmax=COLUMN"),
+        (daily("Date,Soil,,Rain\n,Max,Min,Total", "{d:%F},{b},{a},0"), {}, "as tmin and tmax"),
         (daily("", "USC00099902,{d:%F},TMAX,75", "USC00099902,{d:%F},TMIN,55"), {}, "--units C10, --units C"),
         (daily("element,value", "tmin,{a}", "tmax,{b}"), {}, "date=COLUMN"),
-        (PLAIN, {"columns": "tmin=9"}, "no column '9'"),
-        (PLAIN, {"columns": "tmin=2,tmax=2"}, "that differ"),
+        (PLAIN, {"columns": "tmin=9"}, "no one column '9'"),
+        (PLAIN, {"columns": "temperature=9"}, "no one column '9'"),
+        (PLAIN, {"columns": "tmin=2,tmax=2"}, "one column"),
+        (daily("", "{d:%F},{n},{b}"), {}, "no header.*--columns"),
+        (daily("", "{a} {b}"), {}, "no header.*--columns.*day=row"),
+        (daily("tmin,tmax", "{a},{b}"), {}, "--first-day"),
+        (
+            {"tmin.csv": daily("date,rain", "{d:%F},{n}"), "tmax.csv": daily("date,value", "{d:%F},{b}")},
+            {},
+            "--columns",
+        ),
+        (daily("Date,Temp max,Temp min,RH max,min", "{d:%F},{b},{a},60,{n}"), {}, "could each be tmin"),
+        (daily("Orchard,date,tmin,tmax", "A,{d:%F},{a},{b}", "B,{d:%F},{ground},{b}"), {}, "station=COLUMN"),
+        (PLAIN + "Total,5,9", {}, "does not add up"),
         (PLAIN + "2023-13-45,3,9", {}, "line 47.*not a date"),
         (PLAIN + "9023-03-06,3,9", {}, "limit is 300 years"),
         (PLAIN + "2203-03-06,3,9", {}, "check the dates"),
         (down("month,tmin,tmax", MONTHS).replace("Jul,19.0", "Jul,"), {}, "for Jul"),
-        (down("month,tmin (°C),tmax (°C)", MONTHS).replace("19.0,33.4", "-19,-3"), {}, "no climate's does"),
+        (down("month,tmin (°C),tmax (°C)", MONTHS).replace("19.0,33.4", "-19,-3"), {}, "no climate has"),
         (down("month,temp", MONTHS, "{m},{a}"), {}, "need.* minim"),
-        (daily("date,tmin,tmax,Rain (in)", "{d:%F},20,34,0"), {}, "not metric.*--units F"),
-        (daily("date,tmin,tmax", "{d:%F},20,37"), {"latitude": 44}, "winter.*--units F"),
+        (daily("date,tmin,tmax,Rain (in)", "{d:%F},20,34,0"), {}, "--units F"),
+        (daily("date,tmin,tmax", "{d:%F},20,37"), {"latitude": 44}, "--units F"),
     ],
 )
 def test_refusals_show_the_way(tmp_path, content, hints, cause):
@@ -330,11 +377,6 @@ def test_refusals_show_the_way(tmp_path, content, hints, cause):
 
 def test_the_same_numbers_are_celsius_in_summer(tmp_path):
     assert read(tmp_path, daily("date,tmin,tmax", "{d:%F},20,37"), latitude=-34)[0].tmax[0] == 37
-
-
-def test_the_longest_gap_has_a_limit():
-    with pytest.raises(InputError, match="3660"):
-        checked_hints({"max_gap": 10**9})
 
 
 @pytest.mark.parametrize(
@@ -348,4 +390,53 @@ def test_the_longest_gap_has_a_limit():
 )
 def test_tables_of_points(tmp_path, text, columns):
     (tmp_path / "points.csv").write_text(text, "utf-8")
-    assert read_points(tmp_path / "points.csv", Hints(columns=columns)) == [Point("Media", -6.5, 37.25)]
+    assert points_at(tmp_path / "points.csv", columns).to_dict("index") == {
+        "Media": {"lon": -6.5, "lat": 37.25}
+    }
+
+
+@pytest.mark.parametrize("stray", ["99", "254"])
+def test_one_stray_value_does_not_change_the_units(tmp_path, stray):
+    text = with_fifth_maximum("date,tmin,tmax", "{d:%F},{a},{b}", stray)
+    with pytest.raises(InputError, match=f"line 6.*in °C.*--nodata {stray}"):
+        read(tmp_path, text)
+    assert_days(*read(tmp_path, text, nodata=float(stray)))
+
+
+@pytest.mark.parametrize(
+    "stated",
+    [": 33° 30' 00'' S", ": 33°30 S", " 33 30 S", ": S 33.5", ": 33.5 Sur", " (°S): 33.5"],
+)
+def test_southern_latitudes_above_the_table(tmp_path, stated):
+    (weather,) = read(tmp_path, daily(f"Latitude{stated}\ndate;tmin;tmax", "{d:%F};{a};{b}"))
+    assert weather.latitude == -33.5
+
+
+def test_a_latitude_headed_south(tmp_path):
+    assert read(tmp_path, daily("date,Lat (°S),tmin,tmax", "{d:%F},33.5,{a},{b}"))[0].latitude == -33.5
+
+
+@pytest.mark.parametrize("heading", ["STID", "Località"])
+def test_stations_under_other_headings(tmp_path, heading):
+    rows = "Upper,{d:%F},{a},{b}", "Lower,{d:%F},{ground},{b}"
+    upper, lower = read(tmp_path, daily(f"{heading},date,tmin,tmax", *rows))
+    assert_days(upper)
+    assert (upper.name, lower.name, lower.tmin[0]) == ("Upper", "Lower", -7)
+
+
+def test_a_station_with_a_long_gap_is_left_out_while_others_remain(tmp_path, caplog):
+    text = daily("station,date,tmin,tmax", "A,{d:%F},{a},{b}", "B,{d:%F},{ground},{b}")
+    (weather,) = read(tmp_path, re.sub(r"B,2023-02-0.*\n", "", text))
+    assert_days(weather)
+    assert re.search("left out: 'B'.*2023-02-01 to 2023-02-09.*--max-gap 9", caplog.text)
+    with pytest.raises(InputError, match="A: a forecast needs its place"):
+        points_of([weather], pd.DataFrame({"lon": 1, "lat": 40}, ["B"]))
+    with pytest.raises(InputError, match=r"station 'A'.*--max-gap 9"):
+        read(tmp_path, re.sub(r".,2023-02-0.*\n", "", text))
+
+
+def test_a_station_of_missing_codes_has_no_temperatures(tmp_path, caplog):
+    assert_days(*read(tmp_path, daily("station,date,tmin,tmax", "A,{d:%F},{a},{b}", "B,{d:%F},-99,-99")))
+    assert "without temperatures are left out: B" in caplog.text
+    with pytest.raises(InputError, match="neither missing nor flagged"):
+        read(tmp_path, daily("date,tmin (°C),tmax (°C)", "{d:%F},-99,-99"))

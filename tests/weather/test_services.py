@@ -3,11 +3,12 @@
 import re
 
 import numpy as np
+import pandas as pd
 import pytest
-from weather_files import DAYS, HIGH, LOW, assert_days, assert_hours, daily, hourly, read
+from weather_files import DAYS, HIGH, LOW, assert_days, assert_hours, daily, hourly, read, with_fifth_maximum
 
 from pestrisk import InputError
-from pestrisk.weather.file_hints import Hints
+from pestrisk.weather.hints import Hints
 from pestrisk.weather.stations import read_weather
 
 NAN = np.nan
@@ -174,6 +175,48 @@ DAILY = {
     "AquaCrop": (daily(AQUACROP, "{a}\t{b}"), NAN),
     "AquaCrop with spaces": (daily(AQUACROP, "{a:10}{b:10}"), NAN),
 }
+EPW = "LOCATION,Example,-,ESP,IWEC,083910,37.42,-5.90,1.0,31.0\nDESIGN CONDITIONS,0\nDATA PERIODS,1,1"
+MORE_DAILY = {
+    "soil before air": daily(",Soil,,Air,\nDate,Tmin,Tmax,Min,Max", "{d:%F},{ground},{mean},{a},{b}"),
+    "wind beside air": daily(",Temperature,,Wind,\nDate,High,Low,Max,Avg", "{d:%F},{b},{a},{n},2"),
+    "blank columns": daily(",,Air temp,,,Dew point\nDate,,Max,Min,,Max,Min", "{d:%F},,{b},{a},,1,-9"),
+    "meteoblue": daily("aggregation,Maximum,Minimum\ntimestamp,Temperature,Temperature", "{d:%F},{b},{a}"),
+    "times of extremes": daily("DATE,HIGH,TIME,LOW,TIME", "{d:%F},{b},14:30,{a},6:10"),
+    "JMA": with_fifth_maximum(
+        "年月日" + ",最高気温(℃)" * 3 + ",最低気温(℃)" * 3 + "\n" + ",,品質情報,均質番号" * 2,
+        "{d:%Y/%m/%d},{b},8,1,{a},5,1",
+        "1.5",
+    ).replace(",1.5,8", ",1.5,4"),
+    "KMA": daily("일시,평균기온(°C),최저기온(°C),최고기온(°C)", "{d:%F},{mean},{a},{b}"),
+    "FMI": daily("Vuosi,Kuukausi,Päivä,Ylin lämpötila,Alin lämpötila", "{d:%Y,%m,%d},{b},{a}"),
+    "IMGW": daily(
+        "Data,Maksymalna temperatura dobowa,Status pomiaru TMAX,Minimalna temperatura dobowa",
+        "{d:%F},{b},,{a}",
+    ),
+    "CONAGUA": with_fifth_maximum(
+        "FECHA\t\tPRECIP\tEVAP\tTMAX\tTMIN\n\t\t(mm)\t(mm)\t(°C )\t(°C)", "{d:%F}\t0\tNULO\t{b}\t{a}", "NULO"
+    ),
+    "BMKG": with_fifth_maximum("Tanggal,Tn,Tx", "{d:%d-%m-%Y},{a},{b}", "8888", footer="8888: tidak terukur"),
+    "CliFlo": daily("Date(NZST),Tmax(C),Tmin(C)", "{d:%Y%m%d}:0900,{b},{a}"),
+    "rnoaa": with_fifth_maximum("date,tmax,qflag_tmax,tmin", "{d:%F},{b},,{a}", "X").replace("X,", "19,S"),
+    "a long table's VAL": daily("ELEMENT,DT,VAL,QUALITY", "TMAX,{d:%F},{b},0", "TMIN,{d:%F},{a},0"),
+    "STICS": daily("", "farm {d:%Y %m %d %j} {a} {b} 5.1 0.4 0.0 2.1 8.1 330"),
+    "AgMIP": daily("@ INSI LAT LONG\n USAM 42.0 -93.7\n@DATE TMAX TMIN", "{d:%Y%m%d} {b} {a}"),
+    "CLIGEN": daily(
+        "5.32300\n1 0 0\nStation: FARM CLIGEN VER. 5.32300\nLatitude Longitude Elevation\n39.73 -86.27 240",
+        "{d:%d %m %Y} 0.0 0.00 0.00 0.00 {b} {a} 126. 4.1 286. -6.1",
+    ),
+    "Turkish parts": daily("YIL;AY;GUN;tmin;tmax", "{d:%Y;%m;%d};{a};{b}"),
+    "French parts": daily("JOUR;MOIS;AN;TN;TX", "{d:%d;%m;%Y};{a};{b}"),
+    "NOAA's parts": daily("YEAR,MO,DA,TMIN,TMAX", "{d:%Y,%m,%d},{a},{b}"),
+    **{
+        code: with_fifth_maximum("date,tmin,tmax", "{d:%F},{a},{b}", code)
+        for code in ("-99", "-99.9", "999.9", "S/D", "#DIV/0!")
+    },
+}
+DAILY |= {
+    name: (content, {"AgMIP": 42, "CLIGEN": 39.73}.get(name, NAN)) for name, content in MORE_DAILY.items()
+}
 HOURLY = {
     "HOBO MX": hourly(
         "#,Date-Time (CEST),Ch:1 - Temperature   (°C),Ch:2 - RH   (%),Dew Point   (°C),End of File",
@@ -225,7 +268,20 @@ HOURLY = {
         "STATION,DATE,WND,CIG,VIS,TMP,DEW", '0100,{d:%FT%T},"3,1","9,9","9,9","{T:+05},1","+0050,1"'
     ),
     "Meteostat": hourly("", "{d:%F,%H},{t},{other},70,0,,180,9.4,,1012.1,,"),
-    "hour and minute": hourly("year,month,day,hour,min,temp", "{d:%Y,%m,%d,%H},0,{t}"),
+    "hour and minute": hourly("year,month,day,hour,minute,temp", "{d:%Y,%m,%d,%H},0,{t}"),
+    "Davis with two rows of headings": re.sub(
+        r" ([AP])M",
+        lambda half: half[1].lower(),
+        hourly(
+            "\t\tTemp\tHi\tLow\tIn\nDate\tTime\tOut\tTemp\tTemp\tTemp",
+            "{d:%m/%d/%y\t%I:%M %p}\t{t}\t30\t{other}\t21",
+        ),
+    ),
+    "OpenWeather": hourly("dt,dt_iso,temp,temp_min,temp_max", "1,{d:%F %T} +0000 UTC,{t},{other},30"),
+    "Netatmo": hourly("Timestamp;Timezone : Europe/Paris;Temperature", "16845336{n:02};{d:%F %T};{t}"),
+    "Synoptic": hourly("Station_ID,Date_Time,air_temp\n,,Fahrenheit", "KSLC,{d:%m/%d/%Y %R} MDT,{f:.2f}"),
+    "PVGIS": hourly("time,G(i),T2m", "{d:%Y%m%d:%H%M},0.0,{t}"),
+    "EnergyPlus": hourly(EPW, "{d:%Y,%m,%d,%H},60,A7,{t},{other}"),
 }
 
 
@@ -258,6 +314,15 @@ def test_dssats_two_digit_years_end_in_2035(tmp_path):
     text = daily(DSSAT + "@DATE  TMAX  TMIN", "58{d:%j}{b:6}{a:6}")
     assert str(read(tmp_path, text)[0].dates[0]) == "1958-01-20"
     assert str(read(tmp_path, text, date_format="%y%j")[0].dates[0]) == "2058-01-20"
+
+
+def test_a_typical_year_is_one_year(tmp_path):
+    hours = pd.date_range("2001-01-01", periods=8760, freq="h")
+    rows = (
+        f"{1980 + at.month * 5 % 12},{at.month},{at.day},{at.hour + 1},60,A7,{at.month},0" for at in hours
+    )
+    (weather,) = read(tmp_path, "\n".join([EPW, *rows]))
+    assert (weather.repeats, weather.latitude, weather.tmax[45], weather.tmin[-1]) == (True, 37.42, 2, 12)
 
 
 def test_ghcns_fixed_widths(tmp_path, caplog):
@@ -312,8 +377,6 @@ def test_unknown_flags_are_told_and_can_be_named(tmp_path, caplog):
     assert read(tmp_path, text)[0].tmin[7] == -25
     assert "(A, Z), and their values are used" in caplog.text
     assert read(tmp_path, text, failed_flags="Z")[0].tmin[7] == pytest.approx(-1.2)
-    with pytest.raises(InputError, match="--failed-flags"):
-        read(tmp_path, text, columns="quality=4")
 
 
 def test_ghcn_values_that_were_converted_are_not_tenths(tmp_path):

@@ -1,12 +1,18 @@
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
 import xarray as xr
 
 from pestrisk import InputError, load_species
-from pestrisk.climate.dates import days_of_year
+from pestrisk.climate import variables
+from pestrisk.climate.dates import days_of_year, years_of
+from pestrisk.climate.variables import Unit, Variable
+from pestrisk.io.table import Role, load_form
 from pestrisk.species.responses import mean_responses
-from pestrisk.weather.columns import Hints
+from pestrisk.weather.hints import Hints
+from pestrisk.weather.seasons import whole_years
 from pestrisk.weather.stations import read_weather
 
 DAYS = pd.date_range("2020-02-20", periods=20)
@@ -45,7 +51,6 @@ def assert_is_the_table(weather):
         lines("Day;Temp (max);Temp (min)", "{d:%d.%m.%Y};{b};{a}"),
         lines("YEAR,DOY,T2M_MAX,T2M_MIN", "{d:%Y},{d:%j},{b},{a}"),
         lines("Year,Month,Day,Minimum temperature (°C),Maximum temperature (°C)", "{d:%Y,%m,%d},{a},{b}"),
-        lines("", "{d:%Y%m%d} {a} {b}"),
         pd.DataFrame({"date": DAYS, "Tmin (°F)": LOW * 1.8 + 32, "Tmax (°F)": HIGH * 1.8 + 32}),
         TABLE.assign(tmin=LOW * 1.8 + 32, tmax=HIGH * 1.8 + 32),
         TABLE.assign(tmin=LOW + 273.15, tmax=HIGH + 273.15),
@@ -55,16 +60,11 @@ def test_layouts_and_units(read, content):
     assert_is_the_table(*read(content))
 
 
-@pytest.mark.parametrize("row", ["{a}\t{b}", "{b} {a}"])
-def test_bare_columns(read, row, caplog):
-    assert_is_the_table(*read(lines("", row), first_day="2020-02-20"))
-    assert str(read(lines("", row))[0].dates[0]) == "2001-01-01"
+def test_bare_columns_as_ilcym_has_them(read, caplog):
+    text = lines("", "{a}\t{b}")
+    assert_is_the_table(*read(text, columns="tmin=1,tmax=2", first_day=DAYS[0].date()))
+    assert str(read(text, columns="tmin=1,tmax=2,day=row")[0].dates[0]) == "2001-01-01"
     assert "--first-day" in caplog.text
-
-
-def test_skipped_lines_of_a_bare_file_are_told(read, caplog):
-    read(lines("(2.0)\t15.2", "{a}\t{b}"))
-    assert "its data begin at line 2" in caplog.text
 
 
 def test_workbook(tmp_path):
@@ -108,23 +108,48 @@ def test_short_gaps_are_filled_and_reported(read, caplog):
     ("content", "cause"),
     [
         (TABLE.drop(range(3, 7)), "2020-02-23 to 2020-02-26.*--max-gap 4"),
-        (TABLE[["date", "tmin"]], "no maxima"),
+        (TABLE[["date", "tmin"]], "as tmax"),
         (TABLE.assign(tmin=HIGH, tmax=LOW), "minimum is above the maximum"),
-        (pd.concat([TABLE, TABLE.assign(tmin=0)]), "two different temperatures for 2020-02-20"),
+        (pd.concat([TABLE, TABLE.assign(tmin=0)]), "different values.*2020-02-20"),
         (TABLE.assign(tmin=LOW + 30, tmax=HIGH + 26), "--units F"),
         ("date,tmin (°C),tmax (°C)\n2020-01-01,3,9\n2020-01-02,-888,9", "line 3.*--nodata -888"),
         ("date,tmin,tmax\n01/02/2020,3,9\n02/02/2020,4,9", "--date-order"),
-        ("date,tmin,tmax\n2020-01-01,3,9\n,4,9", "line 3.*no date"),
+        ("date,tmin,tmax\n2020-01-01,3,9\n,4,9", "line 3.*not a date"),
         ("year,mo,dy,tmin,tmax\n2021,2,28,3,9\n2021,2,29,4,9", "line 3.*not a date"),
         ("date,tmin,tmax\n1020-01-01,3,9\n2020-01-02,4,9", "300 years"),
         ("month,tmin,tmax\n1,3,9\n2,4,9", "no dates"),
-        ("date,rain\n2020-01-01,3", "no column 'temperature'"),
+        ("date,rain\n2020-01-01,3", "as tmin and tmax.*temperature"),
         ("1 2 3 4\n5 6 7 8", "no header"),
     ],
 )
 def test_refusals(read, content, cause):
     with pytest.raises(InputError, match=cause):
         read(content)
+
+
+def test_a_long_gap_is_harmless_outside_the_days_followed(read, caplog):
+    days = pd.date_range("2018-01-01", "2021-12-31")
+    table = pd.DataFrame({"date": days, "tmin": 5, "tmax": 15})[(days.year != 2020) | (days.month != 6)]
+    for followed in ({"start": "2018-03-01", "years": 2}, {"years": 1}, {"start": "2020-07-01"}):
+        (weather,) = read(table, **followed)
+        assert years_of(weather.dates[whole_years(weather)[:, 0]]).tolist() == [2018, 2019, 2021]
+    assert "from 2020-06-01 to 2020-06-30" in caplog.text
+    for followed in ({}, {"start": "2019-07-01", "years": 1}, {"years": 2}):
+        with pytest.raises(InputError, match="--max-gap 30"):
+            read(table, **followed)
+
+
+def test_another_variable_is_one_entry_and_one_role(read, monkeypatch):
+    toy = Variable("toy", "toy wetness", "toy", "1", {"1": Unit("shares")}, plausible=(0, 100))
+    monkeypatch.setattr(variables, "VARIABLES", [*variables.VARIABLES, toy])
+    form = load_form("weather")
+    wider = replace(form, roles={**form.roles, "toy": Role("number", ["wetness"])})
+    monkeypatch.setattr("pestrisk.weather.table.load_form", lambda _: wider)
+    (weather,) = read(TABLE.assign(Wetness=80), also=["toy"])
+    assert_is_the_table(weather)
+    assert weather.warmed(2).values["toy"].tolist() == [80] * 20
+    with pytest.raises(InputError, match=r"line 2.*not plausible in shares"):
+        read(TABLE.assign(Wetness=180), also=["toy"])
 
 
 def logger(minutes, days=8):
@@ -147,8 +172,8 @@ def test_logger_gaps_keep_the_days_shape(read, caplog):
     whole = logger(60)
     (filled,) = read(whole.drop([5, *range(50, 90)]))
     np.testing.assert_allclose(filled.readings, read(whole)[0].readings)
-    assert "2021-06-03 01:30 to 2021-06-04 18:30" in caplog.text
-    with pytest.raises(InputError, match="2021-06-02 05:30 to 2021-06-06 00:30"):
+    assert "2021-06-03 to 2021-06-04" in caplog.text
+    with pytest.raises(InputError, match=r"2021-06-02 to 2021-06-05.*--max-gap 4"):
         read(whole.drop(range(30, 120)))
 
 

@@ -25,7 +25,9 @@ def require_plausible(sites: Sequence[Weather]) -> None:
     for site, normal_low, normal_high in zip(sites, low.T, high.T, strict=True):
         require_fitting(site, gap_to(site, daily_weights("spline") @ (normal_low + normal_high) / 2))
         if site.normals:
-            refuse(site.name, wrong_range(site.normals[1] - site.normals[0], normal_high - normal_low))
+            refuse(
+                site.name, wrong_range(site.normals["tmax"] - site.normals["tmin"], normal_high - normal_low)
+            )
 
 
 def require_fitting(site: Weather, gap: float) -> None:

@@ -1,10 +1,10 @@
-"""A record's local years, which begin on 1 January, or on 1 July in the south."""
+"""A record's whole years, and its local years, which begin on 1 January, or on 1 July in the south."""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from pestrisk.climate.dates import DAYS, days_of_year, model_dates, season_start, years_of
+from pestrisk.climate.dates import DAYS, days_of_year, is_leap_day, model_dates, season_start, years_of
 from pestrisk.simd.arrays import Array
 from pestrisk.weather.series import Weather
 
@@ -43,3 +43,13 @@ def season_of(weather: Weather, year: int) -> Season:
         places[known:] = places[max(known - 1, 0)]
     forecast = np.zeros(DAYS, bool) if weather.forecast is None else weather.forecast[places]
     return Season(int(year), dates, places, known, forecast)
+
+
+def whole_years(weather: Weather) -> Array:
+    """(year, day of the year): places in the record of its calendar years, or else of its first 365 days."""
+    days = np.flatnonzero(~is_leap_day(weather.dates))
+    _, order, counts = np.unique(years_of(weather.dates[days]), return_inverse=True, return_counts=True)
+    if (whole := days[counts[order] == DAYS]).size:
+        return whole.reshape(-1, DAYS)
+    _, first = np.unique(days_of_year(weather.dates[days[:DAYS]]), return_index=True)
+    return days[first][None] if len(first) == DAYS else np.empty((0, DAYS), int)

@@ -1,4 +1,4 @@
-"""A place's temperatures, day by day."""
+"""A place's weather, day by day."""
 
 import re
 from dataclasses import dataclass, replace
@@ -7,6 +7,7 @@ import numpy as np
 
 from pestrisk.climate.dates import DAYS, day_of_year, days_of_year
 from pestrisk.climate.time_steps import HOURS, de_wit
+from pestrisk.climate.variables import variable_named
 from pestrisk.feedback import InputError
 from pestrisk.simd.arrays import Array
 from pestrisk.species.responses import Responses, day_temperatures, mean_responses
@@ -17,24 +18,36 @@ SAMPLES_AT_ONCE = 200_000
 
 @dataclass(frozen=True)
 class Weather:
-    """In °C, without gaps. A gridded climate has no 29 February."""
+    """Days may be absent: 29 February in a gridded climate, and long gaps outside the days followed."""
 
     name: str
     dates: Array
-    tmin: Array
-    tmax: Array
+    values: dict[str, Array]  # by climate variable, in its unit
     latitude: float = np.nan
     longitude: float = np.nan
     readings: Array | None = None  # (day, equal parts of it), as a logger measured them
     repeats: bool = False  # one year that stands for every year
-    normals: tuple[Array, Array] | None = None  # the monthly minima and maxima that the days were made of
+    normals: dict[str, Array] | None = None  # the monthly values that the days were made of
     spreads: Array | None = None  # (minimum or maximum, day): the spells of days that come from normals
     forecast: Array | None = None  # the days that were added from normals
     is_one_of_several: bool = False  # in its files, even if the others could not be used
 
+    @property
+    def tmin(self) -> Array:
+        return self.values["tmin"]
+
+    @property
+    def tmax(self) -> Array:
+        return self.values["tmax"]
+
+    @property
+    def measured_dates(self) -> Array:
+        return self.dates if self.forecast is None else self.dates[~self.forecast]
+
     def warmed(self, degrees: float) -> "Weather":
+        values = {name: variable_named(name).changed(each, degrees) for name, each in self.values.items()}
         readings = None if self.readings is None else self.readings + degrees
-        return replace(self, tmin=self.tmin + degrees, tmax=self.tmax + degrees, readings=readings)
+        return replace(self, values=values, readings=readings)
 
     def mean_responses(self, species: Species, places: Array | slice = slice(None)) -> Responses:
         """These days' means of the curves: over the readings, or else over two half-day cosines."""
@@ -60,9 +73,7 @@ class Weather:
     @property
     def is_southern(self) -> bool:
         """By the latitude, or else by whether January is warmer than July."""
-        if not np.isnan(self.latitude):
-            return bool(self.latitude < 0)
-        return self.january_warmth > 0
+        return self.january_warmth > 0 if np.isnan(self.latitude) else bool(self.latitude < 0)
 
     @property
     def january_warmth(self) -> float:

@@ -8,123 +8,124 @@ import numpy as np
 import pandas as pd
 
 from pestrisk.climate.dates import DAYS, days_of_year
-from pestrisk.climate.names import is_cube
-from pestrisk.climate.time_steps import Daily
+from pestrisk.climate.reading.names import is_cube
+from pestrisk.climate.variables import names_to_read
 from pestrisk.feedback import InputError, note, some_of
-from pestrisk.weather.columns import FLAG, TEMPERATURES
-from pestrisk.weather.file_hints import Hints
-from pestrisk.weather.gaps import daily_extremes, logger_days, within_days
-from pestrisk.weather.netcdf_stations import netcdf_rows
+from pestrisk.io.source import Source
+from pestrisk.io.table import plain_name
+from pestrisk.weather.gaps import daily_values, logger_days, require_unbroken
+from pestrisk.weather.hints import Hints
+from pestrisk.weather.netcdf import netcdf_rows
+from pestrisk.weather.normals import monthly_means, normal_weather
 from pestrisk.weather.plausibility import require_plausible
 from pestrisk.weather.series import Weather
-from pestrisk.weather.station_names import station_key
-from pestrisk.weather.station_normals import monthly_means, normal_weather
-from pestrisk.weather.table_rows import table_rows
+from pestrisk.weather.table import table_rows
 
 MOST_SITES, CAUSES_SHOWN = 10_000, 3
-VARIABLES = list(TEMPERATURES)
+CLOCK_CHANGES = 0.02  # the share of a logger's times that may come twice
 
 
-def read_weather(
-    paths: Sequence[Path], hints: Hints, *, daily: Daily = "spline", spells: bool = False
-) -> list[Weather]:
-    """Each station's weather. Files of one station are joined, be they its variables or its periods.
-
-    `daily` and `spells` say how normals become days.
-    """
-    if absent := next((path for path in paths if not path.exists()), None):
-        raise InputError(f"{absent}: does not exist. Check the path.")
-    files = dict.fromkeys(paths)
-    frames = [
-        (netcdf_rows(path, hints) if is_cube(path) else table_rows(path, hints, len(files) == 1)).assign(
-            file=str(path)
+def read_weather(files: Sequence[str | Path], hints: Hints) -> list[Weather]:
+    """Each station's weather. Files of one station are joined, be they its variables or its periods."""
+    frames = []
+    for source in map(Source.parse, dict.fromkeys(files)):
+        rows = (
+            netcdf_rows(source.path, hints)
+            if is_cube(source.path)
+            else table_rows(source, hints, len(files) == 1)
         )
-        for path in files
-    ]
+        frames.append(rows.assign(file=str(source)))
     rows = pd.concat(frames, ignore_index=True)
-    rows = rows.assign(**{name: np.nan for name in VARIABLES if name not in rows})
-    _name_by_files(rows)
+    names = [name for name in (*names_to_read(hints.also), "temperature") if name in rows]
     if (count := rows["station"].nunique()) > MOST_SITES:
-        raise InputError(f"{paths[0]}: has {count:,} stations, and the limit is {MOST_SITES:,}. Split it.")
-    _join_spellings(rows)
-    sites: list[Weather] = []
-    faults: dict[str, InputError] = {}
-    for name, each in rows.groupby("station", sort=False):
+        raise InputError(f"{files[0]}: has {count:,} stations, and the limit is {MOST_SITES:,}. Split it.")
+    _settle_names(rows, names)
+    by_time = rows.groupby(["station", "time"], sort=False)
+    merged = by_time.first().assign(**by_time[names].mean(), clash=_differ(by_time[names]))
+    sites, faults = [], {}
+    for name, own in merged.reset_index("station").groupby("station", sort=False):
         try:
-            sites.append(_station(str(name), each, hints, daily, spells))
+            sites.append(_station(str(name), own.sort_index(), names, hints))
         except InputError as fault:
-            faults[repr(name)] = fault
+            faults[repr(name)] = str(fault)
+    causes = " ".join(list(faults.values())[:CAUSES_SHOWN])
     if not sites:
-        raise next(iter(faults.values()))
+        raise InputError(causes)
     if faults:
-        causes = " ".join(map(str, list(faults.values())[:CAUSES_SHOWN]))
         note(f"Stations that cannot be used are left out: {some_of(list(faults))}. {causes}")
     if not hints.trust_climate:
         require_plausible(sites)
     return [replace(site, is_one_of_several=len(sites) + len(faults) > 1) for site in sites]
 
 
-def _name_by_files(rows: pd.DataFrame) -> None:
-    unnamed = rows["station"] == ""
-    if _are_several_places(rows[unnamed], "file"):
+def station_key(name: str) -> str:
+    """The same for names that differ only in letter case, accents, spaces and underscores."""
+    return "".join(plain_name(sign) or sign for sign in name if sign not in " _\t")
+
+
+def _settle_names(rows: pd.DataFrame, names: list[str]) -> None:
+    """In place. Places or files without names may be several stations, and several spellings one."""
+
+    def are_several(own: pd.DataFrame, by: str) -> bool:
+        if own[by].nunique() < 2:
+            return False
+        if own[["lat", "lon"]].nunique().max() > 1:
+            return True
+        return bool(_differ(own.groupby("time")[names]).sum() > own[by].value_counts().min() / 2)
+
+    unnamed = rows[(rows["station"] == "") & rows["lat"].notna()]
+    if unnamed.drop_duplicates(["file", "time", "lat", "lon"]).duplicated(["file", "time"]).mean() > 1 / 3:
+        rows.loc[unnamed.index, "station"] = list(map("{:g}, {:g}".format, unnamed["lat"], unnamed["lon"]))
+    if are_several(unnamed := rows[rows["station"] == ""], "file"):
         note("The weather files differ for the same days or in their places, so each is read as a station.")
-        files = rows.loc[unnamed, "file"]
-        stems = {file: Path(file).stem for file in files.unique()}
-        rows.loc[unnamed, "station"] = files.map(stems) if len(set(stems.values())) == len(stems) else files
+        stems = {file: Path(file).stem for file in unnamed["file"].unique()}
+        are_distinct = len(set(stems.values())) == len(stems)
+        rows.loc[unnamed.index, "station"] = unnamed["file"].map(stems) if are_distinct else unnamed["file"]
+    spellings = rows["station"].drop_duplicates()
+    for alike in spellings.groupby(spellings.map(station_key)).unique():
+        if len(alike) > 1 and not are_several(own := rows[rows["station"].isin(alike)], "station"):
+            note(f"{some_of(list(map(repr, alike)))} are read as one station.")
+            rows.loc[own.index, "station"] = alike[0]
 
 
-def _join_spellings(rows: pd.DataFrame) -> None:
-    spellings: dict[str, list[str]] = {}
-    for name in rows["station"].unique():
-        spellings.setdefault(station_key(name), []).append(name)
-    for names in (names for names in spellings.values() if len(names) > 1):
-        own = rows["station"].isin(names)
-        if not _are_several_places(rows[own], "station"):
-            note(f"{some_of([repr(name) for name in names])} are read as one station.")
-            rows.loc[own, "station"] = names[0]
+def _differ(groups: "pd.api.typing.DataFrameGroupBy") -> pd.Series:
+    return (groups.max() - groups.min() > 1e-6).any(axis=1)
 
 
-def _are_several_places(rows: pd.DataFrame, by: str) -> bool:
-    if rows[by].nunique() < 2:
-        return False
-    if max(rows["latitude"].nunique(), rows["longitude"].nunique()) > 1:
-        return True
-    different = rows.groupby("time")[VARIABLES].nunique().max(axis=1) > 1
-    return bool(different.sum() > rows.groupby(by).size().min() / 2)
-
-
-def _station(name: str, rows: pd.DataFrame, hints: Hints, daily: Daily, spells: bool) -> Weather:
-    files = [Path(file) for file in rows["file"].unique()]
-    place = " and ".join(file.name for file in files[:3]) + (f", station '{name}'" if name else "")
-    name, latitude, longitude = name or files[0].stem, rows["latitude"].median(), rows["longitude"].median()
-    if hints.latitude is not None:
-        latitude = hints.latitude
-    has, readings = rows[VARIABLES].notna().any(), None
-    if has["temperature"] and (has["tmin"] or has["tmax"]):
-        raise InputError(f"{place}: mixes readings with minima or maxima. Give files of one kind.")
-    if has["tmin"] != has["tmax"]:
-        found, lacking, role = ("minima", "maxima", "tmax") if has["tmin"] else ("maxima", "minima", "tmin")
+def _station(name: str, rows: pd.DataFrame, names: list[str], hints: Hints) -> Weather:
+    """`rows` are indexed by time, which they hold once."""
+    file = Path(rows["file"].iloc[0])
+    place, name = f"{file.name}, station '{name}'" if name else file.name, name or file.stem
+    position = rows["lat"].median() if hints.latitude is None else hints.latitude, rows["lon"].median()
+    table, readings = rows[names].dropna(axis=1, how="all"), None
+    if (clash := rows["clash"]).any():
+        cause = f"{place}: has different values for {clash.sum()} times, first for {clash.idxmax()}."
+        if "temperature" not in table or clash.mean() > CLOCK_CHANGES:
+            raise InputError(
+                f'{cause} Remove one, or add --columns "station=COLUMN", or likewise time, minute, day or '
+                "year."
+            )
+        note(f"{cause} They are averaged.")
+    has = {"tmin", "tmax", "temperature"} & set(table)
+    if has not in ({"tmin", "tmax"}, {"temperature"}):
         raise InputError(
-            f"{place}: has {found} but no {lacking}. Add their file to --weather, or name their column or "
-            f'element with {FLAG} "{role}=…".'
+            f"{place}: has {' and '.join(sorted(has))}, but needs either readings, or both minima and "
+            "maxima. "
+            'Add the other file to --weather, or name the column or element with --columns "tmin=…,tmax=…".'
         )
-    if rows["monthly"].nunique() > 1:
-        raise InputError(f"{place}: mixes months with days. Give files of one kind.")
-    if rows["monthly"].all():
-        return normal_weather(name, *monthly_means(rows, place), (latitude, longitude), daily, spells)
-    if has["tmin"] and not within_days(rows["time"][rows["tmin"].notna()].to_numpy()):
-        dates, tmin, tmax = daily_extremes(rows, place, hints.max_gap)
-    elif has["tmin"] and not within_days(rows["time"][rows["tmin"].notna()].to_numpy(), times_a_day=2.5):
-        note(f"{place}: has minima and maxima twice a day, of which the lowest and the highest are used.")
-        days = rows.groupby(rows["time"].dt.floor("D")).agg({"tmin": "min", "tmax": "max"})
-        dates, tmin, tmax = daily_extremes(days.reset_index(), place, hints.max_gap)
+    if rows["monthly"].any():
+        if "temperature" in has or not rows["monthly"].all():
+            raise InputError(f"{place}: has months, and normals need minima and maxima for months alone.")
+        return normal_weather(name, monthly_means(table, place), position, hints)
+    if "tmin" in has and table["tmin"].count() > 2.5 * rows.index.floor("D").nunique():
+        note(f"{place}: has minima and maxima within the day, whose midpoints are used as readings.")
+        table = table.assign(temperature=(table["tmin"] + table["tmax"]) / 2)
+    if "temperature" in table:
+        dates, readings = logger_days(table["temperature"].dropna(), place, hints.max_gap)
+        values = {"tmin": readings.min(axis=1), "tmax": readings.max(axis=1)}
     else:
-        if has["tmin"]:
-            note(f"{place}: has minima and maxima within the day, whose midpoints are used as readings.")
-            pairs = rows.groupby("time")[["tmin", "tmax"]].transform("first")
-            both = rows[["tmin", "tmax"]].fillna(pairs)
-            rows = rows.assign(temperature=(both["tmin"] + both["tmax"]) / 2)
-        dates, readings = logger_days(rows, place, hints.max_gap)
-        tmin, tmax = readings.min(axis=1), readings.max(axis=1)
+        dates, values = daily_values(table, place, hints.max_gap)
     repeats = rows["undated"].all() and np.array_equal(days_of_year(dates), np.arange(DAYS))
-    return Weather(name, dates, tmin, tmax, latitude, longitude, readings, bool(repeats))
+    weather = Weather(name, dates, values, *position, readings, bool(repeats))
+    require_unbroken(weather, place, hints.start, hints.years)
+    return weather

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from pestrisk import simulate_site
-from pestrisk.workflows.site.verdict_text import findings
+from pestrisk.workflows.site.findings import findings
 
 
 @pytest.fixture

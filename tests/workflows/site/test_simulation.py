@@ -7,8 +7,9 @@ from command_line import exit_status
 
 from pestrisk import InputError, life_table, open_climate, risk, simulate_site
 from pestrisk.models import MODELS, layers_of
+from pestrisk.weather.seasons import whole_years
 from pestrisk.workflows.site import simulation
-from pestrisk.workflows.site.years import from_days, whole_years
+from pestrisk.workflows.site.layers import Site, from_days
 
 WHITEFLY, SEVILLE = "bemisia-tabaci", (-6.1, 37.4)
 SEVEN = list(layers_of(model for model in MODELS if not model.seasonal))
@@ -88,7 +89,7 @@ def test_daily_numbers_agree_with_the_layers(seville):
 
 def test_the_loggers_route_to_the_layers_agrees_with_the_maps(seville):
     (weather,) = seville.weather
-    for name, values in from_days(seville.job, weather, whole_years(weather)).items():
+    for name, values in from_days(seville.job, Site(0, weather, whole_years(weather))).items():
         assert values.ravel() == pytest.approx(seville.sites[name].to_numpy(), rel=0.003, abs=0.01), name
 
 
@@ -138,7 +139,7 @@ def test_a_southern_record_starts_in_september(tmp_path, caplog):
     results = simulate_site(WHITEFLY, weather=path, warming=0, years=1)
     assert results.daily.date.iloc[[0, -1]].astype(str).tolist() == ["2019-09-01", "2020-08-31"]
     assert results.years.year.tolist() == [2019, 2020]
-    assert "in the south" in caplog.text and "incomplete years: 2021" in caplog.text
+    assert "in the south" in caplog.text and "whole years, of which it has 2" in caplog.text
 
 
 @pytest.mark.parametrize(
@@ -191,7 +192,7 @@ def test_command_joins_weather_files(tmp_path):
 def test_a_stations_normals_give_what_a_cell_with_them_gives(tmp_path):
     cell = simulate_site("epiphyas-postvittana", at=SEVILLE, warming=0)
     (weather,) = cell.weather
-    table = pd.DataFrame({"month": range(1, 13), "tmin": weather.normals[0], "tmax": weather.normals[1]})
+    table = pd.DataFrame({"month": range(1, 13), **weather.normals})
     table.to_csv(tmp_path / "normals.csv", index=False)
     station = simulate_site(
         "epiphyas-postvittana",

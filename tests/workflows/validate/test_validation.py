@@ -6,8 +6,9 @@ from scipy.stats import norm
 
 from pestrisk import InputError, life_table, load_species
 from pestrisk.cli import main
+from pestrisk.settings.site import ValidationSettings
 from pestrisk.weather.series import Weather
-from pestrisk.workflows.validate.comparison import check_size, compare
+from pestrisk.workflows.validate.comparison import compare, validate
 from pestrisk.workflows.validate.reading import read_observations
 
 STAGES = ["egg", "nymph", "puparium"]
@@ -68,7 +69,7 @@ def test_an_observed_life_table(read, text):
         ("measure,observed\negg_tme,7\n", "line 2.*Did you mean 'egg_time'"),
         ("measure,observed\negg mortality,25.7\n", "Write 25 % as 0.25"),
         ("measure,observed\nr0,5\nR0,6\n", "line 3.*twice"),
-        ("measure,observed,n\nr0,5,1e9\n", "above 100,000"),
+        ("measure,observed,n\nr0,5,1e9\n", "above 100000"),
         ("measure,observed,tmin\nr0,5,3\n", "both tmin and tmax"),
     ],
 )
@@ -81,7 +82,9 @@ def test_z_takes_the_observed_sd_or_else_the_simulations(read):
     """Cycle 1 at Huancayo, which Sporleder et al. 2016 simulate as 105 days from the daily records."""
     text = "measure,observed,sd,tmin,tmax\ntime_to_adult,102.9,3.33,5.6,20.5\nmortality_to_adult,0.813,,,\n"
     (cohort,) = read(text, ["egg", "larva", "pupa"])
-    time, mortality = compare(load_species("symmetrischema-tangolias"), cohort, []).table.itertuples()
+    time, mortality = compare(
+        load_species("symmetrischema-tangolias"), cohort, [], ValidationSettings()
+    ).table.itertuples()
     assert time.simulated == pytest.approx(108, abs=1)
     assert time.z == pytest.approx((time.simulated - 102.9) / 3.33)
     assert time.p == pytest.approx(2 * norm.sf(time.z))
@@ -92,9 +95,11 @@ def test_z_takes_the_observed_sd_or_else_the_simulations(read):
 def test_each_cohort_lives_through_the_weather_from_its_start(read, caplog):
     dates = np.arange("2020-01-01", "2020-03-01", dtype="datetime64[D]")
     degrees = np.where(np.arange(60) < 40, 18.0, 28.0)
-    sites, species = [Weather("w", dates, degrees, degrees)], load_species("bemisia-tabaci")
+    sites, species = [Weather("w", dates, {"tmin": degrees, "tmax": degrees})], load_species("bemisia-tabaci")
     cohorts = read("cohort,start,measure,observed\na,2020-01-01,egg_time,9\nb,2020-02-10,egg_time,9\n")
-    times = [compare(species, cohort, sites).table.simulated.item() for cohort in cohorts]
+    times = [
+        compare(species, cohort, sites, ValidationSettings()).table.simulated.item() for cohort in cohorts
+    ]
     assert times == pytest.approx(life_table(species, [18, 28], method="lotka").egg_time.tolist(), abs=0.15)
     assert "the temperatures end after 20 days" in caplog.text
 
@@ -107,7 +112,7 @@ def test_command(tmp_path, capsys):
         main(arguments)
     assert "Add --weather" in capsys.readouterr().err
     with pytest.raises(SystemExit, match="0"):
-        main([*arguments, "--weather", str(tmp_path / "weather.txt")])
+        main([*arguments, "--weather", str(tmp_path / "weather.txt"), "--columns", "tmin=1,tmax=2,day=row"])
     table = pd.read_csv(tmp_path / "out/validation.csv").set_index("measure")
     assert table.p["time_to_adult"] < 0.001 < table.p["female_ratio"]
     assert np.isnan(table.p["fecundity"])
@@ -120,6 +125,7 @@ def test_a_total_is_no_measure(read):
     assert cohort.observed["observed"].to_dict() == {"r0": 5, "egg_time": 7}
 
 
-def test_the_work_has_a_limit(read):
+def test_the_work_has_a_limit(table):
+    observed = table("measure,observed,n\nr0,5,100000\n")
     with pytest.raises(InputError, match="20,000,000 insects"):
-        check_size(read("measure,observed,n\nr0,5,100000\n"), 10_000)
+        validate(load_species("bemisia-tabaci"), observed, [], ValidationSettings(repeats=10_000))

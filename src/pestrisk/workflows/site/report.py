@@ -5,33 +5,46 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from matplotlib.figure import Figure
 
 from pestrisk.climate.dates import day_text
+from pestrisk.feedback import collected_notes
+from pestrisk.io.publish.folder import output_folder
 from pestrisk.models import Layer, layers_of
 from pestrisk.models.shape import HAS_WINTER
 from pestrisk.output.csv_files import write_csv
 from pestrisk.output.page import number_text, write_page
 from pestrisk.output.plots import save
 from pestrisk.results.layers import VERDICT_LAYERS, describe
+from pestrisk.settings.site import SiteSettings
+from pestrisk.weather.seasons import season_years
 from pestrisk.weather.series import Weather
-from pestrisk.workflows.site.figures import draw_days, draw_years, last_season
-from pestrisk.workflows.site.periods import date_text, measured_dates, season_text
-from pestrisk.workflows.site.simulation import TABLES, SiteResults
-from pestrisk.workflows.site.timing import lacks_winter
-from pestrisk.workflows.site.verdict_text import findings
+from pestrisk.workflows.site.charts import draw_days, draw_years
+from pestrisk.workflows.site.event_dates import lacks_winter
+from pestrisk.workflows.site.findings import findings
+from pestrisk.workflows.site.simulation import TABLES, SiteResults, simulate_site
+from pestrisk.workflows.site.wording import date_text, marked, season_text
 
 MOST_SITES_DRAWN, MOST_ROWS_SHOWN, MOST_GENERATIONS_SHOWN, MOST_EVENTS_SHOWN = 12, 600, 15, 24
 
 
-def write_site(results: SiteResults, folder: Path, notes: list[str], settings: dict[str, object]) -> None:
-    """`settings` are the flags that were given, for the page."""
+def report_site(
+    out: Path, overwrite: bool, species: str, at: str | None, weather: list[Path], settings: SiteSettings
+) -> None:
+    with collected_notes() as notes, output_folder(out, overwrite=overwrite, command="site") as folder:
+        results = simulate_site(species, at=at, weather=weather, **settings.given)
+        _write(
+            results, folder, notes=notes, settings=settings.as_flags(species=species, at=at, weather=weather)
+        )
+
+
+def _write(results: SiteResults, folder: Path, **page: object) -> None:
     job, sites = results.job, [site for site in results.weather if site.dates.size]
     for name in TABLES:
         if name != "events" or "event" in results.events:
             write_csv(_short(getattr(results, name)), folder / f"{name}.csv")
     names = [*VERDICT_LAYERS, *layers_of(job.models), *job.extrapolation_layers]
-    names += ["share_of_years_suitable"] * int(results.sites["years"].max() > 1)
+    if results.sites["years"].max() > 1:
+        names.append("share_of_years_suitable")
     layers = {name: describe(name, job.attributes) for name in names}
     where = sites[0].name if len(results.weather) == 1 else f"{len(results.weather)} sites"
     write_page(
@@ -43,14 +56,13 @@ def write_site(results: SiteResults, folder: Path, notes: list[str], settings: d
         is_cut=len(results.sites) > MOST_ROWS_SHOWN or len(sites) > MOST_SITES_DRAWN,
         rule=job.rule,
         findings=findings(results),
-        forecast=any(site.forecast is not None and site.forecast.any() for site in sites),
+        forecast=any(np.any(site.forecast) for site in sites),
         layers=layers.values(),
         sections=[
             _section(results, site, number, folder) for number, site in enumerate(sites[:MOST_SITES_DRAWN], 1)
         ],
         species=job.species,
-        settings=settings,
-        notes=notes,
+        **page,
     )
 
 
@@ -70,8 +82,11 @@ def _summary(results: SiteResults, layers: dict[str, Layer]) -> pd.DataFrame:
         return cells.T.rename_axis("Layer").reset_index()
     main = [*VERDICT_LAYERS, *results.job.rule.layers, "extrapolation"]
     names = [name for name, layer in layers.items() if name in main or layer.finding]
-    table = table[["site", "scenario", *names]].head(MOST_ROWS_SHOWN)
-    return table.rename(columns={"site": "Site", "scenario": "Scenario", **titles})
+    return (
+        table[["site", "scenario", *names]]
+        .head(MOST_ROWS_SHOWN)
+        .rename(columns={"site": "Site", "scenario": "Scenario", **titles})
+    )
 
 
 def _short(table: pd.DataFrame) -> pd.DataFrame:
@@ -87,66 +102,76 @@ def _short(table: pd.DataFrame) -> pd.DataFrame:
 
 
 def _section(results: SiteResults, site: Weather, number: int, folder: Path) -> dict[str, object]:
-    tables = results.daily, results.generations, results.years, results.events
-    daily, generations, years, events = (table[table["site"] == site.name] for table in tables)
-
-    def saved(figure: Figure, kind: str) -> bytes:
-        stem = re.sub(r"[^\w.]+", "-", site.name).strip("-")[:40]
+    sites, years, daily, generations, events = (
+        table[table["site"] == site.name] for table in map(vars(results).get, TABLES)
+    )
+    job, figures, has_dates = results.job, {}, not lacks_winter(sites).iloc[0]
+    section: dict[str, object] = {
+        "name": site.name,
+        "nominal": bool(site.normals),
+        "dates": site.measured_dates[[0, -1]],
+    }
+    if len(daily):
+        figures["days"], days = (
+            draw_days(job, site, daily, generations),
+            daily["date"].to_numpy("datetime64[D]"),
+        )
+        if job.follows_arrival:
+            section["start"] = days[0]
+        section["gone"] = [
+            (model.title, [f"{row.date} ({job.labels[row.scenario]})" for row in _short(rows).itertuples()])
+            for model in job.models
+            for chart in model.charts
+            if chart.absent is not None
+            and len(rows := daily[daily[chart.column].isna()].drop_duplicates("scenario"))
+        ]
+        if "event" in events and has_dates:
+            year = season_years(days[-1], site.is_southern)
+            section["season"] = "" if site.normals else season_text(year, site.is_southern)
+            section["events"] = _event_table(events[events["year"] == year], job.labels)
+    if len(generations):
+        rows = (
+            _short(generations)
+            .replace("", None)
+            .rename(columns={"first_adults": "first", "peak_adults": "peak"})
+        )
+        section["generations"] = _by_scenario(rows, ["generation"], ["first", "peak"], job.labels).head(
+            MOST_GENERATIONS_SHOWN
+        )
+    if years["year"].nunique() > 1:
+        figures["years"] = draw_years(job, years, site.is_southern, dates=has_dates)
+    stem = re.sub(r"[^\w.]+", "-", site.name).strip("-")[:40]
+    for kind, figure in figures.items():
         path = folder / "plots" / f"{number}-{stem}-{kind}.png"
         path.parent.mkdir(exist_ok=True)
         save(figure, path)
-        return path.read_bytes()
-
-    job = results.job
-    nominal, measured = site.normals is not None, measured_dates(site)
-    section: dict[str, object] = {"name": site.name, "nominal": nominal, "dates": measured[[0, -1]]}
-    if len(daily):
-        section["days"] = saved(draw_days(job, site, daily, generations), "days")
-        if job.follows_arrival:
-            section["start"] = daily["date"].to_numpy("datetime64[D]")[0]
-        gone = []
-        for model in job.models:
-            for column in (chart.column for chart in model.charts if chart.absent is not None):
-                rows = _short(daily[daily[column].isna()].drop_duplicates("scenario")).itertuples()
-                if dates := [f"{row.date} ({job.labels[str(row.scenario)]})" for row in rows]:
-                    gone.append((model.title, dates))
-        section["gone"] = gone
-    if len(generations):
-        section["generations"] = _generation_table(generations, job.labels)
-    winterless = lacks_winter(results.sites[results.sites["site"] == site.name]).iloc[0]
-    if len(daily) and "event" in events and not winterless:
-        year = last_season(site, daily)
-        section["season"] = "" if nominal else season_text(year, site.is_southern)
-        section["events"] = _event_table(events[events["year"] == year], job.labels)
-    if years["year"].nunique() > 1:
-        section["years"] = saved(draw_years(job, years, site.is_southern, dates=not winterless), "years")
+        section[kind] = path.read_bytes()
     return section
 
 
 def _event_table(events: pd.DataFrame, labels: dict[str, str]) -> pd.DataFrame:
     """One season's events, in the order in which they come."""
-
-    def text(date: pd.Timestamp, forecast: bool) -> str | None:
-        return None if pd.isna(date) else date_text(date, with_year=False) + " (forecast)" * forecast
-
-    rows: dict[tuple, dict] = {}
-    for row in events.sort_values("earliest", kind="stable").to_dict("records"):
-        key = row["generation"], row["stage"], row["event"]
-        cells = rows.setdefault(
-            key, {"Generation": str(row["generation"] or "overwintered"), "Event": row["event"]}
-        )
-        for name in ("earliest", "mean"):
-            cells[row["scenario"], name] = text(row[name], row[f"{name}_is_forecast"])
-    kinds = ("earliest",) if events["earliest"].equals(events["mean"]) else ("earliest", "mean")
-    titles = {(name, kind): f"{label}: {kind}" for name, label in labels.items() for kind in kinds}
-    table = pd.DataFrame(list(rows.values()), columns=["Generation", "Event", *titles])
-    return table.rename(columns=titles).head(MOST_EVENTS_SHOWN)
+    kinds = ["earliest"] if events["earliest"].equals(events["mean"]) else ["earliest", "mean"]
+    events = events.sort_values("earliest", kind="stable")
+    events["generation"] = [str(each or "overwintered") for each in events["generation"]]
+    for kind in kinds:
+        pairs = zip(events[kind], events[f"{kind}_is_forecast"], strict=True)
+        events[kind] = [
+            None if pd.isna(date) else marked(date_text(date, with_year=False), ahead)
+            for date, ahead in pairs
+        ]
+    return (
+        _by_scenario(events, ["generation", "stage", "event"], kinds, labels)
+        .drop(columns="Stage")
+        .head(MOST_EVENTS_SHOWN)
+    )
 
 
-def _generation_table(generations: pd.DataFrame, labels: dict[str, str]) -> pd.DataFrame:
-    columns = {}
-    for scenario, rows in _short(generations).groupby("scenario", sort=False):
-        for name in ("first", "peak"):
-            columns[f"{labels[str(scenario)]}: {name}"] = rows.set_index("generation")[f"{name}_adults"]
-    table = pd.DataFrame(columns).sort_index().replace("", None)
-    return table.rename_axis("Generation").reset_index().head(MOST_GENERATIONS_SHOWN)
+def _by_scenario(
+    rows: pd.DataFrame, keys: list[str], kinds: list[str], labels: dict[str, str]
+) -> pd.DataFrame:
+    """A row for each of the `keys`, and a column for each scenario and kind."""
+    table = rows[keys].drop_duplicates().set_index(keys)
+    for name, label in labels.items():
+        table = table.join(rows[rows["scenario"] == name].set_index(keys)[kinds].add_prefix(f"{label}: "))
+    return table.rename_axis([key.title() for key in keys]).reset_index()

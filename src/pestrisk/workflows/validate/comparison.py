@@ -1,19 +1,22 @@
 """Observed cohorts beside simulated ones, as in table 6 of Sporleder et al. 2016 and 2022."""
 
+from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 from scipy.special import ndtr
 
-from pestrisk.feedback import InputError, note
+from pestrisk.feedback import InputError, note, progress
+from pestrisk.settings.site import ValidationSettings
 from pestrisk.species.responses import Responses, day_temperatures, mean_responses
 from pestrisk.species.schema import Species
+from pestrisk.weather.hints import Hints
 from pestrisk.weather.series import Weather, find_day
-from pestrisk.weather.station_names import station_key
+from pestrisk.weather.stations import read_weather, station_key
 from pestrisk.workflows.lifetable.individuals import Lives, measures
-from pestrisk.workflows.lifetable.stochastic import INDIVIDUALS, REPEATS, repeated_lives
-from pestrisk.workflows.validate.reading import Cohort
+from pestrisk.workflows.lifetable.stochastic import note_equal_fecundity, repeated_lives
+from pestrisk.workflows.validate.reading import Cohort, read_observations
 
 LONGEST_LIFE = 1095  # days
 LAST_DAYS = 14  # of a record, which are repeated for the insects that outlast it
@@ -27,31 +30,38 @@ class Comparison(NamedTuple):
     eggs: np.ndarray  # (repeat, day), for each female that emerged
 
 
-def check_size(cohorts: list[Cohort], repeats: int | None) -> None:
-    repeats = repeats or REPEATS
-    insects = sum(cohort.individuals or INDIVIDUALS for cohort in cohorts)
-    if repeats * len(cohorts) > MOST_TABLES or repeats * insects > MOST_INSECTS:
+def validate(
+    species: Species, observed: Path, weather: list[Path], settings: ValidationSettings
+) -> list[Comparison]:
+    species.require_demography()
+    cohorts = read_observations(observed, [stage.name for stage in species.stages], settings.date_order)
+    insects = sum(cohort.n for cohort in cohorts)
+    if settings.repeats * len(cohorts) > MOST_TABLES or settings.repeats * insects > MOST_INSECTS:
         raise InputError(
-            f"--repeats {repeats}: is too many for {insects:,} insects. The limits are {MOST_TABLES:,} life "
+            f"--repeats {settings.repeats}: is too many for {insects:,.0f} insects. The limits are "
+            f"{MOST_TABLES:,} life "
             f"tables and {MOST_INSECTS:,} insects, over all cohorts and repeats. Give fewer."
         )
+    # Each cohort may have its own start, so no gap is harmless.
+    sites = read_weather(weather, Hints.of(settings)._replace(start=None)) if weather else []
+    note_equal_fecundity(species)
+    comparisons = []
+    with progress("Cohorts", len(cohorts)) as advance:
+        for cohort in cohorts:
+            comparisons.append(compare(species, cohort, sites, settings))
+            advance(1)
+    return comparisons
 
 
 def compare(
-    species: Species,
-    cohort: Cohort,
-    sites: list[Weather],
-    *,
-    start: str | None = None,
-    repeats: int = REPEATS,
-    seed: int = 0,
+    species: Species, cohort: Cohort, sites: list[Weather], settings: ValidationSettings
 ) -> Comparison:
     """z = (simulated − observed) / sd, with the observed sd where there is one, or else the simulations'."""
-    days, recorded = _days(species, cohort, sites, cohort.start or start)
+    days, recorded = _days(species, cohort, sites, cohort.start or settings.start)
     if cohort.female_ratio is not None:
         days = days._replace(female_ratio=np.full_like(days.female_ratio, cohort.female_ratio))
     stages, tables, alive, eggs = [stage.name for stage in species.stages], [], [], []
-    for lives in repeated_lives(species, days, cohort.individuals or INDIVIDUALS, repeats, seed):
+    for lives in repeated_lives(species, days, int(cohort.n), settings.repeats, settings.seed):
         tables.append(measures(lives, stages))
         alive.append(lives.alive().astype(np.float32))
         eggs.append(eggs_per_female(lives))

@@ -7,22 +7,35 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from pestrisk.feedback import collected_notes
+from pestrisk.io.publish.folder import output_folder
 from pestrisk.output.csv_files import write_csv
 from pestrisk.output.page import write_page
 from pestrisk.output.plots import COLOURS, new_figure, plain, save
-from pestrisk.species.schema import Species
-from pestrisk.workflows.validate.comparison import Comparison, eggs_per_female
+from pestrisk.settings.site import ValidationSettings
+from pestrisk.species import Species, load_species
+from pestrisk.workflows.validate.comparison import Comparison, eggs_per_female, validate
 
 HEADINGS = {"observed_sd": "observed SD", "simulated_sd": "simulated SD", "p": "P"}
 
 
-def write_validation(
-    species: Species,
-    comparisons: list[Comparison],
-    folder: Path,
-    notes: list[str],
-    settings: dict[str, object],
+def report_validation(
+    out: Path, overwrite: bool, pest: str, observed: Path, weather: list[Path], settings: ValidationSettings
 ) -> None:
+    species = load_species(pest)
+    with collected_notes() as notes, output_folder(out, overwrite=overwrite, command="validate") as folder:
+        flags = {"Observed": observed, **settings.as_flags(species=pest, weather=weather)}
+        _write(
+            species,
+            validate(species, observed, weather, settings),
+            folder,
+            notes=notes,
+            settings=flags,
+            repeats=settings.repeats,
+        )
+
+
+def _write(species: Species, comparisons: list[Comparison], folder: Path, **page: object) -> None:
     table = pd.concat([each.table for each in comparisons], ignore_index=True)
     write_csv(table, folder / "validation.csv")
     (folder / "plots").mkdir()
@@ -42,11 +55,9 @@ def write_validation(
         tested=int(table["p"].count()),
         different=int((table["p"] < 0.05).sum()),
         untested=int(table["p"].isna().sum()),
-        repeats=len(comparisons[0].alive),
         sections=sections,
         species=species,
-        settings=settings,
-        notes=notes,
+        **page,
     )
 
 

@@ -15,17 +15,14 @@ from pestrisk.engine.job import Job
 from pestrisk.models import layers_of
 from pestrisk.models.shape import HAS_WINTER, STAGE_COLOURS
 from pestrisk.models.tracing import Chart
-from pestrisk.output.plots import COLOURS, new_figure, plain
+from pestrisk.output.plots import COLOURS, new_panels, plain
 from pestrisk.weather.seasons import season_years
 from pestrisk.weather.series import Weather
 
 FEWEST_SHOWN = 1e-4  # of the founders
 MOST_GENERATIONS_SHOWN = 30
+THRESHOLD: dict = {"color": "#777777", "lw": 0.8, "ls": "--"}
 LEGEND: dict = {"loc": "outside upper center", "ncols": 8, "fontsize": 8, "frameon": False}
-
-
-def last_season(site: Weather, daily: pd.DataFrame) -> int:
-    return int(season_years(daily["date"].to_numpy("datetime64[D]"), site.is_southern).max())
 
 
 def draw_days(job: Job, site: Weather, daily: pd.DataFrame, generations: pd.DataFrame) -> Figure:
@@ -35,10 +32,8 @@ def draw_days(job: Job, site: Weather, daily: pd.DataFrame, generations: pd.Data
     """
     charts = [c for model in job.models for c in model.charts if daily.columns.str.startswith(c.column).any()]
     if site.forecast is not None or not job.follows_arrival:
-        daily = daily[
-            season_years(daily["date"].to_numpy("datetime64[D]"), site.is_southern)
-            == last_season(site, daily)
-        ]
+        seasons = season_years(daily["date"].to_numpy(), site.is_southern)
+        daily = daily[seasons == seasons.max()]
     else:
         shown = daily["date"] < daily["date"].min() + pd.Timedelta(days=DAYS)
         shown |= np.any(
@@ -47,12 +42,12 @@ def draw_days(job: Job, site: Weather, daily: pd.DataFrame, generations: pd.Data
         daily = daily[daily["date"] <= daily["date"][shown].max()]
     scenarios = {plain(job.labels[str(name)]): each for name, each in daily.groupby("scenario", sort=False)}
     label, first = next(iter(scenarios.items()))
-    figure, panels = new_figure(len(charts) // 2 + 1, 2, row_height=2.3)
+    figure, panels = new_panels(len(charts) + 1, 2, row_height=2.3)
     panels[0].fill_between(first["date"], first["tmin"], first["tmax"], color=COLOURS[5], lw=0.6)
     tested = job.species.tested_range or ()
-    panels[0].set_title(f"{label}: daily range (°C){', and the tested limits' * bool(tested)}", fontsize=9)
+    panels[0].set_title(f"{label}: daily range (°C){', and the tested limits' if tested else ''}", fontsize=9)
     for limit in tested:
-        panels[0].axhline(limit, color="#777777", lw=0.8, ls="--")
+        panels[0].axhline(limit, **THRESHOLD)
     for axes, chart in zip(panels[1:], charts, strict=False):
         axes.set_title(
             f"{label}: {chart.title}" if chart.kind in ("stages", "shares") else chart.title, fontsize=9
@@ -69,12 +64,19 @@ def draw_days(job: Job, site: Weather, daily: pd.DataFrame, generations: pd.Data
     for axes in panels:
         _date_axis(axes, first["date"], nominal=site.normals is not None)
         if "forecast" in first:
-            style: dict = {"facecolor": "none", "edgecolor": "#00000030", "hatch": "//", "linewidth": 0}
-            whole_height = axes.get_xaxis_transform()
-            axes.fill_between(first["date"], 0, 1, first["forecast"], transform=whole_height, **style)
+            axes.fill_between(
+                first["date"],
+                0,
+                1,
+                first["forecast"],
+                transform=axes.get_xaxis_transform(),
+                fc="none",
+                ec="#00000030",
+                hatch="//",
+                lw=0,
+            )
     keys = [Line2D([], [], color=colour) for colour in _scenario_colours(len(scenarios))]
     figure.legend(keys, scenarios, **LEGEND)
-    panels[-1].set_visible(len(charts) % 2 == 1)
     return figure
 
 
@@ -87,7 +89,7 @@ def _scenario_colours(count: int) -> list[str]:
 
 def _draw_lines(axes: Axes, chart: Chart, scenarios: dict[str, pd.DataFrame]) -> None:
     if chart.level is not None:
-        axes.axhline(chart.level, color="#777777", lw=0.8)
+        axes.axhline(chart.level, **THRESHOLD)
     axes.set_prop_cycle(color=_scenario_colours(len(scenarios)))
     for index, each in enumerate(scenarios.values()):
         values = each[chart.column]
@@ -119,13 +121,19 @@ def _draw_shares(axes: Axes, days: pd.DataFrame, prefix: str) -> None:
 
 
 def _draw_generations(axes: Axes, job: Job, generations: pd.DataFrame) -> None:
-    for index, scenario in enumerate(job.scenarios):
-        rows = generations[generations["scenario"] == scenario.name].head(MOST_GENERATIONS_SHOWN)
-        heights = rows["generation"] + 0.6 * ((index + 0.5) / len(job.scenarios) - 0.5)
-        colour, peaked = _scenario_colours(len(job.scenarios))[index], rows["peak_adults"].notna()
+    for index, (name, colour) in enumerate(zip(job.labels, _scenario_colours(len(job.labels)), strict=True)):
+        rows = generations[generations["scenario"] == name].head(MOST_GENERATIONS_SHOWN)
+        heights = rows["generation"] + 0.6 * ((index + 0.5) / len(job.labels) - 0.5)
         axes.plot(rows["first_adults"], heights, "|", color=colour, ms=5)
-        axes.plot(rows["peak_adults"][peaked], heights[peaked], "o", color=colour, ms=3)
-        axes.hlines(heights[peaked], rows["first_adults"][peaked], rows["peak_adults"][peaked], colour, lw=1)
+        axes.plot(
+            rows[["first_adults", "peak_adults"]].to_numpy().T,
+            [heights, heights],
+            "o-",
+            color=colour,
+            ms=3,
+            lw=1,
+            markevery=[1],
+        )
     axes.yaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
     if generations.empty:
         _say_why_empty(axes, "No adults emerge")
@@ -148,12 +156,13 @@ def _date_axis(axes: Axes, dates: pd.Series, nominal: bool) -> None:
 
 def draw_years(job: Job, years: pd.DataFrame, southern: bool, *, dates: bool) -> Figure:
     """One site's layers, year by year, with the threshold of each that has one."""
-    left_out = () if dates else ("date",)
     layers = {
-        n: each for n, each in layers_of(job.models).items() if each.kind not in left_out and n != HAS_WINTER
+        n: each
+        for n, each in layers_of(job.models).items()
+        if n != HAS_WINTER and (dates or each.kind != "date")
     }
     thresholds = job.rule.thresholds | job.rule.limits
-    figure, panels = new_figure((len(layers) + 1) // 2, 2, row_height=1.9)
+    figure, panels = new_panels(len(layers), 2, row_height=1.9)
     for axes, (name, layer) in zip(panels, layers.items(), strict=False):
         axes.set_prop_cycle(color=_scenario_colours(len(job.scenarios)))
         for scenario, each in years.groupby("scenario", sort=False):
@@ -166,10 +175,10 @@ def draw_years(job: Job, years: pd.DataFrame, southern: bool, *, dates: bool) ->
             if not years[name].any():
                 _say_why_empty(axes, "Never")
         if name in thresholds:
-            axes.axhline(thresholds[name], color="#777777", lw=0.8, ls="--")
-        axes.set_title(plain(layer.title + f" ({layer.units})" * (layer.kind != "date")), fontsize=9)
+            axes.axhline(thresholds[name], **THRESHOLD)
+        axes.set_title(
+            plain(layer.title if layer.kind == "date" else f"{layer.title} ({layer.units})"), fontsize=9
+        )
         axes.xaxis.set_major_locator(MaxNLocator(6, integer=True))
-    for axes in panels[len(layers) :]:
-        axes.axis("off")
     figure.legend(*panels[0].get_legend_handles_labels(), **LEGEND)
     return figure

@@ -43,7 +43,7 @@ def follow(
     """By name: a table with a row for each day, and any of generations and of events."""
     traces = [model.trace(days, introduction) for model in models]
     weather, places = days.weather, days.places
-    daily = {"date": days.dates, "tmin": weather.tmin[places], "tmax": weather.tmax[places]}
+    daily = {"date": days.dates, **{name: each[places] for name, each in weather.values.items()}}
     if weather.forecast is not None:
         daily["forecast"] = weather.forecast[places]
     for columns in [*(each.numbers for each in traces), *(each.rates for each in traces)]:

@@ -1,0 +1,139 @@
+"""Points that the user names, and the weather of a gridded climate there."""
+
+import math
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from pestrisk.climate.dates import DAYS, NOMINAL_YEAR, model_dates
+from pestrisk.climate.time_steps import MONTH_DAYS, daily_weights, uncrossed
+from pestrisk.feedback import InputError, note, some_of
+from pestrisk.grid.cells import Cells, latitudes
+from pestrisk.grid.coasts import at_sea
+from pestrisk.grid.sphere import LONLAT, convert, is_lonlat
+from pestrisk.io.source import Source
+from pestrisk.io.table import Columns, is_total, load_form
+from pestrisk.positions import read_points
+from pestrisk.simd.arrays import Array
+from pestrisk.weather.hints import Hints
+from pestrisk.weather.normals import normal_weather
+from pestrisk.weather.series import Weather
+from pestrisk.weather.stations import MOST_SITES, station_key
+
+VALUES_AT_ONCE = 2**20
+
+
+def points_at(at: str | Path | Sequence[float], columns: Columns = None) -> pd.DataFrame:
+    """`lon` and `lat` by name, of the point LON,LAT or of those in a file."""
+    if isinstance(at, str | Path) and Source.parse(at).path.is_file():
+        return _in_file(at, columns)
+    try:
+        lon, lat = map(float, str(at).replace("−", "-").split(",") if isinstance(at, str | Path) else at)
+    except (ValueError, TypeError):
+        raise InputError(
+            f"--at {at}: is neither a file nor LON,LAT. Write it as in --at=-3.7,40.4."
+        ) from None
+    if not (-180 <= lon <= 360 and abs(lat) <= 90):
+        raise InputError(f"--at: {lon:g}, {lat:g} is no place. Give longitude, then latitude, in degrees.")
+    lon -= 360 * (lon > 180)
+    return pd.DataFrame({"lon": lon, "lat": lat}, [_label(lon, lat)])
+
+
+def _in_file(file: str | Path, columns: Columns) -> pd.DataFrame:
+    table, points = read_points(file, load_form("weather"), columns)
+    if len(table) > MOST_SITES:
+        raise InputError(f"{file}: has {len(table):,} points, and the limit is {MOST_SITES:,}. Split it.")
+    role = "station" if "station" in table else "station_id"
+    names = table.texts(role) if role in table else pd.Series("", points.index)
+    # Not a mean, as a place may be called Media.
+    kept = (names.map(is_total) != "sum") | (len(table) == 1)
+    faults = points["fault"].where(kept, "")
+    table.refuse(faults != "", f"{next(filter(None, faults), '')}. Correct the point, or remove it.")
+    names = names.mask(names == "", list(map(_label, points["lon"], points["lat"])))
+    table.refuse(names.duplicated(), "has the name of a point above. Give each its own name.")
+    return points[["lon", "lat"]].set_axis(names)[kept.to_numpy()]
+
+
+def _label(lon: float, lat: float) -> str:
+    return f"{abs(lat):g}° {'S' if lat < 0 else 'N'}, {abs(lon):g}° {'W' if lon < 0 else 'E'}"
+
+
+def points_of(sites: Sequence[Weather], points: pd.DataFrame | None) -> pd.DataFrame:
+    """Each station's place: the one point given, or the point of its name, or else its own."""
+    own = pd.DataFrame(
+        [(site.longitude, site.latitude) for site in sites], [site.name for site in sites], ["lon", "lat"]
+    )
+    if points is not None:
+        if len(points) == 1 and not sites[0].is_one_of_several:
+            return points
+        alike = {station_key(name): name for name in points.index}
+        own = points.reindex(
+            [name if name in points.index else alike.get(station_key(name)) for name in own.index]
+        ).set_axis(own.index)
+    if (lacking := own.isna().any(axis=1)).any():
+        raise InputError(
+            f"{lacking.idxmax()}: a forecast needs its place in the climate. Give it as --at LON,LAT; "
+            "for several stations, give --at a table with each one's name, lon and lat."
+        )
+    return own
+
+
+def climate_weather(
+    climate: xr.Dataset, points: pd.DataFrame, hints: Hints, *, as_normals: bool
+) -> list[Weather]:
+    """The weather of the cell that holds each point. It has no days where the climate has no data."""
+    crs, (east, north) = climate.rio.crs.to_wkt(), points.to_numpy().T
+    x, y = convert(east, north, LONLAT, crs)
+    if is_lonlat(crs):
+        west = climate.rio.transform().c
+        x = west + (x - west) % 360
+    columns, rows = np.floor(~climate.rio.transform() * (x, y))
+    inside = np.flatnonzero(
+        (rows >= 0) & (rows < climate.sizes["y"]) & (columns >= 0) & (columns < climate.sizes["x"])
+    )
+    if climate.encoding.get("covers_sea"):
+        inside = inside[~at_sea(east[inside], north[inside], Cells.of(climate))]
+    nothing = dict.fromkeys(map(str, climate.data_vars), np.empty(0))
+    sites = [
+        Weather(name, np.empty(0, "datetime64[D]"), nothing, lat, lon)
+        for name, lon, lat in points.itertuples()
+    ]
+    years = [] if "month" in climate.dims else [int(year) or NOMINAL_YEAR for year in climate.year.values]
+    for at, latitude, cube in _read_cells(climate, rows[inside].astype(int), columns[inside].astype(int)):
+        if np.isnan(cube).any():
+            continue
+        if years and as_normals:
+            cube = cube.reshape(len(cube), -1, DAYS).mean(axis=1) @ daily_weights("step") / MONTH_DAYS
+        # The latitude is the cell's, as on the maps.
+        site, values = sites[inside[at]], dict(zip(nothing, cube, strict=True))
+        if years and not as_normals:
+            values["tmin"], values["tmax"] = uncrossed(values["tmin"], values["tmax"])
+            sites[inside[at]] = Weather(
+                site.name, model_dates(years), values, latitude, site.longitude, repeats=len(years) == 1
+            )
+        else:
+            sites[inside[at]] = normal_weather(site.name, values, (latitude, site.longitude), hints)
+    if empty := [site.name for site in sites if not site.dates.size]:
+        cause = f"{climate.attrs.get('title', 'the climate')} has no data at {some_of(empty, '; ')}"
+        if len(empty) == len(sites):
+            raise InputError(
+                f"{cause}. Give longitude first, stay in its extent, and move inland on a coast."
+            )
+        note(f"{cause}, so their rows are empty. Move a point on the coast inland.")
+    return sites
+
+
+def _read_cells(climate: xr.Dataset, rows: Array, columns: Array) -> Iterator[tuple[int, float, Array]]:
+    """Each cell's place in the list, its latitude, and its (variable, time). Neighbours share one read."""
+    side = max(1, math.isqrt(VALUES_AT_ONCE // math.prod(climate.tmin.shape[:-2])))
+    for members in pd.Series(rows).groupby([rows // side, columns // side]).indices.values():
+        (y, down), (x, across) = (np.unique(each[members], return_inverse=True) for each in (rows, columns))
+        block = climate.isel(y=y, x=x).compute().to_dataarray()
+        cubes = np.moveaxis(block.values[..., down, across], -1, 0).reshape(len(members), len(block), -1)
+        latitude = np.broadcast_to(
+            latitudes(block.x.values, block.y.values, climate.rio.crs.to_wkt()), (len(y), len(x))
+        )
+        yield from zip(members, latitude[down, across].tolist(), cubes.astype(float), strict=True)

@@ -1,0 +1,140 @@
+"""A table of weather as dated rows of stations. Its words and services are in `io/forms/weather.toml`."""
+
+import re
+from dataclasses import replace
+from pathlib import PureWindowsPath
+
+import numpy as np
+import pandas as pd
+
+from pestrisk.climate.variables import EXTREMES, names_to_read
+from pestrisk.feedback import InputError, note, remark, some_of
+from pestrisk.io.source import Source
+from pestrisk.io.table import Service, Table, load_form, plain_name, read_table, without_totals
+from pestrisk.io.text import read_text
+from pestrisk.weather.hints import Hints
+from pestrisk.weather.layouts import in_columns
+from pestrisk.weather.places import row_places
+from pestrisk.weather.times import row_times, with_date_roles
+from pestrisk.weather.units import convert_units
+
+
+def table_rows(source: Source, hints: Hints, is_only_file: bool) -> pd.DataFrame:
+    """Columns `station`, `lat`, `lon`, `time`, `undated` and `monthly`, and the variables that it has.
+
+    One of several files may lack some of the variables that the user names.
+    """
+    variables = [*names_to_read(hints.also), "temperature"]
+    table = with_date_roles(in_columns(_opened(source, hints), variables), hints)
+    if not (names := [name for name in variables if name in table]):
+        _ask_for_columns(table)
+    # A total has its label in the place of the date, or before it.
+    labels = table.cells[table.roles.get("date", table.roles.get("day", table.roles.get("month", [0])))[0]]
+    labels = labels.mask(labels == "", table.cells.iloc[:, 0]).str.replace(r"^(.*\d)?$", "0", regex=True)
+    table = without_totals(
+        table.with_column("label", labels), ["label"], [table.roles[name][0] for name in names]
+    )
+    rows = row_places(table)
+    rows = rows.assign(**row_times(table, hints, rows["station"]))
+    if "temperature" in table and {*EXTREMES} & {*names}:
+        # Readings within the day, or else the extremes.
+        own = rows[table.cells[table.roles["temperature"][0]] != ""].drop_duplicates(["station", "time"])
+        within_days = (
+            own.assign(time=own["time"].dt.floor("D")).duplicated(["station", "time"]).mean() > 1 / 3
+        )
+        wants_readings = "temperature" in table.named or (within_days and not {*EXTREMES} & {*table.named})
+        names = [name for name in names if name not in (EXTREMES if wants_readings else ["temperature"])]
+    if is_only_file:
+        table.require(*(["temperature"] if "temperature" in {*names, *table.named} else EXTREMES))
+    for name in names:
+        values = table[name].mask(lambda numbers: numbers == hints.nodata)
+        rows[name] = values.mask(_failed(table, name, values.notna(), hints.failed_flags))
+        remark(f"{table.name}: read {table.heading(name)} as {name}.")
+    _check_order(table)
+    convert_units(rows, names, table, hints)
+    if not (measured := rows[names].notna().any(axis=1)).any():
+        raise InputError(
+            f"{table.place()}: has no temperatures that are neither missing nor flagged as failed. Check it."
+        )
+    # Normals may have a row for 29 February.
+    table.refuse(
+        measured & rows["time"].isna() & ~rows["spare"],
+        "has a temperature, but is not a date with a four-digit year. Correct it, or add --nodata if the "
+        "number marks a gap.",
+    )
+    if idle := sorted({*rows["station"].unique()} - {*rows["station"][measured].unique(), ""}):
+        note(f"{table.name}: stations without temperatures are left out: {some_of(idle)}.")
+    return rows[measured & ~rows["spare"]]
+
+
+def _opened(source: Source, hints: Hints) -> Table:
+    service, facts, site = None, {}, source.path.with_suffix(".st")
+    # LARS-WG keeps a site's place and the order of its columns in a file of their own. Either may be given.
+    if source.path.suffix.lower() in (".st", ".sr", ".dat") and site.is_file():
+        sections = dict(re.findall(r"^\[(.+?)\]\s*\n(.+)", read_text(site), re.MULTILINE))
+        if source.path == site:
+            source = Source(
+                site.with_name(PureWindowsPath(sections.get("WEATHER FILES", site.name).strip()).name)
+            )
+        service = Service(
+            "LARS-WG", header=sections.get("FORMAT", "").split(), missing=[-99], extra={"units": "C"}
+        )
+        facts = dict(zip(("lat", "lon"), sections.get("LAT, LON and ALT", "").split(), strict=False))
+    table = read_table(source, load_form("weather"), hints.columns, service)
+    return replace(table, facts=facts or table.facts)
+
+
+def _ask_for_columns(table: Table) -> None:
+    try:
+        table.require(*EXTREMES)
+    except InputError as error:
+        raise InputError(
+            f'{error} For a logger, name its "temperature". For a long table, name its "element" and '
+            '"value", and '
+            'give codes as tmin and tmax. If the rows are days without dates, add "day=row".'
+        ) from None
+
+
+def _check_order(table: Table) -> None:
+    """Any file without a header can have as many columns as a service's."""
+    if not table.named and (columns := table.service.extra.get("ascending")):
+        steps = np.diff([table.numbers(at, strict=False) for at in columns], axis=0)
+        if (steps < 0).any(axis=0).mean() > 0.1 or not (steps > 0).any():
+            _ask_for_columns(replace(table, headings=[], roles={}))
+
+
+def _failed(table: Table, name: str, measured: pd.Series, given: str | None) -> pd.Series:
+    """Whether each value's quality flag rules it out.
+
+    The flags follow the numbers, or are in the column named after theirs, or the next, or the only one.
+    """
+    at, declared = table.position(name), table.service.extra.get("failed")
+    columns = {each: plain_name(table.headings[each]) for each in table.roles.get("quality", ())}
+    own = plain_name(table.headings[at].partition("(")[0])
+    bare = [
+        each
+        for each, heading in columns.items()
+        if "quality" in table.named or heading in table.form.extra["bare_flags"]
+    ]
+    found = [at] if table.service.suffix else [each for each, heading in columns.items() if own in heading]
+    found += [each for each in bare if each == at + 1 or len(bare) == 1]
+    if not found or (given or "").lower() == "none":
+        return measured & False
+    pattern = f"{table.form.extra['failed']}|{declared or '(?!)'}"
+    if given:
+        pattern = rf"(.*,)?({'|'.join(re.escape(code.strip()) for code in given.split(','))})(,.*)?"
+    flags = table.cells[found[0]][measured]
+    failed = [flag for flag in flags.unique() if re.fullmatch(pattern, flag, re.IGNORECASE)]
+    unknown = sorted({*flags[~flags.str.lower().isin(table.form.extra["passed"])]} - {*failed})
+    if unknown and flags.nunique() > 1 and not given and declared is None:
+        note(
+            f"{table.name}: {table.heading(found[0])} has flags whose meaning is not known "
+            f"({some_of(unknown)}), and "
+            f'their values are used. Name those of failed values, as in --failed-flags "{unknown[-1]}".'
+        )
+    if count := flags.isin(failed).sum():
+        note(
+            f"{table.name}: values of {name} that failed quality control ({count:,}) count as missing. "
+            "--failed-flags none uses them."
+        )
+    return table.cells[found[0]].isin(failed)

@@ -1,0 +1,99 @@
+"""When adults first appear, in sentences: in a usual year, in the year under way, and after an arrival."""
+
+import re
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+from pestrisk.climate.dates import DAYS, day_text, into_season, out_of_season
+from pestrisk.grid.sphere import TROPIC
+from pestrisk.models.shape import HAS_WINTER
+from pestrisk.results.layers import model_layers
+from pestrisk.verdict.grounds import NO_WINTER, WINTERS_AS_ADULT
+from pestrisk.weather.seasons import season_of, season_years
+from pestrisk.weather.series import Weather
+from pestrisk.workflows.site.simulation import SiteResults
+from pestrisk.workflows.site.wording import date_text, marked, season_text, sites_text
+
+
+def lacks_winter(rows: pd.DataFrame) -> pd.Series:
+    """Whether each row's dates count from an arbitrary day. Without a whole year, the latitude must tell."""
+    winter = rows.get(HAS_WINTER, pd.Series(1, rows.index))
+    return (winter == 0) | (winter.isna() & (rows["latitude"].abs() < TROPIC))
+
+
+def date_findings(results: SiteResults, first: pd.DataFrame) -> Iterator[str]:
+    """`first` has each site's row for the first scenario. The dates of many sites are left to their tables."""
+    winterless, row, site = lacks_winter(first), first.iloc[0], results.weather[0]
+    if results.job.species.winters_as_adult:
+        yield WINTERS_AS_ADULT
+    elif winterless.any():
+        yield f"At {sites_text(first[winterless])}, {NO_WINTER}."
+    if len(first) > 1:
+        return
+    told = []
+    for event, name in () if winterless.any() else _key_dates(results).items():
+        # With one year that is partly forecast, the year under way says it all.
+        if pd.notna(row[name]) and row["years"] > (site.forecast is not None):
+            told.append(_usual(results, row, name, event))
+        told += _under_way(results, site, row["scenario"], event)
+    yield from told or _after_arrival(results, site, row["scenario"])
+    if any("model puts" in sentence for sentence in told):
+        yield "That is for a population that is already there. Traps should be out before its first adults."
+
+
+def _key_dates(results: SiteResults) -> dict[str, str]:
+    """By event, the layer: those that a model has a finding for, and any of the species' for traps."""
+    layers: dict[str, str] = {}
+    for name, layer in model_layers(results.job.attributes).items():
+        # A title goes on with the generation, of which the earliest is wanted.
+        event = layer.title.rsplit(",", 1)[0].lower()
+        if layer.kind == "date" and (layer.finding or re.search(r"\btrap", event)):
+            layers.setdefault(event, name)
+    return layers
+
+
+def _usual(results: SiteResults, row: pd.Series, name: str, event: str) -> str:
+    southern, years = results.weather[0].is_southern, results.years
+    days = into_season(years.loc[years["scenario"] == row["scenario"], name].dropna(), southern)
+    if not (reached := days[~np.isnan(days)]).size:
+        return f"The model does not reach the {event} in any year."
+    text = f"The model puts the {event} on {day_text(row[name])}"
+    if np.ptp(reached):
+        early, late = (day_text(out_of_season(day, southern)) for day in (reached.min(), reached.max()))
+        text += f" on average, and from {early} to {late} in single years"
+    if len(reached) < len(days):
+        text += f"; {len(days) - len(reached)} of the {len(days)} years did not get so far"
+    return f"{text}."
+
+
+def _under_way(results: SiteResults, site: Weather, scenario: str, event: str) -> Iterator[str]:
+    """The last season that is followed, where it is forecast or cut short."""
+    if "event" not in (events := results.events) or site.repeats:
+        return
+    season = season_of(site, season_years(results.daily["date"].to_numpy().max(), site.is_southern))
+    if season.known == DAYS and site.forecast is None:
+        return
+    rows = events[(events["scenario"] == scenario) & (events["year"] == season.year) & (events["event"].str.lower() == event)]
+    if len(rows):
+        date, is_forecast = rows.iloc[0][["earliest", "earliest_is_forecast"]]
+        text = f"the model puts the {event} on {marked(date_text(date, with_year=False), is_forecast)}"
+    elif season.known:
+        text = f"the model does not reach the {event} before the weather ends"
+    else:
+        text = f"the {event} cannot be dated, for lack of weather from {date_text(season.dates[0])}"
+    yield f"In {season_text(season.year, site.is_southern)}, {text}."
+
+
+def _after_arrival(results: SiteResults, site: Weather, scenario: str) -> Iterator[str]:
+    if "first_adults" not in (rows := results.generations):
+        return
+    start, dates = results.daily["date"].iloc[0], rows["first_adults"]
+    lead = f"After an arrival on {date_text(start, with_year=not site.repeats)}"
+    if pd.isna(first := dates[(rows["scenario"] == scenario) & (dates > start)].min()):
+        yield f"{lead}, no generation gives one new female for every 100 founders in the days followed."
+        return
+    is_forecast = "forecast" in (daily := results.daily) and daily["forecast"][daily["date"] <= first].any()
+    when = marked(date_text(first, with_year=not site.repeats), is_forecast)
+    yield f"{lead}, the first new adults emerge on {when}, {(first - start).days} days later."

@@ -1,0 +1,132 @@
+"""The site report's findings in plain sentences. Every figure in them comes from its tables."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+
+import pandas as pd
+
+from pestrisk.feedback import listed, some_of
+from pestrisk.output.page import number_text, paragraphs
+from pestrisk.results.layers import describe
+from pestrisk.verdict.grounds import grounds, stopped
+from pestrisk.verdict.rule import Rule, tested_values
+from pestrisk.workflows.site.event_dates import date_findings
+from pestrisk.workflows.site.simulation import SiteResults
+from pestrisk.workflows.site.wording import period_text, sites_text
+
+STATUS = "establishment_status"
+AT_THE_EDGE = ("nearly suitable", "barely suitable")
+
+
+def findings(results: SiteResults) -> list[str]:
+    """A short paragraph for each question that the tables can answer."""
+    job, first = results.job, results.sites.drop_duplicates("site")
+    judged = first[first["years"] > 0]
+    names = set(judged["site"]) or set(first["site"])
+    periods = {period_text(site, results.climate) for site in results.weather if site.name in names}
+    when = periods.pop() if len(periods) == 1 else "each site’s own weather"
+    if (label := job.labels[first["scenario"].iloc[0]]) != "Baseline":
+        when += f", under {label}"
+    if judged.empty:
+        verdict = (
+            f"Whether {job.species.name} can establish at {sites_text(first)} cannot be judged from {when}"
+        )
+        return paragraphs([f"{verdict}: that takes a whole year."], date_findings(results, first))
+    row, one = judged.iloc[0], len(first) == 1
+    return paragraphs(
+        _at_one(results, row, when) if one else _at_many(results, first, judged, when),
+        _figures(results, row) if one else _obstacles(judged),
+        grounds(job.species, job.rule),
+        _generations(job.rule, judged),
+        date_findings(results, first),
+        _warming(results, judged),
+    )
+
+
+def _at_one(results: SiteResults, row: pd.Series, when: str) -> Iterator[str]:
+    rule = results.job.rule
+    verdict = (
+        _can_establish(rule)
+        if row[STATUS] == "suitable"
+        else f"cannot establish: {stopped(row['limiting_factor'])}"
+    )
+    yield f"At {row['site']}, in {when}, {results.job.species.name} {verdict}."
+    if row[STATUS] == "transient":
+        growing = [model.title for model in rule.models if rule.grows(row).get(model.name)]
+        yield f"The site is transient: a population can grow there for a time, by the {listed(growing)}."
+    own = results.years[results.years["scenario"] == row["scenario"]]
+    if (years := len(own.dropna(subset=list(rule.bounds)))) > 1:
+        good = round(row["share_of_years_suitable"] * years)
+        yield f"Taken one by one, it is suitable in {good} of the {years} years."
+    if row["firmness"] in AT_THE_EDGE:
+        yield f"The site is {row['firmness']}: one step in a limit or threshold changes the verdict."
+
+
+def _can_establish(rule: Rule) -> str:
+    # Limits alone do not say that it grows.
+    return "can establish" if rule.tests else "stays within its limits of stress"
+
+
+def _figures(results: SiteResults, row: pd.Series) -> Iterator[str]:
+    rule, is_series = results.job.rule, row["years"] > 1
+    if test := rule.deciding.grows:
+        value, threshold = float(tested_values(test, row)), rule.thresholds[test.layer]
+        value_text, needed = _told_apart(value, threshold)
+        yield (
+            f"By the {rule.deciding.title}, it grows where {test.wording.format(needed)}; "
+            f"here {'half of the years reach' if is_series else 'the figure is'} {value_text}."
+        )
+        if value > threshold and not rule.meets(test.layer, row):
+            yield f"But a generation would take over {rule.longest_cycle} years."
+    for name, limit in rule.limits.items():
+        layer = describe(name, results.job.attributes)
+        value_text, limit_text = _told_apart(float(row[name]), limit)
+        yield (
+            f"{layer.title} is {value_text} {layer.units}{' on average' if is_series else ''}, "
+            f"{'below' if rule.meets(name, row) else 'past'} the limit of {limit_text}."
+        )
+
+
+def _told_apart(value: float, bound: float) -> tuple[str, str]:
+    """With enough digits that a value just short of its bound does not read as the bound."""
+    if 0 < value < 0.01 < bound:
+        return "under 0.01", number_text(float(bound))
+    texts = [(number_text(value, digits), number_text(float(bound), digits)) for digits in (3, 4, 5)]
+    return next((pair for pair in texts if pair[0] != pair[1]), texts[0])
+
+
+def _at_many(results: SiteResults, first: pd.DataFrame, judged: pd.DataFrame, when: str) -> Iterator[str]:
+    job, suitable = results.job, judged[judged[STATUS] == "suitable"]
+    where = sites_text(suitable) if len(suitable) else "no site"
+    yield f"In {when}, {job.species.name} {_can_establish(job.rule)} at {where}, of {len(judged):,} judged."
+    if job.rule.tests:
+        yield f"Growth is judged by the {job.rule.deciding.title}."
+    if len(others := first.drop(judged.index)):
+        yield f"There is no verdict at {sites_text(others)}, for lack of a whole year of temperatures."
+
+
+def _obstacles(judged: pd.DataFrame) -> Iterator[str]:
+    for factor, sites in judged[judged[STATUS] != "suitable"].groupby("limiting_factor"):
+        yield f"{stopped(str(factor)).capitalize()} at {sites_text(sites)}."
+    if len(transient := judged[judged[STATUS] == "transient"]):
+        yield f"It is transient at {sites_text(transient)}: a population can grow there for a time."
+    if len(edge := judged[judged["firmness"].isin(AT_THE_EDGE)]):
+        yield f"One step in a limit or threshold changes the verdict at {sites_text(edge)}."
+
+
+def _generations(rule: Rule, rows: pd.DataFrame) -> Iterator[str]:
+    for name in [test.generations for test in (rule.deciding.grows, *rule.tests.values()) if test and test.generations][:1]:
+        count = " to ".join(dict.fromkeys(f"{each:.1f}" for each in rows[name].agg(["min", "max"])))
+        yield f"The warmth allows {count} generations a year."
+
+
+def _warming(results: SiteResults, judged: pd.DataFrame) -> Iterator[str]:
+    """Warmings that do the same share a sentence."""
+    told = defaultdict(list)
+    later = results.sites[results.sites["years"] > 0].drop(judged.index)
+    for scenario, rows in later.groupby("scenario", sort=False):
+        moved = rows[rows[STATUS].to_numpy() != judged[STATUS].to_numpy()]
+        changes = [f"{sites_text(sites)} {'become' if len(sites) > 1 else 'becomes'} {status}" for status, sites in moved.groupby(STATUS)]
+        told[listed(changes or ["the verdict stays the same"])].append(results.job.labels[str(scenario)])
+    for text, labels in told.items():
+        yield f"Under {some_of(labels)}, {text}."
