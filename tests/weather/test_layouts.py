@@ -348,7 +348,7 @@ def test_flags_lead_through(tmp_path, content, hints):
         (daily("element,value", "tmin,{a}", "tmax,{b}"), {}, "date=COLUMN"),
         (PLAIN, {"columns": "tmin=9"}, "no one column '9'"),
         (PLAIN, {"columns": "temperature=9"}, "no one column '9'"),
-        (PLAIN, {"columns": "tmin=2,tmax=2"}, "one column"),
+        (PLAIN, {"columns": "tmin=2,tmax=2"}, "two roles"),
         (daily("", "{d:%F},{n},{b}"), {}, "no header.*--columns"),
         (daily("", "{a} {b}"), {}, "no header.*--columns.*day=row"),
         (daily("tmin,tmax", "{a},{b}"), {}, "--first-day"),

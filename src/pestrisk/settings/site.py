@@ -39,11 +39,11 @@ class SiteSettings(Reading, WeatherReading, Warming, ClimateChoice):
         None, "When the pest arrives. Default: as on the maps.", "[YYYY-]MM-DD"
     )
     stage: str | None = setting(None, "The stage that arrives, such as egg or adult.", "NAME")
-    number: float | None = setting(None, "How many arrive. Default: as on the maps.", "N")
+    number: float | None = setting(None, "How many arrive. Default: as on the maps.", "N", ge=1e-3, le=1e9)
     years: int | None = setting(
-        None, "How many years to follow them. Default: the record, or one year of normals.", "N"
+        None, "How many years to follow them. Default: the record, or one year of normals.", "N", ge=1, le=300
     )
-    generations: int | None = setting(None, "Follow only so many generations.", "N")
+    generations: int | None = setting(None, "Follow only so many generations.", "N", ge=1, le=100)
     latitude: float | None = setting(
         None, "The weather's latitude in degrees north, if its files do not say.", "DEGREES", ge=-90, le=90
     )

@@ -10,7 +10,7 @@ import pandas as pd
 from pestrisk.climate.variables import EXTREMES, names_to_read
 from pestrisk.feedback import InputError, note, remark, some_of
 from pestrisk.io.source import Source
-from pestrisk.io.table import Service, Table, load_form, plain_name, read_table, without_totals
+from pestrisk.io.table import Service, Table, load_form, parse_columns, plain_name, read_table, without_totals
 from pestrisk.io.text import read_text
 from pestrisk.weather.hints import Hints
 from pestrisk.weather.layouts import in_columns
@@ -25,7 +25,7 @@ def table_rows(source: Source, hints: Hints, is_only_file: bool) -> pd.DataFrame
     One of several files may lack some of the variables that the user names.
     """
     variables = [*names_to_read(hints.also), "temperature"]
-    table = with_date_roles(in_columns(_opened(source, hints), variables), hints)
+    table = with_date_roles(in_columns(_opened(source, hints, variables), variables), hints)
     if not (names := [name for name in variables if name in table]):
         _ask_for_columns(table)
     # A total has its label in the place of the date, or before it.
@@ -67,7 +67,7 @@ def table_rows(source: Source, hints: Hints, is_only_file: bool) -> pd.DataFrame
     return rows[measured & ~rows["spare"]]
 
 
-def _opened(source: Source, hints: Hints) -> Table:
+def _opened(source: Source, hints: Hints, variables: list[str]) -> Table:
     service, facts, site = None, {}, source.path.with_suffix(".st")
     # LARS-WG keeps a site's place and the order of its columns in a file of their own. Either may be given.
     if source.path.suffix.lower() in (".st", ".sr", ".dat") and site.is_file():
@@ -80,8 +80,11 @@ def _opened(source: Source, hints: Hints) -> Table:
             "LARS-WG", header=sections.get("FORMAT", "").split(), missing=[-99], extra={"units": "C"}
         )
         facts = dict(zip(("lat", "lon"), sections.get("LAT, LON and ALT", "").split(), strict=False))
-    table = read_table(source, load_form("weather"), hints.columns, service)
-    return replace(table, facts=facts or table.facts)
+    named = parse_columns(hints.columns, None, "--columns")
+    # Beside a column of elements, tmin=3 is a code and no column.
+    codes = {role: named.pop(role) for role in variables if {role, "element"} <= {*named}}
+    table = read_table(source, load_form("weather"), named, service)
+    return replace(table, facts=facts or table.facts, named={**table.named, **codes})
 
 
 def _ask_for_columns(table: Table) -> None:

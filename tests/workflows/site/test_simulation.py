@@ -151,7 +151,7 @@ def test_a_southern_record_starts_in_september(tmp_path, caplog):
         ({"at": (37, -106)}, "longitude, then latitude"),
         ({"at": SEVILLE, "stage": "nimph"}, "Did you mean 'nymph'"),
         ({"at": SEVILLE, "start": "15/07"}, "MM-DD"),
-        ({"at": SEVILLE, "years": 0}, "--years"),
+        ({"at": SEVILLE, "years": 0}, "years"),
         ({"at": SEVILLE, "latitude": 3}, "--latitude goes with --weather"),
         ({"at": SEVILLE, "warming": 99}, "warming"),
     ],

@@ -46,8 +46,8 @@ def follow(
     daily = {"date": days.dates, **{name: each[places] for name, each in weather.values.items()}}
     if weather.forecast is not None:
         daily["forecast"] = weather.forecast[places]
-    for columns in [*(each.numbers for each in traces), *(each.rates for each in traces)]:
-        daily |= columns
+    for trace in traces:
+        daily |= trace.numbers
     yield "daily", pd.DataFrame(daily)
     for name in ("generations", "events"):
         yield from ((name, table) for each in traces if (table := getattr(each, name)) is not None)

@@ -10,7 +10,7 @@ from pestrisk.climate.dates import DAYS, day_text, into_season, out_of_season
 from pestrisk.grid.sphere import TROPIC
 from pestrisk.models.shape import HAS_WINTER
 from pestrisk.results.layers import model_layers
-from pestrisk.verdict.grounds import NO_WINTER, WINTERS_AS_ADULT
+from pestrisk.verdict.basis import NO_WINTER, WINTERS_AS_ADULT
 from pestrisk.weather.seasons import season_of, season_years
 from pestrisk.weather.series import Weather
 from pestrisk.workflows.site.simulation import SiteResults
@@ -24,7 +24,7 @@ def lacks_winter(rows: pd.DataFrame) -> pd.Series:
 
 
 def date_findings(results: SiteResults, first: pd.DataFrame) -> Iterator[str]:
-    """`first` has each site's row for the first scenario. The dates of many sites are left to their tables."""
+    """`first` has each site's row for the first scenario. Many sites' dates are left to their tables."""
     winterless, row, site = lacks_winter(first), first.iloc[0], results.weather[0]
     if results.job.species.winters_as_adult:
         yield WINTERS_AS_ADULT
@@ -75,7 +75,11 @@ def _under_way(results: SiteResults, site: Weather, scenario: str, event: str) -
     season = season_of(site, season_years(results.daily["date"].to_numpy().max(), site.is_southern))
     if season.known == DAYS and site.forecast is None:
         return
-    rows = events[(events["scenario"] == scenario) & (events["year"] == season.year) & (events["event"].str.lower() == event)]
+    rows = events[
+        (events["scenario"] == scenario)
+        & (events["year"] == season.year)
+        & (events["event"].str.lower() == event)
+    ]
     if len(rows):
         date, is_forecast = rows.iloc[0][["earliest", "earliest_is_forecast"]]
         text = f"the model puts the {event} on {marked(date_text(date, with_year=False), is_forecast)}"

@@ -8,7 +8,7 @@ import pandas as pd
 from pestrisk.feedback import listed, some_of
 from pestrisk.output.page import number_text, paragraphs
 from pestrisk.results.layers import describe
-from pestrisk.verdict.grounds import grounds, stopped
+from pestrisk.verdict.basis import stopped, verdict_basis
 from pestrisk.verdict.rule import Rule, tested_values
 from pestrisk.workflows.site.event_dates import date_findings
 from pestrisk.workflows.site.simulation import SiteResults
@@ -36,7 +36,7 @@ def findings(results: SiteResults) -> list[str]:
     return paragraphs(
         _at_one(results, row, when) if one else _at_many(results, first, judged, when),
         _figures(results, row) if one else _obstacles(judged),
-        grounds(job.species, job.rule),
+        verdict_basis(job.species, job.rule),
         _generations(job.rule, judged),
         date_findings(results, first),
         _warming(results, judged),
@@ -115,7 +115,9 @@ def _obstacles(judged: pd.DataFrame) -> Iterator[str]:
 
 
 def _generations(rule: Rule, rows: pd.DataFrame) -> Iterator[str]:
-    for name in [test.generations for test in (rule.deciding.grows, *rule.tests.values()) if test and test.generations][:1]:
+    for name in [
+        test.generations for test in (rule.deciding.grows, *rule.tests.values()) if test and test.generations
+    ][:1]:
         count = " to ".join(dict.fromkeys(f"{each:.1f}" for each in rows[name].agg(["min", "max"])))
         yield f"The warmth allows {count} generations a year."
 
@@ -126,7 +128,10 @@ def _warming(results: SiteResults, judged: pd.DataFrame) -> Iterator[str]:
     later = results.sites[results.sites["years"] > 0].drop(judged.index)
     for scenario, rows in later.groupby("scenario", sort=False):
         moved = rows[rows[STATUS].to_numpy() != judged[STATUS].to_numpy()]
-        changes = [f"{sites_text(sites)} {'become' if len(sites) > 1 else 'becomes'} {status}" for status, sites in moved.groupby(STATUS)]
+        changes = [
+            f"{sites_text(sites)} {'become' if len(sites) > 1 else 'becomes'} {status}"
+            for status, sites in moved.groupby(STATUS)
+        ]
         told[listed(changes or ["the verdict stays the same"])].append(results.job.labels[str(scenario)])
     for text, labels in told.items():
         yield f"Under {some_of(labels)}, {text}."

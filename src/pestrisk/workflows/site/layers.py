@@ -148,7 +148,7 @@ def _from_extremes(job: Job, models: Sequence[Model], sites: Sequence[Site]) -> 
     latitude, southern = np.repeat(
         [(each.latitude, each.is_southern) for _, each, _ in sites], len(sites[0].years), axis=0
     ).T
-    cells = Batch(values["tmin"], values["tmax"], np.nan_to_num(latitude), southern > 0).packed(job)
+    cells = Batch(values, np.nan_to_num(latitude), southern > 0).packed(job)
     layers = run_models(models, job.species, cells, job.warmings)
     if job.species.tested_range:
         layers["extrapolation"] = extrapolation(job.species.tested_range, cells, job.warmings)

@@ -101,7 +101,7 @@ def simulate_site(
             f"{job.species.name} has no model that follows an arrival, so --start, --stage, --number and "
             "--generations do not move its dates. Degree-days count from 1 January, or 1 July in the south."
         )
-    hints, about = Hints.of(settings)._replace(spells=job.spells), {}
+    hints, about = Hints.of(settings)._replace(spells=job.spells, also=job.variables), {}
     points = None if at is None else points_at(at, None if weather else settings.columns)
     sites = read_weather([weather] if isinstance(weather, str | Path) else weather, hints) if weather else []
     if uses_climate:
@@ -114,7 +114,10 @@ def simulate_site(
             if not weather or key in CLIMATE_ALONE | {"trust_climate"}
         }
         grid = open_source(
-            settings.climate, bounds=(*(points.min() - 0.01), *(points.max() + 0.01)), **reading
+            settings.climate,
+            bounds=(*(points.min() - 0.01), *(points.max() + 0.01)),
+            also=job.variables,
+            **reading,
         )
         about = {name: str(grid.attrs.get(name) or "") for name in ("title", "period", "preview")}
         if about["preview"]:
