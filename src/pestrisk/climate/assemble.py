@@ -30,12 +30,10 @@ def assemble(series: dict[str, Series], hints: Hints, bounds: Bounds | None, pla
     require_data(sample, series)
     units = units_of(sample, series, hints.units and require_units(hints.units), place)
     celsius = {name: TEMPERATURE_UNITS[units[name]].convert(sample.values[name]) for name in EXTREMES}
-    possible = {
-        name: np.where((each >= COLDEST) & (each <= HOTTEST), each, np.nan) for name, each in celsius.items()
-    }
-    require_minima_below_maxima(replace(sample, values=possible), low, high, place)
+    converted = replace(sample, values=celsius)
+    require_minima_below_maxima(converted, low, high, place)
     if not hints.trust_climate:
-        require_earthly(replace(sample, values=celsius), low.layout, place)
+        require_earthly(converted, low.layout, place)
     fills = set(sample.fills)
     if any(part.zero_is_tagged for part in low.parts + high.parts):
         fills.add(0)

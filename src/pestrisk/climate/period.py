@@ -32,7 +32,6 @@ _NORMALS = re.compile(r"normal|climatolog|(?<![a-z])(?:clim|ltm|ymonmean|ydaymea
 _ANOTHER_TIME = re.compile(rf"ssp[-_]?\d|rcp[-_]?\d|futur|(?<!\d){YEAR}(?!\d)")
 # A folder's shorter span is more likely a project's than a climate's.
 FEWEST_YEARS_OF_A_FOLDER = 10
-MOST_RUNS = 3
 # Where programs put days that were only counted.
 CLOCKS_START = ("1900", "1970")
 
@@ -70,14 +69,12 @@ def with_years_left(climate: xr.Dataset) -> xr.Dataset:
 
 
 def years_text(years: Iterable[int]) -> str:
-    """As in "2003", "1991–2020" or "2001–2003, 2005"."""
-    ordered = sorted(set(years))
-    starts = [year for year in ordered if year - 1 not in ordered]
-    ends = [year for year in ordered if year + 1 not in ordered]
-    if len(starts) > MOST_RUNS:
-        return f"{len(ordered)} years of {ordered[0]}–{ordered[-1]}"
-    runs = zip(starts, ends, strict=True)
-    return ", ".join(f"{start}–{end}" if end > start else str(start) for start, end in runs)
+    """As in "2003", "1991–2020" or "4 years of 2001–2005"."""
+    distinct = set(years)
+    first, last = min(distinct), max(distinct)
+    if first == last:
+        return str(first)
+    return f"{first}–{last}" if len(distinct) > last - first else f"{len(distinct)} years of {first}–{last}"
 
 
 def _shown(series: Series) -> tuple[str | None, str]:
@@ -102,7 +99,6 @@ def _shown(series: Series) -> tuple[str | None, str]:
         return None, ""
     if (series.years and dated not in CLOCKS_START) or all(part.times.has_bounds for part in parts):
         return dated, ""
-    text += " ".join(["", *(label for part in parts if part.numbers is not None for label in part.labels)])
     return (dated, names[-1][0]) if all(re.search(rf"(?<!\d){year}", text) for year in years) else (None, "")
 
 

@@ -5,10 +5,12 @@ The server's layout and the lists of names follow R/worldclim.R of the R package
 
 import math
 import os
+import zlib
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from types import SimpleNamespace
+from zipfile import BadZipFile
 
 import pooch
 import xarray as xr
@@ -22,7 +24,6 @@ from pestrisk.climate.reading.listing import Entry
 from pestrisk.climate.reading.mosaic import Mosaic
 from pestrisk.feedback import InputError, note, progress, suggest
 from pestrisk.grid.sphere import WORLD, Bounds
-from pestrisk.io.moving import move
 from pestrisk.io.raster import open_gdal, reading
 from pestrisk.io.source import Source
 
@@ -43,7 +44,6 @@ TERMS = (
 )
 TILE_DEGREES = 30
 TIMEOUT_SECONDS = (15, 60)
-LARGEST_MONTH_BYTES = 10**9
 
 
 @dataclass(frozen=True)
@@ -141,63 +141,42 @@ def _fill_cache(addresses: list[str], folder: Path) -> None:
     # A full cache may be read-only, as on a cluster.
     if not _lacking(addresses, folder):
         return
+    server = (os.environ.get("PESTRISK_WORLDCLIM_URL") or SERVER).strip().rstrip("/")
     try:
         folder.mkdir(parents=True, exist_ok=True)
         # One lock for all files: two runs never ask the server at the same time.
         with FileLock(folder / ".lock"):
-            if lacking := _lacking(addresses, folder):
-                note(f"Fetching {len(lacking)} of WorldClim's files into {folder}, once. {TERMS}")
-            while lacking:
-                _fetch(lacking, folder)
-                lacking.pop(0)
-    except OSError as error:
+            for address in _lacking(addresses, folder):
+                _fetch(f"{server}/{address}", folder)
+    except (OSError, ValueError, BadZipFile, zlib.error) as error:
+        urls = "".join(f"\n  {server}/{each}" for each in _lacking(addresses, folder))
         raise InputError(
-            f"{folder}: cannot hold WorldClim ({error.strerror}). Free some space, or set PESTRISK_CACHE "
-            "to another folder."
+            f"WorldClim could not be put in {folder} ({error}). This computer may be offline, and not every "
+            "model has every SSP and period. PESTRISK_CACHE chooses another folder, and "
+            "PESTRISK_WORLDCLIM_URL another server. Try later, or download these by hand (they are linked "
+            f"from worldclim.org), put them unopened in that folder and run again:{urls}"
         ) from error
 
 
-def _fetch(lacking: list[str], folder: Path) -> None:
-    """Fetch the first, unless it was put there by hand. A failure lists them all."""
-    server = (os.environ.get("PESTRISK_WORLDCLIM_URL") or SERVER).strip().rstrip("/")
-    address = lacking[0]
-    by_hand = folder / address.rpartition("/")[2]
-    # No other run may take it for the whole file before it has been tried.
-    partial = by_hand.with_name(f".partial-{by_hand.name}")
-    if by_hand.exists():
-        _unzip(by_hand, _cached(address, folder))
-        return
+def _fetch(url: str, folder: Path) -> None:
+    """A zip that was put there by hand is only unpacked. Windows are read many times faster from its files."""
+    target = folder / url.rpartition("/")[2]
+    leftovers = [] if target.exists() else [target]
+    unzip = pooch.Unzip(extract_dir=".") if target.suffix == ".zip" else None
+    note(f"Fetching WorldClim's files into {folder}, once. {TERMS}")
     pooch.get_logger().setLevel("WARNING")
     try:
-        with progress(by_hand.name, 1) as advance:
+        with progress(target.name, 1) as advance:
             # pooch sets the total, in bytes.
             bar = SimpleNamespace(
                 update=lambda size: advance(size / (bar.total or math.inf)), reset=int, close=int
             )
             downloader = pooch.HTTPDownloader(bar, chunk_size=2**18, timeout=TIMEOUT_SECONDS)
-            pooch.retrieve(f"{server}/{address}", None, partial.name, folder, downloader=downloader)
-        if partial.suffix == ".zip":
-            _unzip(partial, _cached(address, folder))
-        else:
-            with open_gdal(Source(partial)) as file, reading(address):
-                file.read(12, window=((file.height - 1, file.height), (file.width - 1, file.width)))
-            move(partial, by_hand)
-    except (OSError, InputError) as error:
-        urls = "".join(f"\n  {server}/{each}" for each in lacking)
-        raise InputError(
-            f"{by_hand.name}: could not be downloaded ({error}). This computer may be offline, and not every "
-            "model has every SSP and period. Try later; or, if WorldClim has moved, set "
-            "PESTRISK_WORLDCLIM_URL to its new address; or download these by hand (they are linked from "
-            f"worldclim.org), put them unopened in {folder} and run again:{urls}"
-        ) from error
+            pooch.retrieve(url, None, target.name, folder, unzip, downloader)
+        if not unzip:
+            with open_gdal(Source(target)) as file, reading(url):
+                file.read(file.count, window=((file.height - 1, file.height), (file.width - 1, file.width)))
+            leftovers = []
     finally:
-        partial.unlink(missing_ok=True)
-
-
-def _unzip(path: Path, months: list[Path]) -> None:
-    """Windows are read many times faster from plain files than through a zip."""
-    for month in months:
-        member = Source(path, (month.name,)).unpacked([".tif"])
-        partial = month.with_name(".partial-month")
-        partial.write_bytes(member.read_bytes(LARGEST_MONTH_BYTES))
-        move(partial, month)
+        for path in leftovers:
+            path.unlink(missing_ok=True)

@@ -23,8 +23,7 @@ def dated(parts: list[Part], hints: Hints, place: str) -> list[Part]:
         parts = sorted(parts, key=_natural_order)
         _hand_out(parts, _counted(sum(len(part.labels) for part in parts), hints, place))
         return parts
-    by_names = hints.date_format or _has_stale_times(parts)
-    if not (undated := [part for part in parts if by_names or not part.times.stamps]):
+    if not (undated := [part for part in parts if hints.date_format or not part.times.stamps]):
         return parts
     readings = _best_readings(undated, hints)
     owners = dict(enumerate(part for part in undated for _ in part.labels))
@@ -45,13 +44,6 @@ def dated(parts: list[Part], hints: Hints, place: str) -> list[Part]:
     if len(years) > 1 and are_months(stamps) and not any(stamp[0] + 1 in years for stamp in stamps):
         raise several_climates(place, years.values())
     return parts
-
-
-def _has_stale_times(parts: list[Part]) -> bool:
-    """Maps that were converted one by one may keep one time for all, or a time for only some."""
-    stamps = [stamp for part in parts for stamp in part.times.stamps]
-    are_maps = len(parts) > 2 and all(len(part.labels) == 1 for part in parts)
-    return are_maps and (len(set(stamps)) == 1 or len(stamps) < len(parts))
 
 
 def _natural_order(part: Part) -> list:

@@ -9,7 +9,6 @@ import numpy as np
 from pestrisk.climate.reading.calendars import Date, Stamp
 from pestrisk.feedback import InputError, note
 
-FEWEST_A_DAY = 4
 # In hours: the six between four even values, and some slack.
 LONGEST_GAP = 7
 # A day that lacks more than this share of its hours is absent. Series often begin an hour or three late.
@@ -25,22 +24,22 @@ class Hours:
         for layer, stamp in enumerate(stamps):
             by_day[stamp[:3]][stamp[3]] = layer
         fullest = max(by_day.values(), key=len)
-        if len(fullest) < FEWEST_A_DAY:
-            raise InputError(
-                f"{place}: has only {len(fullest)} values a day, too few to show the day's extremes. "
-                f"Download daily minima and maxima, or {FEWEST_A_DAY} values a day or more."
-            )
         self.minutes = np.array(sorted(fullest))
         if (gap := np.diff(self.minutes, append=self.minutes[0] + 1440).max() / 60) > LONGEST_GAP:
             raise InputError(
-                f"{place}: has no values for {gap:.0f} hours of each day, and so misses the day's extremes. "
-                "Download daily minima and maxima, or values around the clock."
+                f"{place}: has only {len(fullest)} values a day, with no values for {gap:.0f} hours, and so "
+                "misses the day's extremes. Download daily minima and maxima, or four values a day or more, "
+                "around the clock."
             )
         self.dates = sorted(
             day for day, own in by_day.items() if len(own) >= (1 - MOST_LACKING) * len(fullest)
         )
         self.layers = np.array([self._nearest(by_day[day]) for day in self.dates])
-        self.follows = _follows(self.dates, calendar)
+        days = [
+            cftime.datetime(year or 2000, *day, calendar=calendar).toordinal() for year, *day in self.dates
+        ]
+        # Whether each date is the day after the one before it.
+        self.follows = np.diff(days, prepend=0) == 1
         blunt = ", which miss some of the day's range" if len(fullest) < 24 else ""
         note(
             f"{place}: daily extremes are taken from {len(fullest)} values a day{blunt}. Their times are "
@@ -80,11 +79,3 @@ class Hours:
                     hours[:, :, zones == zone][np.searchsorted(layers, own)], axis=1
                 )
         return values
-
-
-def _follows(dates: list[Date], calendar: str) -> np.ndarray:
-    """Whether each date is the day after the one before it."""
-    days = [
-        cftime.datetime(year or 2000, month, day, calendar=calendar).toordinal() for year, month, day in dates
-    ]
-    return np.diff(days, prepend=days[0]) == 1

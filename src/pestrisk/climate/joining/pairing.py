@@ -16,6 +16,7 @@ from pestrisk.climate.reading.names import READINGS, words_of
 from pestrisk.climate.reading.part import Contents, Part, StatedGrid
 from pestrisk.climate.variables import EXTREMES, variable_named
 from pestrisk.feedback import InputError, suggest
+from pestrisk.grid.sphere import same_system
 
 # What a file's name says of its origin. It goes before the file's attributes.
 NAMED_ORIGINS = {
@@ -24,6 +25,7 @@ NAMED_ORIGINS = {
 }
 TRUST = ". If they are one climate, add --trust-climate."
 TILES = ". If they are tiles of one map, join them first, as with gdalwarp."
+DATES = ". If the dates within them are wrong, say how their names give dates, as in --date-format %m."
 EVENING = 18 * 60
 
 
@@ -38,7 +40,7 @@ def series_of(contents: Contents, place: str) -> dict[str, Series]:
     layout = layout_of(placed(first.grid, hints, place), first.entry)
     series = {name: Series(variable_named(name), runs[kind], layout, place) for name, kind in kinds.items()}
     for name, each in series.items():
-        if kinds[name] == READINGS and not each.hours:
+        if kinds[name] == READINGS and not each.hours and name not in contents.parts:
             raise _lacking(name, contents, place)
         if each.hours and name not in EXTREMES:
             raise InputError(f"{place}: has several values of {name} a day. Give it by day or by month.")
@@ -51,9 +53,8 @@ def series_of(contents: Contents, place: str) -> dict[str, Series]:
 def _kinds(contents: Contents, place: str) -> dict[str, str]:
     """The kind of part from which each wanted variable comes."""
     hints, found = contents.hints, contents.parts
-    further = {each.lower() for parts in found.values() for part in parts for each in part.further_dimensions}
-    for name in hints.choices.keys() - hints.names - further:
-        known = [*hints.wanted, READINGS, *further]
+    for name in hints.choices.keys() - hints.names - contents.dimensions:
+        known = [*hints.wanted, READINGS, *contents.dimensions]
         raise InputError(f"--variables: '{name}' is no variable, and no dimension. {suggest(name, known)}")
     kinds = {name: name for name in hints.wanted}
     if READINGS in found and set(EXTREMES) - found.keys():
@@ -65,8 +66,6 @@ def _kinds(contents: Contents, place: str) -> dict[str, str]:
 
 
 def _lacking(name: str, contents: Contents, place: str) -> InputError:
-    if name in EXTREMES:
-        name = min(EXTREMES, key=contents.parts.__contains__)
     names = {words_of(each) or each: each for each in reversed(contents.seen)}
     extremes = (
         " A mean temperature cannot stand for the extremes, but the hours' can: --variables temperature=NAME."
@@ -86,7 +85,7 @@ def _one_run(kind: str, contents: Contents, place: str) -> list[Part]:
     for part in parts:
         for stamp in part.times.stamps:
             if (other := owners.get(stamp)) and other.entry != part.entry:
-                remedy = "" if _same_grid(other.grid, part.grid) else TILES
+                remedy = DATES if _same_grid(other.grid, part.grid) else TILES
                 raise several_climates(place, [other.entry, part.entry], remedy)
             if other:
                 raise InputError(
@@ -146,20 +145,15 @@ def _same_grid(one: StatedGrid, other: StatedGrid) -> bool:
 
 def _require_one_grid(runs: list[list[Part]], hints: Hints) -> None:
     first = runs[0][0]
-    systems = [crs for parts in runs if (crs := parts[0].grid.crs) and crs.is_projected and not hints.crs]
-    for part in (part for parts in runs for part in parts):
-        differences = {
-            "is on a different grid": not _same_grid(part.grid, first.grid),
-            "has a different calendar": (part.times.calendar == "360_day")
-            != (first.times.calendar == "360_day"),
-        }
-        for fault in filter(differences.get, differences):
-            raise InputError(
-                f"{part.entry}: {fault} from {first.entry.name}, so the two are not one climate. Convert one "
-                "of them, or choose files with a pattern with *."
-            )
-    if any(crs != systems[0] for crs in systems):
-        raise InputError(f"{first.entry}: its variables state different projections. Name one with --crs.")
+    for parts in runs:
+        systems = first.grid.crs, parts[0].grid.crs
+        is_elsewhere = all(systems) and not hints.crs and not same_system(*systems)
+        for part in parts:
+            if is_elsewhere or not _same_grid(part.grid, first.grid):
+                raise InputError(
+                    f"{part.entry}: is on a different grid from {first.entry.name}, so the two are not one "
+                    "climate. Convert one of them, or choose files with a pattern with *."
+                )
 
 
 def _require_monthly_means(series: Series, place: str) -> None:
@@ -196,7 +190,8 @@ def _set_timetables(series: dict[str, Series], place: str) -> None:
         if odd := wheres[name].keys() ^ wheres["tmin"]:
             raise InputError(
                 f"{place}: tmin and {name} have different dates, the first being {date_text(min(odd))}, "
-                f"which {'tmin' if min(odd) in wheres[name] else name} lacks. Give both for the same period."
+                f"which {'tmin' if min(odd) in wheres[name] else name} lacks. Give both for one period"
+                + DATES
             )
     places, years = plan_time(first.dates, first.calendar, place)
     for name, each in series.items():

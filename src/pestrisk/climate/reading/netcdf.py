@@ -46,10 +46,11 @@ class CubePart(Part):
         free = [each for each in others if each.lower() not in hints.choices]
         self.merged = [each for each in free if each == VERSIONS]
         self.time = _time_dimension(array, [each for each in free if each != VERSIONS])
-        self.further_dimensions = [each for each in others if each not in (self.time, *self.merged)]
+        further = set(others) - {self.time, *self.merged}
         self.array = array.variable.isel(
-            {each: _member(array, each, entry, hints.choices) for each in self.further_dimensions}
+            {each: _member(array, each, entry, hints.choices) for each in further}
         )
+        contents.dimensions.update(map(str.lower, others))
         attrs = array.attrs
         self.labels = [f"{name} {attrs.get('long_name', '')}"]
         if self.time:

@@ -1,6 +1,6 @@
 """What every reader makes of a file: runs of layers, each with its variable, grid, units and any dates."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from itertools import pairwise
 from typing import NamedTuple
@@ -62,8 +62,6 @@ class Part:
     block: tuple = (1, 1, 1)
     # What the file says of its origin, such as the scenario.
     origin: Mapping[str, str] = {}
-    # Those along which one member or level was taken.
-    further_dimensions: Sequence[str] = ()
     # The numbers in its name that are no date, where the name gave its dates.
     numbers: tuple | None = None
 
@@ -81,6 +79,8 @@ class Contents:
         self.parts: dict[str, list[Part]] = {}
         # The names of all that the files hold, for a message.
         self.seen: list[str] = []
+        # The NetCDF dimensions, in lower case, beside those of the grid.
+        self.dimensions: set[str] = set()
         # Thousands of files may share one.
         self.grids: dict[tuple, StatedGrid] = {}
 

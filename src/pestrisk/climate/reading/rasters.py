@@ -16,7 +16,7 @@ from pestrisk.climate.reading.handles import borrowed
 from pestrisk.climate.reading.listing import Entry
 from pestrisk.climate.reading.names import READINGS, record_words
 from pestrisk.climate.reading.part import Contents, Part, StatedGrid, unpack
-from pestrisk.climate.reading.raw_grids import require_all_bytes, require_sound_text
+from pestrisk.climate.reading.raw_grids import require_all_bytes, require_numbers
 from pestrisk.climate.variables import EXTREMES
 from pestrisk.feedback import InputError
 
@@ -66,8 +66,8 @@ def add_raster(contents: Contents, entry: Entry) -> None:
     """A part for each wanted kind of variable in the file."""
     hints, status = contents.hints, entry.path.stat()
     version, named = (status.st_mtime_ns, status.st_size), entry.kind(hints)
-    if not entry.member:
-        require_sound_text(entry)
+    if entry.suffix == ".asc" and not entry.member:
+        require_numbers(entry)
     with (
         warnings.catch_warnings(action="ignore", category=NotGeoreferencedWarning),
         borrowed(entry, version) as file,

@@ -1,10 +1,7 @@
-"""Faults of .asc, .bil and .flt grids that GDAL would misread, or refuse without saying why."""
+"""Faults of .asc, .bil and .flt grids that GDAL would misread."""
 
-import gzip
 import re
 import zlib
-from codecs import BOM_UTF8, BOM_UTF16_LE
-from pathlib import Path
 
 import numpy as np
 from rasterio import DatasetReader
@@ -16,41 +13,20 @@ HEADER_LINES = re.compile(rb"(?i)^(?:\s*(?:ncols|nrows|[xy]llc|cellsize|d[xy]|no
 NUMERALS = b"0123456789.,+-e \t\r\n\x1a"
 
 
-def require_sound_text(entry: Entry) -> None:
-    """Check an ASCII grid, or the header of a binary one."""
-    if entry.suffix == ".asc":
-        _require_no_byte_order_mark(entry.path)
-        try:
-            _require_numbers(entry)
-        except (gzip.BadGzipFile, EOFError, zlib.error) as error:
-            raise InputError(f"{entry}: is not a whole gzip file. Download it again.") from error
-    elif entry.suffix in (".bil", ".flt"):
-        headers = [path for path in entry.on_disk() if path.suffix.lower() == ".hdr"]
-        if not headers:
-            raise InputError(f"{entry}: has no header. Put {entry.stem}.hdr beside it.")
-        _require_no_byte_order_mark(headers[0])
-
-
-def _require_no_byte_order_mark(path: Path) -> None:
-    with path.open("rb") as file:
-        if file.read(4).startswith((BOM_UTF8, BOM_UTF16_LE)):
-            raise InputError(
-                f"{path}: begins with a byte-order mark, which this format does not allow. "
-                "Save it as ANSI, or as UTF-8 without BOM."
-            )
-
-
-def _require_numbers(entry: Entry) -> None:
-    """GDAL reads a word among the numbers, such as R's NA or GRASS's *, as 0."""
-    with entry._open() as file:
-        for number, line in enumerate(file, 1):
-            if _has_letters(line) and (
-                words := list(filter(_has_letters, HEADER_LINES.sub(b"", line).split()))
-            ):
-                raise InputError(
-                    f"{entry}: line {number} holds {words[0][:20].decode('latin-1')!r}, which is not a "
-                    "number. Export the grid again with a number, such as -9999, for cells without data."
-                )
+def require_numbers(entry: Entry) -> None:
+    """GDAL reads a word among an ASCII grid's numbers, such as R's NA or GRASS's *, as 0."""
+    try:
+        with entry._open() as file:
+            for number, line in enumerate(file, 1):
+                if _has_letters(line):
+                    for word in filter(_has_letters, HEADER_LINES.sub(b"", line).split()):
+                        raise InputError(
+                            f"{entry}: line {number} holds {word[:20].decode('latin-1')!r}, which is not a "
+                            "number. Export the grid again without a byte-order mark (BOM), and with a "
+                            "number such as -9999 for cells without data."
+                        )
+    except (OSError, EOFError, zlib.error) as error:
+        raise InputError(f"{entry}: cannot be read, or is cut short ({error}). Download it again.") from error
 
 
 def _has_letters(text: bytes) -> bytes:
