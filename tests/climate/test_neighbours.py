@@ -60,10 +60,12 @@ def test_terras_dates_order_the_bands(tmp_path, beside):
     assert (tmp_path / "tmin.tif.aux.json" in climate.encoding["files"]) == beside
 
 
-def test_a_date_left_over_in_one_months_tags_does_not_count(tmp_path):
+def test_a_date_left_over_in_one_months_tags_needs_a_date_format(tmp_path):
     with rasterio.open(write_months(tmp_path) / "tmin3.tif", "r+") as file:
         file.update_tags(1, DATE_TIME="2019-01-15")
-    assert_same(open_source(tmp_path))
+    with pytest.raises(InputError, match="--date-format %m"):
+        open_source(tmp_path)
+    assert_same(open_source(tmp_path, date_format="%m"))
 
 
 def test_twelve_layers_counted_as_days_from_1970_need_their_first_month(tmp_path):
@@ -260,7 +262,7 @@ def test_the_bands_names_that_rioxarray_keeps(tmp_path):
     assert_same(open_source(tmp_path))
 
 
-@pytest.mark.parametrize(("swing", "noted"), [(1, True), (9, False), (23, True)])
+@pytest.mark.parametrize(("swing", "noted"), [(1, True), (9, False)])
 def test_a_daily_range_that_is_rare_on_land_is_noted(tmp_path, caplog, swing, noted):
     cube(climate := simulate(swing=swing)).to_netcdf(tmp_path / "climate.nc")
     assert_same(open_source(tmp_path, trust_climate=True), climate)

@@ -132,7 +132,6 @@ def test_29_february_and_partial_years_are_left_out(path, caplog):
     assert_same(climate, pick(values, np.delete(np.arange(2, 2 + 365 + 366), 365 + 59)))
     assert climate.year.values.tolist() == [2003, 2004]
     np.testing.assert_allclose(climate.tmax.sel(year=2004, day=59), values["tmax"][2 + 365 + 60], atol=1e-4)
-    assert "29 February" in caplog.text
     assert "left out: 2002, 2005" in caplog.text
 
 

@@ -7,7 +7,6 @@ from pestrisk import open_climate
 from pestrisk.climate.period import _from_names, _names, period_of_title, years_text
 from pestrisk.climate.reading.listing import Entry
 from pestrisk.climate.source import open_source
-from pestrisk.climate.worldclim import Product
 
 
 def period(source):
@@ -107,15 +106,15 @@ def test_years_that_a_program_drops_leave_the_period(tmp_path):
 
 
 def test_gaps_in_the_years_are_shown():
-    assert years_text([2005, 2001, 2002, 2003]) == "2001–2003, 2005"
+    assert years_text([2005, 2001, 2002, 2003]) == "4 years of 2001–2005"
     assert years_text(range(2000, 2011, 2)) == "6 years of 2000–2010"
 
 
 def test_titles():
     builtin = open_source("builtin").attrs
     assert period_of_title(builtin["title"]) == builtin["period"] == "1960–1990"
-    assert period_of_title(Product().title) == "1970–2000"
-    assert period_of_title(Product("5m", "MIROC6", "ssp245", "2041-2060").title) == "2041–2060"
+    assert period_of_title("WorldClim 2.1, 10′, 1970–2000") == "1970–2000"
+    assert period_of_title("WorldClim 2.1, 5′, MIROC6 SSP245 2041–2060") == "2041–2060"
     assert period_of_title("worldclim-1.4-10m") == "1960–1990"
     # The R package geodata keeps futures in a folder of this name too.
     assert period_of_title("wc2.1_10m") is None

@@ -9,6 +9,7 @@ import pytest
 from affine import Affine
 from climate.climate_files import CLEAN, assert_same, simulate, write_months, write_raster
 
+from pestrisk import open_climate
 from pestrisk.climate.reading.rasters import RasterPart
 from pestrisk.climate.source import open_source
 from pestrisk.feedback import InputError
@@ -204,7 +205,7 @@ def test_a_projected_grid_needs_its_projection(folder):
     with pytest.raises(InputError, match=r"not degrees.*--crs"):
         open_source(folder)
     with pytest.raises(InputError, match="not a coordinate system"):
-        open_source(folder, crs="Europe")
+        open_climate(folder, crs="Europe")
     climate = open_source(folder, crs="EPSG:3035")
     assert_same(climate, transform=transform)
     assert climate.rio.crs.to_epsg() == 3035
@@ -224,7 +225,7 @@ FAULTS = {
         f, climate={"tmax": CLEAN["tmax"]}, transform=SHIFTED
     ),
     "tmin5.tif: is on a different grid": lambda f: write_raster(f / "tmin5.tif", CLEAN["tmin"][4:5, 1:]),
-    "tmin1.tif.*all no data": lambda f: write_raster(f / "tmin1.tif", CLEAN["tmin"][:1] * np.nan),
+    "tmin1.tif.*every cell is no data": lambda f: write_raster(f / "tmin1.tif", CLEAN["tmin"][:1] * np.nan),
     "tmax9.tif.*all no data": lambda f: write_raster(f / "tmax9.tif", CLEAN["tmin"][:1] * np.nan, tag=None),
     "tmin8.tif.*all 0": lambda f: write_raster(f / "tmin8.tif", CLEAN["tmin"][:1] * 0),
     "every cell is no data": lambda f: write_months(f, store=lambda t: t * np.nan),
@@ -253,7 +254,7 @@ def test_a_bil_needs_its_header_and_all_its_bytes(folder):
     with pytest.raises(InputError, match=r"tmax4.bil.*cut short"):
         open_source(folder)
     (folder / "tmax4.hdr").unlink()
-    with pytest.raises(InputError, match=r"tmax4.hdr beside it"):
+    with pytest.raises(InputError, match=r"tmax4.bil: cannot be read"):
         open_source(folder)
 
 

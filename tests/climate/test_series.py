@@ -135,6 +135,7 @@ def test_gzipped_grids_and_their_seasonal_means(tmp_path, caplog):
             )
             path.with_suffix(".asc.gz").write_bytes(gzip.compress(path.read_bytes()))
             path.unlink()
+    caplog.set_level("INFO", "pestrisk")
     before = set(tmp_path.iterdir())
     climate = open_source(tmp_path)
     assert_same(climate)
@@ -142,7 +143,7 @@ def test_gzipped_grids_and_their_seasonal_means(tmp_path, caplog):
     assert "of no one month" in caplog.text
     assert set(tmp_path.iterdir()) == before
     path.with_suffix(".asc.gz").write_bytes(b"\x1f\x8b\x08")
-    with pytest.raises(InputError, match="not a whole gzip"):
+    with pytest.raises(InputError, match="cut short"):
         open_source(tmp_path)
 
 

@@ -151,7 +151,7 @@ def test_offline_the_manual_way_works(server, site, monkeypatch):
             open_source("worldclim")
         assert str(server.cache) in str(error.value)
         (server.cache / "wc2.1_10m_tmin.zip").write_text("half")
-        with pytest.raises(InputError, match="cannot be read as a zip"):
+        with pytest.raises(InputError, match="not a zip"):
             open_source("worldclim")
         for variable in CLEAN:
             shutil.copy(site / BASE.format(f"{variable}.zip"), server.cache)
@@ -169,7 +169,7 @@ def test_a_cache_that_cannot_be_made(server):
     [
         ("worldclim:1km", "no resolution '1km'.*30s"),
         ("worldclim:10m:MIROC6", "RES:GCM:SSP:PERIOD"),
-        ("worldclim:10m:MIROC7:ssp245:2041-2060", "Did you mean 'MIROC6'"),
+        ("worldclim:10m:MIROC7:ssp245:2041-2060", "no model 'MIROC7'.*MIROC6"),
         ("worldclim:10m:MIROC6:rcp85:2041-2060", "no SSP"),
         ("worldclim:10m:MIROC6:ssp245:2050", "no period.*2041-2060"),
     ],

@@ -16,7 +16,7 @@ from pestrisk.areas.region import Region
 from pestrisk.climate.source import open_source
 from pestrisk.feedback import InputError
 from pestrisk.grid.regrid import Grid
-from pestrisk.grid.sphere import METRES_PER_DEGREE, Bounds, is_lonlat
+from pestrisk.grid.sphere import LONLAT, METRES_PER_DEGREE, Bounds, is_lonlat
 from pestrisk.io import source as io_source
 
 SMALLEST_TILE, USUAL_TILE, LARGEST_TILE = 16, 128, 512
@@ -60,11 +60,11 @@ def open_climates(
         if each not in opened:
             opened.append(each)
             other = open_source(each.source, bounds=bounds, also=also, **each.hints)
-            sources.append(other if grid else _on_cells_of(sources[0], other, scenario))
-    files = [file for source in sources for file in source.encoding.get("files", ())]
+            sources.append(other if grid else _on_cells_of(base, other, scenario))
+    files = [file for source in sources for file in source.encoding["files"]]
     files += region.files if region else ()
     files += io_source.Source.parse(mask.path).files if mask else ()
-    tile = _tile_size(sources, grid, region.bounds if region else None)
+    tile = _tile_size(sources, grid, region)
     if base.tmin.chunks:
         tile = max(map(max, base.tmin.chunks[-2:]))
     # The engine leaves out of every scenario what the first climate lacks, so one mask serves all.
@@ -77,8 +77,7 @@ def open_climates(
 def _bounds_to_read(region: Region | None, grid: Grid | None) -> Bounds | None:
     if grid is None:
         return region.bounds if region else None
-    inner = region.bounds if region else transform_bounds(grid.crs, "EPSG:4326", *grid.bounds)
-    west, south, east, north = inner
+    west, south, east, north = region.bounds if region else transform_bounds(grid.crs, LONLAT, *grid.bounds)
     # The grid's cells at the region's edge reach beyond it.
     margin = 2 * grid.cell_size / (1 if is_lonlat(grid.crs) else METRES_PER_DEGREE)
     sideways = margin / max(math.cos(math.radians(max(-south, north))), 0.1)
@@ -87,12 +86,13 @@ def _bounds_to_read(region: Region | None, grid: Grid | None) -> Bounds | None:
     return west + turn, max(south - margin, -90), min(east, west + 360) + turn, min(north + margin, 90)
 
 
-def _tile_size(sources: list[xr.Dataset], grid: Grid | None, bounds: tuple[float, ...] | None) -> int:
+def _tile_size(sources: list[xr.Dataset], grid: Grid | None, region: Region | None) -> int:
     """Small enough to share out evenly and to fit in memory; large enough to keep the tasks few."""
-    cells = math.prod(grid.cells.shape) if grid else sources[0].sizes["y"] * sources[0].sizes["x"]
-    if bounds and not grid and sources[0].rio.crs.is_geographic:
-        west, south, east, north = bounds
-        cells = min(cells, int((east - west) * (north - south) / sources[0].rio.transform().a ** 2))
+    base = sources[0]
+    cells = math.prod(grid.cells.shape if grid else base.rio.shape)
+    if region and not grid and base.rio.crs.is_geographic:
+        west, south, east, north = region.bounds
+        cells = min(cells, (east - west) * (north - south) / base.rio.transform().a ** 2)
     values = sum(math.prod(array.shape[:-2]) for each in sources for array in each.values())
     tile = USUAL_TILE if cells > FEWEST_TILES * USUAL_TILE**2 else USUAL_TILE // 2
     while tile < LARGEST_TILE and cells > MOST_TILES * tile**2:
@@ -104,27 +104,24 @@ def _tile_size(sources: list[xr.Dataset], grid: Grid | None, bounds: tuple[float
 
 def _on_cells_of(base: xr.Dataset, other: xr.Dataset, scenario: str) -> xr.Dataset:
     """`other` on the cells of `base`, where the two differ in extent alone."""
-    ours, theirs = base.rio.transform(), other.rio.transform()
     turn = 360 if base.rio.crs.is_geographic else np.inf
-    columns = (base.x.values - other.x.values[0] + theirs.a / 2) % turn / theirs.a - 0.5
-    rows = (base.y.values - other.y.values[0]) / theirs.e
-    same_size = np.allclose([ours.a, ours.e], [theirs.a, theirs.e], rtol=ALIGNMENT, atol=0)
-    offsets = np.nan_to_num(np.concatenate([columns, rows]), posinf=0)
-    misfit = np.abs(offsets - offsets.round()).max()
-    if base.rio.crs != other.rio.crs or not same_size or misfit > 10 * ALIGNMENT:
-        raise InputError(
-            f"Scenario '{scenario}': its climate's cells, of {theirs.a:.6g}, do not coincide with "
-            f"the baseline's, of {ours.a:.6g}. Use climates on one grid, or give a --grid for both."
-        )
-    indexes = {"y": rows.round(), "x": columns.round()}
-    inside = {axis: (at >= 0) & (at < other.sizes[axis]) for axis, at in indexes.items()}
-    if not all(each.any() for each in inside.values()):
-        raise InputError(
-            f"Scenario '{scenario}': its climate does not overlap the baseline's. Check its path."
-        )
-    nearest = {axis: np.clip(at, 0, other.sizes[axis] - 1).astype(int) for axis, at in indexes.items()}
-    moved = other.isel(nearest).assign_coords(x=base.x, y=base.y).rio.write_transform(ours)
-    if not all(each.all() for each in inside.values()):
+    nearest, inside = {}, {}
+    for axis, ours, theirs in zip("xy", base.rio.resolution(), other.rio.resolution(), strict=True):
+        at = ((base[axis].values - other[axis].values[0]) / theirs + 0.5) % (turn / abs(theirs)) - 0.5
+        inside[axis] = at < other.sizes[axis] - 0.5
+        nearest[axis] = np.where(inside[axis], at, 0).round().astype(int)
+        fits = np.abs(at - nearest[axis])[inside[axis]] <= 10 * ALIGNMENT
+        if base.rio.crs != other.rio.crs or abs(ours / theirs - 1) > ALIGNMENT or not fits.all():
+            raise InputError(
+                f"Scenario '{scenario}': its climate's cells, of {abs(theirs):.6g}, do not coincide with the "
+                f"baseline's, of {abs(ours):.6g}. Use climates on one grid, or give a --grid for both."
+            )
+        if not fits.size:
+            raise InputError(
+                f"Scenario '{scenario}': its climate does not overlap the baseline's. Check its path."
+            )
+    moved = other.isel(nearest).assign_coords(x=base.x, y=base.y).rio.write_transform(base.rio.transform())
+    if not all(map(np.all, inside.values())):
         moved = moved.chunk(y=USUAL_TILE, x=USUAL_TILE)
         moved = moved.where(xr.Variable("y", inside["y"]) & xr.Variable("x", inside["x"]))
     moved.encoding = other.encoding

@@ -10,23 +10,22 @@ from pestrisk.climate.gate.land import covers_sea
 from pestrisk.climate.gate.sample import take_sample
 from pestrisk.climate.gate.values import require_data, require_minima_below_maxima, units_of
 from pestrisk.climate.joining.arrays import lazy_dataset
-from pestrisk.climate.joining.series import Series
+from pestrisk.climate.joining.series import SeriesByName
 from pestrisk.climate.reading.hints import Hints
 from pestrisk.climate.units import require_units
 from pestrisk.climate.variables import COLDEST, EXTREMES, HOTTEST, TEMPERATURE_UNITS
-from pestrisk.feedback import InputError, note
+from pestrisk.feedback import note
 from pestrisk.grid.sphere import Bounds
 
 
-def assemble(series: dict[str, Series], hints: Hints, bounds: Bounds | None, place: str) -> xr.Dataset:
+def assemble(series: SeriesByName, hints: Hints, bounds: Bounds | None, place: str) -> xr.Dataset:
     """`bounds` are the degrees within which it will be read, and `place` names it in messages.
 
     Its `encoding` says whether it `covers_sea`, whether it `is_converted` from the numbers that were given,
     and whether it is `trusted`.
     """
     low, high = series["tmin"], series["tmax"]
-    if not (sample := take_sample(series)):
-        raise InputError(f"{place}: every cell is no data. Download or export the climate again.")
+    sample = take_sample(series)
     require_data(sample, series)
     units = units_of(sample, series, hints.units and require_units(hints.units), place)
     celsius = {name: TEMPERATURE_UNITS[units[name]].convert(sample.values[name]) for name in EXTREMES}
@@ -47,9 +46,8 @@ def assemble(series: dict[str, Series], hints: Hints, bounds: Bounds | None, pla
         if COLDEST <= TEMPERATURE_UNITS[units["tmin"]].convert(np.array(fill, float)) <= HOTTEST
     )
     climate = lazy_dataset(series, units, tuple(mild), bounds)
-    converts = [each.variable.unit_of(units[name]).converts for name, each in series.items()]
     climate.encoding = {
-        "is_converted": bool(fills) or any(converts),
+        "is_converted": bool(fills) or units["tmin"] != "C",
         "trusted": bool(hints.trust_climate),
         # A trusted climate may be an experiment, which knows no coasts.
         "covers_sea": not hints.trust_climate and covers_sea(sample, low.layout),

@@ -20,13 +20,11 @@ PREVIEW = "Preview climate, not for decisions. For WorldClim, run with --climate
 
 def open_builtin(also: Collection[str] = ()) -> xr.Dataset:
     """Estimated monthly normals at 0.25° for all land but Antarctica, read only where they are indexed."""
-    entries = map(Entry, sorted(FILES[0].parent.glob("*.tif")))
-    contents = find_contents(list(entries), Hints(also=also), "builtin")
+    entries = [Entry(path) for path in FILES[0].parent.glob("*.tif")]
+    contents = find_contents(entries, Hints(also=also), "builtin")
     series = series_of(contents, "builtin")
     # Our own files are in each variable's first unit, tag their sea and need no sample.
-    climate = lazy_dataset(
-        series, {name: next(iter(each.variable.file_units)) for name, each in series.items()}
-    )
+    climate = lazy_dataset(series, {})
     climate.attrs.update(title=TITLE, preview=PREVIEW, period=PERIOD)
     climate.encoding["files"] = [each.parts[0].entry.path for each in series.values()]
     climate.set_close(close_rasters)

@@ -4,7 +4,6 @@ from typing import Any
 
 import dask.array as da
 import numpy as np
-import rioxarray  # noqa: F401
 import xarray as xr
 
 from pestrisk.climate.alignment import USUAL_TILE
@@ -16,11 +15,9 @@ DAYS_AT_ONCE = 5
 
 def hourly_cube(climate: xr.Dataset, method: Daily) -> xr.DataArray:
     climate = climate if climate.tmin.chunks else climate.chunk(y=USUAL_TILE, x=USUAL_TILE)
-    climate = climate.chunk(
-        dict.fromkeys(climate.tmin.dims[:-2], -1) | ({"year": 1} if "year" in climate.dims else {})
-    )
+    climate = climate.chunk({name: 1 if name == "year" else -1 for name in climate.tmin.dims[:-2]})
     rows, columns = climate.tmin.chunks[-2:]
-    years = "n" * ("year" in climate.dims)
+    years = "n" if "year" in climate.dims else ""
     cube = da.blockwise(
         _hours,
         f"{years}dhyx",
@@ -33,7 +30,7 @@ def hourly_cube(climate: xr.Dataset, method: Daily) -> xr.DataArray:
         concatenate=True,
         meta=np.empty((0,) * (climate.tmin.ndim + 1), np.float32),
     )
-    coordinates = {name: values for name, values in climate.coords.items() if name != "month"}
+    coordinates = dict(climate.drop_vars("month", errors="ignore").coords)
     hours = xr.DataArray(
         cube,
         coordinates | {"day": np.arange(365), "hour": HOURS},

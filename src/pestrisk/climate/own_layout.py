@@ -8,7 +8,7 @@ from dask.base import tokenize
 
 from pestrisk.climate.assemble import assemble
 from pestrisk.climate.joining.pairing import series_of
-from pestrisk.climate.period import period_of, with_period, with_years_left
+from pestrisk.climate.period import set_period, with_years_left
 from pestrisk.climate.reading.dataset import PLACE, dataset_contents
 from pestrisk.climate.reading.hints import Hints
 from pestrisk.climate.units import units_named
@@ -79,7 +79,9 @@ def _read(dataset: xr.Dataset, bounds: Bounds | None, hints: Hints, cell: tuple 
         key: str(dataset.attrs[key]) for key in dataset.attrs.keys() & {"title", "preview", "period"}
     }
     climate.encoding["files"] = _files_behind(dataset)
-    return climate if "period" in climate.attrs else with_period(climate, period_of(series, PLACE))
+    if "period" not in climate.attrs:
+        set_period(climate, series, PLACE)
+    return climate
 
 
 def _files_behind(dataset: xr.Dataset) -> list[Path]:

@@ -7,10 +7,10 @@ from itertools import chain
 import xarray as xr
 
 from pestrisk.climate.builtin import PERIOD, TITLE
-from pestrisk.climate.joining.series import Series
+from pestrisk.climate.joining.series import Series, SeriesByName
 from pestrisk.climate.reading.listing import Entry
 from pestrisk.climate.reading.names import YEAR, kind_in, words_of
-from pestrisk.climate.variables import EXTREMES
+from pestrisk.climate.reading.part import Part
 from pestrisk.feedback import note
 
 _SPAN = re.compile(
@@ -36,35 +36,23 @@ FEWEST_YEARS_OF_A_FOLDER = 10
 CLOCKS_START = ("1900", "1970")
 
 
-def period_of(series: dict[str, Series], place: str) -> str | None:
-    """Text such as "1970–2000" or "2003", if the minima and the maxima both show it."""
-    (period, name), (other, _) = (_shown(series[name]) for name in EXTREMES)
-    if period != other:
-        return None
-    if period and name:
-        note(f"{place}: its period is taken as {period}, from the name {name}. A run's --period goes first.")
-    return period
-
-
 def period_of_title(title: str) -> str | None:
     """The period of a climate of which only the title is left, as in results that state no period."""
     return PERIOD if title == TITLE else _span(title) or _service(title)
 
 
-def with_period(climate: xr.Dataset, period: str | None) -> xr.Dataset:
-    """The same Dataset, marked in place."""
-    if period:
+def set_period(climate: xr.Dataset, series: SeriesByName, place: str) -> None:
+    """Where the minima and the maxima show one."""
+    if period := _period(series["tmin"], series["tmin"].parts + series["tmax"].parts, place):
         climate.attrs["period"] = period
-        if "year" in climate.dims and period == years_text(climate.year.values.tolist()):
-            climate.year.attrs["period"] = period
-    return climate
+    if "year" in climate.dims:
+        climate.year.attrs["period"] = years_text(climate.year.values)
 
 
 def with_years_left(climate: xr.Dataset) -> xr.Dataset:
     """A series from which a program may have dropped years, with the period of those that it kept."""
-    whole = climate.year.attrs.get("period") if "year" in climate.dims else None
-    if whole and whole == climate.attrs.get("period"):
-        return climate.assign_attrs(period=years_text(climate.year.values.tolist()))
+    if "year" in climate.dims and climate.year.attrs.get("period", "") == climate.attrs.get("period"):
+        return climate.assign_attrs(period=years_text(climate.year.values))
     return climate
 
 
@@ -77,29 +65,30 @@ def years_text(years: Iterable[int]) -> str:
     return f"{first}–{last}" if len(distinct) > last - first else f"{len(distinct)} years of {first}–{last}"
 
 
-def _shown(series: Series) -> tuple[str | None, str]:
-    """The period, and the name that it rests on, if any."""
-    parts = series.parts
+def _period(series: Series, parts: list[Part], place: str) -> str | None:
     if all(part.times.averaged_years for part in parts):
-        return years_text(year for part in parts for year in part.times.averaged_years), ""
-    years = {series.dates[place][0] for place in series.places.ravel()}
+        return years_text(year for part in parts for year in part.times.averaged_years)
+    years = {series.dates[at][0] for at in series.places.ravel()}
     dated, are_real = years_text(years), all(re.fullmatch(YEAR, str(year)) for year in years)
     if are_real and len(years) > 1 and series.places.size > 12:
-        return dated, ""
+        return dated
     # One year's worth of dates may be weather, or normals that were given some year because a date needs one.
-    names = [_names(entry) for entry in dict.fromkeys(part.entry for part in reversed(parts))]
-    text = " ".join(chain(*names))
+    names = [_names(part.entry) for part in reversed(parts)]
+    text = " ".join(chain(*names)).lower()
     named = dict(_from_names(*each) for each in names)
     period, name = named.popitem() if len(named) == 1 else (None, "")
-    are_normals = any(part.is_climatology for part in parts) or _NORMALS.search(text.lower())
-    if are_normals or not are_real or (period and (dated[-4:] < period[:4] or dated[:4] > period[-4:])):
-        return period, name
-    # Twelve months within a named span may have been cut from a series, or may be its means.
-    if period not in (None, dated) and not series.years:
-        return None, ""
-    if (series.years and dated not in CLOCKS_START) or all(part.times.has_bounds for part in parts):
-        return dated, ""
-    return (dated, names[-1][0]) if all(re.search(rf"(?<!\d){year}", text) for year in years) else (None, "")
+    are_normals = any(part.is_climatology for part in parts) or _NORMALS.search(text)
+    if are_real and not are_normals and not (period and (dated[-4:] < period[:4] or dated[:4] > period[-4:])):
+        # Twelve months within a named span may have been cut from a series, or may be its means.
+        if period not in (None, dated) and not series.years:
+            return None
+        if (series.years and dated not in CLOCKS_START) or all(part.times.has_bounds for part in parts):
+            return dated
+        period = dated if all(re.search(rf"(?<!\d){year}", text) for year in years) else None
+        name = parts[0].entry.stem
+    if period:
+        note(f"{place}: its period is taken as {period}, from the name {name}. A run's --period goes first.")
+    return period
 
 
 def _names(entry: Entry) -> list[str]:

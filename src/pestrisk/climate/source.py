@@ -11,7 +11,7 @@ from pestrisk.climate.assemble import assemble
 from pestrisk.climate.builtin import open_builtin
 from pestrisk.climate.joining.pairing import series_of
 from pestrisk.climate.own_layout import checked_dataset
-from pestrisk.climate.period import period_of, with_period
+from pestrisk.climate.period import set_period
 from pestrisk.climate.reading.finding import find_contents
 from pestrisk.climate.reading.handles import close_rasters
 from pestrisk.climate.reading.hints import Hints
@@ -77,7 +77,8 @@ def _open_files(place: str, bounds: Bounds | None, hints: Hints) -> xr.Dataset:
     climate.attrs["title"] = _title(
         Path(place).expanduser().resolve(), [part.entry for part in series["tmin"].parts]
     )
-    return with_period(climate, period_of(series, place))
+    set_period(climate, series, place)
+    return climate
 
 
 def _title(path: Path, entries: list[Entry]) -> str:

@@ -7,6 +7,7 @@ import numpy as np
 
 from pestrisk.climate.sun import PEAK_HOUR, sunrise
 from pestrisk.climate.variables import Variable
+from pestrisk.simd.arrays import Array
 
 Daily = Literal["spline", "step"]
 MONTH_DAYS = np.array([31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31])
@@ -14,7 +15,7 @@ HOURS = np.arange(24) + 0.5
 
 
 @cache
-def daily_weights(method: Daily | Literal["linear"]) -> np.ndarray:
+def daily_weights(method: Daily | Literal["linear"]) -> Array:
     """The (365, 12) matrix from monthly means to days. All methods but "linear" keep each month's mean."""
     month_of_day = np.repeat(np.eye(12), MONTH_DAYS, axis=0)
     if method == "step":
@@ -28,7 +29,7 @@ def daily_weights(method: Daily | Literal["linear"]) -> np.ndarray:
     return splines @ np.linalg.inv((month_of_day / MONTH_DAYS).T @ splines)
 
 
-def weights_of(variable: Variable, daily: Daily) -> np.ndarray:
+def weights_of(variable: Variable, daily: Daily) -> Array:
     """The `daily_weights` of a variable, in a run with this `daily`."""
     return daily_weights(daily if variable.to_days == "daily" else variable.to_days)
 

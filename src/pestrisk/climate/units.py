@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from pestrisk.climate.variables import COLDEST, HOTTEST, Unit
 from pestrisk.climate.variables import TEMPERATURE_UNITS as UNITS
 from pestrisk.feedback import InputError, note, suggest
+from pestrisk.simd.arrays import Array
 
 # °C, for the median of maximum less minimum. The usual span is under tenfold, so it tells scales apart.
 USUAL_RANGE = (2.5, 20.0)
@@ -33,8 +34,8 @@ def require_units(text: str) -> str:
 
 
 def decide_units(
-    low: np.ndarray,
-    high: np.ndarray,
+    low: Array,
+    high: Array,
     latitude: ArrayLike,
     place: str,
     *,
@@ -42,36 +43,32 @@ def decide_units(
     stated: str | None = None,
 ) -> str:
     """The key in UNITS for paired minima and maxima: as `given`, as the file has `stated`, or guessed."""
-    readings = {key: _Reading(unit, low, high, latitude) for key, unit in UNITS.items()}
+    both = np.isfinite(low + high)
+    pairs = [np.broadcast_to(each, both.shape)[both].astype(float) for each in (low, high, np.abs(latitude))]
+    readings = {key: _Reading(unit, *pairs) for key, unit in UNITS.items()}
     numbers = f"a sample of it runs from {np.nanmin(low):.6g} to {np.nanmax(high):.6g}"
-    likely = _likely(readings, whole=is_whole(low) and is_whole(high))
-    if given:
-        if not readings[given].in_bounds:
-            hint = f"Try --units {likely[0]}" if likely else "Check that these are air temperatures"
-            raise InputError(
-                f"{place}: cannot be in {UNITS[given].label}: {numbers}, after any scale and offset that the "
-                f"files state. {hint}, or give the number that marks the sea with --nodata."
-            )
+    likely = _likely(readings, whole=is_whole(np.append(low, high)))
+    if given and readings[given].in_bounds:
         if len(likely) == 1 and likely != [given]:
             note(f"{place}: read as {UNITS[given].label}, as told, but looks like {UNITS[likely[0]].label}.")
         return given
-    if stated and readings[stated].in_bounds:
+    if not given and stated and readings[stated].in_bounds:
         return stated
-    if len(likely) == 1:
-        despite = f", though labelled {UNITS[stated].label}" if stated else ""
-        note(f"{place}: read as {UNITS[likely[0]].label}{despite}, since {numbers}. --units overrides this.")
-        return likely[0]
-    if likely:
-        options = " or ".join(f"--units {key} ({readings[key]})" for key in likely)
+    options = " or ".join(f"--units {key} ({readings[key]})" for key in likely)
+    if given or not likely:
+        raise InputError(
+            f"{place}: cannot be in {UNITS[given].label if given else 'any one unit'}: {numbers}, after any "
+            "scale and offset that the files state. Check that all are air temperatures in the same units. "
+            f"Try {options or '--units'}, or give the number that marks the sea with --nodata."
+        )
+    if len(likely) > 1:
         raise InputError(f"{place}: its units cannot be told, as {numbers}. Add {options}.")
-    raise InputError(
-        f"{place}: does not look like daily minima and maxima in any one unit: {numbers}. Check that all "
-        f"files share their units. Then name these with --units ({', '.join(UNITS)}), or the number that "
-        "marks the sea with --nodata."
-    )
+    despite = f", though labelled {UNITS[stated].label}" if stated else ""
+    note(f"{place}: read as {UNITS[likely[0]].label}{despite}, since {numbers}. --units overrides this.")
+    return likely[0]
 
 
-def is_whole(values: np.ndarray) -> bool:
+def is_whole(values: Array) -> bool:
     values = values[np.isfinite(values)]
     return bool((values == np.round(values)).all())
 
@@ -79,13 +76,10 @@ def is_whole(values: np.ndarray) -> bool:
 class _Reading:
     """What the weather would be like, were the numbers in this unit."""
 
-    def __init__(self, unit: Unit, low: np.ndarray, high: np.ndarray, latitude: ArrayLike) -> None:
-        low, high = unit.convert(low.astype(float)), unit.convert(high.astype(float))
-        both = np.isfinite(low) & np.isfinite(high)
-        latitude = np.broadcast_to(np.abs(latitude), both.shape)[both]
-        low, high = low[both], high[both]
-        self.mean = float(np.median(low + high) / 2)
-        self.range = float(np.median(np.abs(high - low)))
+    def __init__(self, unit: Unit, low: Array, high: Array, latitude: Array) -> None:
+        low, high = unit.convert(low), unit.convert(high)
+        self.mean = np.median(low + high) / 2
+        self.range = np.median(np.abs(high - low))
         self.in_bounds = np.mean((low < COLDEST) | (high > HOTTEST)) <= 0.002
         self.possible = self.in_bounds and self.range <= WIDEST_RANGE
         self.too_hot = np.mean(high > np.interp(latitude, (45, 70), (58, 36))) > 0.02

@@ -23,13 +23,9 @@ class Unit:
         if self.zero or self.is_total:
             values = numbers.astype(float) / self.factor - self.zero
             return (values / days if self.is_total else values).astype(numbers.dtype)
-        return numbers / self.factor if self.converts else numbers
+        return numbers if self.factor == 1 else numbers / self.factor
 
     to_celsius = convert
-
-    @property
-    def converts(self) -> bool:
-        return self != Unit(self.label)
 
 
 @dataclass(frozen=True)
@@ -51,9 +47,9 @@ class Variable:
     # If not, it is read only for a model or a limit that needs it.
     is_always_read: bool = False
 
-    def unit_of(self, key: str) -> Unit:
-        """`key` is one of `file_units`, or else `unit`."""
-        return self.file_units.get(key, Unit(key))
+    def unit_of(self, key: str | None) -> Unit:
+        """`key` is one of `file_units`, or `unit`, or None for files that state none."""
+        return self.file_units.get(key or next(iter(self.file_units)), Unit(self.unit))
 
     def changed(self, values: Any, warming: Any = 0, factor: Any = 1) -> Any:
         """The values in a scenario."""

@@ -6,8 +6,6 @@ The server's layout and the lists of names follow R/worldclim.R of the R package
 import math
 import os
 import zlib
-from collections.abc import Sequence
-from dataclasses import dataclass
 from pathlib import Path
 from types import SimpleNamespace
 from zipfile import BadZipFile
@@ -22,21 +20,45 @@ from pestrisk.climate.reading.finding import find_contents
 from pestrisk.climate.reading.hints import Hints
 from pestrisk.climate.reading.listing import Entry
 from pestrisk.climate.reading.mosaic import Mosaic
-from pestrisk.feedback import InputError, note, progress, suggest
+from pestrisk.feedback import InputError, note, progress
 from pestrisk.grid.sphere import WORLD, Bounds
 from pestrisk.io.raster import open_gdal, reading
 from pestrisk.io.source import Source
 
 SERVER = "https://geodata.ucdavis.edu/"
-RESOLUTIONS = {"10m": "10′", "5m": "5′", "2.5m": "2.5′", "30s": "30″"}
-PATHWAYS = ("ssp126", "ssp245", "ssp370", "ssp585")
-PERIODS = ("2021-2040", "2041-2060", "2061-2080", "2081-2100")
-MODELS = (
-    *("ACCESS-CM2", "ACCESS-ESM1-5", "AWI-CM-1-1-MR", "BCC-CSM2-MR", "CanESM5", "CanESM5-CanOE", "CMCC-ESM2"),
-    *("CNRM-CM6-1", "CNRM-CM6-1-HR", "CNRM-ESM2-1", "EC-Earth3-Veg", "EC-Earth3-Veg-LR", "FIO-ESM-2-0"),
-    *("GFDL-ESM4", "GISS-E2-1-G", "GISS-E2-1-H", "HadGEM3-GC31-LL", "INM-CM4-8", "INM-CM5-0", "IPSL-CM6A-LR"),
-    *("MIROC-ES2L", "MIROC6", "MPI-ESM1-2-HR", "MPI-ESM1-2-LR", "MRI-ESM2-0", "UKESM1-0-LL"),
-)
+CHOICES = {
+    "resolution": ("10m", "5m", "2.5m", "30s"),
+    "model": (
+        "ACCESS-CM2",
+        "ACCESS-ESM1-5",
+        "AWI-CM-1-1-MR",
+        "BCC-CSM2-MR",
+        "CanESM5",
+        "CanESM5-CanOE",
+        "CMCC-ESM2",
+        "CNRM-CM6-1",
+        "CNRM-CM6-1-HR",
+        "CNRM-ESM2-1",
+        "EC-Earth3-Veg",
+        "EC-Earth3-Veg-LR",
+        "FIO-ESM-2-0",
+        "GFDL-ESM4",
+        "GISS-E2-1-G",
+        "GISS-E2-1-H",
+        "HadGEM3-GC31-LL",
+        "INM-CM4-8",
+        "INM-CM5-0",
+        "IPSL-CM6A-LR",
+        "MIROC-ES2L",
+        "MIROC6",
+        "MPI-ESM1-2-HR",
+        "MPI-ESM1-2-LR",
+        "MRI-ESM2-0",
+        "UKESM1-0-LL",
+    ),
+    "SSP": ("ssp126", "ssp245", "ssp370", "ssp585"),
+    "period": ("2021-2040", "2041-2060", "2061-2080", "2081-2100"),
+}
 TERMS = (
     "WorldClim is free for academic and other non-commercial use. Redistribution and commercial use need "
     "prior permission: see worldclim.org. Cite Fick and Hijmans 2017, International Journal of Climatology "
@@ -46,81 +68,70 @@ TILE_DEGREES = 30
 TIMEOUT_SECONDS = (15, 60)
 
 
-@dataclass(frozen=True)
-class Product:
-    """The climate of 1970–2000, or with a `model` a future one."""
-
-    resolution: str = "10m"
-    model: str = ""
-    pathway: str = ""
-    period: str = ""
-
-    @classmethod
-    def parse(cls, source: str) -> "Product":
-        parts = [part.strip() for part in source.split(":")[1:]]
-        if len(parts) not in (0, 1, 4):
-            raise InputError(
-                f"{source}: is not a WorldClim name. Write worldclim:RES or worldclim:RES:GCM:SSP:PERIOD, "
-                "such as worldclim:10m:MIROC6:ssp245:2041-2060."
-            )
-        lists = {"resolution": list(RESOLUTIONS), "model": MODELS, "SSP": PATHWAYS, "period": PERIODS}
-        return cls(*(_choose(part, *each, source) for part, each in zip(parts, lists.items(), strict=False)))
-
-    @property
-    def years(self) -> str:
-        return self.period.replace("-", "–") or "1970–2000"
-
-    @property
-    def title(self) -> str:
-        future = f"{self.model} {self.pathway.upper()} " if self.model else ""
-        return f"WorldClim 2.1, {RESOLUTIONS[self.resolution]}, {future}{self.years}"
-
-    def address(self, variable: str, tile: int) -> str:
-        """A file's place on the server."""
-        name = f"wc2.1_{self.resolution}_{variable}"
-        if not self.model:
-            file = f"tiles/tile/tile_{tile}_{name}.tif" if tile else f"base/{name}.zip"
-            return f"climate/worldclim/2_1/{file}"
-        name = f"{self.model}/{self.pathway}/{name}_{self.model}_{self.pathway}_{self.period}"
-        return f"cmip6/tiles/{name}_tile-{tile}.tif" if tile else f"cmip6/{self.resolution}/{name}.tif"
+def _parse(source: str) -> list[str]:
+    """The resolution; and of a future, its model, SSP and period."""
+    _, *parts = map(str.strip, source.split(":"))
+    if len(parts) not in (0, 1, 4):
+        raise InputError(
+            f"{source}: is not a WorldClim name. Write worldclim:RES or worldclim:RES:GCM:SSP:PERIOD, "
+            "such as worldclim:10m:MIROC6:ssp245:2041-2060."
+        )
+    return [_choose(part, kind, source) for part, kind in zip(parts, CHOICES, strict=False)] or ["10m"]
 
 
-def _choose(word: str, kind: str, choices: Sequence[str], source: str) -> str:
-    for choice in choices:
+def _address(variable: str, tile: int, resolution: str, future: list[str]) -> str:
+    """A file's place on the server."""
+    name = f"wc2.1_{resolution}_{variable}"
+    if not future:
+        file = f"tiles/tile/tile_{tile}_{name}.tif" if tile else f"base/{name}.zip"
+        return f"climate/worldclim/2_1/{file}"
+    name = "/".join([*future[:2], "_".join([name, *future])])
+    return f"cmip6/tiles/{name}_tile-{tile}.tif" if tile else f"cmip6/{resolution}/{name}.tif"
+
+
+def _choose(word: str, kind: str, source: str) -> str:
+    for choice in CHOICES[kind]:
         if word.casefold() in (choice.casefold(), choice.removeprefix("ssp")):
             return choice
-    remedy = suggest(word, choices) if kind == "model" else f"Choose from: {', '.join(choices)}."
-    raise InputError(f"{source}: WorldClim has no {kind} '{word}'. {remedy}")
+    raise InputError(f"{source}: WorldClim has no {kind} '{word}'. It has {', '.join(CHOICES[kind])}.")
 
 
 def tiles_under(bounds: Bounds | None) -> list[int]:
     """The numbers of the 30° tiles, which run row by row from the north-west, that a box touches."""
     west, south, east, north = bounds or WORLD
     east += 360 * (east < west)
-    left = math.floor((west + 180) / TILE_DEGREES)
-    top = min(max(math.floor((90 - north) / TILE_DEGREES), 0), 5)
-    right = min(max(math.ceil((east + 180) / TILE_DEGREES), left + 1), left + 12)
-    bottom = min(max(math.ceil((90 - south) / TILE_DEGREES), top + 1), 6)
-    return [12 * row + column % 12 + 1 for row in range(top, bottom) for column in range(left, right)]
+    left, right = _covering(west + 180, east + 180)
+    top, bottom = _covering(max(90 - north, 0), 90 - south)
+    return [
+        12 * row + column % 12 + 1
+        for row in range(min(top, 5), min(bottom, 6))
+        for column in range(left, right)[:12]
+    ]
+
+
+def _covering(start: float, stop: float) -> tuple[int, int]:
+    first = int(start // TILE_DEGREES)
+    return first, max(math.ceil(stop / TILE_DEGREES), first + 1)
 
 
 def open_worldclim(source: str, bounds: Bounds | None, hints: Hints) -> xr.Dataset:
     """From the cache, after downloading what it lacks."""
-    product, hints = (
-        Product.parse(source),
-        Hints(units="C", trust_climate=hints.trust_climate, also=hints.also),
-    )
+    resolution, *future = _parse(source)
+    hints = Hints(units="C", trust_climate=hints.trust_climate, also=hints.also)
     cache = Path(os.environ.get("PESTRISK_CACHE") or pooch.os_cache("pestrisk")).expanduser().absolute()
     folder = cache / "worldclim"
-    tiles = tiles_under(bounds) if product.resolution == "30s" else [0]
-    addresses = [product.address(name, tile) for name in hints.wanted for tile in tiles]
+    tiles = tiles_under(bounds) if resolution == "30s" else [0]
+    addresses = [_address(name, tile, resolution, future) for name in hints.wanted for tile in tiles]
     _fill_cache(addresses, folder)
     files = [path for address in addresses for path in _cached(address, folder)]
     contents = find_contents(list(map(Entry, files)), hints, source)
     if len(tiles) > 1:
         contents.parts = {name: [Mosaic(parts)] for name, parts in contents.parts.items()}
     climate = assemble(series_of(contents, source), hints, bounds, source)
-    climate.attrs.update(title=product.title, period=product.years)
+    period = future[2].replace("-", "–") if future else "1970–2000"
+    run = f"{future[0]} {future[1].upper()} " if future else ""
+    size = resolution.replace("m", "′").replace("s", "″")
+    climate.attrs.update(title=f"WorldClim 2.1, {size}, {run}{period}", period=period)
     climate.encoding["files"] = files
     return climate
 
@@ -159,7 +170,7 @@ def _fill_cache(addresses: list[str], folder: Path) -> None:
 
 
 def _fetch(url: str, folder: Path) -> None:
-    """A zip that was put there by hand is only unpacked. Windows are read many times faster from its files."""
+    """A zip that was put there by hand is only unpacked. Plain files are read many times faster."""
     target = folder / url.rpartition("/")[2]
     leftovers = [] if target.exists() else [target]
     unzip = pooch.Unzip(extract_dir=".") if target.suffix == ".zip" else None

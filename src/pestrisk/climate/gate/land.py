@@ -8,6 +8,7 @@ from pestrisk.climate.gate import reference
 from pestrisk.climate.gate.sample import Sample
 from pestrisk.climate.joining.axes import Layout
 from pestrisk.grid.sphere import METRES_PER_DEGREE
+from pestrisk.simd.arrays import Array
 
 # How far from a coast the open sea begins, in degrees; and the least daily range of land, in °C.
 OFFSHORE, LAND_RANGE = 0.5, 4.5
@@ -30,7 +31,7 @@ def land_in_the_sea(sample: Sample, layout: Layout) -> str | None:
     if len(rows) < max(FEWEST_CELLS, len(swings) / 4):
         return None
 
-    def share_at_sea(longitude: np.ndarray, latitude: np.ndarray) -> float:
+    def share_at_sea(longitude: Array, latitude: Array) -> float:
         off_globe = ~(np.abs(latitude) <= 90)
         at_sea = _in_open_sea(layout, longitude, latitude)
         return float((off_globe | (at_sea & (np.abs(latitude) < ICE_LATITUDE))).mean())
@@ -56,7 +57,7 @@ def covers_sea(sample: Sample, layout: Layout) -> bool:
     return not at_sea.all() and (sample.filled == 1 or at_sea.mean() * sample.filled > SEA_FILLED)
 
 
-def _in_open_sea(layout: Layout, longitude: np.ndarray, latitude: np.ndarray) -> np.ndarray:
+def _in_open_sea(layout: Layout, longitude: Array, latitude: Array) -> Array:
     cell = layout.x.step / (METRES_PER_DEGREE if layout.crs.is_projected else 1)
     return reference.in_open_sea(np.nan_to_num(longitude), np.nan_to_num(latitude), OFFSHORE + cell / 2)
 
@@ -65,7 +66,7 @@ def turned_map(sample: Sample, layout: Layout) -> str | None:
     warmth = sample.high[[0, len(sample.steps) // 2]] if len(sample.steps) == 12 else sample.high
     warmth = warmth.mean(axis=0, dtype=float)
 
-    def fit(longitude: np.ndarray, latitude: np.ndarray) -> tuple[float, float]:
+    def fit(longitude: Array, latitude: Array) -> tuple[float, float]:
         """The correlation with the reference, and the scatter about it in °C."""
         known = reference.usual_maxima(np.nan_to_num(longitude), np.nan_to_num(latitude, nan=-90))
         both = np.isfinite(known + warmth)
@@ -83,7 +84,7 @@ def turned_map(sample: Sample, layout: Layout) -> str | None:
     return None
 
 
-def _turns(layout: Layout, rows: np.ndarray, columns: np.ndarray) -> Iterator[tuple[str, tuple]]:
+def _turns(layout: Layout, rows: Array, columns: Array) -> Iterator[tuple[str, tuple]]:
     """The usual slips, each with the places that would be right."""
     yield "its rows are upside down", layout.degrees(len(layout.y.order) - 1 - rows, columns)
     yield "its columns are mirrored", layout.degrees(rows, len(layout.x.order) - 1 - columns)

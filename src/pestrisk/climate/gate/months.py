@@ -6,6 +6,7 @@ import numpy as np
 
 from pestrisk.climate.reading.names import MONTHS, SPANISH_MONTHS
 from pestrisk.grid.sphere import TROPIC
+from pestrisk.simd.arrays import Array
 
 # Outside the tropics summer comes with the sun, wherever the reference has no land.
 WARMEST_MONTH, USUAL_SEASON = 7.0, 10.0
@@ -20,7 +21,7 @@ POOR_OF_DAYS = 0.6
 SPIKE, SPIKE_SHARE = 6.0, 0.55
 
 
-def wrong_seasons(means: np.ndarray, normal: np.ndarray, latitude: np.ndarray, of_days: bool) -> str | None:
+def wrong_seasons(means: Array, normal: Array, latitude: Array, of_days: bool) -> str | None:
     """`means` and the reference's `normal` are by (month, cell); `of_days` if days stand for months."""
     known = np.where(np.isnan(normal), _by_the_sun(latitude), normal)
     least = LEAST_SEASON_OF_DAYS if of_days else LEAST_SEASON
@@ -49,13 +50,13 @@ def wrong_seasons(means: np.ndarray, normal: np.ndarray, latitude: np.ndarray, o
     return f"its seasons do not fit the place{peak}. {cause}. Check the dates, or give them with {remedy}."
 
 
-def _best_order(means: np.ndarray, known: np.ndarray, of_days: bool) -> tuple[float, list[int], float]:
+def _best_order(means: Array, known: Array, of_days: bool) -> tuple[float, list[int], float]:
     """The likeness as given; the other order of months that fits best; and its likeness."""
     fit, best = max((_likeness(means[np.argsort(order)], known), order) for order in _orders(of_days))
     return _likeness(means, known), best, fit
 
 
-def _by_the_sun(latitude: np.ndarray) -> np.ndarray:
+def _by_the_sun(latitude: Array) -> Array:
     wave = USUAL_SEASON / 2 * np.cos(2 * np.pi * (np.arange(12) + 0.5 - WARMEST_MONTH) / 12)
     return wave[:, None] * np.sign(latitude) * (np.abs(latitude) > TROPIC)
 
@@ -69,14 +70,14 @@ def _orders(of_days: bool) -> Iterator[list[int]]:
             yield [month for _, month in sorted(zip(names, months, strict=True))]
 
 
-def _likeness(means: np.ndarray, known: np.ndarray) -> float:
+def _likeness(means: Array, known: Array) -> float:
     """The median of the places' correlations over the year."""
     one, other = (each - each.mean(axis=0) for each in (means, known))
     sizes = np.linalg.norm(one, axis=0) * np.linalg.norm(other, axis=0)
     return float(np.median((one * other).sum(axis=0) / sizes))
 
 
-def jump(values: np.ndarray, name: str) -> str | None:
+def jump(values: Array, name: str) -> str | None:
     spikes = np.abs(values - (np.roll(values, 1, axis=0) + np.roll(values, -1, axis=0)) / 2)
     stands_out = (spikes >= SPIKE) & (spikes >= SPIKE_SHARE * np.ptp(values, axis=0))
     # Much of the globe has too little season to show one, and a single cell may have a flaw of its own.

@@ -8,29 +8,31 @@ import numpy as np
 import rasterio
 from rasterio.windows import Window
 
+from pestrisk.simd.arrays import Array
+
 FILES = tuple(Path(__file__).parent.with_name("preview") / f"{name}.tif" for name in ("tmin", "tmax"))
 # Its cells to a degree, from 180° W and 90° N; its size; and the side of the blocks that it is stored in.
 PER_DEGREE, ROWS, COLUMNS, BLOCK = 4, 600, 1440, 256
 
 
-def cells_at(longitude: np.ndarray, latitude: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def cells_at(longitude: Array, latitude: Array) -> tuple[Array, Array]:
     """Rows and columns. The rows of Antarctica lie beyond its last."""
     rows = ((90 - latitude) * PER_DEGREE).astype(int).clip(0)
     return rows, ((longitude + 180) % 360 * PER_DEGREE).astype(int) % COLUMNS
 
 
-def normals(longitude: np.ndarray, latitude: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def normals(longitude: Array, latitude: Array) -> tuple[Array, Array]:
     """The minima and the maxima in °C, by (month, place); NaN at sea and in Antarctica."""
     low, high = (_read(path, range(1, 13), longitude, latitude) for path in FILES)
     return low, high
 
 
-def usual_maxima(longitude: np.ndarray, latitude: np.ndarray) -> np.ndarray:
+def usual_maxima(longitude: Array, latitude: Array) -> Array:
     """The mean maximum of January and July, which is quicker to read than the year's."""
     return _read(FILES[1], (1, 7), longitude, latitude).mean(axis=0)
 
 
-def _read(path: Path, months: Sequence[int], longitude: np.ndarray, latitude: np.ndarray) -> np.ndarray:
+def _read(path: Path, months: Sequence[int], longitude: Array, latitude: Array) -> Array:
     rows, columns = cells_at(longitude, latitude)
     values = np.full((len(months), len(rows)), np.nan)
     if (known := rows < ROWS).any():
@@ -42,7 +44,7 @@ def _read(path: Path, months: Sequence[int], longitude: np.ndarray, latitude: np
     return values
 
 
-def in_open_sea(longitude: np.ndarray, latitude: np.ndarray, degrees: float) -> np.ndarray:
+def in_open_sea(longitude: Array, latitude: Array, degrees: float) -> Array:
     """Whether no land lies within so many degrees of longitude and of latitude."""
     reach = min(int(np.ceil(degrees * PER_DEGREE)), COLUMNS // 4)
     rows, columns = cells_at(longitude, latitude)
@@ -54,7 +56,7 @@ def in_open_sea(longitude: np.ndarray, latitude: np.ndarray, degrees: float) -> 
 
 
 @cache
-def _land_sums() -> np.ndarray:
+def _land_sums() -> Array:
     """The land cells above and to the left of each corner, with a quarter turn repeated on each side."""
     with rasterio.open(FILES[0]) as file:
         land = np.pad(file.read(1) != file.nodata, ((0, 0), (COLUMNS // 4,) * 2), "wrap")

@@ -6,9 +6,11 @@ from itertools import islice
 
 import numpy as np
 
-from pestrisk.climate.joining.series import Series
+from pestrisk.climate.joining.series import Series, SeriesByName
 from pestrisk.climate.reading.part import is_mark, unpack
 from pestrisk.climate.variables import COLDEST, EXTREMES, HOTTEST
+from pestrisk.feedback import InputError
+from pestrisk.simd.arrays import Array
 
 WINDOW_ROWS = 16
 WINDOW_COLUMNS = 2200
@@ -18,31 +20,33 @@ DAYS = 24
 VALUES_AHEAD = 2**24
 # Marks of the sea that are common temperatures too.
 MILD_MARKS = np.array([0.0, -99.0])
+# Rows and columns.
+Cells = tuple[Array, Array]
 
 
 @dataclass(frozen=True)
 class Sample:
     """Each variable's numbers by (step, cell), the cells' places, and the untagged marks of the sea."""
 
-    values: dict[str, np.ndarray]
-    steps: np.ndarray
-    rows: np.ndarray
-    columns: np.ndarray
-    fills: tuple[float, ...]
+    values: dict[str, Array]
+    steps: Array
+    rows: Array
+    columns: Array
+    fills: list[float]
     # The share of the cells seen that have data.
     filled: float
 
     @property
-    def low(self) -> np.ndarray:
+    def low(self) -> Array:
         return self.values["tmin"]
 
     @property
-    def high(self) -> np.ndarray:
+    def high(self) -> Array:
         return self.values["tmax"]
 
 
-def take_sample(series: dict[str, Series]) -> Sample | None:
-    """Cells with data from windows spread over the grid, however few there are; None if there are none."""
+def take_sample(series: SeriesByName) -> Sample:
+    """Cells with data from windows spread over the grid, however few there are."""
     low = series["tmin"]
     steps = _spread_days(len(low.years)) if low.years else np.arange(12)
     readers = {
@@ -50,52 +54,50 @@ def take_sample(series: dict[str, Series]) -> Sample | None:
         for name, each in series.items()
     }
 
-    def read(rows: np.ndarray, columns: np.ndarray) -> dict[str, np.ndarray]:
+    def read(rows: Array, columns: Array) -> dict[str, Array]:
         window = [np.arange(each.min(), each.max() + 1) for each in (rows, columns)]
         cells = np.s_[:, rows - rows.min(), columns - columns.min()]
         return {name: stored(steps, *window)[cells] for name, stored in readers.items()}
 
-    # A step that is empty throughout must not hide the others.
-    for probe in (0, len(steps) // 2):
-        found, places = [], []
-        fills: set[float] = set()
-        seen = with_data = 0
-        for rows, columns in _windows(*low.shape[-2:]):
-            first = readers["tmin"](steps[[probe]], rows, columns)[0]
-            marked = is_mark(first, low.packing)
-            suspect = marked | np.isin(first, unpack(MILD_MARKS, [], *low.packing))
-            for value in set(np.unique(first[suspect & ~np.isnan(first)]).tolist()) - fills:
-                if value in _unchanging(read(*_some_cells(first == value, rows, columns, 8))):
-                    fills.add(value)
-            land = ~marked & ~np.isin(first, list(fills))
-            seen, with_data = seen + land.size, with_data + int(land.sum())
-            if land.any():
-                places.append(_some_cells(land, rows, columns, CELLS_A_WINDOW))
-                found.append(read(*places[-1]))
-            if len(found) == WINDOWS:
-                break
-        if found:
-            values = {name: np.hstack([each[name] for each in found]) for name in series}
-            steady = _unchanging(values)
-            if np.isnan(steady).any():
-                fills.update(steady[(steady < COLDEST) | (steady > HOTTEST)].tolist())
-            filled = (values["tmin"] == values["tmax"]) & np.isin(values["tmin"], list(fills))
-            for name, each in values.items():
-                each[filled | is_mark(each, series[name].packing)] = np.nan
-            rows, columns = np.hstack(places)
-            return Sample(values, steps, rows, columns, tuple(sorted(fills)), with_data / seen)
-    return None
+    found, places = [], []
+    fills: set[float] = set()
+    seen = with_data = 0
+    for rows, columns in _windows(*low.shape[-2:]):
+        first = readers["tmin"](steps[:1], rows, columns)[0]
+        marked = is_mark(first, low.packing)
+        suspect = marked | np.isin(first, unpack(MILD_MARKS, [], *low.packing))
+        for value in set(np.unique(first[suspect & ~np.isnan(first)]).tolist()) - fills:
+            if value in _unchanging(read(*_some_cells(first == value, rows, columns, 8))):
+                fills.add(value)
+        land = ~marked & ~np.isin(first, list(fills))
+        seen, with_data = seen + land.size, with_data + land.sum()
+        if land.any():
+            places.append(_some_cells(land, rows, columns, CELLS_A_WINDOW))
+            found.append(read(*places[-1]))
+        if len(found) == WINDOWS:
+            break
+    if not found:
+        raise InputError(f"{low.describe(0)}: every cell is no data. Download or export it again.")
+    values = {name: np.hstack([each[name] for each in found]) for name in series}
+    steady = _unchanging(values)
+    if np.isnan(steady).any():
+        fills.update(steady[(steady < COLDEST) | (steady > HOTTEST)].tolist())
+    filled = (values["tmin"] == values["tmax"]) & np.isin(values["tmin"], list(fills))
+    for name, each in values.items():
+        each[filled | is_mark(each, series[name].packing)] = np.nan
+    rows, columns = np.hstack(places)
+    return Sample(values, steps, rows, columns, sorted(fills), with_data / seen)
 
 
-def _read_ahead(series: Series, steps: np.ndarray) -> Callable:
+def _read_ahead(series: Series, steps: Array) -> Callable:
     """As its `stored`, but the first windows' rows are read at once, as a whole map is unpacked for each."""
-    height, width = series.shape[-2:]
+    *_, height, width = series.shape
     most = max(VALUES_AHEAD // (len(steps) * width * WINDOW_ROWS), 1)
     ahead = np.unique(np.concatenate([rows for rows, _ in islice(_windows(height, width), most)]))
     batches = np.array_split(steps, min(-(-len(steps) * height * width // VALUES_AHEAD), len(steps)))
     values = np.concatenate([series.stored(each, ahead, np.arange(width)) for each in batches])
 
-    def stored(some: np.ndarray, rows: np.ndarray, columns: np.ndarray) -> np.ndarray:
+    def stored(some: Array, rows: Array, columns: Array) -> Array:
         if not np.isin(rows, ahead).all():
             return series.stored(some, rows, columns)
         return values[np.ix_(np.searchsorted(steps, some), np.searchsorted(ahead, rows), columns)]
@@ -103,27 +105,25 @@ def _read_ahead(series: Series, steps: np.ndarray) -> Callable:
     return stored
 
 
-def _unchanging(values: dict[str, np.ndarray]) -> np.ndarray:
+def _unchanging(values: dict[str, Array]) -> Array:
     """Each cell's value if it holds all year, by day and by night, as no real temperature does; else NaN."""
     year = np.concatenate([values[name] for name in EXTREMES])
     least = np.fmin.reduce(year)
     return np.where(least == np.fmax.reduce(year), least, np.nan)
 
 
-def _some_cells(
-    where: np.ndarray, rows: np.ndarray, columns: np.ndarray, most: int
-) -> tuple[np.ndarray, np.ndarray]:
+def _some_cells(where: Array, rows: Array, columns: Array, most: int) -> Cells:
     row, column = np.nonzero(where)
     every = -(-len(row) // most)
     return rows[row[::every]], columns[column[::every]]
 
 
-def _spread_days(years: int) -> np.ndarray:
+def _spread_days(years: int) -> Array:
     """Days from all seasons and from all parts of the series."""
     return np.linspace(0, years - 1, DAYS).round().astype(int) * 365 + np.linspace(0, 364, DAYS).astype(int)
 
 
-def _windows(height: int, width: int) -> Iterator[tuple[np.ndarray, np.ndarray]]:
+def _windows(height: int, width: int) -> Iterator[Cells]:
     """All windows of the grid, in an order whose every beginning is well spread."""
     corners = [(y, x) for y in range(0, height, WINDOW_ROWS) for x in range(0, width, WINDOW_COLUMNS)]
     golden = (0.5 + np.arange(len(corners)) * 0.6180339887) % 1

@@ -3,7 +3,7 @@
 import numpy as np
 
 from pestrisk.climate.gate.sample import Sample
-from pestrisk.climate.joining.series import Series
+from pestrisk.climate.joining.series import Series, SeriesByName
 from pestrisk.climate.units import USUAL_RANGE, decide_units, is_whole, units_named
 from pestrisk.climate.variables import EXTREMES, HOTTEST
 from pestrisk.feedback import InputError, note
@@ -12,13 +12,13 @@ from pestrisk.feedback import InputError, note
 MOST_IMPLAUSIBLE = 0.01
 
 
-def require_data(sample: Sample, series: dict[str, Series]) -> None:
+def require_data(sample: Sample, series: SeriesByName) -> None:
     for name, values in sample.values.items():
         # Zeros count only in temperatures, and where the other steps show that this many cells would differ.
         varied = name in EXTREMES and np.median([len(np.unique(step)) for step in values]) >= 20
         for step in sample.steps[(np.isnan(values) | (varied & (values == 0))).all(axis=1)]:
             raise InputError(
-                f"{series[name].describe(step)}: is all no data, or all 0, where other layers have values. "
+                f"{series[name].describe(step)}: is all no data, or all 0, where other layers have data. "
                 "Download or export it again."
             )
 
@@ -39,14 +39,12 @@ def stated_units(series: Series) -> str | None:
     return next(iter(keys), None)
 
 
-def units_of(sample: Sample, series: dict[str, Series], given: str | None, place: str) -> dict[str, str]:
+def units_of(sample: Sample, series: SeriesByName, given: str | None, place: str) -> dict:
     """Each variable's key in its `file_units`. Only those of temperatures are ever told from values."""
     units = {
         name: _further_units(each, sample, place) for name, each in series.items() if name not in EXTREMES
     }
     low, high = (stated_units(series[name]) for name in EXTREMES)
-    if not np.isfinite(sample.low + sample.high).any():
-        raise InputError(f"{place}: no cell has both a minimum and a maximum. Export the climate again.")
     if given or not low or not high or low == high:
         if not given:
             _require_one_scale(sample, series)
@@ -55,10 +53,9 @@ def units_of(sample: Sample, series: dict[str, Series], given: str | None, place
     return units | {"tmin": low, "tmax": high}
 
 
-def _further_units(series: Series, sample: Sample, place: str) -> str:
+def _further_units(series: Series, sample: Sample, place: str) -> str | None:
     variable, stated = series.variable, stated_units(series)
-    key = stated or next(iter(variable.file_units))
-    unit, (least, most) = variable.unit_of(key), variable.plausible
+    unit, (least, most) = variable.unit_of(stated), variable.plausible
     values = unit.convert(sample.values[variable.name], series.days[sample.steps, None])
     if np.mean((values < least) | (values > most)) > MOST_IMPLAUSIBLE:
         raise InputError(
@@ -68,10 +65,10 @@ def _further_units(series: Series, sample: Sample, place: str) -> str:
         )
     if not stated and len(variable.file_units) > 1:
         note(f"{place}: {variable.name} states no units, and is read as {unit.label}.")
-    return key
+    return stated
 
 
-def _require_one_scale(sample: Sample, series: dict[str, Series]) -> None:
+def _require_one_scale(sample: Sample, series: SeriesByName) -> None:
     """Tenths of a degree are whole numbers and degrees are not, which gives away a mix of the two."""
     layers = sorted(
         (np.nanmax(np.abs(numbers)), name, step, is_whole(numbers))
@@ -101,10 +98,8 @@ def require_minima_below_maxima(celsius: Sample, low: Series, high: Series, plac
     if share > 0.01:
         note(f"{place}: the minimum is above the maximum in {share:.0%} of the values sampled.")
     # Other statistics of a month go by the names of its mean minimum and maximum.
-    if not low.years and ranges[valid].any():
-        median, wide = np.percentile(ranges[valid], [50, 95])
-        if median > USUAL_RANGE[1] or wide < USUAL_RANGE[0]:
-            note(
-                f"{place}: tmin and tmax are {median:.1f} °C apart, which is rare on land. Check that they "
-                "are means of the days' extremes, and not each month's extremes or those of single hours."
-            )
+    if not low.years and 0 < (wide := np.percentile(ranges[valid], 95)) < USUAL_RANGE[0]:
+        note(
+            f"{place}: tmin and tmax are mostly under {wide:.1f} °C apart, which is rare on land. Check that "
+            "they are means of the days' extremes, and not those of single hours."
+        )

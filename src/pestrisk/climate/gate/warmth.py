@@ -2,6 +2,8 @@
 
 import numpy as np
 
+from pestrisk.simd.arrays import Array
+
 # °C. A future seldom lies so far from today's normals, and a slip between °F and °C mostly goes further.
 FURTHEST = 15
 # °C from night to day. Monthly records lie further apart than the first, and than the normals by the second.
@@ -10,7 +12,7 @@ WIDE_RANGE, WIDER_BY = 17, 8
 MOST_CROSSED = 0.05
 
 
-def wrong_warmth(gaps: np.ndarray, furthest: float = FURTHEST) -> str | None:
+def wrong_warmth(gaps: Array, furthest: float = FURTHEST) -> str | None:
     """`gaps` are the °C by which cells lie above the normals of their places, or NaN."""
     known = gaps[np.isfinite(gaps)]
     if not known.size or abs(gap := float(np.median(known))) <= furthest:
@@ -21,7 +23,7 @@ def wrong_warmth(gaps: np.ndarray, furthest: float = FURTHEST) -> str | None:
     )
 
 
-def wrong_range(ranges: np.ndarray, normal: np.ndarray) -> str | None:
+def wrong_range(ranges: Array, normal: Array) -> str | None:
     """Both are monthly maxima less minima, by month and any cells. `normal` may have NaN."""
     if not ranges.any():
         return "its minima and maxima are equal. Give the means of the days' lowest and highest temperatures."

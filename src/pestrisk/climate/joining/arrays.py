@@ -9,10 +9,11 @@ import xarray as xr
 from xarray.backends import BackendArray
 from xarray.core import indexing
 
-from pestrisk.climate.joining.series import Series
+from pestrisk.climate.joining.series import Series, SeriesByName
 from pestrisk.climate.joining.working_copy import WorkingCopy
 from pestrisk.climate.variables import Unit
 from pestrisk.grid.sphere import Bounds
+from pestrisk.simd.arrays import Array
 
 # No real place has one temperature by day and by night.
 PARTNERS = {"tmin": "tmax", "tmax": "tmin"}
@@ -34,10 +35,10 @@ class _Values(BackendArray):
     def __dask_tokenize__(self) -> str:
         return self.token
 
-    def __getitem__(self, key: indexing.ExplicitIndexer) -> np.ndarray:
+    def __getitem__(self, key: indexing.ExplicitIndexer) -> Array:
         return indexing.explicit_indexing_adapter(key, self.shape, indexing.IndexingSupport.OUTER, self._read)
 
-    def _read(self, key: tuple) -> np.ndarray:
+    def _read(self, key: tuple) -> Array:
         wanted = [np.arange(size)[part] for size, part in zip(self.shape, key, strict=True)]
         if not all(shape := [len(part) for part in wanted if part.ndim]):
             return np.empty(shape, self.dtype)
@@ -55,7 +56,7 @@ class _Values(BackendArray):
 
 
 def lazy_dataset(
-    series: dict[str, Series], units: dict[str, str], fills: tuple = (), bounds: Bounds | None = None
+    series: SeriesByName, units: dict, fills: tuple = (), bounds: Bounds | None = None
 ) -> xr.Dataset:
     """`units` are those of the files, and `bounds` the degrees within which it will be read."""
     first, *_ = series.values()
@@ -67,9 +68,9 @@ def lazy_dataset(
     arrays = {}
     for name, each in series.items():
         variable, partner = each.variable, readers.get(PARTNERS.get(name, ""))
-        values = _Values(each, variable.unit_of(units[name]), readers[name], partner, fills, each.shape)
+        values = _Values(each, variable.unit_of(units.get(name)), readers[name], partner, fills, each.shape)
         attrs = {"units": variable.unit, "long_name": variable.long_name}
         arrays[name] = (tuple(axes), indexing.LazilyIndexedArray(values), attrs)
-    climate = xr.Dataset(arrays, axes, {"source_units": units["tmin"]})
+    climate = xr.Dataset(arrays, axes, {"source_units": units.get("tmin", "C")})
     climate.rio.write_crs(first.layout.crs, inplace=True)
     return climate.rio.write_transform(first.layout.transform, inplace=True)

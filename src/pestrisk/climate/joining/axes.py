@@ -11,6 +11,7 @@ from pestrisk.climate.reading.part import StatedGrid
 from pestrisk.feedback import InputError
 from pestrisk.grid.sphere import LONLAT, convert
 from pestrisk.io.raster import UNEVENNESS
+from pestrisk.simd.arrays import Array
 
 # As a share of a cell: how far rounding in a header, or float32 coordinates, may move a centre.
 ROUNDING = 0.02
@@ -22,10 +23,10 @@ class Axis:
 
     edge: float
     step: float
-    order: np.ndarray
+    order: Array
 
     @property
-    def centres(self) -> np.ndarray:
+    def centres(self) -> Array:
         return self.edge + self.step * (np.arange(len(self.order)) + 0.5)
 
 
@@ -39,7 +40,7 @@ class Layout:
     def transform(self) -> Affine:
         return Affine(self.x.step, 0, self.x.edge, 0, self.y.step, self.y.edge)
 
-    def degrees(self, rows: np.ndarray, columns: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    def degrees(self, rows: Array, columns: Array) -> tuple[Array, Array]:
         """The longitudes and latitudes of these cells."""
         return convert(self.x.centres[columns], self.y.centres[rows], self.crs.to_wkt(), LONLAT)
 
@@ -55,20 +56,17 @@ def layout_of(grid: StatedGrid, entry: Entry) -> Layout:
         x, width = _without_header_rounding(x, width)
         y, height = _without_header_rounding(y, height, from_end=from_south)
     x, columns = _longitudes(x, width) if degrees else (np.sort(x), np.argsort(x))
+    rows = np.argsort(-y)
     return Layout(
-        grid.crs,
-        _axis(x, columns, width, degrees, f"{entry}: its columns"),
-        _axis(np.sort(y)[::-1], np.argsort(y)[::-1], -height, degrees, f"{entry}: its rows"),
+        grid.crs, _axis(x, columns, width, degrees, entry), _axis(y[rows], rows, -height, degrees, entry)
     )
 
 
-def _spacing(centres: np.ndarray) -> float:
-    return float(np.median(np.abs(np.diff(centres)))) if len(centres) > 1 else 0.0
+def _spacing(centres: Array) -> float:
+    return np.median(np.abs(np.diff(centres))).item() if len(centres) > 1 else 0
 
 
-def _without_header_rounding(
-    centres: np.ndarray, size: float, from_end: bool = False
-) -> tuple[np.ndarray, float]:
+def _without_header_rounding(centres: Array, size: float, from_end: bool = False) -> tuple[Array, float]:
     """A header's 0.008333 means 30″; taken as written, it would move the far side of the world by cells."""
     whole = round(size * 3600) / 3600
     if not any(size == round(whole, digits) for digits in range(4, 9)):
@@ -77,7 +75,7 @@ def _without_header_rounding(
     return anchor + (centres - anchor) * whole / size, whole
 
 
-def _longitudes(x: np.ndarray, width: float) -> tuple[np.ndarray, np.ndarray]:
+def _longitudes(x: Array, width: float) -> tuple[Array, Array]:
     """Ascending longitudes from -180°, running on past 180° for a region across it, and their columns."""
     slack = ROUNDING * width
     x = x - 360 * np.floor((x + 180 + slack) / 360)
@@ -86,17 +84,17 @@ def _longitudes(x: np.ndarray, width: float) -> tuple[np.ndarray, np.ndarray]:
     order = order[np.diff(x[order], prepend=-np.inf) > slack]
     x = x[order]
     gaps = np.diff(x, prepend=x[-1] - 360)
-    start = int(gaps.argmax()) if gaps.max() > 1.5 * width else 0
+    start = gaps.argmax() if gaps.max() > 1.5 * width else 0
     return np.concatenate([x[start:], x[:start] + 360]), np.roll(order, -start)
 
 
-def _axis(centres: np.ndarray, order: np.ndarray, step: float, degrees: bool, place: str) -> Axis:
+def _axis(centres: Array, order: Array, step: float, degrees: bool, entry: Entry) -> Axis:
     count = len(centres)
     if count > 1:
         step = (centres[-1] - centres[0]) / (count - 1)
     if not np.abs(centres - centres[0] - step * np.arange(count)).max() <= UNEVENNESS * abs(step):
         raise InputError(
-            f"{place} are not evenly spaced. Regrid it first, for example with: cdo remapbil,global_0.5"
+            f"{entry}: its cells are not evenly spaced. Regrid it first, as with: cdo remapbil,global_0.5"
         )
     whole = round(step * 3600) / 3600 if degrees else round(step, 3)
     if abs(whole - step) * count <= ROUNDING * abs(step):

@@ -26,9 +26,9 @@ def dated(parts: list[Part], hints: Hints, place: str) -> list[Part]:
     if not (undated := [part for part in parts if hints.date_format or not part.times.stamps]):
         return parts
     readings = _best_readings(undated, hints)
-    owners = dict(enumerate(part for part in undated for _ in part.labels))
-    lacking = {owners[at]: None for at, each in enumerate(readings) if each.stamp[1:3] not in _REAL_DAYS}
-    stamps = [each.stamp for each in readings if each.stamp[1:3] in _REAL_DAYS]
+    layers = list(zip((part for part in undated for _ in part.labels), readings, strict=True))
+    lacking = {part: None for part, (stamp, _) in layers if stamp[1:3] not in _REAL_DAYS}
+    stamps = [stamp for part, (stamp, _) in layers if part not in lacking]
     files = {part.entry for part in undated}
     if lacking and len(files) == len(readings) and len({stamp[1] for stamp in stamps}) == 12:
         names = some_of([part.entry.name for part in lacking])
@@ -37,8 +37,8 @@ def dated(parts: list[Part], hints: Hints, place: str) -> list[Part]:
     if lacking:
         raise _undatable(list(lacking), len(readings), hints, place)
     _hand_out(undated, stamps)
-    for part, reading in zip(owners.values(), readings, strict=True):
-        part.numbers = part.numbers or reading.rest
+    for part, (_, rest) in reversed(layers):
+        part.numbers = rest
     # Twelve months named 2050 and twelve named 2070 are two climates, and not two years of one.
     years = {part.times.stamps[0][0]: part.entry for part in undated}
     if len(years) > 1 and are_months(stamps) and not any(stamp[0] + 1 in years for stamp in stamps):
@@ -59,9 +59,7 @@ def _hand_out(parts: list[Part], stamps: list[Stamp]) -> None:
 def _counted(count: int, hints: Hints, place: str) -> list[Stamp]:
     """Layers that follow each other by days if they then end with a year, and else by months."""
     if hints.month_order:
-        if count != 12:
-            raise InputError(f"{place}: has {count:,} layers of each variable, but --month-order names 12.")
-        return [(0, month, 1, 0) for month in hints.months]
+        return [(0, month, 1, 0) for month in hints.months(count)]
     year, month = hints.start
     days = [date(year or 1, month, 1) + timedelta(each) for each in range(count)]
     ends_a_year = year and (days[-1].month, days[-1].day) == (12, 31)
@@ -106,13 +104,12 @@ def _best_readings(parts: list[Part], hints: Hints) -> list[Reading]:
 
 
 def _undatable(lacking: list[Part], count: int, hints: Hints, place: str) -> InputError:
-    first = lacking[0]
-    names = [label for label in first.labels if label.strip() and len(first.labels) > 1]
+    names = [f"{part.entry.name} {label}".strip() for part in lacking for label in part.labels]
     form = f" as --date-format {hints.date_format} has them" if hints.date_format else ""
     return InputError(
         f"{place}: of its {count:,} layers of one variable, some or all have neither dates, nor the twelve "
         f"months, nor the days of a year{form}. They are named "
-        f"{some_of(names or [each.entry.name for each in lacking]):.300}. If the names hold dates, say how, "
+        f"{some_of(names):.300}. If the names hold dates, say how, "
         "as in --date-format %d%m%Y. If the layers are in order, say where they start, as in --first-month "
         "2010-01. If it holds more than one climate, choose one by naming any of its files, or by a pattern."
     )

@@ -8,6 +8,7 @@ import numpy as np
 
 from pestrisk.climate.reading.calendars import Date, Stamp
 from pestrisk.feedback import InputError, note
+from pestrisk.simd.arrays import Array
 
 # In hours: the six between four even values, and some slack.
 LONGEST_GAP = 7
@@ -46,11 +47,11 @@ class Hours:
             "read as UTC, and a day runs from local midnight."
         )
 
-    def _nearest(self, layers: dict[int, int]) -> np.ndarray:
+    def _nearest(self, layers: dict[int, int]) -> Array:
         minutes = np.array(list(layers))
         return np.array(list(layers.values()))[np.abs(self.minutes[:, None] - minutes).argmin(axis=1)]
 
-    def _local(self, days: np.ndarray, zone: int) -> np.ndarray:
+    def _local(self, days: Array, zone: int) -> Array:
         """The layers of these days in a time zone. At the series' ends a day's own hours stand in."""
         ahead = (self.minutes + 60 * zone) // 1440
         other = (days[:, None] - ahead).clip(0, len(self.dates) - 1)
@@ -60,11 +61,11 @@ class Hours:
     def extremes(
         self,
         read: Callable,
-        days: np.ndarray,
+        days: Array,
         rows: int,
-        longitudes: np.ndarray,
+        longitudes: Array,
         of: np.ufunc,
-    ) -> np.ndarray:
+    ) -> Array:
         """By (day, row, column), where `read` gives layers of a window with columns at these longitudes."""
         zones = np.round(((longitudes + 180) % 360 - 180) / 15).astype(int)
         values = np.empty((len(days), rows, len(zones)), np.float32)

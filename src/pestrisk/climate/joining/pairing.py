@@ -8,8 +8,8 @@ import numpy as np
 from pestrisk.climate.joining.axes import ROUNDING, layout_of
 from pestrisk.climate.joining.dating import dated
 from pestrisk.climate.joining.placement import placed
-from pestrisk.climate.joining.series import Series
-from pestrisk.climate.reading.calendars import Stamp, Timetable, are_months, date_text, plan_time
+from pestrisk.climate.joining.series import Series, SeriesByName
+from pestrisk.climate.reading.calendars import Stamp, are_months, date_text, plan_time
 from pestrisk.climate.reading.hints import Hints
 from pestrisk.climate.reading.listing import several_climates
 from pestrisk.climate.reading.names import READINGS, words_of
@@ -29,16 +29,19 @@ DATES = ". If the dates within them are wrong, say how their names give dates, a
 EVENING = 18 * 60
 
 
-def series_of(contents: Contents, place: str) -> dict[str, Series]:
+def series_of(contents: Contents, place: str) -> SeriesByName:
     """One for each wanted variable, on one grid and with the same steps."""
     hints, kinds = contents.hints, _kinds(contents, place)
-    runs = {kind: _one_run(kind, contents, place) for kind in dict.fromkeys(kinds.values())}
-    first = runs[kinds["tmin"]][0]
-    _require_one_grid(list(runs.values()), hints)
+    by_kind = {kind: _one_run(kind, contents, place) for kind in dict.fromkeys(kinds.values())}
+    runs = list(by_kind.values())
+    _require_one_grid(runs, hints)
     if not hints.trust_climate:
-        _require_one_origin(list(runs.values()), hints, place)
+        _require_one_origin(runs, hints, place)
+    first = runs[0][0]
     layout = layout_of(placed(first.grid, hints, place), first.entry)
-    series = {name: Series(variable_named(name), runs[kind], layout, place) for name, kind in kinds.items()}
+    series = {
+        name: Series(variable_named(name), by_kind[kind], layout, place) for name, kind in kinds.items()
+    }
     for name, each in series.items():
         if kinds[name] == READINGS and not each.hours and name not in contents.parts:
             raise _lacking(name, contents, place)
@@ -123,11 +126,10 @@ def _require_one_origin(runs: list[list[Part]], hints: Hints, place: str) -> Non
             ours, theirs = first[fact], own[fact]
             # The bands of one file may be numbered in any way.
             if ours and theirs and ours.keys() != theirs.keys() and [*ours.values()] != [*theirs.values()]:
-                names = (", ".join(entry.name for entry in each.values()) for each in (ours, theirs))
                 raise InputError(
-                    f"{place}: {' and '.join(names):.300} belong to different climates: their {fact} is "
-                    f"{', '.join(ours)} and {', '.join(theirs)}. Add each one's partner, or rename them to "
-                    f"differ only in their variable{TRUST}"
+                    f"{place}: {ours[min(ours)].name} and {theirs[max(theirs)].name} belong to different "
+                    f"climates: their {fact} is {', '.join(ours)} and {', '.join(theirs)}. Add each one's "
+                    f"partner, or rename them to differ only in their variable{TRUST}"
                 )
 
 
@@ -180,7 +182,7 @@ def _date_by_morning(low: Series, high: Series) -> None:
         low.dates = [mornings[date] for date in low.dates]
 
 
-def _set_timetables(series: dict[str, Series], place: str) -> None:
+def _set_timetables(series: SeriesByName, place: str) -> None:
     first = series["tmin"]
     _date_by_morning(first, series["tmax"])
     wheres = {}
@@ -195,4 +197,4 @@ def _set_timetables(series: dict[str, Series], place: str) -> None:
             )
     places, years = plan_time(first.dates, first.calendar, place)
     for name, each in series.items():
-        each.follow(Timetable(np.array([wheres[name][date] for date in wheres["tmin"]])[places], years))
+        each.follow(np.array([wheres[name][date] for date in wheres["tmin"]])[places], years)

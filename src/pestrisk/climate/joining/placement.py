@@ -7,12 +7,12 @@ from dataclasses import replace
 import numpy as np
 import pyproj
 from rasterio.crs import CRS
-from rasterio.errors import CRSError
 
 from pestrisk.climate.reading.hints import Hints
 from pestrisk.climate.reading.part import Landmarks, StatedGrid
 from pestrisk.feedback import InputError, note, remark
 from pestrisk.grid.sphere import LONLAT, convert
+from pestrisk.simd.arrays import Array
 
 # In cells. Some files give the longitude and latitude of each cell's corner.
 MOST_MISPLACED, MOST_BENT = 0.75, 0.25
@@ -23,13 +23,7 @@ _EARTH_TERMS = ("datum", "ellps", "a", "b", "rf", "R", "towgs84", "init")
 
 def placed(grid: StatedGrid, hints: Hints, name: str) -> StatedGrid:
     """The grid in a system that is either projected, or plain longitude and latitude."""
-    try:
-        crs = CRS.from_user_input(hints.crs) if hints.crs else grid.crs
-    except (CRSError, ValueError) as error:
-        raise InputError(
-            f"--crs {hints.crs}: is not a coordinate system. Give a code such as EPSG:3035."
-        ) from error
-    grid = _unrotated(replace(grid, crs=crs), name)
+    grid = _unrotated(replace(grid, crs=CRS.from_user_input(hints.crs)) if hints.crs else grid, name)
     if grid.landmarks and not (hints.trust_climate and grid.has_axes):
         grid = _held_to(grid.landmarks, grid, name)
     return grid if grid.crs and grid.crs.is_projected else _in_degrees(grid, name)
@@ -47,12 +41,12 @@ def _unrotated(grid: StatedGrid, name: str) -> StatedGrid:
         return grid
     with warnings.catch_warnings(action="ignore"):
         terms = system.to_dict()
-    radius = MODEL_RADII[0]
+    radius, _ = MODEL_RADII
     pole = {term: terms.get(term, 0) for term in ("o_lat_p", "o_lon_p", "lon_0")}
     x = np.unwrap(grid.x, period=360)
     # The projection ends at ±180°, and the grids of South America and Australasia lie across that.
     turn = 180 * round(x.mean() / 180) if np.abs(x).max() > 180 else 0
-    pole["o_lon_p"] = (pole["o_lon_p"] - turn) % 360 if turn else pole["o_lon_p"]
+    pole["o_lon_p"] += turn
     flat = pyproj.CRS({"proj": "ob_tran", "o_proj": "eqc", **pole, "R": radius, "units": "m"})
     metres = radius * np.pi / 180
     remark(
@@ -66,7 +60,6 @@ def _unrotated(grid: StatedGrid, name: str) -> StatedGrid:
 
 def _held_to(marks: Landmarks, grid: StatedGrid, name: str) -> StatedGrid:
     """The grid as stated if it agrees with its landmarks, or else as they show it to be."""
-    misfit = np.nan
     for crs in _systems(grid.crs):
         x, y = convert(marks.longitude, marks.latitude, LONLAT, crs.to_wkt())
         if not crs.is_projected:
@@ -77,14 +70,13 @@ def _held_to(marks: Landmarks, grid: StatedGrid, name: str) -> StatedGrid:
         across, down = _line(marks.columns, x, grid.x), _line(marks.rows, y, grid.y)
         cell = max(np.abs(np.diff(each)).max(initial=0) for each in (across, down)) or np.inf
         off = np.hypot(grid.x[marks.columns] - x, grid.y[marks.rows] - y).max() / cell
-        misfit = off if np.isnan(misfit) else misfit
         if grid.has_axes and off <= MOST_MISPLACED:
-            return grid if crs is grid.crs or not grid.crs else replace(grid, crs=crs)
+            return replace(grid, crs=crs)
         if np.hypot(across[marks.columns] - x, down[marks.rows] - y).max() <= MOST_BENT * cell:
             if grid.has_axes:
                 note(
-                    f"{name}: its x, y and projection put it {misfit:,.0f} cells from its own longitudes and "
-                    "latitudes, so it is placed by those. --trust-climate keeps it as stated."
+                    f"{name}: its x, y and projection disagree with its own longitudes and latitudes, so it "
+                    "is placed by those. --trust-climate keeps it as stated."
                 )
             return replace(grid, x=across, y=down, crs=crs, has_axes=True)
     fault = "do not match its projection" if grid.crs else "are curved, and it states no projection"
@@ -101,7 +93,7 @@ def _systems(stated: CRS | None) -> Iterator[CRS]:
         yield from (CRS.from_dict(terms | {"R": radius}) for radius in MODEL_RADII if "proj" in terms)
 
 
-def _line(places: np.ndarray, positions: np.ndarray, stated: np.ndarray) -> np.ndarray:
+def _line(places: Array, positions: Array, stated: Array) -> Array:
     """An even axis through these positions, with the stated spacing where they agree with it."""
     if np.ptp(places) == 0 or not np.isfinite(positions).all():
         return stated + np.mean(positions - stated[places])

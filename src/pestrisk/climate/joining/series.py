@@ -1,16 +1,17 @@
 """A variable's parts, joined in time as twelve months or years of 365 days, north first and west first."""
 
+from collections.abc import Sequence
 from itertools import product
 
 import numpy as np
 
 from pestrisk.climate.joining.axes import Layout
 from pestrisk.climate.joining.hours import Hours
-from pestrisk.climate.reading.calendars import Timetable
 from pestrisk.climate.reading.handles import IDLE_HANDLES
 from pestrisk.climate.reading.part import Part, is_mark, runs
 from pestrisk.climate.time_steps import MONTH_DAYS
 from pestrisk.climate.variables import Variable
+from pestrisk.simd.arrays import Array
 
 # A tile is this wide or wider. A block of several tiles would be unpacked again for each.
 TILE, MOST_TILES_IN_A_BLOCK = 64, 4
@@ -40,14 +41,15 @@ class Series:
         # Whether a small window costs nearly as much to read as a large one.
         self.is_slow_by_tile = len(stamps) > FEW_LAYERS and (by_maps or self.has_large_blocks)
 
-    def follow(self, timetable: Timetable) -> None:
-        self.places, self.years = timetable
+    def follow(self, places: Array, years: Sequence) -> None:
+        """As a `Timetable` has them."""
+        self.places, self.years = places, years
         time_shape = (len(self.years), 365) if self.years else (12,)
         self.shape = (*time_shape, len(self.layout.y.order), len(self.layout.x.order))
         # The length of each step.
         self.days = np.ones(len(self.places)) if self.years else MONTH_DAYS
 
-    def stored(self, steps: np.ndarray, rows: np.ndarray, columns: np.ndarray) -> np.ndarray:
+    def stored(self, steps: Array, rows: Array, columns: Array) -> Array:
         """A new float32 array (step, row, column) in the files' unit, and NaN where tagged as no data."""
         years = self.places[steps].T
         if len(years) == 1:
@@ -57,7 +59,7 @@ class Series:
             total = total + self._unmarked(self._read_dates(dates, rows, columns))
         return (total / len(years)).astype(np.float32)
 
-    def _unmarked(self, values: np.ndarray) -> np.ndarray:
+    def _unmarked(self, values: Array) -> Array:
         """One year's or one hour's untagged -999 must not become a plausible number."""
         # Packing turns numbers such as -999 into ordinary values.
         plausible, kelvins = (
@@ -67,7 +69,7 @@ class Series:
             np.putmask(values, odd & is_mark(values, self.packing), np.nan)
         return values
 
-    def _read_dates(self, dates: np.ndarray, rows: np.ndarray, columns: np.ndarray) -> np.ndarray:
+    def _read_dates(self, dates: Array, rows: Array, columns: Array) -> Array:
         if not self.hours:
             return self._read_layers(dates, rows, columns)
         middle = np.full_like(columns, self.shape[-2] // 2)
@@ -79,7 +81,7 @@ class Series:
             np.minimum if self.variable.name == "tmin" else np.maximum,
         )
 
-    def _read_layers(self, layers: np.ndarray, rows: np.ndarray, columns: np.ndarray) -> np.ndarray:
+    def _read_layers(self, layers: Array, rows: Array, columns: Array) -> Array:
         values = np.empty((len(layers), len(rows), len(columns)), np.float32)
         owners = np.searchsorted(self.starts, layers, side="right") - 1
         order = np.argsort(owners, kind="stable")
@@ -100,3 +102,7 @@ class Series:
         layer = self.hours.layers[date, 0] if self.hours else date
         time = f"day {step % 365 + 1} of {self.years[step // 365]}" if self.years else f"month {step + 1}"
         return f"{self.parts[np.searchsorted(self.starts, layer, side='right') - 1].entry} ({time})"
+
+
+# A climate before it is a Dataset.
+SeriesByName = dict[str, Series]

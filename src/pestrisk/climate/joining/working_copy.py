@@ -10,6 +10,7 @@ import shutil
 import tempfile
 import threading
 import weakref
+from collections.abc import Iterator
 from contextlib import nullcontext, suppress
 from itertools import chain, pairwise, product
 from typing import IO
@@ -19,7 +20,8 @@ import numpy as np
 from pestrisk.climate.joining.axes import Layout
 from pestrisk.climate.joining.series import Series
 from pestrisk.feedback import note
-from pestrisk.grid.sphere import LONLAT, Bounds, convert
+from pestrisk.grid.sphere import LONLAT, WORLD, Bounds, convert
+from pestrisk.simd.arrays import Array
 
 SQUARE = 16
 VALUES_AT_ONCE = 2**24
@@ -54,7 +56,7 @@ class WorkingCopy:
         # A cluster's task has one tile to read, which is not worth a copy.
         return copy.copy, (self.series,)
 
-    def stored(self, steps: np.ndarray, rows: np.ndarray, columns: np.ndarray) -> np.ndarray:
+    def stored(self, steps: Array, rows: Array, columns: Array) -> Array:
         if np.isin(rows, self.rows).all() and np.isin(columns, self.columns).all():
             with self._lock:
                 if not self._tried and self._pays(len(steps), len(rows) * len(columns)):
@@ -71,16 +73,14 @@ class WorkingCopy:
         # A program may open the world, and want one window of it.
         return (cells > 1 and self._bytes < LARGE_BYTES) or self._reads > DIRECT_READS
 
-    def _start(self, rows: slice, columns: slice, step: int) -> int:
+    def _start(self, rows: range, columns: range, step: int) -> int:
         """The byte at which a step of a square begins. Squares follow each other row by row."""
-        height, width = rows.stop - rows.start, columns.stop - columns.start
-        return 4 * (
-            self.steps * (rows.start * len(self.columns) + height * columns.start) + step * height * width
-        )
+        before = rows.start * len(self.columns) + len(rows) * columns.start
+        return 4 * (self.steps * before + step * len(rows) * len(columns))
 
     def _copy(self) -> IO | None:
-        size, folder = self._bytes, tempfile.gettempdir()
-        if shutil.disk_usage(folder).free > size + SPARE_BYTES:
+        folder = tempfile.gettempdir()
+        if shutil.disk_usage(folder).free > self._bytes + SPARE_BYTES:
             file = tempfile.TemporaryFile()  # noqa: SIM115
             weakref.finalize(self, _discard, file)
             is_heavy = math.prod(self.series.block) > 2 * VALUES_AT_ONCE
@@ -93,12 +93,12 @@ class WorkingCopy:
             except OSError:
                 _discard(file)
         note(
-            f"{folder} has no room for a working copy of the climate ({size / 1e9:,.1f} GB), so reading "
+            f"{folder} has no room for a copy of the climate ({self._bytes / 1e9:,.1f} GB), so reading "
             "will be slow. Set TMPDIR to a folder on a larger disk, or give a smaller --region."
         )
         return None
 
-    def _copy_window(self, file: IO, down: list[slice], across: list[slice]) -> None:
+    def _copy_window(self, file: IO, down: list[range], across: list[range]) -> None:
         top, left = down[0].start, across[0].start
         cells = self.rows[top : down[-1].stop], self.columns[left : across[-1].stop]
         at_once = max(VALUES_AT_ONCE // math.prod(map(len, cells)), 1)
@@ -109,15 +109,13 @@ class WorkingCopy:
                 band = values[:, rows.start - top : rows.stop - top]
                 file.write(band[:, :, columns.start - left : columns.stop - left].tobytes())
 
-    def _read_copy(self, file: IO, steps: np.ndarray, down: np.ndarray, across: np.ndarray) -> np.ndarray:
+    def _read_copy(self, file: IO, steps: Array, down: Array, across: Array) -> Array:
         values = np.empty((len(steps), len(down), len(across)), np.float32)
         first, count = int(steps.min()), int(np.ptp(steps)) + 1
-        for (rows, i), (columns, j) in product(_hits(self.down, down), _hits(self.across, across)):
-            shape = count, rows.stop - rows.start, columns.stop - columns.start
+        for (rows, i, y), (columns, j, x) in product(_hits(self.down, down), _hits(self.across, across)):
             file.seek(self._start(rows, columns, first))
-            square = np.frombuffer(file.read(4 * math.prod(shape)), np.float32).reshape(shape)
-            cells = square[:, down[i, None] - rows.start, across[j] - columns.start]
-            values[:, i[:, None], j] = cells[steps - first]
+            square = np.frombuffer(file.read(4 * count * len(rows) * len(columns)), np.float32)
+            values[:, i[:, None], j] = square.reshape(count, len(rows), -1)[:, y[:, None], x][steps - first]
         return values
 
 
@@ -127,37 +125,28 @@ def _discard(file: IO) -> None:
         file.close()
 
 
-def _cuts(in_file: np.ndarray, side: int) -> list[list]:
+def _cuts(in_file: Array, side: int) -> list[list]:
     """An axis as windows that end where the files' blocks do, each as the sides of its squares."""
-    edges = [0, *(np.flatnonzero(np.diff(in_file // side)) + 1).tolist(), len(in_file)]
+    edges = [0, *np.flatnonzero(np.diff(in_file // side)) + 1, len(in_file)]
     return [
-        [slice(at, min(at + SQUARE, stop)) for at in range(start, stop, SQUARE)]
+        [range(at, min(at + SQUARE, stop)) for at in range(start, stop, SQUARE)]
         for start, stop in pairwise(edges)
     ]
 
 
-def _hits(windows: list[list], wanted: np.ndarray) -> list[tuple[slice, np.ndarray]]:
-    """The sides of squares that hold any of the `wanted` cells, and which."""
-    found = (
-        (side, np.flatnonzero((wanted >= side.start) & (wanted < side.stop))) for side in chain(*windows)
-    )
-    return [(side, places) for side, places in found if places.size]
+def _hits(windows: list[list], wanted: Array) -> Iterator[tuple]:
+    """The sides of squares that hold any of the `wanted` cells: which of those, and where along the side."""
+    for side in chain(*windows):
+        if (places := np.flatnonzero((wanted >= side.start) & (wanted < side.stop))).size:
+            yield side, places, wanted[places] - side.start
 
 
-def _window(layout: Layout, bounds: Bounds | None) -> tuple[np.ndarray, np.ndarray]:
-    """The rows and columns within a box of degrees, with some to spare."""
-    x, y = layout.x.centres, layout.y.centres
-    if bounds is None:
-        return np.arange(len(y)), np.arange(len(x))
-    west, south, east, north = bounds
-    east += 360 * (east < west)
-    margin = MARGIN * max(layout.x.step, -layout.y.step)
-    if layout.crs.is_projected:
-        points = np.meshgrid(np.linspace(west, east, 65), np.linspace(south, north, 65))
-        across, down = convert(points[0], points[1], LONLAT, layout.crs.to_wkt())
-        west, south = (np.fmin.reduce(each, axis=None) for each in (across, down))
-        east, north = (np.fmax.reduce(each, axis=None) for each in (across, down))
-    else:
-        x = (x - west + margin) % 360 + west - margin
-    rows, columns = (y >= south - margin) & (y <= north + margin), (x >= west - margin) & (x <= east + margin)
-    return np.flatnonzero(rows), np.flatnonzero(columns)
+def _window(layout: Layout, bounds: Bounds | None) -> Iterator[Array]:
+    """The rows and then the columns within a box of degrees, with some to spare."""
+    west, south, east, north = bounds or WORLD
+    points = np.meshgrid(np.linspace(west, east + 360 * (east < west), 65), np.linspace(south, north, 65))
+    x, y = convert(points[0], points[1], LONLAT, layout.crs.to_wkt())
+    margin, turn = MARGIN * max(layout.x.step, -layout.y.step), np.inf if layout.crs.is_projected else 360
+    for axis, at in ((layout.y, y), (layout.x, x)):
+        least, most = np.fmin.reduce(at, None) - margin, np.fmax.reduce(at, None) + margin
+        yield np.flatnonzero(((axis.centres - least) % turn <= most - least) | (bounds is None))

@@ -10,7 +10,8 @@ import numpy as np
 import xarray as xr
 
 from pestrisk.climate.time_steps import MONTH_DAYS
-from pestrisk.feedback import InputError, note, remark
+from pestrisk.feedback import InputError, note
+from pestrisk.simd.arrays import Array
 
 Date = tuple[int, ...]
 # Year, month, day and minute of the day. Normals are in the year 0.
@@ -34,7 +35,7 @@ class Times(NamedTuple):
 class Timetable(NamedTuple):
     """`places[step]` are the times in the files whose mean is that month or day. Normals have no `years`."""
 
-    places: np.ndarray
+    places: Array
     years: Sequence[int] = ()
 
 
@@ -44,16 +45,14 @@ def read_times(dataset: xr.Dataset, name: str, place: str) -> Times:
     units = re.sub(r"^\D+", lambda words: words[0].lower(), time.attrs["units"])
     calendar = time.attrs.get("calendar", "standard").lower()
 
-    def moments(values: np.ndarray) -> list[Stamp]:
+    def moments(values: Array) -> list[Stamp]:
         return stamps_of(np.atleast_1d(values), units, calendar, place)
 
     stamps = moments(time.values)
     edges = dataset.get(time.attrs.get("bounds") or time.attrs.get("climatology"))
-    if edges is None or edges.size != 2 * time.size:
+    if edges is None or edges.size != 2 * time.size or not 0 < np.ptp(edges.values.astype(float)) < np.inf:
         return Times(stamps, calendar)
     lower, upper = np.sort(edges.transpose(*time.dims, ...).values.astype(float).reshape(-1, 2)).T
-    if not 0 < np.ptp([lower, upper]) < np.inf:
-        return Times(stamps, calendar)
     starts, ends = moments(lower), moments(upper - 1e-6 * (upper - lower))
     months = np.subtract(ends, starts)[:, :2] @ [12, 1]
     if months.max() > 1:
@@ -71,7 +70,7 @@ def read_times(dataset: xr.Dataset, name: str, place: str) -> Times:
     )
 
 
-def stamps_of(values: np.ndarray, units: str, calendar: str, place: str) -> list[Stamp]:
+def stamps_of(values: Array, units: str, calendar: str, place: str) -> list[Stamp]:
     """The moments that CF's numbers, such as days since 2000-01-01, stand for."""
     try:
         if start := _MONTHS.match(units):
@@ -126,8 +125,6 @@ def plan_time(dates: list[Date], calendar: str, place: str) -> Timetable:
         return Timetable(places.T)
     if calendar == "360_day":
         note(f"{place}: has years of 360 days, which become 365 by using five evenly spaced days twice.")
-    elif any((year, 2, 29) in where for year in years):
-        remark(f"{place}: 29 February is left out, so that every year has 365 days.")
     return Timetable(places.reshape(-1, 1), years)
 
 

@@ -12,6 +12,7 @@ from pestrisk.climate.reading.hints import Hints
 from pestrisk.climate.reading.listing import Entry
 from pestrisk.climate.reading.netcdf import add_cube
 from pestrisk.climate.reading.part import Contents
+from pestrisk.simd.arrays import Array
 
 PLACE = "The Dataset"
 # Attributes that name other variables. xarray may have moved them to the encoding.
@@ -20,30 +21,23 @@ LINKS = ("grid_mapping", "bounds", "climatology")
 DAYS_OF = {"day": np.arange(365), "month": 15 + 30 * np.arange(12)}
 
 
-class _NoFile(Entry):
-    """It lies in no folder, whose name would be read for clues."""
-
-    def __str__(self) -> str:
-        return PLACE
-
-
 class _Computed(BackendArray):
     """A dask array whose windows are computed by the thread that asks, as that is one of dask's already."""
 
     def __init__(self, variable: xr.Variable) -> None:
         self.array, self.shape, self.dtype = variable.data, variable.shape, variable.dtype
 
-    def __getitem__(self, key: indexing.ExplicitIndexer) -> np.ndarray:
+    def __getitem__(self, key: indexing.ExplicitIndexer) -> Array:
         return indexing.explicit_indexing_adapter(key, self.shape, indexing.IndexingSupport.BASIC, self._read)
 
-    def _read(self, key: tuple) -> np.ndarray:
+    def _read(self, key: tuple) -> Array:
         return np.asarray(self.array[key].compute(scheduler="synchronous"))
 
 
 def dataset_contents(dataset: xr.Dataset, hints: Hints) -> Contents:
     """What the Dataset would be found to hold, were it a file."""
     contents = Contents(hints)
-    add_cube(contents, _as_stored(_with_one_time_axis(dataset)), _NoFile(Path("/", PLACE)), is_alone=True)
+    add_cube(contents, _as_stored(_with_one_time_axis(dataset)), Entry(Path(PLACE)), is_alone=True)
     return contents
 
 
@@ -89,14 +83,10 @@ def _as_stored(dataset: xr.Dataset) -> xr.Dataset:
 
 def _with_times_as_numbers(variable: xr.Variable, clock: dict[str, str]) -> xr.Variable:
     attrs = {key: value for key, value in variable.attrs.items() if key not in ("units", "calendar")}
-    times = xr.Variable(variable.dims, _without_zone(variable), attrs, clock | {"dtype": np.dtype(float)})
+    values = variable.values
+    if isinstance(variable.dtype, pd.DatetimeTZDtype):
+        # Hours are read as UTC. A day or a month keeps its local date, which in UTC may be the one before.
+        zoned = pd.DatetimeIndex(variable.to_index())
+        values = (zoned.tz_localize(None) if zoned.normalize().is_unique else zoned.tz_convert(None)).values
+    times = xr.Variable(variable.dims, values, attrs, clock | {"dtype": np.dtype(float)})
     return xr.coders.CFDatetimeCoder().encode(times)
-
-
-def _without_zone(variable: xr.Variable) -> np.ndarray:
-    """Hours are read as UTC. A day or a month keeps its local date, which in UTC may be the one before."""
-    if not isinstance(variable.dtype, pd.DatetimeTZDtype):
-        return variable.values
-    times = pd.DatetimeIndex(variable.to_index())
-    local = times.tz_localize(None)
-    return (local if local.normalize().is_unique else times.tz_convert(None)).to_numpy()

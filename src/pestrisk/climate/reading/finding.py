@@ -27,9 +27,16 @@ def find_contents(entries: list[Entry], hints: Hints, place: str) -> Contents:
         named = []
     elif rivals := [each for each in cubes if variable_in(each.stem) in EXTREMES]:
         raise several_climates(place, [named[0], rivals[0]])
+    packed = {each.path for each in cubes if each.is_packed and not named}
+    if sum(path.stat().st_size for path in packed) > MOST_PACKED_BYTES:
+        raise InputError(f"{place}: holds over 50 MB of packed NetCDF. Unpack it, and name the folder.")
     contents = Contents(hints)
     for group in (named, sorted(cubes, key=lambda each: kinds[each] not in EXTREMES), rasters):
-        _require_within_limits(group, place)
+        if len(group) > MOST_FILES:
+            raise InputError(
+                f"{place}: holds {len(group):,} grids, and the limit is {MOST_FILES:,}. Choose fewer years "
+                "with a pattern with *."
+            )
         with progress("Opening", len(group)) if len(group) > MANY_FILES else nullcontext(int) as advance:
             for entry in group:
                 if entry in cubes:
@@ -42,14 +49,3 @@ def find_contents(entries: list[Entry], hints: Hints, place: str) -> Contents:
             break
     contents.seen += [each.name for each in rasters]
     return contents
-
-
-def _require_within_limits(entries: list[Entry], place: str) -> None:
-    if len(entries) > MOST_FILES:
-        raise InputError(
-            f"{place}: holds {len(entries):,} grids, and the limit is {MOST_FILES:,}. Choose fewer years "
-            "with a pattern with *."
-        )
-    packed = {each.path for each in entries if each.is_packed and each.suffix in CUBES}
-    if sum(path.stat().st_size for path in packed) > MOST_PACKED_BYTES:
-        raise InputError(f"{place}: holds over 50 MB of packed NetCDF. Unpack it, and name the folder.")

@@ -79,14 +79,13 @@ class Hints:
             )
         return int(typed[1] or 0), month
 
-    @property
-    def months(self) -> list[int]:
+    def months(self, layers: int) -> list[int]:
         """The month of each of twelve layers."""
         months = list(map(_month, re.findall(r"\w+", str(self.month_order))))
-        if sorted(months) != list(range(1, 13)):
+        if sorted(months) != list(range(1, 13)) or layers != 12:
             raise InputError(
-                f"--month-order {self.month_order}: must name each month once, in the order of the layers, "
-                "as in 1,10,11,12,2,3,4,5,6,7,8,9."
+                f"--month-order {self.month_order}: must name each month once, in the order of twelve "
+                "layers, as in 1,10,11,12,2,3,4,5,6,7,8,9."
             )
         return months
 

@@ -44,9 +44,11 @@ class Entry(Source):
 
     def kind(self, hints: Hints) -> str | None:
         """Its variable, by its name; or by its folder's, if it is named by the date alone."""
-        *_, stem = names = [*self.inner.parts[-4:-1], self.stem]
-        telling = next((each for each in reversed(names) if kind_in(each) or not _tells_only_time(each)), "")
-        return hints.given_kind(stem) or hints.given_kind(names[-2]) or hints.kind_in(telling)
+        names = [self.stem, *reversed(self.inner.parts[-4:-1])]
+        telling = next((each for each in names if kind_in(each) or not _tells_only_time(each)), "")
+        return (
+            hints.given_kind(self.stem) or hints.given_kind(self.inner.parent.name) or hints.kind_in(telling)
+        )
 
     def on_disk(self) -> list[Path]:
         """The files on disk that decide its values."""

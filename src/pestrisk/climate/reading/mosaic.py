@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from pestrisk.climate.reading.part import Part
+from pestrisk.simd.arrays import Array
 
 
 class Mosaic(Part):
@@ -27,7 +28,7 @@ class Mosaic(Part):
         x, y = np.arange(left + len(last.grid.x)), np.arange(top + len(last.grid.y))
         self.grid = replace(self.grid, x=west + width * x, y=north - height * y)
 
-    def read(self, layers: np.ndarray, rows: slice, columns: slice) -> np.ndarray:
+    def read(self, layers: Array, rows: slice, columns: slice) -> Array:
         values = np.full(
             (len(layers), rows.stop - rows.start, columns.stop - columns.start), np.nan, np.float32
         )

@@ -14,6 +14,7 @@ from pestrisk.climate.reading.part import Contents, Part, runs, unpack
 from pestrisk.climate.variables import EXTREMES
 from pestrisk.feedback import InputError, note
 from pestrisk.io.raster import reading
+from pestrisk.simd.arrays import Array
 
 # The dimension whose entries hold different times of one series: ERA5's final and preliminary data.
 VERSIONS = "expver"
@@ -67,7 +68,7 @@ class CubePart(Part):
             clock = min(clocks, key=lambda name: (name != "valid_time", name != self.time))
             self.times = read_times(dataset, clock, str(entry))
             self.is_climatology |= "climatology" in dataset[clock].attrs
-        self.units = attrs.get("units")
+        self.units = str(attrs.get("units", ""))
         self.packing = (float(attrs.get("scale_factor", 1)), float(attrs.get("add_offset", 0)))
         default = None if "_Unsigned" in attrs else DEFAULT_FILLS.get(array.dtype.str[1:])
         tags = (attrs.get("_FillValue", default), attrs.get("missing_value"), hints.nodata)
@@ -81,7 +82,7 @@ class CubePart(Part):
         self.block = tuple(chunks.get(each, 1) for each in (self.time, *plane))
         self.origin = {fact: str(dataset.attrs[key]) for key, fact in ORIGINS.items() if key in dataset.attrs}
 
-    def read(self, layers: np.ndarray, rows: slice, columns: slice) -> np.ndarray:
+    def read(self, layers: Array, rows: slice, columns: slice) -> Array:
         values = np.empty((len(layers), rows.stop - rows.start, columns.stop - columns.start), np.float32)
         cut = dict(zip(self.plane, (rows, columns), strict=True))
         for places, span, picks in runs(layers, longest_skip=2):
@@ -103,7 +104,7 @@ def add_cube(contents: Contents, dataset: xr.Dataset, entry: Entry, *, is_alone:
     for kind, names in find_variables(dataset, entry, contents.hints, readings=lacks_extremes).items():
         for name in names:
             if plane := grid_dimensions(dataset, dataset[name]):
-                contents.add(kind, CubePart(dataset, name, plane, entry, contents))
+                contents.parts[kind].append(CubePart(dataset, name, plane, entry, contents))
             elif is_alone:
                 raise InputError(
                     f"{entry}: {name} is by {dataset[name].dims}, which is no grid. A grid has lon and lat, "
@@ -136,7 +137,7 @@ def _member(array: xr.DataArray, dimension: str, entry: Entry, choices: dict[str
     return values.index(wanted)
 
 
-def _steps(dataset: xr.Dataset, array: xr.DataArray, time: str) -> np.ndarray:
+def _steps(dataset: xr.Dataset, array: xr.DataArray, time: str) -> Array:
     """What names each step: a month beside it, the band's name that rioxarray keeps, or its coordinate."""
     steps, names = array[time].values, np.ravel(array.attrs.get("long_name", ""))
     month = dataset.variables.get("month")
@@ -146,7 +147,7 @@ def _steps(dataset: xr.Dataset, array: xr.DataArray, time: str) -> np.ndarray:
     return names[steps.astype(int) - 1] if is_stack else steps
 
 
-def _labels(values: np.ndarray) -> tuple[list[str], bool]:
+def _labels(values: Array) -> tuple[list[str], bool]:
     """The names of steps without dates, and whether they only count."""
     if values.dtype.kind not in "iuf":
         return [

@@ -1,5 +1,6 @@
 """What every reader makes of a file: runs of layers, each with its variable, grid, units and any dates."""
 
+from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from itertools import pairwise
@@ -11,6 +12,7 @@ from rasterio.crs import CRS
 from pestrisk.climate.reading.calendars import Times
 from pestrisk.climate.reading.hints import Hints
 from pestrisk.climate.reading.listing import Entry
+from pestrisk.simd.arrays import Array
 
 # Numbers that mark the sea in files whose tag is absent or wrong. Those past a million need no listing.
 MARKS = np.array([-99.9, -99.99, -999, -999.9, -9999, -99999, 999, 9999, 99999, -32768, -32767, 32767, 65535])
@@ -19,18 +21,18 @@ MARKS = np.array([-99.9, -99.99, -999, -999.9, -9999, -99999, 999, 9999, 99999, 
 class Landmarks(NamedTuple):
     """Some cells of a grid, with the longitude and latitude that the file gives each."""
 
-    rows: np.ndarray
-    columns: np.ndarray
-    longitude: np.ndarray
-    latitude: np.ndarray
+    rows: Array
+    columns: Array
+    longitude: Array
+    latitude: Array
 
 
 @dataclass(frozen=True, eq=False)
 class StatedGrid:
     """A grid as a file states it: the cells' centres in its own order, or their numbers if it has no axes."""
 
-    x: np.ndarray
-    y: np.ndarray
+    x: Array
+    y: Array
     crs: CRS | None
     cell: tuple[float, ...] = ()
     landmarks: Landmarks | None = None
@@ -65,7 +67,7 @@ class Part:
     # The numbers in its name that are no date, where the name gave its dates.
     numbers: tuple | None = None
 
-    def read(self, layers: np.ndarray, rows: slice, columns: slice) -> np.ndarray:
+    def read(self, layers: Array, rows: slice, columns: slice) -> Array:
         """A new float32 array (layer, row, column), scaled and with NaN for no data, as its tags say."""
         raise NotImplementedError
 
@@ -76,7 +78,7 @@ class Contents:
     def __init__(self, hints: Hints) -> None:
         self.hints = hints
         # By kind: a climate variable, or READINGS.
-        self.parts: dict[str, list[Part]] = {}
+        self.parts: dict[str, list[Part]] = defaultdict(list)
         # The names of all that the files hold, for a message.
         self.seen: list[str] = []
         # The NetCDF dimensions, in lower case, beside those of the grid.
@@ -84,11 +86,8 @@ class Contents:
         # Thousands of files may share one.
         self.grids: dict[tuple, StatedGrid] = {}
 
-    def add(self, kind: str, part: Part) -> None:
-        self.parts.setdefault(kind, []).append(part)
 
-
-def unpack(stored: np.ndarray, fills: Iterable, scale: float, offset: float) -> np.ndarray:
+def unpack(stored: Array, fills: Iterable, scale: float, offset: float) -> Array:
     """Stored numbers as float32, with NaN for each of `fills`, but for one that may be 0 °C."""
     # A float64 file may mark the sea with -1.8e308.
     with np.errstate(over="ignore", invalid="ignore"):
@@ -101,12 +100,12 @@ def unpack(stored: np.ndarray, fills: Iterable, scale: float, offset: float) -> 
     return values
 
 
-def is_mark(values: np.ndarray, packing: tuple[float, float]) -> np.ndarray:
+def is_mark(values: Array, packing: tuple[float, float]) -> Array:
     """Where values that were read with this scale and offset are NaN, or a usual mark of no data."""
     return np.isin(values, unpack(MARKS, [], *packing)) | ~(np.abs(values) < 1e6)
 
 
-def runs(indices: np.ndarray, longest_skip: int) -> list[tuple]:
+def runs(indices: Array, longest_skip: int) -> list[tuple]:
     """For each run of near indices: its place among them, the span to read, and what to keep of that."""
     breaks = [0, *np.flatnonzero(np.abs(np.diff(indices)) > longest_skip) + 1, len(indices)]
     found = []

@@ -19,6 +19,7 @@ from pestrisk.climate.reading.part import Contents, Part, StatedGrid, unpack
 from pestrisk.climate.reading.raw_grids import require_all_bytes, require_numbers
 from pestrisk.climate.variables import EXTREMES
 from pestrisk.feedback import InputError
+from pestrisk.simd.arrays import Array
 
 # Formats that are unpacked from their start, whichever cells are wanted.
 SEQUENTIAL = ("AAIGrid", "GRIB")
@@ -52,7 +53,7 @@ class RasterPart(Part):
         elif file.driver == "GTiff":
             self.block = (file.count if file.interleaving == Interleaving.pixel else 1, *file.block_shapes[0])
 
-    def read(self, layers: np.ndarray, rows: slice, columns: slice) -> np.ndarray:
+    def read(self, layers: Array, rows: slice, columns: slice) -> Array:
         bands = self.bands[layers].tolist()
         with borrowed(self.entry, self.version) as file:
             stored = file.read(bands, window=((rows.start, rows.stop), (columns.start, columns.stop)))
@@ -86,7 +87,7 @@ def add_raster(contents: Contents, entry: Entry) -> None:
         for kind in (*hints.wanted, READINGS):
             if kind in kinds:
                 require_all_bytes(file, entry)
-                contents.add(kind, RasterPart(file, entry, version, kinds[kind], contents))
+                contents.parts[kind].append(RasterPart(file, entry, version, kinds[kind], contents))
 
 
 def _grib_label(tags: dict[str, str]) -> str:
