@@ -4,7 +4,7 @@ import pytest
 from climate.climate_files import cube, simulate, write_months
 
 from pestrisk import open_climate
-from pestrisk.climate.period import _from_names, _names, period_of_title, years_text
+from pestrisk.climate.period import _from_names, _names, years_text
 from pestrisk.climate.reading.listing import Entry
 from pestrisk.climate.source import open_source
 
@@ -44,7 +44,7 @@ def test_a_period_from_names_is_noted_and_survives_a_region_and_a_grid(tmp_path,
     write_months(tmp_path / "a", "wc2.1_10m_{v}_{m:02}.tif")
     grid = tmp_path / "grid.toml"
     grid.write_text('format = 1\ncrs = "EPSG:4326"\nbounds = [-4, 43, 4, 48]\ncell_size = 1')
-    assert open_climate(tmp_path / "a", region="France", grid=grid).attrs["period"] == "1970–2000"
+    assert open_climate(tmp_path / "a", region=(-2, 44, 2, 47), grid=grid).attrs["period"] == "1970–2000"
     assert "taken as 1970–2000, from the name wc2.1_10m_tmin_01" in caplog.text
 
 
@@ -97,7 +97,7 @@ def test_the_days_of_one_year(tmp_path, name, year, expected):
 
 def test_years_that_a_program_drops_leave_the_period(tmp_path):
     cube(simulate(steps=730), pd.date_range("2001-01-01", periods=730)).to_netcdf(tmp_path / "t.nc")
-    climate = open_climate(tmp_path / "t.nc", region="France")
+    climate = open_climate(tmp_path / "t.nc")
     kept = climate.sel(year=[2002])
     periods = [
         open_climate(each).attrs["period"] for each in (climate, kept, kept.assign_attrs(period="a dry year"))
@@ -108,16 +108,6 @@ def test_years_that_a_program_drops_leave_the_period(tmp_path):
 def test_gaps_in_the_years_are_shown():
     assert years_text([2005, 2001, 2002, 2003]) == "4 years of 2001–2005"
     assert years_text(range(2000, 2011, 2)) == "6 years of 2000–2010"
-
-
-def test_titles():
-    builtin = open_source("builtin").attrs
-    assert period_of_title(builtin["title"]) == builtin["period"] == "1960–1990"
-    assert period_of_title("WorldClim 2.1, 10′, 1970–2000") == "1970–2000"
-    assert period_of_title("WorldClim 2.1, 5′, MIROC6 SSP245 2041–2060") == "2041–2060"
-    assert period_of_title("worldclim-1.4-10m") == "1960–1990"
-    # The R package geodata keeps futures in a folder of this name too.
-    assert period_of_title("wc2.1_10m") is None
 
 
 @pytest.mark.parametrize(

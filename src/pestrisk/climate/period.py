@@ -6,7 +6,6 @@ from itertools import chain
 
 import xarray as xr
 
-from pestrisk.climate.builtin import PERIOD, TITLE
 from pestrisk.climate.joining.series import Series, SeriesByName
 from pestrisk.climate.reading.listing import Entry
 from pestrisk.climate.reading.names import YEAR, kind_in, words_of
@@ -34,11 +33,6 @@ _ANOTHER_TIME = re.compile(rf"ssp[-_]?\d|rcp[-_]?\d|futur|(?<!\d){YEAR}(?!\d)")
 FEWEST_YEARS_OF_A_FOLDER = 10
 # Where programs put days that were only counted.
 CLOCKS_START = ("1900", "1970")
-
-
-def period_of_title(title: str) -> str | None:
-    """The period of a climate of which only the title is left, as in results that state no period."""
-    return PERIOD if title == TITLE else _span(title) or _service(title)
 
 
 def set_period(climate: xr.Dataset, series: SeriesByName, place: str) -> None:

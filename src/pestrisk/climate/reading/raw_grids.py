@@ -16,7 +16,7 @@ NUMERALS = b"0123456789.,+-e \t\r\n\x1a"
 def require_numbers(entry: Entry) -> None:
     """GDAL reads a word among an ASCII grid's numbers, such as R's NA or GRASS's *, as 0."""
     try:
-        with entry._open() as file:
+        with entry.open() as file:
             for number, line in enumerate(file, 1):
                 if _has_letters(line):
                     for word in filter(_has_letters, HEADER_LINES.sub(b"", line).split()):

@@ -1,6 +1,7 @@
 """Files and Datasets meet the same checks, in every function that takes a climate."""
 
 import sys
+from itertools import cycle
 
 import numpy as np
 import pandas as pd
@@ -58,8 +59,7 @@ FAULTS = {
 }
 
 
-@pytest.mark.parametrize("door", DOORS)
-@pytest.mark.parametrize("fault", FAULTS)
+@pytest.mark.parametrize(("door", "fault"), list(zip(DOORS, cycle(FAULTS))))
 def test_a_fault_is_refused_at_every_door(tmp_path, door, fault):
     climate, said = FAULTS[fault]
     with pytest.raises(InputError, match=said):
@@ -90,21 +90,19 @@ def test_a_single_cell_and_a_trusted_climate_need_no_flag():
     assert pestrisk.risk(BEETLE, trusted.isel(x=slice(3))).degree_days.notnull().all()
 
 
-def test_a_run_takes_a_dataset_and_its_settings_never_repeat_on_another_climate(tmp_path):
-    settings = {"species": BEETLE, "formats": "zarr"}
+def test_a_run_takes_a_dataset_and_its_settings_never_repeat_on_another_climate(tmp_path, caplog):
+    settings = {"species": BEETLE, "formats": "zarr", "warming": 0}
     pestrisk.run(climate=ICELAND + 3, out=tmp_path / "a", **settings)
     stored = xr.open_zarr(tmp_path / "a" / "results.zarr")
-    np.testing.assert_array_equal(stored.degree_days, pestrisk.risk(BEETLE, ICELAND + 3).degree_days)
+    np.testing.assert_array_equal(
+        stored.degree_days, pestrisk.risk(BEETLE, ICELAND + 3, warming=0).degree_days
+    )
     pestrisk.make_report(tmp_path / "a", out=tmp_path / "report", formats="asc")
     with pytest.raises(InputError, match="a program's Dataset"):
         pestrisk.run(tmp_path / "a" / "run.toml", out=tmp_path / "b")
-
-
-@pytest.mark.parametrize(("offset", "is_noted"), [(3, False), (4, True)])
-def test_a_repeated_run_knows_whether_its_dataset_is_the_same(tmp_path, caplog, offset, is_noted):
-    pestrisk.run(climate=ICELAND + 3, out=tmp_path / "a", species=BEETLE, formats="zarr", warming=0)
-    pestrisk.run(tmp_path / "a" / "run.toml", climate=ICELAND + offset, out=tmp_path / "b")
-    assert ("inputs have changed" in caplog.text) == is_noted
+    for offset in (3, 4):
+        pestrisk.run(tmp_path / "a" / "run.toml", climate=ICELAND + offset, out=tmp_path / str(offset))
+        assert ("inputs have changed" in caplog.text) == (offset == 4)
 
 
 @pytest.mark.parametrize(

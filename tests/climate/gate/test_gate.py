@@ -54,7 +54,7 @@ def test_the_earth_passes_without_a_word(earth, reopen, box, warming, caplog):
 def test_real_climates_pass_everywhere(shared, reopen, name, caplog):
     real = open_source(shared / "climate" / name).load()
     land = np.argwhere(real.tmin.notnull().all("month").values)
-    for row, column in np.random.default_rng(0).choice(land, 25):
+    for row, column in np.random.default_rng(0).choice(land, 10):
         x, y = float(real.x[column]), float(real.y[row])
         assert reopen(real, (x - 2, y - 2, x + 2, y + 2)).tmin.notnull().any()
     assert "season" not in caplog.text

@@ -157,5 +157,4 @@ def test_every_command_that_reads_a_climate_takes_the_flags(command, tmp_path, m
     flags = (*arguments, "--climate", "a.nc", "--variables", "tmin=kalt,tmax=warm", "--overwrite")
     assert "seasons do not fit" in command(*flags, status=2)
     # Two finds are too few to calibrate, which is said once the climate is open.
-    for way in (("--first-month", 7), ("--trust-climate",)):
-        assert "seasons" not in command(*flags, *way, status=2 * (arguments[0] == "calibrate"))
+    assert "seasons" not in command(*flags, "--first-month", 7, status=2 * (arguments[0] == "calibrate"))

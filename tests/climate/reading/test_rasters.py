@@ -10,6 +10,7 @@ from affine import Affine
 from climate.climate_files import CLEAN, assert_same, simulate, write_months, write_raster
 
 from pestrisk import open_climate
+from pestrisk.climate.reading.handles import close_rasters
 from pestrisk.climate.reading.rasters import RasterPart
 from pestrisk.climate.source import open_source
 from pestrisk.feedback import InputError
@@ -253,6 +254,7 @@ def test_a_bil_needs_its_header_and_all_its_bytes(folder):
     (folder / "tmax4.bil").write_bytes((folder / "tmax4.bil").read_bytes()[:200])
     with pytest.raises(InputError, match=r"tmax4.bil.*cut short"):
         open_source(folder)
+    close_rasters()
     (folder / "tmax4.hdr").unlink()
     with pytest.raises(InputError, match=r"tmax4.bil: cannot be read"):
         open_source(folder)

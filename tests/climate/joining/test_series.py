@@ -63,6 +63,7 @@ def test_days_are_read_from_names(name):
         "{m}/{t:%m_%b}/grids_germany_monthly_air_temp_{m}_{t:%Y%m}.asc",
         "{t:%Y}/{v}_{t:%m}.tif",
         "{v}/{t:%Y%m%d}.tif",
+        "PRISM_{v}_stable_4kmM3_{t:%Y%m}_bil.bil",
         "temperatura_{m}ima_{t:%b%Y}.tif",
     ],
 )
@@ -84,17 +85,15 @@ def test_two_periods_are_not_two_years(tmp_path):
 
 
 @pytest.fixture(scope="module")
-def daily_rasters(tmp_path_factory):
+def daily_maps(tmp_path_factory):
     folder = tmp_path_factory.mktemp("days")
-    climate = simulate(steps=365, shape=(20, 36))
-    write_layers(folder, "PRISM_{v}_stable_4kmD2_{t:%Y%m%d}_bil.bil", climate, DAYS)
-    for path in folder.glob("*201912*"):
-        path.rename(path.with_name(path.name.replace("stable", "provisional")))
+    dataset = cube(climate := simulate(steps=365, shape=(20, 36)), DAYS, units="degC")
+    dataset.to_netcdf(folder / "days.nc", encoding={name: {"chunksizes": (1, 20, 36)} for name in dataset})
     return folder, climate
 
 
-def test_a_raster_for_each_day_is_read_once_for_all_tiles(daily_rasters, monkeypatch):
-    folder, expected = daily_rasters
+def test_a_map_for_each_day_is_read_once_for_all_tiles(daily_maps, monkeypatch):
+    folder, expected = daily_maps
     climate, steps, read = open_source(folder, bounds=(-1, 40, 12, 47)), [], Series.stored
     assert climate.year.values.tolist() == [2019]
     monkeypatch.setattr(working_copy, "VALUES_AT_ONCE", 50_000)
@@ -106,8 +105,8 @@ def test_a_raster_for_each_day_is_read_once_for_all_tiles(daily_rasters, monkeyp
     assert_same(pickle.loads(pickle.dumps(climate)), expected)
 
 
-def test_one_window_of_a_large_climate_is_read_without_a_copy(daily_rasters, monkeypatch):
-    folder, expected = daily_rasters
+def test_one_window_of_a_large_climate_is_read_without_a_copy(daily_maps, monkeypatch):
+    folder, expected = daily_maps
     climate, windows, read = open_source(folder), [], Series.stored
     monkeypatch.setattr(working_copy, "LARGE_BYTES", 1000)
     monkeypatch.setattr(
@@ -117,8 +116,8 @@ def test_one_window_of_a_large_climate_is_read_without_a_copy(daily_rasters, mon
     assert windows == [[[4, 5, 6, 7], list(range(9))]]
 
 
-def test_without_room_for_a_copy_tiles_are_read_directly(daily_rasters, monkeypatch, caplog):
-    folder, expected = daily_rasters
+def test_without_room_for_a_copy_tiles_are_read_directly(daily_maps, monkeypatch, caplog):
+    folder, expected = daily_maps
     monkeypatch.setattr(working_copy, "SPARE_BYTES", 2**70)
     np.testing.assert_allclose(
         open_source(folder).tmax[0, :, 4:8, :9], expected["tmax"][:, 4:8, :9], atol=1e-5

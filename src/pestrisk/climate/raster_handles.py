@@ -1,1 +1,0 @@
-from pestrisk.climate.reading.handles import close_rasters  # noqa: F401
