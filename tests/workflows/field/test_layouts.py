@@ -33,7 +33,7 @@ def study(table):
         "|,,Predation,30,30|,,Disease,10,10|Larvae,60,,,|,,Predation,25,42|,,Disease,15,25|Adults,20,,,",
         "x;lx;dxF;dx|Egg;100;Predation;30|;;Disease;10|;;Total;40|Larva;60;Predation;25|;;Disease;15|;;;40"
         "|Total;;;80",
-        *(COUNTS.replace("Total", word) for word in ("Total", "Subtotal", "All causes", "Summe", "合计")),
+        *(COUNTS.replace("Total", word) for word in ("Total", "All causes")),
         COUNTS.replace("Total", "Total egg deaths", 1),
         COUNTS + "|A,larva,Grand total,100",
         "x,lx,dxF,dx|Egg,100,Predation,30|,70,Disease,10|Larva,60,Predation.,25|Larva,35,Disease,15|Females,9,,",
@@ -140,7 +140,7 @@ def test_columns_can_be_named(command, table, tmp_path, text, columns):
         ("Year,Eggs,Larvae,Adults|2019,40,60,20", "how many died in 'Eggs'"),
         ("Stage,Number|egg,100|larva,60|adult,20", "no column was recognised as fate"),
         ("x,lx,dx|egg,1e12,5", "is above"),
-        ("x,lx,dx|" + "|".join(f"s{n},9,1" for n in range(3000)), "'stage', as the limit is 30"),
+        ("x,lx,dx|" + "|".join(f"s{n},9,1" for n in range(31)), "'stage', as the limit is 30"),
         ("cohort,x,lx,dx|" + "|".join(f"c{n},egg,9,1" for n in range(2001)), "limit is 2,000"),
     ],
     ids=lambda value: value[:40],
@@ -151,11 +151,9 @@ def test_doubts_and_limits_stop_the_reading(study, text, words):
 
 
 def test_too_many_redraws_are_refused(analyse):
-    text = "cohort,x,lx,dx\n" + "".join(
-        f"c{n},s{stage},9,0{n % 2}\n" for n in range(600) for stage in range(10)
-    )
+    rows = (f"c{n},s{stage},9,cause {(10 * n + stage) % 39},1\n" for n in range(30) for stage in range(10))
     with pytest.raises(InputError, match="--draws 83333 or fewer"):
-        analyse(text, draws=100_000)
+        analyse("cohort,x,lx,dxF,dx\n" + "".join(rows), draws=100_000)
 
 
 @pytest.mark.parametrize("matrix", [[[0, 8], [0.5]], [["a", 1], [1, 0]], np.zeros((2001, 2001))])

@@ -58,8 +58,9 @@ def test_a_curve_without_eggs_stops_until_fecundity_is_given(analyse):
 def test_a_species_file_gives_the_rates(analyse):
     with pytest.raises(InputError, match="not the life of"):
         analyse(papers_means(25), species="bemisia-tabaci")
+    content = load_species("bemisia-tabaci").model_dump(exclude_none=True)
     stages = {"egg": "", "N1": "", "N2": "", "N3": "", "N4": "puparium"}
-    results = analyse(papers_means(25), species="bemisia-tabaci", stages=stages)
+    results = analyse(papers_means(25), species=content, stages=stages)
     days = sum(1 / stage.development(25) for stage in load_species("bemisia-tabaci").stages)
     assert results["cohorts"].immature_days.item() == pytest.approx(days)
     assert results["cohorts"].female_ratio.item() == 0.66

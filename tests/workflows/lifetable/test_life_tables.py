@@ -143,6 +143,15 @@ def test_longevity_follows_weibull_and_fecundity_is_lognormal():
     assert table["female_ratio"] == pytest.approx(0.66, abs=0.005)
 
 
+def test_repeats_without_eggs_are_counted():
+    assert stochastic_life_table(WHITEFLY, [5, 25], repeats=3).repeats_with_eggs.tolist() == [0, 3]
+
+
+def test_a_species_may_be_a_dict():
+    given = life_table(WHITEFLY.model_dump(exclude_none=True), 25, swing=5)
+    pd.testing.assert_frame_equal(given, life_table("bemisia-tabaci", 25, swing=5))
+
+
 def test_a_seed_repeats_whatever_the_other_temperatures():
     alone, among = (stochastic_life_table(MOTH, each, repeats=3, seed=7) for each in ([20], [15, 20]))
     pd.testing.assert_series_equal(alone.iloc[0], among.iloc[1], check_names=False)
@@ -163,8 +172,6 @@ def test_command_writes_table_figure_and_limits(tmp_path, capsys):
     assert out.with_suffix(".png").read_bytes().startswith(b"\x89PNG")
     assert "fastest at 26.15 °C" in capsys.readouterr().out
     assert command("--out", out) == 2
-    assert command("--temperature", "5,25", "--stochastic", "--repeats", 3, "--out", out, "--overwrite") == 0
-    assert pd.read_csv(out).repeats_with_eggs.tolist() == [0, 3]
 
 
 @pytest.mark.parametrize(

@@ -83,7 +83,7 @@ def _with_checked_names(rows: pd.DataFrame, stages: Sequence[str]) -> pd.DataFra
                 rows[name] == spelt.get(ALL),
                 f"has the {name} 'all', which stands for a total. Rename it.",
             )
-        if len(spelt) > MOST.get(name, np.inf):
+        if len(spelt.keys() - {ADULT, SURVIVED}) > MOST.get(name, np.inf):
             raise InputError(
                 f"{rows.place[0]}: has too many names under '{name}', as the limit is {MOST[name]:,}. "
                 "Check that each column holds what its heading says, or analyse the study in parts."

@@ -43,9 +43,9 @@ def without_sums(table: Table, given: set[str]) -> Table:
     sums = bare & (~bare & ~lived).groupby(stages).transform("any")
     sums |= means(stage, "subtotal", "generation") | means(fate, "subtotal") & ~lived
     # What is known of a stage may stand on the row of its sum alone.
-    known = table.cells.drop(columns=[table.position("fate"), table.position("count")])
-    cells = known.mask(known == "").groupby(stages).ffill().combine_first(table.cells)
-    table = replace(table, cells=cells).with_cells("fate", fate.mask(bare, "").mask(sums, "Total"))
+    filled = replace(table, cells=table.cells.mask(table.cells == "").groupby(stages).ffill().fillna(""))
+    filled = filled.with_cells("count", table.cells[table.position("count")])
+    table = filled.with_cells("fate", fate.mask(bare, "").mask(sums, "Total"))
     return without_totals(table, ["cohort", "stage", "fate"], ["count"])
 
 
