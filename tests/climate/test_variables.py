@@ -87,6 +87,11 @@ def test_a_lacking_or_implausible_one_is_refused(source, said):
         open_source(source, also=["toy"])
 
 
+def test_an_unknown_variable_is_refused():
+    with pytest.raises(InputError, match="Did you mean 'toy'"):
+        open_source("builtin", also=["toys"])
+
+
 def test_it_must_be_of_the_same_climate(tmp_path):
     for name, values in CLEAN.items():
         write_raster(tmp_path / f"{name}_ssp245.tif", values)

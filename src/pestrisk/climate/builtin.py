@@ -8,7 +8,6 @@ from pestrisk.climate.gate.reference import FILES
 from pestrisk.climate.joining.arrays import lazy_dataset
 from pestrisk.climate.joining.pairing import series_of
 from pestrisk.climate.reading.finding import find_contents
-from pestrisk.climate.reading.handles import close_rasters
 from pestrisk.climate.reading.hints import Hints
 from pestrisk.climate.reading.listing import Entry
 
@@ -27,5 +26,4 @@ def open_builtin(also: Collection[str] = ()) -> xr.Dataset:
     climate = lazy_dataset(series, {})
     climate.attrs.update(title=TITLE, preview=PREVIEW, period=PERIOD)
     climate.encoding["files"] = [each.parts[0].entry.path for each in series.values()]
-    climate.set_close(close_rasters)
     return climate

@@ -56,7 +56,7 @@ def open_source(source: str | Path | xr.Dataset, *, bounds: Bounds | None = None
     if not is_named(source):
         climate = _open_files(str(source), bounds, hints)
     elif str(source).lower() == "builtin":
-        return open_builtin(hints.also)
+        climate = open_builtin(hints.also)
     else:
         from pestrisk.climate.worldclim import open_worldclim
 

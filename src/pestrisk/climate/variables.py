@@ -4,6 +4,8 @@ from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from typing import Any, Literal
 
+from pestrisk.feedback import InputError, suggest
+
 # °C, a little beyond the records of the Earth's weather stations. No number outside is a temperature.
 COLDEST, HOTTEST = -95.0, 70.0
 
@@ -24,8 +26,6 @@ class Unit:
             values = numbers.astype(float) / self.factor - self.zero
             return (values / days if self.is_total else values).astype(numbers.dtype)
         return numbers if self.factor == 1 else numbers / self.factor
-
-    to_celsius = convert
 
 
 @dataclass(frozen=True)
@@ -96,7 +96,10 @@ EXTREMES = ("tmin", "tmax")
 
 
 def variable_named(name: str) -> Variable:
-    return {each.name: each for each in VARIABLES}[name]
+    known = {each.name: each for each in VARIABLES}
+    if name not in known:
+        raise InputError(f"'{name}' is no climate variable. {suggest(name, known)}")
+    return known[name]
 
 
 def names_to_read(also: Collection[str] = ()) -> list[str]:

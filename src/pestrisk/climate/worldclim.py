@@ -179,9 +179,8 @@ def _fetch(url: str, folder: Path) -> None:
     try:
         with progress(target.name, 1) as advance:
             # pooch sets the total, in bytes.
-            bar = SimpleNamespace(
-                update=lambda size: advance(size / (bar.total or math.inf)), reset=int, close=int
-            )
+            bar = SimpleNamespace(reset=int, close=int)
+            bar.update = lambda size: advance(size / (bar.total or math.inf))
             downloader = pooch.HTTPDownloader(bar, chunk_size=2**18, timeout=TIMEOUT_SECONDS)
             pooch.retrieve(url, None, target.name, folder, unzip, downloader)
         if not unzip:

@@ -48,7 +48,11 @@ class Sample:
 def take_sample(series: SeriesByName) -> Sample:
     """Cells with data from windows spread over the grid, however few there are."""
     low = series["tmin"]
-    steps = _spread_days(len(low.years)) if low.years else np.arange(12)
+    steps = np.arange(12)
+    if low.years:
+        # Days from all seasons and from all parts of the series.
+        years = np.linspace(0, len(low.years) - 1, DAYS).round().astype(int)
+        steps = years * 365 + np.linspace(0, 364, DAYS, dtype=int)
     readers = {
         name: _read_ahead(each, steps) if each.is_slow_by_tile else each.stored
         for name, each in series.items()
@@ -116,11 +120,6 @@ def _some_cells(where: Array, rows: Array, columns: Array, most: int) -> Cells:
     row, column = np.nonzero(where)
     every = -(-len(row) // most)
     return rows[row[::every]], columns[column[::every]]
-
-
-def _spread_days(years: int) -> Array:
-    """Days from all seasons and from all parts of the series."""
-    return np.linspace(0, years - 1, DAYS).round().astype(int) * 365 + np.linspace(0, 364, DAYS).astype(int)
 
 
 def _windows(height: int, width: int) -> Iterator[Cells]:

@@ -87,7 +87,7 @@ def _require_one_scale(sample: Sample, series: SeriesByName) -> None:
 def require_minima_below_maxima(celsius: Sample, low: Series, high: Series, place: str) -> None:
     ranges = celsius.high - celsius.low
     inverted, valid = ranges < -0.05, np.isfinite(ranges)
-    share = inverted.sum() / max(valid.sum(), 1)
+    share = inverted.sum() / valid.sum()
     # Bias correction reverses single days, but never a month's mean.
     if share > 0.5 or not low.years:
         for step in celsius.steps[inverted.sum(axis=1) > 0.5 * valid.sum(axis=1)]:

@@ -37,7 +37,8 @@ class Hours:
         )
         self.layers = np.array([self._nearest(by_day[day]) for day in self.dates])
         days = [
-            cftime.datetime(year or 2000, *day, calendar=calendar).toordinal() for year, *day in self.dates
+            cftime.datetime(year or 2000, month, day, calendar=calendar).toordinal()
+            for year, month, day in self.dates
         ]
         # Whether each date is the day after the one before it.
         self.follows = np.diff(days, prepend=0) == 1

@@ -75,7 +75,7 @@ def _lacking(name: str, contents: Contents, place: str) -> InputError:
     )
     return InputError(
         f"{place}: has no {variable_named(name).long_name} ({name}), which is needed in the same folder or "
-        f"Dataset as the rest. Found: {', '.join(sorted(names.values())) or 'nothing':.300}. If it is there "
+        f"Dataset as the rest. Found: {', '.join(sorted(names.values())):.300}. If it is there "
         f"under another name, give that of its variable, bands or files: --variables {name}=NAME."
         f"{extremes if name in EXTREMES else ''}"
     )
@@ -138,7 +138,7 @@ def _same_grid(one: StatedGrid, other: StatedGrid) -> bool:
         return True
     if one.landmarks and other.landmarks and not one.has_axes:
         return all(map(np.array_equal, one.landmarks, other.landmarks))
-    cell = min(one.cell, default=max(np.ptp(each) / len(each) for each in (one.x, one.y)))
+    cell = max(np.ptp(each) / len(each) for each in (one.x, one.y))
     return all(
         ours.shape == theirs.shape and np.abs(ours - theirs).max() <= ROUNDING * cell
         for ours, theirs in ((one.x, other.x), (one.y, other.y))

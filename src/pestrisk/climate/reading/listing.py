@@ -145,8 +145,8 @@ def relative_names(entries: Iterable[Entry]) -> list[str]:
 
 def several_climates(place: str, examples: Iterable[Entry], remedy: str = "") -> InputError:
     """The error for a folder that holds more than one climate."""
-    first, *_ = paths = sorted(set(map(str, examples)))
+    paths = sorted(map(str, examples))
     return InputError(
         f"{place}: holds more than one climate ({some_of(paths)}). Choose one by naming any of its files, "
-        f'or by a pattern with * in quotes, which in a zip follows a #: --climate "{first}"{remedy}'
+        f'or by a pattern with * in quotes, which in a zip follows a #: --climate "{paths[0]}"{remedy}'
     )

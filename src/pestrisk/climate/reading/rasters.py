@@ -45,8 +45,8 @@ class RasterPart(Part):
         # For each band of the file, what `unpack` takes.
         fills = [{tag, contents.hints.nodata} - {None} for tag in file.nodatavals]
         self.packings = list(zip(fills, file.scales, file.offsets, strict=True))
-        self.packing = self.packings[first - 1][1:]
-        self.zero_is_tagged = 0 in fills[first - 1] and not self.packing[1]
+        own_fills, scale, offset = self.packings[first - 1]
+        self.packing, self.zero_is_tagged = (scale, offset), 0 in own_fills and not offset
         self.times = _tagged_times(file, list(bands), entry)
         if file.driver in SEQUENTIAL or entry.is_packed:
             self.block = (1, *file.shape)
