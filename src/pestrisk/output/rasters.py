@@ -103,7 +103,7 @@ def write_rasters(
 
 def _annotate(layer: xr.DataArray, about: Layer, tags: dict, raster: DatasetWriter) -> None:
     """Give a GeoTIFF its descriptions and overviews."""
-    years = layer["year"].values if "year" in layer.dims else []
+    years = layer["year"].values.tolist() if "year" in layer.dims else []
     raster.descriptions = [f"{about.title} {year}" for year in years] or [about.title]
     raster.units = [about.units] * raster.count
     raster.update_tags(**tags, description=about.description, units=about.units)

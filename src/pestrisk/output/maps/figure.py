@@ -54,7 +54,7 @@ def write_figure(map: Map, path: Path, *, width: float, dpi: float) -> None:
 def draw_figure(map: Map, layout: Layout, inches: float, dpi: float) -> Figure:
     """The figure, `inches` wide, with a cartopy axes for each panel."""
     view, zoom = map.basemap.view, 72 * inches / layout.width
-    figure = Figure(figsize=(inches, zoom * layout.height / 72), dpi=dpi, layout="none")
+    figure = Figure(figsize=(inches, zoom * layout.height / 72), dpi=dpi, layout="none")  # type: ignore[arg-type]
     to_shares = Affine2D().scale(1 / layout.width, -1 / layout.height).translate(0, 1)
     points = to_shares + figure.transFigure
     for x, y, text, style in layout.labels:

@@ -151,7 +151,7 @@ def _write_pages(
     folder: Path,
     formats: Collection[str],
     workers: int,
-    further_notes: list[str],
+    further_notes: Collection[str],
 ) -> None:
     from pestrisk.output.maps import Maps, write_maps
     from pestrisk.workflows.assess.report import key_maps, write_report

@@ -40,14 +40,14 @@ def explorer_data(results: xr.Dataset, points: np.ndarray) -> dict[str, object]:
 
     def in_cells(lon_lat: np.ndarray) -> np.ndarray:
         """Places in cells from the corner; on a geographic grid, once for each turn of the globe."""
-        x, y = convert(*lon_lat.T, LONLAT, grid.crs)
+        x, y = convert(lon_lat[:, 0], lon_lat[:, 1], LONLAT, grid.crs)
         turns = np.array(TURNS if geographic else [0])[:, None]
         return np.dstack(grid.from_points(x + turns, y)).reshape(-1, 2)
 
     size = np.array(land.shape[::-1])
     marks = []
     for present in (False, True):
-        places = in_cells(points[points[:, 2] == present, :2])
+        places = in_cells(points[points[:, 2] == present])
         inside = ((places >= -1) & (places <= size + 1)).all(axis=1)
         marks.append(np.unique(places[inside].round(2), axis=0).tolist())
     middle = float(results["y"].mean())
