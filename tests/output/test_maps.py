@@ -1,5 +1,6 @@
 import io
 import sys
+from dataclasses import replace
 from itertools import groupby
 from types import SimpleNamespace
 
@@ -27,6 +28,7 @@ from pestrisk.output.plots import save
 from pestrisk.output.scales import ABSENT, NO_DATA
 from pestrisk.results import windows
 from pestrisk.results.layers import RUN_LAYERS, known_layers
+from pestrisk.species.limits import LIMITS
 from pestrisk.verdict.change import compare
 
 SMALL = simulated_results((0, 0, 20, 20), 5, warming=[0])
@@ -263,11 +265,23 @@ def test_results_that_a_program_has_joined_or_thinned_out_are_drawn_in_place():
 
 
 def test_a_limits_layer_is_coloured_as_it_declares(monkeypatch):
-    layer = Layer("Drought", "mm", "", colours=("#ffffff", "#ffff00", "#804000"), lethal=(50, 80))
-    monkeypatch.setitem(RUN_LAYERS, "drought", layer)
-    scale = scale_of(SMALL.assign(drought=SMALL.extrapolation), "drought")
-    assert [scale.colours[number] for number in scale.classify(np.float32([45, 60]))] == [
-        "#ffff00",
-        "#804000",
+    frost = replace(LIMITS[0], layer="frost", step=2, outcomes=("not suitable",))
+    monkeypatch.setattr("pestrisk.species.limits.LIMITS", [frost])
+    layer = Layer("Frost", "°C", "", colours=("#eeeeee", "#ffff00", "#804000"), lethal=(-3,))
+    monkeypatch.setitem(RUN_LAYERS, "frost", layer)
+    scale = scale_of(SMALL.assign(frost=SMALL.extrapolation), "frost")
+    assert [scale.colours[number] for number in scale.classify(np.float32([-50, -4, 0]))] == list(
+        layer.colours
+    )
+    assert scale.ticks == ("", "−11", "−9", "−7", "−5", "−3", "")
+    assert scale.caption == "°C; not suitable above −3"
+
+
+def test_a_class_without_a_name_is_in_no_legend(monkeypatch):
+    layer = Layer("Gap", "class", "", kind="classes", classes=("none", "one", "", "three"))
+    monkeypatch.setitem(RUN_LAYERS, "gap", layer)
+    scale = scale_of(SMALL.assign(gap=SMALL.extrapolation), "gap")
+    assert [scale.swatches[number - 1].label for number in scale.classify(np.float32([0, 1, 3]))] == [
+        swatch.label for swatch in scale.swatches
     ]
-    assert scale.caption == "mm; most die above 50; all die above 80"
+    assert scale.colours[-1] == layer.colours[-1]

@@ -12,6 +12,7 @@ from pestrisk.output.date_colours import date_scale
 from pestrisk.output.scales import ABSENT, Scale, Swatch, blend
 from pestrisk.results.layers import base_of, describe
 from pestrisk.results.windows import overview_step, read, thinned
+from pestrisk.species.limits import Limit, limit_of
 
 MOST_STEPS = 12
 
@@ -21,10 +22,11 @@ def scale_of(results: xr.Dataset, name: str) -> Scale:
     layer, base = describe(name, results.attrs), base_of(name, results.attrs)
     if layer.kind == "classes":
         colours = [ABSENT, *blend(layer.colours, len(layer.classes) - 1)]
+        # A class without a name is a number that nothing has taken.
         pairs = enumerate(zip(colours, layer.classes, strict=True))
-        return Scale(tuple(Swatch(value + 0.5, colour, label) for value, (colour, label) in pairs))
+        return Scale(tuple(Swatch(value + 0.5, colour, label) for value, (colour, label) in pairs if label))
     if layer.lethal:
-        return _stress_scale(layer)
+        return _limit_scale(layer, limit_of(base))
     if layer.limits:
         edges = np.linspace(*layer.limits, 13 if layer.limits[1] == 12 else 11)
         return _scale([Swatch(0, ABSENT, layer.absent_label)], edges, _warm(len(edges) - 1))
@@ -76,15 +78,18 @@ def _skewed_span(highest: float) -> tuple[float, float]:
     return (highest / 100, highest) if 0 < highest < 10 else (1, max(highest, 5))
 
 
-def _stress_scale(layer: Layer) -> Scale:
-    """Pale up to the limit, and dark beyond it."""
-    edges = [float(f"{edge:.3g}") for edge in np.linspace(0, layer.lethal[0], 6)[:5]]
+def _limit_scale(layer: Layer, limit: Limit) -> Scale:
+    """Pale up to the bound, and dark beyond it."""
+    bound = layer.lethal[0]
+    lowest = bound - 5 * limit.step if limit.step else 0
+    pale = [float(f"{edge:.3g}") for edge in np.linspace(lowest, bound, 5, endpoint=False)]
+    edges = np.array([*pale, *layer.lethal, 2 * layer.lethal[-1] - lowest])
     colours = blend(layer.colours[:2], 5) + blend(layer.colours[2:], len(layer.lethal))
-    scale = _scale([], np.append(edges, [*layer.lethal, 2 * layer.lethal[-1]]), colours, open_above=True)
+    scale = _scale([], edges, colours, open_below=bool(limit.step), open_above=True)
     ramp, caption = list(scale.ramp), layer.units
-    for step, fate in zip(range(5, len(ramp)), ("most die", "all die"), strict=False):
-        ramp[step] = replace(ramp[step], label=f"{ramp[step].label}: {fate}")
-        caption += f"; {fate} above {scale.ticks[step]}"
+    for at, outcome in zip(range(5, len(ramp)), limit.outcomes, strict=False):
+        ramp[at] = replace(ramp[at], label=f"{ramp[at].label}: {outcome}")
+        caption += f"; {outcome} above {scale.ticks[at]}"
     return replace(scale, ramp=tuple(ramp), caption=caption)
 
 

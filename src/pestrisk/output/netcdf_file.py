@@ -9,7 +9,7 @@ import xarray as xr
 
 from pestrisk.io.netcdf_paths import new_netcdf
 from pestrisk.output.gdal_writes import whole_or_error
-from pestrisk.results.attributes import SCENARIO_NAME, as_text, decoded
+from pestrisk.results.attributes import SCENARIO_NAME, decoded
 from pestrisk.results.layers import describe, layer_attributes
 from pestrisk.results.windows import read, windows
 
@@ -36,9 +36,8 @@ def write_netcdf(results: xr.Dataset, path: Path) -> None:
 
 def _write_frame(file: netCDF4.Dataset, results: xr.Dataset) -> None:
     """The coordinates and attributes."""
-    made_by = results.attrs.get("source", "pestrisk")
     about = {"Conventions": "CF-1.10", "title": f"{results.attrs.get('species')}: climatic suitability"}
-    file.setncatts(about | {"history": f"Made by {made_by}"} | as_text(results.attrs))
+    file.setncatts(about | {"history": "Made by pestrisk"} | results.attrs)
     for name, size in results.sizes.items():
         file.createDimension(str(name), size)
     coordinates = {str(name): each.variable for name, each in results.coords.items()}

@@ -108,7 +108,7 @@ def _annotate(layer: xr.DataArray, about: Layer, tags: dict, raster: DatasetWrit
     raster.units = [about.units] * raster.count
     raster.update_tags(**tags, description=about.description, units=about.units)
     if about.classes:
-        raster.update_tags(classes=", ".join(f"{n} = {text}" for n, text in enumerate(about.classes)))
+        raster.update_tags(classes=", ".join(f"{n} = {text}" for n, text in enumerate(about.classes) if text))
     # An average would invent classes, and blend "absent" with real values.
     factors = [2**level for level in range(1, 20) if max(raster.shape) > BLOCK * 2 ** (level - 1)]
     raster.build_overviews(factors, Resampling.nearest)

@@ -12,7 +12,8 @@ from matplotlib.figure import Figure
 from pestrisk.climate.dates import DAYS
 from pestrisk.output.plots import COLOURS, new_panels, plain
 from pestrisk.species.curve import Curve
-from pestrisk.species.degree_days import DegreeDays, Stress, Warmth
+from pestrisk.species.degree_days import DegreeDays, Warmth
+from pestrisk.species.limits.stress import Stress
 from pestrisk.species.schema import Species
 from pestrisk.species.uncertainty import band, has_errors
 
@@ -23,6 +24,7 @@ ROW_HEIGHT = 2.7  # inches
 def draw_species(species: Species) -> Figure:
     """Every part that it has. Curves get 95 % bands, and grey where the species was not tested."""
     panels = dict(_curve_panels(species)) | dict(_other_panels(species))
+    panels = panels or {"No responses to temperature to draw": Axes.set_axis_off}
     columns = min(len(panels), 3 if len(panels) != 4 else 2)
     rows = ceil(len(panels) / columns)
     figure, all_axes = new_panels(len(panels), columns, row_height=ROW_HEIGHT)
@@ -92,8 +94,8 @@ def _other_panels(species: Species) -> Iterator[tuple[str, Callable[[Axes], None
         yield "Development by degree-days (per day)", partial(_draw_rates, part)
     if species.warmth:
         yield "Days in which it gathers the warmth that it needs", partial(_draw_warmth, species.warmth)
-    if species.stresses:
-        yield "Days in which most die", partial(_draw_stress, species.stresses)
+    if stresses := [part for part in species.limits.values() if isinstance(part, Stress)]:
+        yield "Days in which most die", partial(_draw_stress, stresses)
 
 
 def _draw_curves(curves: dict[str, Curve], shown: Callable, tested: tuple[float, float], axes: Axes) -> None:

@@ -1,3 +1,4 @@
+import json
 import re
 import shutil
 from dataclasses import replace
@@ -27,9 +28,9 @@ RESULTS = simulated_results().assign_attrs(period="1970–2000", preview="Simula
 WORLD = simulated_results((-180, -60, 180, 80), 2, warming=range(5))
 WORLD["label"] = ("scenario", ["Baseline", *(f"SSP{n}-4.5, 2041–2060 (MPI-ESM1-2-HR)" for n in range(4))])
 WORLD["first_adults"] = (WORLD.generation_index * 20).round()
-WORLD.attrs["species_layers"] = {
-    "first_adults": {"title": "Adults", "units": "day", "description": "A day", "kind": "date"}
-}
+WORLD.attrs["species_layers"] = json.dumps(
+    {"first_adults": {"title": "Adults", "units": "day", "description": "A day", "kind": "date"}}
+)
 
 
 @pytest.fixture(autouse=True)

@@ -69,7 +69,7 @@ def with_layer(results: xr.Dataset, name: str) -> xr.Dataset:
     if not isinstance(name, str):
         raise InputError(f"Give the layer's name, not a {type(name).__name__}.")
     if name not in results and "scenario" in results.dims and "establishment_status" in results:
-        changes = compare(results if results.chunks else results.chunk(CHUNKS))
+        changes = compare(results.chunk())
         results = results.assign({each: changes[each].variable for each in changes if each not in results})
     if name not in (names := mappable(results)):
         raise InputError(f"{_cause(results, name, names)} The layers are: {', '.join(names)}.")

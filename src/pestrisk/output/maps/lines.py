@@ -18,10 +18,9 @@ LONGEST_SEGMENT = 5  # degrees
 
 
 @lru_cache(maxsize=2)
-def outlines(view: View) -> tuple[np.ndarray, np.ndarray]:
+def outlines(view: View) -> list[np.ndarray]:
     """The coasts and the land borders."""
-    coasts, borders = outline_points()
-    return _visible(view, coasts), _visible(view, borders)
+    return [_visible(view, points) for points in outline_points()]
 
 
 @cache

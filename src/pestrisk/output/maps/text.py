@@ -31,7 +31,7 @@ class Style(NamedTuple):
 @lru_cache(maxsize=4096)
 def width_of(text: str, style: Style) -> float:
     """Measuring each line whole would take as long as drawing it. Kerning only makes it a little narrower."""
-    unit = Style(1, weight=style.weight, slant=style.slant)
+    unit = style._replace(size=1, colour=GREY)
     return style.size * sum(_measured(f"|{letter}|", unit) - _measured("||", unit) for letter in text)
 
 

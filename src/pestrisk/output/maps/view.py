@@ -42,8 +42,7 @@ class View:
             name = "Lambert azimuthal equal-area projection"
         else:
             self.projection = ccrs.Projection(grid.crs)
-            operation = self.projection.coordinate_operation
-            name = "The grid's own projection" + (f" ({operation.method_name})" if operation else "")
+            name = "The grid's own projection"
         self.credit = f"{name}. Coasts and borders: Natural Earth. Made with pestrisk."
         if self.geographic:
             # The projection alone spares PROJ a slow search for datum shifts.

@@ -12,7 +12,7 @@ import xarray as xr
 from shapely import Geometry
 
 from pestrisk.areas.region import Region
-from pestrisk.engine.leftovers import release_leftovers
+from pestrisk.engine.memory import release_memory
 from pestrisk.feedback import collected_notes, note, some_of
 from pestrisk.output.colours import scale_of
 from pestrisk.output.csv_files import write_csv
@@ -80,7 +80,7 @@ def result_names(results: xr.Dataset, overlays: Overlays, formats: Collection[st
 def present(
     run: Finished, folder: Path, overlays: Overlays, formats: Collection[str], workers: int
 ) -> Summary:
-    release_leftovers()
+    release_memory()
     layers = with_host_layers(run.results, overlays.zoning)
     # A large grid is read window by window, and has no memory to spare for two things at once.
     whole = fits_in_memory(layers, MOST_BYTES_IN_MEMORY)
@@ -100,7 +100,7 @@ def present(
             from pestrisk.output.geopackage import write_geopackage
 
             write_geopackage(overlays.zoning.zones, summary.table, folder / "zones.gpkg")
-        release_leftovers()
+        release_memory()
         picture = results if whole else compare(in_memory(layers, MOST_BYTES_IN_MEMORY))
         if {"png", "html"} & set(formats):
             _write_pages(run._replace(results=picture), summary, checked, folder, formats, workers, notes)
@@ -111,7 +111,7 @@ def present(
             del picture
             if not whole:
                 gc.collect()  # a Dataset and its accessors hold each other
-                release_leftovers()
+                release_memory()
             write_grids(scales=scales)
     if "nc" in formats:
         from pestrisk.output.netcdf_file import write_netcdf

@@ -106,7 +106,8 @@ def _layer(results: xr.Dataset, name: str, step: int, land: np.ndarray) -> dict[
 
 def _packed_lines(points: np.ndarray, size: np.ndarray) -> str:
     """Lines near the grid, as x and y in `LINE_STEPS`, without the points that rounding makes equal."""
-    near = ((points > -size.max() / 2) & (points < size + size.max() / 2)).all(axis=1)
+    margin = min(size.max(), 150)  # cells
+    near = ((points > -margin) & (points < size + margin)).all(axis=1)
     steps = np.where(near[:, None], np.rint(points * (LINE_STEPS / size.max())), BREAK).astype(np.int16)
     fresh = np.append(True, (steps[1:] != steps[:-1]).any(axis=1))
     return _packed_numbers(steps[fresh].T.ravel())
