@@ -6,7 +6,6 @@ from typing import Annotated
 from pestrisk.cli.options import Overwrite, flag
 from pestrisk.settings.lifetable import LifeTableSettings
 
-Repeats = Annotated[int | None, flag("N", "How many random tables. Default: 30.")]
 TableFile = Annotated[Path, flag("FILE.csv", "The table. Its figure goes beside it, as FILE.png.")]
 
 

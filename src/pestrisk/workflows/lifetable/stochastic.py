@@ -9,7 +9,7 @@ from scipy.special import stdtrit
 
 from pestrisk.feedback import InputError, note, progress
 from pestrisk.models.indices.daily_growth import doubling_time
-from pestrisk.settings.lifetable import INDIVIDUALS, MOST_INDIVIDUALS, REPEATS  # noqa: F401
+from pestrisk.settings.lifetable import INDIVIDUALS, REPEATS
 from pestrisk.species.responses import Responses
 from pestrisk.species.schema import Species
 from pestrisk.workflows.lifetable.deterministic import regimes

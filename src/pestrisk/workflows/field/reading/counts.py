@@ -62,7 +62,7 @@ def count_fates(rows: pd.DataFrame, stages: pd.DataFrame, causes: list[str]) -> 
 
 def _followed_up(fates: Counts, stages: pd.Index, place: str) -> Counts:
     """A marked group ends where some insect is recorded as a survivor. Until then, survivors went on."""
-    ends = fates[..., -1].any(0)
+    ends = fates[..., -1].sum(0) > 0
     if not ends[-1]:
         raise InputError(
             f"{place}: no insect is recorded as surviving '{stages[-1]}'. Add a column 'entering', or give "
