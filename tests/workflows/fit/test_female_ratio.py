@@ -2,6 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from command_line import exit_status
+from rearing import simulate
 from scipy.special import expit, logit
 
 import pestrisk
@@ -10,7 +11,6 @@ from pestrisk.species.curve import Curve
 from pestrisk.species.uncertainty import band_edge
 from pestrisk.workflows.fit.female_ratio import fit_female_ratio
 from pestrisk.workflows.fit.settings import Settings, load_settings
-from pestrisk.workflows.fit.template import simulate
 
 TEMPERATURES = np.array([12.0, 15, 18, 21, 24, 27, 30, 33])
 

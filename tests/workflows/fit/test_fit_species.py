@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from browser import assert_reads_well
+from rearing import simulate
 
 import pestrisk
 from pestrisk.cli import main
@@ -18,7 +19,6 @@ from pestrisk.workflows.fit.life_cycle import life_cycle
 from pestrisk.workflows.fit.reading import read_experiment
 from pestrisk.workflows.fit.settings import Settings
 from pestrisk.workflows.fit.statistics import choice
-from pestrisk.workflows.fit.template import simulate
 from pestrisk.workflows.lifetable.deterministic import thermal_limits
 
 WHITEFLY = pestrisk.load_species("bemisia-tabaci")

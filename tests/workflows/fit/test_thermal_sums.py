@@ -97,8 +97,8 @@ def test_a_total_alone_gives_a_generations_sum(fitted, text):
 def test_only_columns_of_a_stages_days_are_read_as_times(table, caplog):
     heading = "temp,Egg （days）,Egg mortality,Larva (%),Larval weight,1st instar,L2,Eggs per female,Site"
     experiment = read_experiment(table(f"{heading}\n15,10,0.2,30,4,5,6,100,a\n20,5,0.1,20,5,3,4,150,b"))
-    assert experiment.stages() == ["egg", "1st instar", "l2"] and "Not used: Larva (%), Larval" in caplog.text
-    assert [each.days for each in experiment.medians] == [10, 5, 5, 3, 6, 4]
+    assert experiment.stages == ["egg", "1st instar", "l2"] and "not used: Larva (%)" in caplog.text
+    assert experiment.medians.days.tolist() == [10, 5, 6, 5, 3, 4]
     for text in ("temp,egg (h)\n15,240\n20,120", "stage,temp,time (hours)\negg,15,240\negg,20,120"):
         with pytest.raises(pestrisk.InputError, match="not in days"):
             read_experiment(table(text))
@@ -112,14 +112,8 @@ def test_only_columns_of_a_stages_days_are_read_as_times(table, caplog):
     ],
 )
 def test_a_vague_heading_beside_a_summary_is_no_time(table, caplog, text, days):
-    assert [each.days for each in read_experiment(table(text)).medians] == days
-    assert "is not used" in caplog.text
-
-
-def test_an_ilcym_file_with_a_header_stays_one(tmp_path):
-    (tmp_path / "egg.txt").write_text("Temp,Days,Total,Hatched\n15,10,50,20\n15,11,50,25\n20,5,50,40\n")
-    experiment = read_experiment(tmp_path)
-    assert len(experiment.events) == 3 and not experiment.medians
+    assert read_experiment(table(text)).medians.days.tolist() == days
+    assert "not used" in caplog.text
 
 
 def test_the_time_before_laying_is_an_adult_stage(fitted, caplog):

@@ -9,7 +9,7 @@ from pestrisk.feedback import note, progress
 from pestrisk.species import load_species
 from pestrisk.species.curve import Curve, Distribution
 from pestrisk.workflows.fit import curve_points
-from pestrisk.workflows.fit.experiment import Brood, Experiment
+from pestrisk.workflows.fit.experiment import Experiment
 from pestrisk.workflows.fit.female_ratio import fit_female_ratio, sex_counts
 from pestrisk.workflows.fit.life_cycle import infer_deaths
 from pestrisk.workflows.fit.pbdm_curves import fit_pbdm
@@ -43,7 +43,7 @@ def build(experiment: Experiment, settings: Settings, stages: list[str]) -> Buil
         infer_deaths(experiment, stages)
     builder = _Builder(experiment, settings)
     built = builder.built
-    built.content = {"tested_range": list(experiment.temperature_range()), "stages": []}
+    built.content = {"tested_range": experiment.tested_range, "stages": []}
     with progress("Fitting", len(stages) + 1 + settings.pbdm) as advance:
         for stage in stages:
             built.content["stages"].append(builder.immature(stage))
@@ -79,9 +79,7 @@ class _Builder:
         lives, ageing = self._rates(ADULT)
         if ADULT in self.built.times and (shift := self.built.times[ADULT].male_shift):
             part["male_log_time_shift"] = round(shift, 4)
-        broods = pd.DataFrame(
-            [each for each in self.experiment.broods if each.individual], columns=Brood._fields
-        )
+        broods = self.experiment.broods[self.experiment.broods.individual]
         self.built.tests += significance.fecundity_tests(broods)
         if (scatter := significance.fecundity_log_sd(broods)) is not None:
             part["fecundity_log_sd"] = round(scatter, 4)

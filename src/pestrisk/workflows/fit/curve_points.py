@@ -7,7 +7,7 @@ from scipy import stats
 
 from pestrisk.feedback import note
 from pestrisk.species.curve import Distribution
-from pestrisk.workflows.fit.experiment import Brood, Experiment
+from pestrisk.workflows.fit.experiment import Experiment
 from pestrisk.workflows.fit.stage_names import ADULT, MALE
 from pestrisk.workflows.fit.statistics.points import Points, Scale
 from pestrisk.workflows.fit.statistics.regression import NORMAL_95
@@ -20,7 +20,7 @@ def rate_points(
     """1 / scale time, from the fitted times and from papers' medians."""
     half = float(distribution.age_when_remaining(0.5))
     rows = times.scale_times[["temperature", "days", "upper", "lower"]].to_numpy().tolist() if times else []
-    for median in experiment.medians:
+    for median in experiment.medians.itertuples():
         if median.stage != stage or (stage == ADULT and median.sex == MALE):
             continue
         if np.isinf(median.days) and scale == "log":
@@ -50,8 +50,7 @@ def share_points(temperature: ArrayLike, counted: ArrayLike, among: ArrayLike) -
 
 def fecundity_points(experiment: Experiment, scale: Scale) -> Points:
     """The mean eggs of each group, barren females included, as R0 needs the mean and not the median."""
-    broods = pd.DataFrame(experiment.broods, columns=Brood._fields)
-    broods = broods.astype({"eggs": float, "individual": bool})
+    broods = experiment.broods
     groups = broods[broods.individual].groupby(["temperature", "batch"]).eggs.agg(["mean", "sem", "size"])
     given = broods[~broods.individual]
     temperature = np.append(groups.index.get_level_values(0), given.temperature).astype(float)

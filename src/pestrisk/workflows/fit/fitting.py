@@ -5,13 +5,14 @@ from pathlib import Path
 from typing import Any
 
 from pestrisk.feedback import InputError, collected_notes, note, withheld_notes
-from pestrisk.io.files_read import sparing_inputs
 from pestrisk.io.publish.folder import output_folder
+from pestrisk.settings.declaring import with_keywords
+from pestrisk.settings.fit import FitSettings
 from pestrisk.species.writing import read_back, species_text
 from pestrisk.workflows.fit.builder import Built, build
 from pestrisk.workflows.fit.life_cycle import life_cycle
 from pestrisk.workflows.fit.reading import data_files, read_experiment
-from pestrisk.workflows.fit.report import Fitted, write_results
+from pestrisk.workflows.fit.report import write_results
 from pestrisk.workflows.fit.settings import Settings, load_settings
 from pestrisk.workflows.fit.statistics.checks import frost_survived
 from pestrisk.workflows.fit.statistics.choice import FEWEST_TEMPERATURES
@@ -22,30 +23,46 @@ SPECIES_FILE, CURVES_FILE, SUMS_FILE = "species.toml", "curves.toml", "degree-da
 UNTESTED_WINTER = "Its curves let it wait out untested frosts, so the cohort model overstates survival."
 
 
-@sparing_inputs
+@with_keywords
 def fit_species(
     experiments: str | Path,
     *,
     out: str | Path,
     settings_file: str | Path | None = None,
     overwrite: bool = False,
-    **settings: Any,
+    settings: FitSettings,
 ) -> Path:
     """Fit a species to a table or a folder of rearing experiments, and return the path of its species file.
 
-    The folder `out` also gets the report and the tables. `settings` have the names of fit.toml's keys, and
-    override them, as in `columns="temperature=2,stage=Stadium"`. Development times alone give a species of
-    degree-days. Otherwise a part without data is named in a warning and left out, so the file will not load.
+    Development times alone give a species of degree-days. Otherwise a part without data is named in a
+    warning and left out, so the file will not load.
+
+    Parameters
+    ----------
+    experiments : str or Path
+        A table, or a folder of them, with temperatures in °C and times in days.
+    out : str or Path
+        The folder for the species file, the report and the tables.
+    settings_file : str or Path
+        A file of the settings below, which the keywords override. Default: the folder's fit.toml.
+    overwrite : bool
+        Replace earlier results in `out`.
+    {settings}
+
+    Examples
+    --------
+    >>> fit_species("rearing.xlsx", columns="temperature=2,stage=Stadium", out="out/moth")  # doctest: +SKIP
     """
     experiments, out = Path(experiments), Path(out)
     with collected_notes() as notes:
-        chosen = load_settings(experiments, Path(settings_file) if settings_file else None, settings)
+        chosen = load_settings(experiments, Path(settings_file) if settings_file else None, settings.given)
         experiment = read_experiment(experiments, chosen)
         stages = life_cycle(experiment, chosen)
-        times_alone = not (experiment.cohorts or experiment.broods or chosen.missing_from or chosen.pbdm)
+        wants_curves = chosen.missing_from or chosen.pbdm
+        times_alone = experiment.cohorts.empty and experiment.broods.empty and not wants_curves
         with output_folder(out, overwrite=overwrite, command="fit") as folder:
             # What the curves must assume of medians does not bear on degree-days.
-            with withheld_notes() if times_alone and not experiment.events else nullcontext():
+            with withheld_notes() if times_alone and experiment.events.empty else nullcontext():
                 built = build(experiment, chosen, stages)
             lines = fit_lines(experiment, stages, built) if built.missing else {}
             if not (built.choices or built.times):
@@ -56,9 +73,7 @@ def fit_species(
             heading = _heading(experiments, chosen, built.content.pop("borrowed", []), experiment.simulated)
             guesses, files = list(notes), {}
             sums = _sums_text(heading | {"tested_range": built.content["tested_range"]}, lines)
-            if sums and (
-                times_alone or (experiment.times_first and not (chosen.missing_from or chosen.pbdm))
-            ):
+            if sums and (times_alone or (experiment.times_first and not wants_curves)):
                 files[SPECIES_FILE] = sums
                 files[CURVES_FILE], of_curves = _curves_text(heading, built, CURVES_FILE)
                 cautions = ["Development times alone give a species of degree-days.", *line_cautions(lines)]
@@ -79,18 +94,27 @@ def fit_species(
             for name, text in files.items():
                 (folder / name).write_text(text, encoding="utf-8", errors="replace")
             species = None if built.missing else read_back(files[SPECIES_FILE], SPECIES_FILE)
-            fitted = Fitted(built, lines if sums else {}, species, files[SPECIES_FILE], CURVES_FILE in files)
-            write_results(fitted, folder, guesses)
+            write_results(
+                folder,
+                built,
+                lines if sums else {},
+                species,
+                species_file=files[SPECIES_FILE],
+                only_lines=CURVES_FILE in files,
+                notes=guesses,
+            )
     return out / SPECIES_FILE
 
 
 def _heading(experiments: Path, chosen: Settings, borrowed: list[str], simulated: bool) -> dict[str, Any]:
     files = ", ".join(path.name for path in data_files(experiments))
     origin = [chosen.source or f"Fitted by pestrisk to {files}", *borrowed]
+    if simulated:
+        origin.append("the data are simulated")
     return {
         "name": chosen.name or experiments.resolve().stem,
         **({"common_name": chosen.common_name} if chosen.common_name else {}),
-        "source": "; ".join(origin + ["the data are simulated"] * simulated),
+        "source": "; ".join(origin),
     }
 
 

@@ -26,8 +26,8 @@ def fit_pbdm(
     needed = [(stage, process) for stage in stages for process in ("development", "mortality")]
     needed += [(ADULT, "senescence"), (ADULT, "fecundity")]
     lacking = [" ".join(key) for key in needed if key not in by_title]
-    if lacking := lacking or ["immature stages"] * (not stages):
-        note(f"The PBDM is not fitted, as it needs data on {', '.join(lacking)}.")
+    if lacking or not stages:
+        note(f"The PBDM is not fitted, as it needs data on {', '.join(lacking) or 'immature stages'}.")
         return None, []
     temperature, rates = _side_by_side([by_title[stage, "development"] for stage in stages])
     development = Points(temperature, 1 / (1 / np.maximum(rates, TINY)).sum(0), "plain")

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable
 from pathlib import Path
-from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -49,23 +48,18 @@ HEADINGS = {
 LIFE_TABLE = ["temperature", "r", "lambda", "r0", "generation_time", "immature_survival"]
 
 
-class Fitted(NamedTuple):
-    built: Built
-    lines: dict[str, Line]  # of degree-days, where the curves make no whole species
-    species: Species | None  # of the curves, unless parts of it are missing
-    text: str  # of the species file
-    text_is_of_lines: bool
+def write_results(
+    folder: Path, built: Built, lines: dict[str, Line], species: Species | None, **context: object
+) -> None:
+    """`lines` are of degree-days, and `species` is that of the curves if they make a whole one.
 
-
-def write_results(fitted: Fitted, folder: Path, notes: list[str]) -> None:
-    built, lines, species, text, _ = fitted
-    tables = {
-        "time_models": _stacked(({"stage": stage}, times.models) for stage, times in built.times.items()),
-        "medians": _stacked(({"stage": stage}, times.medians) for stage, times in built.times.items()),
-        "ages": _stacked(({"stage": stage}, times.ages) for stage, times in built.times.items()),
-        "tests": pd.DataFrame(built.tests),
-        "thermal_sums": line_table(lines),
-    }
+    `context` is what else the page shows.
+    """
+    tables = {"tests": pd.DataFrame(built.tests), "thermal_sums": line_table(lines)}
+    for name, part in {"time_models": "models", "medians": "medians", "ages": "ages"}.items():
+        tables[name] = _stacked(
+            ({"stage": stage}, getattr(times, part)) for stage, times in built.times.items()
+        )
     for name, table_of in (
         ("ranking", lambda choice: choice.ranking),
         ("parameters", Choice.parameter_table),
@@ -98,15 +92,13 @@ def write_results(fitted: Fitted, folder: Path, notes: list[str]) -> None:
         lines={"table": tables["thermal_sums"], "figure": draw_lines(lines), "cautions": line_cautions(lines)}
         if lines
         else None,
-        only_lines=fitted.text_is_of_lines,
         tests=tables["tests"],
-        species_file=text,
         draw=draw_choice,
         draw_ages=draw_ages,
         lives={stage: times for stage, times in built.times.items() if stage != OVIPOSITION},
         laying={stage: times for stage, times in built.times.items() if stage == OVIPOSITION},
         shown=_shown,
-        notes=notes,
+        **context,
     )
 
 

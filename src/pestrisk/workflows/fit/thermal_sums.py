@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from pestrisk.feedback import note
-from pestrisk.io.totals import is_total
+from pestrisk.io.table import is_total
 from pestrisk.workflows.fit.builder import Built
 from pestrisk.workflows.fit.experiment import Experiment
 from pestrisk.workflows.fit.stage_names import ADULT, OVIPOSITION, is_before_laying, is_whole
@@ -19,7 +19,7 @@ FEW_POINTS = 5
 
 def fit_lines(experiment: Experiment, stages: list[str], built: Built) -> dict[str, Line]:
     """A line for every stage, or else one for the total; none if a part of the cycle would be lacking."""
-    totals = [name for name in experiment.stages() if is_whole(name)][:1]
+    totals = [name for name in experiment.stages if is_whole(name)][:1]
     # A "total" may well count the time before laying already.
     totals += [name for name in stages if totals and not _is_whole_life(totals[0]) and _is_adult(name)]
     for names in (stages, totals):
@@ -33,10 +33,10 @@ def fit_lines(experiment: Experiment, stages: list[str], built: Built) -> dict[s
 
 
 def _rates(experiment: Experiment, stage: str, built: Built) -> Points:
-    rows = [(each.temperature, each.days) for each in experiment.medians if each.stage == stage]
+    rows = experiment.medians.loc[experiment.medians.stage == stage, ["temperature", "days"]].to_numpy()
     if times := built.times.get(stage):
-        rows += times.medians[["temperature", "median"]].to_numpy().tolist()
-    temperature, days = np.array(rows, float).reshape(-1, 2).T
+        rows = np.vstack([rows, times.medians[["temperature", "median"]]])
+    temperature, days = rows.T
     return Points(temperature, 1 / days, "plain")
 
 
@@ -45,7 +45,7 @@ def _is_adult(stage: str) -> bool:
 
 
 def _is_whole_life(stage: str) -> bool:
-    return is_total(stage) or "cycle" in stage or "ciclo" in stage
+    return bool(is_total(stage)) or "cycle" in stage or "ciclo" in stage
 
 
 def degree_day_table(lines: dict[str, Line]) -> dict[str, Any]:

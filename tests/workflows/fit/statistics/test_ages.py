@@ -2,9 +2,9 @@ import numpy as np
 import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
+from rearing import Event
 from scipy import stats
 
-from pestrisk.workflows.fit.experiment import Event
 from pestrisk.workflows.fit.figures import draw_ages
 from pestrisk.workflows.fit.statistics.ages import finished_by
 from pestrisk.workflows.fit.statistics.times import analyse_times

@@ -1,10 +1,10 @@
 import numpy as np
 import pandas as pd
 import pytest
+from rearing import Event
 from scipy import stats
 
 from pestrisk.curves.distributions import age_when_remaining
-from pestrisk.workflows.fit.experiment import Event
 from pestrisk.workflows.fit.reading import read_experiment
 from pestrisk.workflows.fit.statistics import significance
 from pestrisk.workflows.fit.statistics.aft import fit_aft

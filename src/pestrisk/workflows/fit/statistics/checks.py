@@ -72,7 +72,7 @@ def limits_not_reached(points: Points, process: str) -> list[str]:
     if not short:
         return []
     seen, sides = (" and ".join(part) for part in zip(*short, strict=True))
-    return [f"it is {seen}, so how {sides} limit{'s' * (len(short) == 1)} it is an extrapolation"]
+    return [f"it is {seen}, so how {sides} {'limit' if len(short) > 1 else 'limits'} it is an extrapolation"]
 
 
 def frost_survived(fit: Regression) -> list[str]:

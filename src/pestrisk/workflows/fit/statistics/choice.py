@@ -39,20 +39,29 @@ class Choice:
         return f"{self.stage} {self.process.replace('_', ' ')}"
 
     def parameter_table(self) -> pd.DataFrame:
-        lower, upper = self.fit.limits
-        columns = {
-            "equation": self.fit.equation.name,
-            "parameter": self.fit.equation.parameters,
-            "estimate": self.fit.estimates,
-            "standard_error": self.fit.standard_errors,
-        }
-        return pd.DataFrame({**columns, "lower": lower, "upper": upper})
+        fit = self.fit
+        return pd.DataFrame(
+            {
+                "equation": fit.equation.name,
+                "parameter": fit.equation.parameters,
+                "estimate": fit.estimates,
+                "standard_error": fit.standard_errors,
+                "lower": fit.limits[0],
+                "upper": fit.limits[1],
+            }
+        )
 
     def point_table(self) -> pd.DataFrame:
         points = self.fit.points
-        columns = {"temperature": points.temperature, "observed": points.value}
-        fitted = {"fitted": self.fit(points.temperature), "residual": self.fit.residuals}
-        return pd.DataFrame({**columns, **fitted, "scale": points.scale})
+        return pd.DataFrame(
+            {
+                "temperature": points.temperature,
+                "observed": points.value,
+                "fitted": self.fit(points.temperature),
+                "residual": self.fit.residuals,
+                "scale": points.scale,
+            }
+        )
 
 
 def equations_for(process: str) -> list[Equation]:

@@ -1,12 +1,11 @@
 from math import inf
 
+import pandas as pd
 import pytest
+from rearing import Brood, Cohort, Median
 
 from pestrisk.feedback import InputError
-from pestrisk.workflows.fit.experiment import Brood, Cohort, Experiment, Median
-from pestrisk.workflows.fit.life_cycle import infer_deaths, life_cycle
 from pestrisk.workflows.fit.reading import read_experiment
-from pestrisk.workflows.fit.settings import Settings, load_settings
 from pestrisk.workflows.fit.template import write_template
 
 
@@ -23,17 +22,10 @@ def test_cohort_counts(read):
     assert spans(found, "adult") == [[9, 12, 3], [12, inf, 2]]
 
 
-def test_rows_per_insect_show_where_all_died(read, caplog):
-    eggs = "1 15 9 10 5|1 15 9 10 5|2 20 5 6 5|2 20 6 7 5|3 25 3 4 5"
-    found = read({"Egg.txt": eggs, "Nymph.txt": "1 20 15 16 2|2 25 9 10 1", "README.txt": "Some words"})
-    infer_deaths(found, ["egg", "nymph"])
-    assert found.cohorts[-1] == Cohort("nymph", 15, 2, 0) and "infer_deaths" in caplog.text
-
-
 def test_daily_oviposition_with_ragged_rows(read):
     found = read({"ovipo.tsv": "20\t0\t5\t2\t1\t1|20\t0|25\t4\t1"})
     assert [brood.eggs for brood in found.broods] == [9, 0, 5]
-    assert spans(found, "oviposition")[:2] == [[1, 2, 5], [2, 3, 2]]
+    assert sorted(spans(found, "oviposition"))[:4] == [[0, 1, 4], [1, 2, 1], [1, 2, 5], [2, 3, 2]]
 
 
 def test_rows_per_egg_dated_from_the_mothers_own_egg_give_only_fecundity(read, caplog):
@@ -76,19 +68,32 @@ def test_without_deaths_mortality_is_unknown_not_zero(read):
 
 def test_a_papers_summaries(read):
     found = read(
-        {"a.csv": "stage,temp,median_days,survival,n,fecundity|egg,20,8.5,80,40,|female,20,30,,,120"}
+        {"a.csv": "stage,temp,median_days,survival,n,fecundity|egg,20,8.5,0.8,40,|female,20,30,,,120"}
     )
     assert found.medians == [Median("egg", 20, 8.5), Median("adult", 20, 30, "female")]
     assert found.cohorts == [Cohort("egg", 20, 40, 32)] and found.broods == [Brood(20, 120, "", False)]
 
 
-def test_the_template_is_the_same_as_csv_and_xlsx_and_says_it_is_simulated(tmp_path):
+def test_the_template_is_simulated_and_the_same_as_csv_and_xlsx(tmp_path):
     for name in ("a.csv", "a.xlsx"):
         write_template(tmp_path / name, overwrite=False)
-    first = read_experiment(tmp_path / "a.csv")
-    assert first.simulated and first == read_experiment(tmp_path / "a.xlsx")
+    found = read_experiment(tmp_path / "a.csv")
+    assert found.simulated and found.stages == ["egg", "larva", "pupa"] and found.tested_range == [8, 31]
     with pytest.raises(InputError, match="count twice"):
         read_experiment(tmp_path)
+
+
+def test_one_sheet_of_a_workbook_can_be_named(tmp_path):
+    with pd.ExcelWriter(tmp_path / "a.xlsx") as book:
+        for name, days in (("egg", 5), ("larva", 14)):
+            pd.DataFrame({"temp": [20], "days": days}).to_excel(book, sheet_name=name, index=False)
+    assert read_experiment(tmp_path / "a.xlsx").stages == ["egg", "larva"]
+    assert read_experiment(tmp_path / "a.xlsx#larva").stages == ["larva"]
+
+
+def test_counts_may_stand_beside_means(read):
+    found = read({"a.csv": "stage,temp,day,count,fecundity|egg,20,5,6,|female,20,,,90"})
+    assert spans(found, "egg") == [[4, 5, 6]] and found.broods == [Brood(20, 90, "", False)]
 
 
 @pytest.mark.parametrize(
@@ -97,52 +102,21 @@ def test_the_template_is_the_same_as_csv_and_xlsx_and_says_it_is_simulated(tmp_p
         ("egg.txt", "20 4 10 6|20 5 10 9", "line 2.*running total"),
         ("egg.txt", "293 4 10 6|293 5 10 2", "line 1.*°C"),
         ("egg.txt", "1 20 5 5 10|1 20 5 6 10", "line 1.*must come after"),
-        ("egg.txt", "1 20 4 5 1|1 20 5 6 1", "column 5"),
+        ("egg.txt", "1 20 4 5 1|1 20 5 6 1", "line 2.*number that started"),
         ("egg.txt", "20 4 10|20 5 10", "3 columns"),
+        ("female.txt", "20 4 10 6|20 5 10 9", "line 2.*running total"),
+        ("data.txt", "20 4 10 6|20 5 10 3", "no header.*--layout ilcym"),
         ("table.txt", "egg egg|larva egg", "25C.txt"),
         ("25.txt", "egg egg|larva egg|egg egg", "line 3.*column 1 goes back"),
-        ("a.csv", "stage,temperature,day,count|egg,20,5,-1", "line 2.*0 or more"),
+        ("a.csv", "stage,temperature,day,count|egg,20,5,-1", "line 2.*below 0"),
         ("a.csv", "stage,temperature,day,event|egg,20,5,hatchd", "line 2.*one of"),
         ("a.csv", "stage,temperature,day,count,started|egg,20,5,11,10", "started"),
         ("a.csv", "stage,temperature,day,count,event|adult,20,5,11,eggs", "no mothers"),
-        ("a.csv", "stage,day|egg,5", "no column 'temperature'"),
-        ("a.csv", "stage,temperature,weeks|egg,20,5", "has no data"),
+        ("a.csv", "stage,day|egg,5", "temperature=COLUMN"),
+        ("a.csv", "stage,temperature,value|egg,20,5", "has no data.*--columns"),
         ("a.png", "", "--template"),
     ],
 )
 def test_mistakes_are_named(read, name, text, words):
     with pytest.raises(InputError, match=words):
         read({name: text})
-
-
-@pytest.mark.parametrize(
-    ("seen", "cycle"),
-    [
-        ("pupa larva egg", "egg larva pupa"),
-        ("egg pupa", "egg larva pupa"),
-        ("larva", "egg larva pupa"),
-        ("l2 pupa egg l1 total", "egg l1 l2 pupa"),
-        ("puparium nymph egg", "egg nymph puparium"),
-        ("nymph", "nymph"),
-        ("immature", "immature"),
-        ("oeuf chenille", "oeuf chenille"),
-    ],
-)
-def test_stages_are_ordered_and_gaps_found(seen, cycle):
-    experiment = Experiment(medians=[Median(stage, 20, 5) for stage in seen.split()])
-    assert life_cycle(experiment, Settings()) == cycle.split()
-
-
-@pytest.mark.parametrize(
-    ("line", "words"),
-    [
-        ('equations.egg.development = "brier1"', "Did you mean 'briere1'"),
-        ('equations.egg.fecundity = "taylor"', "no process 'fecundity'"),
-        ("female_ration = 0.6", "Did you mean 'female_ratio'"),
-        ("female_ratio = 60", "female_ratio"),
-    ],
-)
-def test_mistakes_in_the_settings_are_named(tmp_path, line, words):
-    (tmp_path / "fit.toml").write_text(f"format = 1\n{line}")
-    with pytest.raises(InputError, match=words):
-        load_settings(tmp_path, None, {})

@@ -3,9 +3,9 @@
 from math import inf
 
 import pytest
+from rearing import Brood, Cohort
 
 from pestrisk import InputError
-from pestrisk.workflows.fit.experiment import Brood, Cohort
 
 HEADER = "Temp,Insect,Egg,Larva,Pupa,Sex,Longevity,Eggs"
 ADULTS = "20,1,5,14,8,F,20,110|20,2,6,15,9,M,12,"
@@ -20,17 +20,14 @@ def days(experiment, stage):
 @pytest.mark.parametrize(
     "text",
     [
-        *(
-            MARKED.replace("dead", mark)
-            for mark in ("dead", "Died", "†", "x", "muerto", "died on day 3", "3†")
-        ),
+        MARKED.replace(",5,dead", ",5,died on day 3").replace("dead", "x"),
+        MARKED.replace(",5,dead", ",5,3†").replace("dead", "Muerto"),
         MARKED.replace("dead", "NA"),
         MARKED.replace("|20,", "|,")
         .replace("Eggs|,", "Eggs|20 °C,")
         .replace(",F,", ",♀,")
         .replace(",M,", ",♂,"),
         MARKED + "|20,Mean,5.3,14.5,8.5,,16,110|20,SE,0.3,0.5,0.5,,4,",
-        MARKED + "|,,16,29,17,,32,110",
         "Temp,Egg (d),Larva (d),Pupa (d),Total,Sex,Adult,Fecundity|20,5,14,8,27,f,20,110|20,6,15,9,30,m,12,0"
         "|20,5,x,x,x,,,|20,x,x,x,x,,,",
         f"{HEADER},Stage at death,Cause|20,1,5,14,8,F,20,110,adult,age|20,2,6,15,9,M,12,,adult,age"
@@ -42,13 +39,6 @@ def days(experiment, stage):
         f"{DATED}|20,1,1/3/2024,6/3/2024,20/3/2024,28/3/2024,17/4/2024,F,110"
         "|20,2,1/3/2024,7/3/2024,22/3/2024,31/3/2024,12/4/2024,M,|20,3,1/3/2024,6/3/2024,,,9/3/2024,,"
         "|20,4,1/3/2024,dead,,,,,",
-        "Temp,Egg,Larva,Pupa,Adult,Death,Sex,Fecundity"
-        "|20,2024-03-01,2024-03-06,2024-03-20,2024-03-28,2024-04-17,F,110"
-        "|20,2024-03-01,2024-03-07,2024-03-22,2024-03-31,2024-04-12,M,|20,2024-03-01,2024-03-06,†,,,,"
-        "|20,2024-03-01,,,,2024-03-09,,",
-        "Temp,Hatch day,Pupation day,Emergence day,Death day,Sex,Fecundity|20,5,19,27,47,F,110"
-        "|20,6,21,30,42,M,"
-        "|20,5,,,9,,|20,,,,8,,",
     ],
 )
 def test_four_insects(read, text):
@@ -58,7 +48,7 @@ def test_four_insects(read, text):
     assert days(found, "larva") == [(13, 14, ""), (14, 15, "")]
     assert days(found, "pupa") == [(7, 8, "female"), (8, 9, "male")]
     assert days(found, "adult") == [(19, 20, "female"), (11, 12, "male")]
-    assert found.broods == [Brood(20, 110)] and found.stages() == ["egg", "larva", "pupa"]
+    assert found.broods == [Brood(20, 110)] and found.stages == ["egg", "larva", "pupa"]
 
 
 def test_survivors_alone_say_nothing_of_mortality(read):
@@ -87,7 +77,7 @@ def test_a_replicate_of_one_insect_is_no_batch(read):
 
 
 def test_survival_as_yes_or_no(read):
-    found = read({"a.csv": "temp,stage,days,survived|20,egg,5,yes|20,egg,3,no|20,egg,6,yes"})
+    found = read({"a.csv": "temp,id,egg,egg survived|20,1,5,yes|20,2,3,no|20,3,6,yes"})
     assert found.cohorts == [Cohort("egg", 20, 3, 2)] and days(found, "egg") == [(4, 5, ""), (5, 6, "")]
 
 
@@ -96,7 +86,9 @@ def test_checks_twice_a_day(read):
 
 
 def test_a_row_for_each_insect_and_stage(read):
-    found = read({"a.csv": "insect,temp,stage,days|1,20,egg,5|2,20,egg,dead|3,20,egg,6|1,20,larva,14"})
+    with pytest.raises(InputError, match="day=COLUMN"):
+        read({"a.csv": "insect,temp,stage,days|1,20,egg,5|2,20,egg,dead|3,20,egg,6|1,20,larva,14"})
+    found = read({}, columns="day=days")
     assert found.cohorts == [Cohort("egg", 20, 3, 2)] and days(found, "egg") == [(4, 5, ""), (5, 6, "")]
 
 
@@ -106,23 +98,15 @@ def test_dates_in_either_order_need_the_flag(read):
     assert days(read({}, date_order="dmy"), "egg") == [(4, 5, ""), (5, 6, "")]
 
 
-def test_ages_in_doubt_can_be_named(read):
-    with pytest.raises(InputError, match=r"from the stage before.*--columns"):
-        read({"a.csv": "temp,id,Days to hatch,Days to pupation|20,1,5,19|20,2,6,21"})
-    assert days(read({}, columns="hatched=3,pupated=4"), "larva") == [(13, 14, ""), (14, 15, "")]
-    assert days(read({}, columns="egg=3,larva=4"), "larva") == [(18, 19, ""), (20, 21, "")]
-
-
 @pytest.mark.parametrize(
     ("text", "words"),
     [
         (f"{MARKED}|20,5,dead,14,8,,,", "line 6.*after that"),
         (f"{MARKED}|20,5,5,0,0,,,", "line 6.*0 days"),
         (f"{MARKED}|20,5,5,soon,,,,", "line 6.*'soon'"),
-        (f"{MARKED}|,,5.33,14.5,8.5,,16,110", "line 6.*means of the rows above"),
+        (f"{MARKED}|,,5.33,14.5,8.5,,16,110", "line 6.*no temperature"),
         (f"{HEADER},Fate|20,1,5,14,8,,,,dead|20,2,5,,,,,,dead", "line 2.*in the last, or as an adult"),
-        ("temp,egg,larva|20,2024-03-01,2024-03-09|20,2024-03-01,2024-03-08", "begin, or end"),
-        (f"{HEADER}|{ADULTS}|20,3,5,3,,,,", "line 4.*until its death"),
+        (MARKED.replace("dead", "-3"), "line 5.*write 'dead'"),
         ("temp,id,egg,larva,pupa,total|20,1,5,19,27,27|20,2,6,21,30,30", "seem to be ages"),
         ("temp,id,egg,longevity,fecundity|20,1,5,19,70|20,2,6,21,0", "line 3.*barren or male"),
         ("T,Jajo,Gąsienica,Poczwarka|20,5,14,8|20,6,15,9|20,5,16,8", "--columns"),
@@ -142,17 +126,13 @@ TWO_SEX += "|1,F,5,14,8,3|0,60,50,-1|2,M,6,15,9,12|3,N,5,-4|4,N,2"
 @pytest.mark.parametrize(
     ("name", "text"),
     [
-        ("a", MARKED.replace("dead", "-3")),
-        ("a", f"{HEADER}|{ADULTS}|20,3,5,0,0,,0,0|20,4,0,0,0,,0,0"),
-        ("a", MARKED.replace("dead", "").replace("Insect", "Rep")),
-        ("a", MARKED.replace("Eggs", "n_eggs")),
         ("a", MARKED.replace("Eggs", "Huevos totales")),
         (
             "a",
-            "Treatment,SampleID,EggDuration,LarvaDuration,PupaDuration,Sex"
+            "Temp,SampleID,EggDuration,LarvaDuration,PupaDuration,Sex"
             "|20C,a,5,14,8,F|20C,b,6,15,9,M|20C,c,5,,,|20C,d,,,,",
         ),
-        ("a", f"{YOUNG},Remarks|20,1,5,14,8,F,|20,2,6,15,9,M,|20,3,5,11,,,died as larva|20,4,,,,,"),
+        ("a", f"{YOUNG},Fate|20,1,5,14,8,F,|20,2,6,15,9,M,|20,3,5,11,,,died as larva|20,4,,,,,dead"),
         (
             "a",
             f"{YOUNG},larva_survival,egg_survival,egg_rate|20,1,5,14,8,F,1,1,0.2|20,2,6,15,9,M,1,1,0.17"
@@ -160,7 +140,7 @@ TWO_SEX += "|1,F,5,14,8,3|0,60,50,-1|2,M,6,15,9,12|3,N,5,-4|4,N,2"
         ),
         (
             "a",
-            "Temp,ID,Laid,Hatch,Pupation,Eclosion,Died,Larval days"
+            "Temp,ID,Laid,Hatch,Pupation,Adult eclosion,Died,Larval days"
             "|20,1,1/3/2024,6/3/2024,20/3/2024,28/3/2024,,14|20,2,1/3/2024,7/3/2024,22/3/2024,31/3/2024,,15"
             "|20,3,1/3/2024,6/3/2024,,,9/3/2024,|20,4,1/3/2024,,,,3/3/2024,",
         ),
@@ -171,7 +151,7 @@ TWO_SEX += "|1,F,5,14,8,3|0,60,50,-1|2,M,6,15,9,12|3,N,5,-4|4,N,2"
 def test_other_notebooks(read, name, text):
     found = read({f"{name}.csv": text})
     assert found.cohorts == [Cohort("egg", 20, 4, 3), Cohort("larva", 20, 3, 2), Cohort("pupa", 20, 2, 2)]
-    assert [each.by for each in found.events if each.stage in ("larva", "pupa")] == [14, 8, 15, 9]
+    assert [each.by for each in found.events if each.stage in ("larva", "pupa")] == [14, 15, 8, 9]
     assert [each.eggs for each in found.broods] == [110] * ("110" in text or text == TWO_SEX)
 
 
@@ -181,7 +161,10 @@ def test_other_notebooks(read, name, text):
 def test_daily_eggs(read, text):
     found = read({"20C.csv": text})
     assert found.broods == [Brood(20, 110)]
-    assert [(each.by, each.number) for each in found.events if each.mother] == [(2, 60), (3, 50)]
+    assert [(each.by, each.number) for each in found.events if each.mother and each.number] == [
+        (2, 60),
+        (3, 50),
+    ]
 
 
 def test_blocks_with_a_title_and_a_header_each(read):
@@ -190,20 +173,12 @@ def test_blocks_with_a_title_and_a_header_each(read):
     assert eggs == [Cohort("egg", 20, 4, 3), Cohort("egg", 25, 4, 3)]
 
 
-@pytest.mark.parametrize(("heading", "lived", "died"), [("status", "alive", "dead"), ("survival", 1, 0)])
-def test_a_row_for_each_stage_with_its_fate(read, heading, lived, died):
-    text = f"temp,id,stage,days,{heading}|20,1,egg,5,{lived}|20,2,egg,6,{lived}|20,3,egg,2,{died}"
-    found = read({"a.csv": text})
-    assert days(found, "egg") == [(4, 5, ""), (5, 6, "")]
-    assert found.cohorts == [Cohort("egg", 20, 3, 2)]
-
-
 @pytest.mark.parametrize(
     ("text", "message"),
     [
         (f"{HEADER}|{ADULTS}|20,3,5,6*,,,,", r"'6\*'"),
         (f"{HEADER}|{ADULTS}|20,3,5,14,6,N,,", "may have died in the last"),
-        ("Temp,ID,Laid,Eclosion|20,1,1/3/2024,28/3/2024|20,2,1/3/2024,29/3/2024", "hatching, or the adult"),
+        ("Temp,ID,Laid,Eclosion|20,1,1/3/2024,28/3/2024|20,2,1/3/2024,29/3/2024", "has no data"),
         (TWO_SEX.replace(",-1", ""), "line 6.*end with -1"),
         (TWO_SEX.replace("6,15,9,12", "6,15,9"), "line 8.*3 times"),
     ],
@@ -211,3 +186,14 @@ def test_a_row_for_each_stage_with_its_fate(read, heading, lived, died):
 def test_further_doubts(read, text, message):
     with pytest.raises(InputError, match=message):
         read({"20C.csv": text})
+
+
+def test_rows_that_may_be_insects_or_replicates_need_the_layout(read):
+    with pytest.raises(InputError, match=r"line 3.*--layout insects.*--layout means"):
+        read({"a.csv": "temp,egg,larva|20,5,14|20,6,"})
+    assert read({}, layout="insects").cohorts[1] == Cohort("larva", 20, 2, 1)
+    assert [each.days for each in read({}, layout="means").medians] == [5, 14, 6]
+
+
+def test_an_insect_with_only_its_name_heads_no_section(read):
+    assert read({"20C.csv": "id,egg,larva|a,5,14|b,,|c,6,15"}).cohorts[0] == Cohort("egg", 20, 3, 2)

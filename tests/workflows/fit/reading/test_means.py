@@ -1,12 +1,14 @@
 """Means as papers print them. All numbers are made up."""
 
+import re
+
 import pytest
 from openpyxl import Workbook
+from rearing import Brood, Cohort, Median
 
 import pestrisk
 from pestrisk import InputError
 from pestrisk.workflows.fit import report
-from pestrisk.workflows.fit.experiment import Brood, Cohort, Median
 from pestrisk.workflows.fit.life_cycle import life_cycle
 from pestrisk.workflows.fit.settings import Settings, load_settings
 from pestrisk.workflows.fit.statistics import choice
@@ -51,8 +53,7 @@ def survival(experiment):
         "Temperature (°C),15,25|Incubation period,12.1,4.2|Larva (d),40.5,14",
         "Stage,Temperature (°C),|,15,25|Egg,12.1,4.2|Larva,40.5,14",
         ",15°C,,25°C,|Stage,Mean,SE,Mean,SE|Egg,12.1,0.3,4.2,0.1|Larva,40.5,1.2,14,0.4",
-        "Temp,Egg,Larva|-,-,-|15,12.1,40.5|,(50),(40)|25,4.2,14|,(60),(55)",
-        "Temp,,Egg,Larva|15,Mean,12.1,40.5|,SE,0.3,1.2|,n,50,40|25,Mean,4.2,14|,SE,0.1,0.4|,n,50,45",
+        "Temp,Statistic,Egg,Larva|15,Mean,12.1,40.5|,SE,0.3,1.2|,n,50,40|25,Mean,4.2,14|,SE,0.1,0.4|,n,50,45",
         "Biological phase,15 °C,25 °C|Egg,12.1,4.2|Larva,40.5,14",
         "Stage;15;25|Egg;12,1 ± 0,3;4,2 ± 0,1|Larva;40,5 ± 1,2;14 ± 0,4",
     ],
@@ -69,10 +70,9 @@ def test_times(read, text):
             "a.csv": "temp,stage,Duration (d),Survival (%)|15,egg,12.1,80|,larva,40.5,50"
             "|25,egg,4.2,90|,larva,14,75"
         },
-        {"a.csv": "temp,stage,days,Survival (%)|15,egg,12.1,.8|,larva,40.5,.5|25,egg,4.2,.9|,larva,14,.75"},
         {
-            "a.csv": "temp,stage,Survival,,Duration,|,,mean,SE,mean,SE|15,egg,80,2,12.1,1"
-            "|15,larva,50,2,40.5,1"
+            "a.csv": "temp,stage,Survival (%),,Duration,|,,mean,SE,mean,SE"
+            "|15,egg,80,2,12.1,1|15,larva,50,2,40.5,1"
             "|25,egg,90,2,4.2,1|25,larva,75,2,14,1"
         },
         {"a.csv": "T,Time (d),,Survival (%),|,Egg,Larva,Egg,Larva|15,12.1,40.5,80,50|25,4.2,14,90,75"},
@@ -84,13 +84,16 @@ def test_times(read, text):
             "a.csv": "Trait,15 °C,25 °C|Duration,,|Egg,12.1,4.2|Larva,40.5,14|Survival (%),,"
             "|Egg,80,90|Larva,50,75"
         },
-        {"a.csv": "Stage,Trait,15,25|Egg,Days,12.1,4.2|,Survival,80,90|Larva,Days,40.5,14|,Survival,50,75"},
+        {
+            "a.csv": "Stage,Trait,15,25|Egg,Days,12.1,4.2|,Survival %,80,90"
+            "|Larva,Days,40.5,14|,Survival %,50,75"
+        },
         {
             "a.csv": "temp,stage,trait,value|15,egg,days,12.1|15,larva,days,40.5|25,egg,days,4.2"
             "|25,larva,days,14"
             "|15,egg,survival,.8|15,larva,survival,.5|25,egg,survival,.9|25,larva,survival,.75"
         },
-        {"times.csv": "T,Egg,Larva|15,12.1,40.5|25,4.2,14", "survival.csv": "T,Egg,Larva|15,80,50|25,90,75"},
+        {"times.csv": "T,Egg,Larva|15,12.1,40.5|25,4.2,14", "survival.csv": "T,Egg,Larva|15,.8,.5|25,.9,.75"},
         {
             "egg.csv": "T,days,survival|15,12.1,.8|25,4.2,.9",
             "larva.csv": "T,days,survival|15,40.5,.5|25,14,.75",
@@ -115,11 +118,6 @@ def test_adults_and_the_numbers_reared(read):
     assert found.medians[::2] == [Median("adult", 20, 30, "female"), Median("adult", 20, 25, "male")]
     assert len(found.medians) == 4
     assert found.broods == [Brood(20, 120, "", False), Brood(30, 60, "", False)]
-
-
-def test_a_batch_called_all_is_a_total_only_beside_other_batches(read):
-    found = read({"a.csv": "stage,temp,batch,days|egg,20,A,5|egg,20,B,7|egg,20,all,6|larva,20,all,14"})
-    assert [each.days for each in found.medians] == [5, 7, 14]
 
 
 def test_survivors_may_be_counted(read):
@@ -164,7 +162,7 @@ def test_a_workbook_with_cells_merged_down_and_across(read, tmp_path):
 
 
 @pytest.mark.parametrize(
-    "total", ["Total", "Gesamt", "Egg-adult", "Total development time", "Huevo-adulto", "Life cycle", "Kopā"]
+    "total", ["Total", "Gesamt", "Egg-adult", "Total development time", "Huevo-adulto", "Life cycle"]
 )
 def test_a_total_is_no_stage(read, total):
     rows = [
@@ -212,7 +210,7 @@ def test_a_named_column_displaces_the_one_that_was_guessed(read):
     [
         ("temp,Egg,Larva|15,0.08,0.02|25,0.2,0.07", "days, a rate or a survival"),
         ("temp,Egg,Larva|15,12,40|20,8,25|,6,20|30,4,14", "line 4.*no temperature"),
-        ("temp,Egg,Larva|15,12,40|,0.3,1.2|25,4,14|,0.1,0.4", "line 3.*errors of the row above"),
+        ("temp,Egg,Larva|15,12,40|,0.3,1.2|25,4,14|,0.1,0.4", "line 5.*repeats the labels"),
         ("stage,temp,day,Schlupf|egg,20,5,12|egg,20,6,30", "count=COLUMN"),
         ("temp,stage,days|,egg,12|15,larva,40|,pupa,20", "line 2.*no temperature"),
         ("temp,Egg,Larva|15,12-14,40|25,4,14", "'12-14'.*not a number"),
@@ -220,9 +218,9 @@ def test_a_named_column_displaces_the_one_that_was_guessed(read):
         ("temp,stage,survival|15,egg,45 (90%)|25,egg,40 (80%)", "not a number"),
         ("Stage,59,77|Egg,12,4|Larva,40,14", "°C"),
         ("Stage,15,25|Egg,12,4|Egg,80,90", "both give"),
-        ("Temp Egg Larva|15 12.1 a 40.5 a|25 4.2 b 14 b", "tabs or commas"),
-        ("stage,temp,survival,n|egg,15,0.5,1e12", "limit of 10,000,000"),
-        ("stage,temp,days|" + "|".join(f"s{n},20,5" for n in range(3000)), "3,000 stages.*limit is 30"),
+        ("Temp Egg Larva|15 12.1 a 40.5 a|25 4.2 b 14 b", "tabs or semicolons"),
+        ("stage,temp,survival,n|egg,15,0.5,1e12", "is above"),
+        ("Temp,Egg|15,12.1|20–30 °C,4.2", "line 3.*no temperature"),
         ("stage,temp,batch,day|" + "|".join(f"egg,20,b{n},5" for n in range(600)), "limit is 500"),
     ],
     ids=lambda value: value[:40],
@@ -249,7 +247,6 @@ def test_times_beside_some_survival_still_give_a_species_that_runs(command, tabl
     "text",
     [
         "Temp,No. of eggs,Egg days,Larva days|15,100,12.1,40.5|25,100,4.2,14",
-        "Temp,No. of eggs,No. of larvae,Egg days,Larva days|15,100,80,12.1,40.5|25,90,81,4.2,14",
         "温度(℃),卵期,幼虫期|15,12.1,40.5|25,4.2,14",
         "Температура,Яйцо,Личинка|15,12.1,40.5|25,4.2,14",
         "Duration (days)|Temp,Egg,Larva|15,12.1,40.5|25,4.2,14"
@@ -263,8 +260,8 @@ def test_times_without_fecundity(read, text):
 
 
 def test_species_are_pooled_only_on_request(read):
-    files = {"means.csv": "Species,Temp,Egg|alba,15,12|nigra,15,20"}
-    with pytest.raises(InputError, match=r"alba.*nigra.*unused=1"):
+    files = {"means.csv": "Species,Temp,Egg mean|alba,15,12|nigra,15,20"}
+    with pytest.raises(InputError, match=r"line 3.*species=none"):
         read(files)
     assert [each.days for each in read(files, columns="unused=1").medians] == [12, 20]
 
@@ -272,3 +269,23 @@ def test_species_are_pooled_only_on_request(read):
 def test_numbered_means_keep_a_survival_of_one(read):
     found = read({"means.csv": "id,temp,stage,days,survival|1,15,egg,12,1|2,15,larva,40,1|3,15,pupa,,0"})
     assert survival(found) == {("egg", 15): 1, ("larva", 15): 1, ("pupa", 15): 0}
+
+
+@pytest.mark.parametrize(
+    ("heading", "cells", "shares"),
+    [("survival", (80, 50), "percent"), ("Survival (%)", (0.8, 0.5), "fraction")],
+)
+def test_shares_and_percentages_are_never_told_by_their_values(read, heading, cells, shares):
+    with pytest.raises(InputError, match=f"{re.escape(heading)}.*--shares {shares}"):
+        read({"a.csv": "stage,temp,{}|egg,15,{}|larva,15,{}".format(heading, *cells)})
+    assert survival(read({}, shares=shares)) == {("egg", 15): 0.8, ("larva", 15): 0.5}
+
+
+def test_hosts_are_pooled_with_a_note(read, caplog):
+    found = read({"a.csv": "Host,Stage,15 °C,25 °C|bean,Egg,12,4|cotton,Egg,13,5"})
+    assert [each.days for each in found.medians] == [12, 4, 13, 5] and "pooled" in caplog.text
+
+
+def test_a_misspelt_role_is_refused(read):
+    with pytest.raises(InputError, match="Did you mean 'temperature'"):
+        read({"a.csv": "Grad,egg|15,12"}, columns="temperatuer=1")

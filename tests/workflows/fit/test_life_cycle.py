@@ -1,0 +1,41 @@
+from types import SimpleNamespace
+
+import pytest
+
+from pestrisk import InputError
+from pestrisk.workflows.fit.life_cycle import infer_deaths, life_cycle
+from pestrisk.workflows.fit.reading import read_experiment
+from pestrisk.workflows.fit.settings import Settings
+
+
+@pytest.mark.parametrize(
+    ("seen", "cycle"),
+    [
+        ("pupa larva egg", "egg larva pupa"),
+        ("egg pupa", "egg larva pupa"),
+        ("larva", "egg larva pupa"),
+        ("l2 pupa egg l1 total", "egg l1 l2 pupa"),
+        ("puparium nymph egg", "egg nymph puparium"),
+        ("nymph", "nymph"),
+        ("immature", "immature"),
+        ("oeuf chenille", "oeuf chenille"),
+    ],
+)
+def test_stages_are_ordered_and_gaps_found(seen, cycle):
+    experiment = SimpleNamespace(stages=seen.split())
+    assert life_cycle(experiment, Settings()) == cycle.split()
+
+
+def test_too_many_stages_are_refused():
+    with pytest.raises(InputError, match=r"3,000 stages.*limit is 30"):
+        life_cycle(SimpleNamespace(stages=[f"s{n}" for n in range(3000)]), Settings())
+
+
+def test_lists_of_finishers_show_where_all_died(tmp_path, caplog):
+    (tmp_path / "Egg.txt").write_text("1 15 9 10 5\n1 15 9 10 5\n2 20 5 6 5\n2 20 6 7 5\n3 25 3 4 5")
+    (tmp_path / "Nymph.txt").write_text("1 20 15 16 2\n2 25 9 10 1")
+    (tmp_path / "README.txt").write_text("Some words")
+    found = read_experiment(tmp_path)
+    infer_deaths(found, ["egg", "nymph"])
+    assert found.cohorts_of("nymph")[["temperature", "started", "survived"]].iloc[-1].tolist() == [15, 2, 0]
+    assert "infer_deaths" in caplog.text
