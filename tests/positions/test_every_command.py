@@ -5,7 +5,7 @@ import pytest
 
 # Unsigned degrees, in two spellings, with the side of Greenwich in a column of its own.
 PLACES = {"Sevilla": (-5.95, 37.4), "Huelva": (-6.9, 37.3), "Murcia": (-1.1, 38.0), "Girona": (2.8, 42.0)}
-PLACES |= {f"Finca {n}": (-5.5 + 0.3 * (n % 12), 37.6 + 0.3 * (n // 12)) for n in range(36)}
+PLACES |= {f"Finca {n}": (-1.2 + 2.5 * (n % 12), 46.5 + 0.7 * (n // 12)) for n in range(36)}
 QUICK = "--species", "bemisia-tabaci", "--warming", "0"
 
 
@@ -33,11 +33,12 @@ def assert_placed(path, columns):
 
 
 def test_finds_and_sites(command, places, tmp_path):
-    area = "--region=-9,36,4,44", "--models", "indices", "--formats", "zarr"
+    area = "--region=-9,36,28,49", "--models", "indices", "--formats", "zarr"
     command("run", *QUICK, *area, "--records", places, "--out", tmp_path / "run")
     command("report", tmp_path / "run", "--records", places, "--formats", "tif", "--out", tmp_path / "report")
     command("calibrate", "--species", "tuta-absoluta", "--records", places, "--out", tmp_path / "calibrate")
     command("site", *QUICK, "--at", places, "--out", tmp_path / "site")
-    for out in "run", "report", "calibrate":
+    for out in "run", "report":
         assert_placed(tmp_path / out / "records" / "points.csv", ["lon", "lat"])
+    assert_placed(tmp_path / "calibrate" / "cells.csv", ["lon", "lat"])
     assert_placed(tmp_path / "site" / "sites.csv", ["longitude", "latitude"])

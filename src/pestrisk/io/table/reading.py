@@ -270,7 +270,11 @@ def _unshifted(blank: Table, body: Iterable[Row], width: int) -> Iterator[Row]:
 def _is_prose(cells: Sequence[str]) -> bool:
     """As a footnote is, which commas or spaces may have cut into cells."""
     words = " ".join(cell for cell in cells if not is_value(cell)).split()
-    if cells[0].startswith(("#", "*", "†")) or (sum(map(bool, cells)) == 1 and len(words) > 1):
+    is_alone = sum(map(bool, cells)) == 1
+    # Among other cells, #12 is an insect's number.
+    if re.match(r"[#*†]+(\s|$)", cells[0]) or (
+        is_alone and (len(words) > 1 or cells[0].startswith(("#", "*")))
+    ):
         return not any(map(is_value, cells[1:2]))
     return bool(re.match(r"(?i)(notes?|sources?|fuente|fonte|quelle)\s*:", cells[0]))
 

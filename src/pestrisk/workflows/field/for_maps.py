@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from pestrisk.feedback import InputError, suggest
-from pestrisk.io.table import read_table
+from pestrisk.io.table import is_total, read_table
 from pestrisk.workflows.field.names import one_of
 from pestrisk.workflows.field.reading.words import FORM
 from pestrisk.workflows.field.statistics.marginals import ALL
@@ -24,6 +24,7 @@ def read_field_mortality(
         raise InputError(
             f"{table.place()}: is not the field_mortality.csv of `pestrisk field`. Name that file."
         )
+    table = table.keep((table["fate"] != "") | table.texts(0).map(is_total).isna())
     table.refuse(table["fate"] == "", "has no cause. Give one, or remove the row.")
     # Names that a spreadsheet would run as formulas were written with an apostrophe.
     rows = table.frame(*NAMES, "marginal").replace("^'", "", regex=True)
