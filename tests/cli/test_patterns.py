@@ -45,7 +45,7 @@ def test_lists_of_files_get_all_that_match(typed_on_windows):
     given, _ = typed_on_windows("pestrisk.analyse_field", "field", "data [1]/a?.csv", "*/b.csv", "none*.csv")
     assert given[0] == [*files, Path("none*.csv")]
     _, settings = typed_on_windows(
-        "pestrisk.workflows.site.simulation.simulate_site", "site", "--weather", "*/*.csv"
+        "pestrisk.workflows.site.report.simulate_site", "site", "--weather", "*/*.csv"
     )
     assert settings["weather"] == files
 

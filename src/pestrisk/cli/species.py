@@ -5,8 +5,7 @@ from typing import Annotated
 
 from typer import Argument
 
-from pestrisk.cli import options
-from pestrisk.cli.options import flag
+from pestrisk.cli.options import Overwrite, flag, name_results
 from pestrisk.feedback import InputError
 
 
@@ -16,7 +15,7 @@ def species(
         Argument(metavar="[ID|FILE]", help="An id, a name or an EPPO code. Leave out to list the catalogue."),
     ] = None,
     out: Annotated[Path | None, flag("FILE.png", "Plot the species there.")] = None,
-    overwrite: options.Overwrite = False,
+    overwrite: Overwrite = False,
 ) -> None:
     """List the catalogue, or print one species' file and plot it.
 
@@ -45,4 +44,4 @@ def species(
 
     with output_file(out, overwrite=overwrite, command="species") as path:
         save(draw_species(chosen), path)
-    options.name_results(out)
+    name_results(out)
