@@ -11,7 +11,6 @@ from limited_disk import contents, files_of_at_most
 
 import pestrisk
 from pestrisk.cli import app
-from pestrisk.cli.field import TEMPLATE
 from pestrisk.io.publish.checksums import checksum
 from pestrisk.io.publish.manifest import MANIFEST, read_manifest, write_manifest
 from pestrisk.io.publish.single_file import MANIFESTS
@@ -62,7 +61,7 @@ def ways_to_write():
 def inputs(tmp_path_factory):
     folder = tmp_path_factory.mktemp("inputs")
     shutil.copy(species_path("bemisia-tabaci"), folder / "pest.toml")
-    shutil.copy(TEMPLATE, folder / "fates.csv")
+    assert exit_status("field", "--template", folder / "fates.csv") == 0
     pestrisk.run(region="Malta", warming=0, models="indices", formats="zarr", out=folder / "stored")
     (folder / "zones.geojson").write_text(shapely.to_geojson(shapely.box(14, 35, 15, 37)))
     world = pestrisk.open_climate("builtin").isel(y=slice(None, None, 16), x=slice(None, None, 16)).compute()

@@ -4,7 +4,7 @@ import inspect
 import logging
 import sys
 from collections import Counter
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from functools import wraps
 from pathlib import Path
 from typing import Annotated, Any
@@ -13,9 +13,9 @@ from typer import Option
 from typer.core import TyperCommand
 
 from pestrisk.feedback import note
-from pestrisk.io.toml import validate
+from pestrisk.io.toml import FLAGS
 from pestrisk.io.wildcards import matching, only_match
-from pestrisk.settings.declaring import Group, Setting, spread, with_parameters
+from pestrisk.settings.declaring import Setting, spread, with_parameters
 
 Verbose = Annotated[
     bool, Option("--verbose", help="Also print routine steps, such as which column, sheet or unit was read.")
@@ -23,7 +23,7 @@ Verbose = Annotated[
 
 
 def with_flags(command: Callable[..., None]) -> Callable[..., None]:
-    flagged = spread(command, _option, _checked)
+    flagged = spread(command, _option, FLAGS)
 
     @wraps(command)
     def call(*, verbose: bool, **flags: Any) -> None:
@@ -45,16 +45,10 @@ def _option(each: Setting) -> inspect.Parameter | None:
     """A flag's value stays text, for its declaration to convert."""
     if not each.flag:
         return None
-    option = Option(each.flag, metavar=each.metavar or None, help=each.help)
+    switch_off = (lambda given: False if given else None) if each.default is True else None
+    option = Option(each.flag, metavar=each.metavar or None, help=each.help, callback=switch_off)
     kind: Any = Annotated[str | None if each.metavar else bool | None, option]
     return inspect.Parameter(each.name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=kind)
-
-
-def _checked(group: type[Group], given: Mapping[str, Any]) -> Group:
-    declared = list(group.declared())
-    switched_off = {each.name: False for each in declared if each.default is True and each.name in given}
-    flags = {each.name: each.flag for each in declared if each.flag}
-    return validate(group, {**given, **switched_off}, "settings", flags)
 
 
 class _Screen(logging.Handler):

@@ -23,9 +23,6 @@ def recording_reads() -> Iterator[None]:
         _read.reset(token)
 
 
-sparing_inputs = recording_reads()
-
-
 def mark_read(paths: Iterable[Path]) -> None:
     """Record these files, with those that GDAL takes along."""
     if (read := _read.get(None)) is None:

@@ -15,6 +15,7 @@ from pestrisk.io.text import decode
 
 FORMAT = 1
 UNKNOWN = "unknown key"
+FLAGS = "the flags"  # the source of what was typed on the command line
 MOST_TOML_BYTES, DEEPEST_NESTING = 50_000_000, 20
 # Text and comments, whose brackets do not count.
 STRINGS = re.compile(
@@ -46,7 +47,18 @@ S = TypeVar("S", bound=BaseModel)
 
 def read_toml(path: Path) -> dict[str, Any]:
     """The file's tables, without its `format` key, which is checked."""
-    content = _parsed(path)
+    text = decode(Source(path).read_bytes(MOST_TOML_BYTES), Source(path))
+    _require_shallow(path, text)
+    try:
+        content = tomllib.loads(text)
+    except ValueError as error:
+        line = re.search(r"at line (\d+)", str(error))
+        shown = text.split("\n")[int(line[1]) - 1].strip() if line else ""
+        raise InputError(
+            f"{path}: is not valid TOML: {error}{f', in {shown[:100]!r}' if shown else ''}. Text needs "
+            "straight quotes, numbers a decimal point and a plain minus, true and false small letters, and "
+            "Windows paths 'single quotes'. Remove any lines of ```."
+        ) from error
     version = content.pop("format", None)
     if version is None:
         raise InputError(f"{path}: has no format number. Make its first line: format = {FORMAT}")
@@ -56,21 +68,6 @@ def read_toml(path: Path) -> dict[str, Any]:
             "Correct the line, or upgrade pestrisk."
         )
     return content
-
-
-def _parsed(path: Path) -> dict[str, Any]:
-    text = decode(Source(path).read_bytes(MOST_TOML_BYTES), Source(path))
-    _require_shallow(path, text)
-    try:
-        return tomllib.loads(text)
-    except ValueError as error:
-        line = re.search(r"at line (\d+)", str(error))
-        shown = text.split("\n")[int(line[1]) - 1].strip() if line else ""
-        raise InputError(
-            f"{path}: is not valid TOML: {error}{f', in {shown[:100]!r}' if shown else ''}. Text needs "
-            "straight quotes, numbers a decimal point and a plain minus, true and false small letters, and "
-            "Windows paths 'single quotes'. Remove any lines of ```."
-        ) from error
 
 
 def _require_shallow(path: Path, text: str) -> None:
@@ -86,10 +83,8 @@ def _require_shallow(path: Path, text: str) -> None:
                 )
 
 
-def validate(
-    schema: type[S], content: Mapping[str, Any], source: Path | str, flags: Mapping[str, str] | None = None
-) -> S:
-    """`content` as a `schema`, or an InputError that names `source` and the key, or else the key's flag.
+def validate(schema: type[S], content: Mapping[str, Any], source: Path | str) -> S:
+    """`content` as a `schema`, or an InputError that names `source` and the key, or for `FLAGS` the flag.
 
     Validators get the folder of a `source` that is a file as their context.
     """
@@ -100,8 +95,8 @@ def validate(
     except ValidationError as error:
         # Of the faults that a misspelt key brings, the misspelling is the cause.
         problem = max(error.errors(), key=lambda each: UNKNOWN in each["msg"])
-        if flags and problem["loc"]:
-            source, problem["loc"] = flags[str(problem["loc"][0])], ()
+        if source == FLAGS and problem["loc"]:
+            source, problem["loc"] = f"--{problem['loc'][0]}".replace("_", "-"), ()
         raise InputError(f"{source}: {_describe(problem)}") from error
 
 
@@ -116,8 +111,7 @@ def _describe(problem: Mapping[str, Any]) -> str:
     if problem["type"] == "missing":
         return f"the key '{place}' is missing. Add it."
     if problem["type"] == "too_long":
-        most, given = (problem["ctx"].get(key) for key in ("max_length", "actual_length"))
-        cause = f"may have at most {most:,} entries{f', not {given:,}' if given else ''}. Give fewer."
+        cause = f"may have at most {problem['ctx']['max_length']:,} entries. Give fewer."
     elif problem["type"] == "value_error":
         cause = problem["msg"].removeprefix("Value error, ")
     else:

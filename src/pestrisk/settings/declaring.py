@@ -11,7 +11,7 @@ Every start of the command line imports the declarations, so a validator imports
 import inspect
 import os
 import textwrap
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator
 from functools import wraps
 from pathlib import Path
 from typing import Annotated, Any, NamedTuple, TypeVar, get_type_hints
@@ -37,7 +37,7 @@ def setting(
     """
     if default not in (..., None, "", [], {}) and not isinstance(default, bool) and "Default" not in help:
         help += f" Default: {','.join(default) if isinstance(default, list) else default}."
-    return Field(default, description=help, json_schema_extra={"shown": (metavar, takes, flag)}, **limits)  # type: ignore[dict-item]
+    return Field(default, json_schema_extra={"shown": [help, metavar, takes, flag]}, **limits)
 
 
 class Setting(NamedTuple):
@@ -58,10 +58,10 @@ class Group(Schema):
     def declared(cls) -> Iterator[Setting]:
         types = get_type_hints(cls)
         for name, field in cls.model_fields.items():
-            if isinstance(field.json_schema_extra, dict):
-                metavar, takes, has_flag = field.json_schema_extra["shown"]  # type: ignore[misc, str-unpack]
+            extra: Any = field.json_schema_extra
+            if extra:
+                help, metavar, takes, has_flag = extra["shown"]
                 flag = ("--no-" if field.default is True else "--") + name.replace("_", "-")
-                help = field.description or ""
                 yield Setting(
                     name, takes or types[name], field.default, help, metavar, flag if has_flag else None
                 )
@@ -102,23 +102,25 @@ Commas = BeforeValidator(_words)
 def spread(
     function: Callable[..., Result],
     as_parameter: Callable[[Setting], inspect.Parameter | None],
-    checked: Callable[[type[Group], Mapping[str, Any]], Group],
+    source: str,
 ) -> Callable[..., Result]:
-    """`function` with a parameter for each setting of its groups. One that is None counts as not given."""
+    """`function` with a parameter for each setting of its groups. One that is None counts as not given.
+
+    Errors in their values name the `source`.
+    """
     signature, groups = inspect.signature(function), _groups(function)
     parameters: dict[str, inspect.Parameter] = {}
     for name, parameter in signature.parameters.items():
         found = map(as_parameter, groups[name].declared()) if name in groups else [parameter]
         parameters |= {each.name: each for each in found if each}
-    plain = signature.parameters.keys() - groups.keys()
 
     @wraps(function)
     def call(*arguments: Any, **keywords: Any) -> Result:
         require_known(keywords, parameters)
-        passed = {key: value for key, value in keywords.items() if key in plain}
+        passed = {key: value for key, value in keywords.items() if key in signature.parameters}
         for name, group in groups.items():
             own = {key: keywords[key] for key in group.model_fields if keywords.get(key) is not None}
-            passed[name] = checked(group, own)
+            passed[name] = validate(group, own, source)
         with recording_reads():
             return function(*arguments, **passed)
 
@@ -143,7 +145,7 @@ def with_keywords(function: Callable[..., Result]) -> Callable[..., Result]:
             each.name, inspect.Parameter.KEYWORD_ONLY, default=each.default, annotation=each.type
         )
 
-    public = spread(function, keyword, lambda group, given: validate(group, given, function.__name__))
+    public = spread(function, keyword, function.__name__)
     public.__doc__ = inspect.getdoc(function) or ""
     for name, group in _groups(function).items():
         public.__doc__ = public.__doc__.replace(f"{{{name}}}", "\n".join(map(_entry, group.declared())))
@@ -154,7 +156,7 @@ def _groups(function: Callable[..., Any]) -> dict[str, type[Group]]:
     return {
         name: hint
         for name, hint in function.__annotations__.items()
-        if isinstance(hint, type(Group)) and issubclass(hint, Group)
+        if Group in getattr(hint, "__mro__", ())
     }
 
 

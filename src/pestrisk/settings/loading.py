@@ -19,6 +19,7 @@ M = TypeVar("M", bound=Modelling)
 HINTS = {
     "climate": [*Reading.model_fields, "period"],
     "records": list(RecordReading.model_fields),
+    "zones": ["zone_field"],
     "hosts": ["host_units", "host_classes"],
 }
 
@@ -46,8 +47,6 @@ def _file_under(path: Path, given: Mapping[str, Any]) -> dict[str, Any]:
     for key, table in (("species", Species), ("grid", Grid)):
         if key not in given and isinstance(content.get(key), dict):
             content[key] = validate(table, content[key], f"{path}: {key}")
-    if not stated.provenance:
-        return content
     # What a finished run filled in held for its own species and models.
     filled_in = stated.provenance.filled_in
     stale = filled_in if given.keys() & {"species", "models"} else []
@@ -60,7 +59,6 @@ def _file_under(path: Path, given: Mapping[str, Any]) -> dict[str, Any]:
 
 def pinned(settings: Settings, rule: Rule) -> Settings:
     """A run's settings with its whole rule spelt out, so that no later default can move its verdict."""
-    assert settings.provenance
     thresholds = {test.layer: rule.thresholds[test.layer] for test in rule.tests.values()}
     filled_in = {*settings.provenance.filled_in, *thresholds.keys() - settings.thresholds.keys()}
     if settings.deciding_model is None:

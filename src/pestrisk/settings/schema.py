@@ -86,9 +86,7 @@ def _thresholds(given: dict[str, float]) -> dict[str, float]:
 
 def looks_like_path(value: Any) -> bool:
     """For a setting that takes names too."""
-    return isinstance(value, Path) or bool(
-        isinstance(value, str) and re.search(r"[/\\]|\.[A-Za-z]{3,7}(#.*)?$", value)
-    )
+    return isinstance(value, Path) or bool(re.search(r"[/\\]|\.[A-Za-z]{3,7}(#.*)?$", str(value)))
 
 
 def _region(value: Any, info: ValidationInfo) -> Any:
@@ -302,4 +300,4 @@ class Provenance(Group):
 
 
 class Settings(Presenting, Modelling, Area, SpeciesChoice):
-    provenance: Provenance | None = None
+    provenance: Provenance = Field(default_factory=Provenance)

@@ -84,9 +84,9 @@ class Destination:
         return None
 
 
-def exchange(old: Iterable[Path], new: Mapping[Path, Path], folder: Path) -> None:
+def exchange(old: Collection[Path], new: Mapping[Path, Path], folder: Path) -> None:
     """Remove the `old` files and move each `new` one to its target in `folder`; or, on a failure, neither."""
-    old, done = list(old), []
+    done = []
     aside = Path(mkdtemp(prefix=".pestrisk-replaced-", dir=folder))
     try:
         for number, path in enumerate(old):

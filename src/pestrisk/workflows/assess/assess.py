@@ -12,21 +12,21 @@ from pestrisk.engine.job import Job
 from pestrisk.engine.schedule import cluster_client, default_workers
 from pestrisk.feedback import InputError, collected_notes, note, withheld_notes
 from pestrisk.feedback.notes import Note
-from pestrisk.io.files_read import among_the_read, mark_read
+from pestrisk.io.files_read import among_the_read
 from pestrisk.io.publish.folder import destination, output_folder, require_vacant
 from pestrisk.io.text import read_text
 from pestrisk.io.toml import toml_text
 from pestrisk.results.store import TileStore
 from pestrisk.settings.loading import load_settings, pinned
 from pestrisk.settings.planning import further_variables, open_area, plan
-from pestrisk.settings.schema import Computing, Provenance, Settings
+from pestrisk.settings.schema import Computing, Settings
 from pestrisk.settings.species_list import Listed
 from pestrisk.workflows.assess.comparison import ALONE, comparison_names, present_all
 from pestrisk.workflows.assess.modelling import blank_results, fill, store_for
 from pestrisk.workflows.assess.overlays import Overlays, read_overlays
 from pestrisk.workflows.assess.presentation import Finished, result_names, scope_attributes
 from pestrisk.workflows.assess.prewarm import prewarming
-from pestrisk.workflows.assess.provenance import note_changes, provenance
+from pestrisk.workflows.assess.provenance import provenance
 
 
 class _Planned(NamedTuple):
@@ -54,8 +54,8 @@ def assess(file: Path | None, given: dict, out: Path, computing: Computing, over
         pests = [each.species for each in several.values()] or [settings.species]
         climates = open_area(settings, settings.all_scenarios(), dataset, further_variables(pests, settings))
         overlays = read_overlays(settings, climates.region, climates.datasets[0])
-        mark_read(climates.files)
-        settings = _with_inputs(settings, provenance([*climates.files, *overlays.files], workers, dataset))
+        made_from = provenance([*climates.files, *overlays.files], workers, settings.provenance, dataset)
+        settings = settings.model_copy(update={"provenance": made_from})
         runs = {}
         if not several:
             runs[ALONE] = _planned(settings, climates, overlays, out, top)
@@ -76,7 +76,7 @@ def assess(file: Path | None, given: dict, out: Path, computing: Computing, over
 
 
 def _write(runs: dict[str, _Planned], settings: Settings, top: Path, workers: int, notes: list[Note]) -> None:
-    shared = [each for each in notes if not any(each in run.notes for run in runs.values())]
+    shared: list = [each for each in notes if not any(each in run.notes for run in runs.values())]
     work = {
         name: (_finished(run, settings, shared), run.store.folder, run.overlays) for name, run in runs.items()
     }
@@ -86,13 +86,6 @@ def _write(runs: dict[str, _Planned], settings: Settings, top: Path, workers: in
             (run.store.folder / run.settings_name).write_text(run.settings_toml, encoding="utf-8")
         if "zarr" in settings.formats:
             run.store.hand_over()
-
-
-def _with_inputs(settings: Settings, made_from: Provenance) -> Settings:
-    if settings.provenance:
-        note_changes(settings.provenance, made_from)
-        made_from = made_from.model_copy(update={"filled_in": settings.provenance.filled_in})
-    return settings.model_copy(update={"provenance": made_from})
 
 
 def _runnable(several: dict[str, Listed], settings: Settings, climates: Climates) -> list[str]:
@@ -125,7 +118,7 @@ def _planned(settings: Settings, climates: Climates, overlays: Overlays, out: Pa
 
 
 def _finished(run: _Planned, settings: Settings, shared: list[Note]) -> Finished:
-    notes = [*shared, *run.notes]
+    notes: list = [*shared, *run.notes]
     about = scope_attributes(run.overlays.zoning.region, settings.period)
     results = run.store.open().assign_attrs(about)
     # With these, the store alone can be reported on again. That reads its own overlays.

@@ -15,32 +15,43 @@ from pestrisk.feedback import note
 from pestrisk.io.publish.checksums import checksum
 from pestrisk.settings.schema import Provenance
 
-LIBRARIES = ("numba", "numpy", "scipy", "xarray", "dask", "rasterio", "rioxarray", "zarr", "cartopy")
+LIBRARIES = (
+    "pestrisk",
+    "numba",
+    "numpy",
+    "scipy",
+    "xarray",
+    "dask",
+    "rasterio",
+    "rioxarray",
+    "zarr",
+    "cartopy",
+)
 PACKAGE = Path(__file__).parents[2]
 
 
-def provenance(files: Iterable[Path], workers: int, dataset: xr.Dataset | None = None) -> Provenance:
-    paths = sorted({Path(file).absolute() for file in files})
-    with ThreadPoolExecutor(workers) as pool:
-        checksums = dict(zip(map(_name, paths), pool.map(checksum, paths), strict=True))
+def provenance(
+    files: Iterable[Path], workers: int, earlier: Provenance, dataset: xr.Dataset | None
+) -> Provenance:
+    """Says where a repeated run is not made from what the `earlier` one was."""
+    checksums = checksums_of(files, workers)
     if dataset is not None:
         checksums[DATASET] = hashlib.sha256(tokenize(dataset).encode()).hexdigest()
-    versions = {name: version(name) for name in ("pestrisk", *LIBRARIES)}
-    return Provenance(versions={"python": platform.python_version()} | versions, sha256=checksums)
-
-
-def note_changes(before: Provenance, now: Provenance) -> None:
-    """Say where a repeated run is not made from what the first one was."""
-    changed = [name for name, earlier in before.sha256.items() if now.sha256.get(name, earlier) != earlier]
-    if changed:
+    if changed := [name for name, before in earlier.sha256.items() if checksums.get(name, before) != before]:
         note(
             f"{len(changed)} of the inputs have changed since this run.toml was written, "
             f"among them {changed[0]}, so the results may differ."
         )
-    if before.versions.get("pestrisk", now.versions["pestrisk"]) != now.versions["pestrisk"]:
-        note(
-            f"This run.toml was written by pestrisk {before.versions['pestrisk']}, so the results may differ."
-        )
+    versions = {"python": platform.python_version()} | {name: version(name) for name in LIBRARIES}
+    if (release := earlier.versions.get("pestrisk")) not in (None, versions["pestrisk"]):
+        note(f"This run.toml was written by pestrisk {release}, so the results may differ.")
+    return Provenance(filled_in=earlier.filled_in, versions=versions, sha256=checksums)
+
+
+def checksums_of(files: Iterable[Path], workers: int) -> dict[str, str]:
+    paths = sorted({Path(file).absolute() for file in files})
+    with ThreadPoolExecutor(workers) as pool:
+        return dict(zip(map(_name, paths), pool.map(checksum, paths), strict=True))
 
 
 def _name(path: Path) -> str:

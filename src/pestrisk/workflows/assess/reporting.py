@@ -6,7 +6,6 @@ from pathlib import Path
 from pestrisk.areas.region import Region, parse_region
 from pestrisk.engine.schedule import default_workers
 from pestrisk.feedback import InputError, collected_notes
-from pestrisk.io.files_read import mark_read
 from pestrisk.io.publish.folder import output_folder, require_vacant
 from pestrisk.io.toml import toml_text, validate
 from pestrisk.results.cutting import cut_to
@@ -15,20 +14,21 @@ from pestrisk.species import Species
 from pestrisk.workflows.assess.comparison import ALONE, comparison_names, present_all
 from pestrisk.workflows.assess.overlays import read_overlays
 from pestrisk.workflows.assess.presentation import Finished, result_names, scope_attributes
-from pestrisk.workflows.assess.provenance import provenance
+from pestrisk.workflows.assess.provenance import checksums_of
 from pestrisk.workflows.assess.stored import Stored, open_runs, presenting, region_of
 
 
 def report_again(place: Path, asked: ReportSettings, out: Path, overwrite: bool) -> None:
-    workers, given = default_workers(), asked.given | {"formats": asked.formats}
-    part = given.pop("region", None)
+    workers, part = default_workers(), asked.region
+    given = asked.given | {"formats": asked.formats}
+    given.pop("region", None)
     with (
         collected_notes() as notes,
         output_folder(out.absolute(), overwrite=overwrite, command="report") as top,
         ExitStack() as folders,
     ):
         runs = open_runs(place)
-        first = next(iter(runs.values()))
+        first, *_ = runs.values()
         settings = presenting(first, given)
         if "zarr" in settings.formats:
             raise InputError(
@@ -37,9 +37,7 @@ def report_again(place: Path, asked: ReportSettings, out: Path, overwrite: bool)
         own = region_of(first, needed=not part)
         region = parse_region(part) if part else own
         overlays = read_overlays(settings, region, first.results, own)
-        files = [*overlays.files, *(region.files if region else ())]
-        mark_read(files)
-        checksums = provenance(files, workers).sha256
+        checksums = checksums_of([*overlays.files, *(region.files if region else ())], workers)
         finished = {name: _finished(run, settings, part, region, checksums) for name, run in runs.items()}
         work = {}
         if ALONE in runs:
