@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 import shapely
 import simulated
+from command_line import exit_status
 from limited_disk import contents, files_of_at_most
 
 import pestrisk

@@ -154,9 +154,7 @@ def with_keywords(function: Callable[..., Result]) -> Callable[..., Result]:
 
 def _groups(function: Callable[..., Any]) -> dict[str, type[Group]]:
     return {
-        name: hint
-        for name, hint in function.__annotations__.items()
-        if Group in getattr(hint, "__mro__", ())
+        name: hint for name, hint in function.__annotations__.items() if Group in getattr(hint, "__mro__", ())
     }
 
 

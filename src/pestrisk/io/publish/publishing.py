@@ -49,8 +49,8 @@ class Destination:
         Another command's results stay, but for those whose names are needed.
         """
         ours = {name for name, written in self.earlier.items() if written.command == self.command}
-        kept = self.protected(sorted(ours - set(names)))
-        leaving = [*names, *sorted(ours - set(names) - set(kept))]
+        kept = self.protected(sorted(ours.difference(names)))
+        leaving = [*names, *sorted(ours.difference(names, kept))]
         staying = {name: written for name, written in self.earlier.items() if name not in leaving}
         new = {name: Written(self.command, lasting_checksum(work / name)) for name in names}
         write_manifest(staying | new, work / MANIFEST)
