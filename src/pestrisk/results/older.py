@@ -1,13 +1,10 @@
 """All that the files of earlier releases need, so that the rest of the code knows only today's."""
 
-import json
 from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 import xarray as xr
-from numcodecs import get_codec
 
 from pestrisk.feedback import note
 from pestrisk.io.toml import read_toml
@@ -52,7 +49,7 @@ def settings_beside(store: Path, species: str) -> dict[str, Any]:
 def damaged_chunks(store: Path, results: xr.Dataset, known: Iterable[str]) -> Iterator[str]:
     """Of a store without a list of its chunks.
 
-    Each must unpack, and the `known` layers that have data in the same cells must have the same chunks.
+    Each must be whole, and the `known` layers that have data in the same cells must have the same chunks.
     """
     ours = tuple(name for name in known if name != "climates_agreeing")
     layers = [str(name) for name in results.data_vars if str(name).startswith(ours)]
@@ -64,18 +61,12 @@ def damaged_chunks(store: Path, results: xr.Dataset, known: Iterable[str]) -> It
         expected = everywhere if name in alike else {"0"} if name in axes else set()
         yield from (f"{name}/{chunk}" for chunk in sorted(expected - chunks))
         if name in layers:
-            yield from (f"{name}/{each}" for each in sorted(chunks) if not _unpacks(store / name / each))
+            yield from (f"{name}/{each}" for each in sorted(chunks) if not _is_whole(store / name / each))
 
 
-def _unpacks(chunk: Path) -> bool:
-    try:
-        about, content = json.loads(chunk.with_name(".zarray").read_bytes()), chunk.read_bytes()
-        if not about["compressor"]:
-            return True
-        # Blosc trusts the length in its header, and would read past the end.
-        if about["compressor"]["id"] == "blosc" and int.from_bytes(content[12:16], "little") != len(content):
-            return False
-        size = memoryview(get_codec(about["compressor"]).decode(content)).nbytes
-    except (OSError, ValueError, RuntimeError):
-        return False
-    return bool(size == np.prod(about["chunks"]) * np.dtype(about["dtype"]).itemsize)
+def _is_whole(chunk: Path) -> bool:
+    """Blosc states a chunk's length in its header. It trusts that, and would read past the end."""
+    content = chunk.read_bytes()
+    if "blosc" not in chunk.with_name(".zarray").read_text("utf-8"):
+        return bool(content)
+    return 0 < len(content) == int.from_bytes(content[12:16], "little")

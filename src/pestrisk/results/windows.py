@@ -70,8 +70,3 @@ def in_blocks(grid: xr.Dataset, step: int) -> xr.Dataset:
     old = grid.rio.transform()
     blocks = Affine(old.a * step, 0, old.c, 0, old.e * step, old.f)
     return grid.isel(thinned(grid, step)).rio.write_transform(blocks).assign_attrs(thinned_by=step)
-
-
-def overview(layer: xr.DataArray) -> np.ndarray:
-    """The layer's values, thinned to `overview_step`."""
-    return read(layer.isel(thinned(layer, overview_step(layer))))

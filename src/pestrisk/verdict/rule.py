@@ -100,7 +100,7 @@ class Rule:
     @property
     def layers(self) -> list[str]:
         """Those that are tested against a bound."""
-        return [*(test.layer for test in self.tests.values()), *self.limits]
+        return [*self.with_medians, *self.limits]
 
     @property
     def with_medians(self) -> list[str]:

@@ -4,6 +4,7 @@ import hashlib
 import math
 from collections.abc import Callable, Collection, Sequence
 from contextlib import nullcontext
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -35,13 +36,14 @@ def blank_results(job: Job, climates: Climates) -> xr.Dataset:
     rows, columns = tile_sizes(climates.datasets[0])
     # Each chunk costs time to write and to read, so a small tile's scenarios share one.
     apart = rows[0] * columns[0] > USUAL_TILE**2
-    blank, arrays = {}, {}
-    for name, shape in job.layer_shapes().items():
-        if shape not in arrays:
-            chunks = (*(1 if apart else size for size in shape), rows, columns)
-            arrays[shape] = da.empty((*shape, sum(rows), sum(columns)), chunks=chunks, dtype=np.float32)
-        blank[name] = arrays[shape]
-    template = as_dataset(job, climates.datasets, blank)
+
+    @cache
+    def blank(shape: tuple[int, ...]) -> da.Array:
+        chunks = (*(1 if apart else size for size in shape), rows, columns)
+        return da.empty((*shape, sum(rows), sum(columns)), chunks=chunks, dtype=np.float32)
+
+    arrays = {name: blank(shape) for name, shape in job.layer_shapes().items()}
+    template = as_dataset(job, climates.datasets, arrays)
     if preview := template.attrs.get("preview"):
         note(preview)
     return template
