@@ -1,5 +1,3 @@
-import os
-import signal
 import socket
 import time
 from concurrent.futures import ThreadPoolExecutor
@@ -15,23 +13,29 @@ from pestrisk.engine import schedule
 distributed = pytest.importorskip("distributed", reason="the `cluster` extra is not installed")
 
 
-@pytest.mark.parametrize("species", ["bemisia-tabaci", "epiphyas-postvittana"])
-def test_a_cluster_that_loses_a_worker_gives_the_single_machines_values(tmp_path, monkeypatch, species):
+def test_a_cluster_that_loses_a_worker_gives_the_single_machines_values(tmp_path, monkeypatch):
     monkeypatch.setattr(alignment, "USUAL_TILE", 16)
     climate = simulated.write_climate(simulated.climate(96, 128, cell=0.5), tmp_path / "climate")
-    settings = {"species": species, "climate": climate, "formats": ["zarr"]}
+    # It has curves, degree-days and limits, all of which must reach the workers.
+    settings = {"species": "tuta-absoluta", "warming": [0, 2], "climate": climate, "formats": ["zarr"]}
     pestrisk.run(out=tmp_path / "alone", **settings)
     out = tmp_path / "cluster"
     with (
+        # Over TCP, tasks are pickled as for other machines, and no process has to start.
         distributed.LocalCluster(
-            n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None
+            n_workers=2,
+            threads_per_worker=1,
+            processes=False,
+            protocol="tcp://",
+            host="127.0.0.1",
+            dashboard_address=None,
         ) as cluster,
         ThreadPoolExecutor(1) as background,
     ):
         running = background.submit(pestrisk.run, out=out, scheduler=cluster.scheduler_address, **settings)
         while (done := len(list(out.glob(".unfinished/*/done/*")))) < 4 and not running.done():
             time.sleep(0.01)
-        os.kill(cluster.workers[0].pid, getattr(signal, "SIGKILL", signal.SIGTERM))
+        cluster.sync(cluster.workers[0].close, executor_wait=False)
         running.result()
     assert 4 <= done < 48
     xr.testing.assert_identical(

@@ -27,7 +27,7 @@ NEVER_SUITABLE = -1
 _drawn = cached_for_draws(drawn_species)
 
 
-class _Batch(NamedTuple):
+class Batch(NamedTuple):
     variables: dict[str, Array]  # by (year, month or day, cell)
     latitude: Array
     southern: Array
@@ -67,13 +67,6 @@ class _Batch(NamedTuple):
         for values in variables.values():
             np.copyto(values[:, :FIRST_OF_JULY], values[following, :FIRST_OF_JULY], where=self.southern)
         return self._replace(variables=variables)
-
-
-class Batch(_Batch):
-    def __new__(cls, *fields: Any) -> Any:  # for workflows/site, until it gives its variables by name
-        if len(fields) == 4:
-            fields = dict(zip(EXTREMES, fields, strict=False)), *fields[2:]
-        return super().__new__(cls, *fields)
 
 
 def batch_layers(job: Job, scenarios: Sequence[int], batch: Batch) -> dict[str, Array]:

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 
-from pestrisk.climate.variables import EXTREMES
+from pestrisk.climate.variables import EXTREMES, variable_named
 from pestrisk.engine.batch import Batch, batch_layers, warming_needed
 from pestrisk.engine.job import Job
 from pestrisk.feedback import InputError
@@ -18,8 +18,6 @@ from pestrisk.simd.arrays import Array
 # A batch's days are held in memory; each draw fills its tables once a batch.
 CELL_YEARS_AT_ONCE, CELL_YEARS_WITH_DRAWS = 4096, 8192
 DRAWN_VALUES_AT_ONCE = 2**25
-# Wider than any climate on Earth. The kernels' tables are sized by the data, so this also bounds them.
-COLDEST, HOTTEST = -100, 75
 
 
 def tile_layers(
@@ -60,20 +58,19 @@ def _by_cell(values: Array) -> Array:
 
 
 def _has_data(whole: Batch) -> Array:
-    least, most = (
-        [extreme(whole.variables[name], axis=(0, 1)) for name in EXTREMES] for extreme in (np.min, np.max)
-    )
-    coldest, hottest = np.minimum(*least), np.maximum(*most)
-    has_data = ~np.isnan(coldest) & np.isfinite(whole.latitude)
-    for name in whole.variables.keys() - EXTREMES:
-        has_data &= np.isfinite(whole.variables[name]).all(axis=(0, 1))
-    if (absurd := has_data & ((coldest < COLDEST) | (hottest > HOTTEST))).any():
-        cell = absurd.argmax()
-        raise InputError(
-            f"The climate runs from {coldest[cell]:g} to {hottest[cell]:g} °C in a cell at latitude "
-            f"{whole.latitude[cell]:.2f}, which no place does. Check its --units and --nodata."
-        )
-    if has_data.any() and (np.greater(*least) & np.greater(*most))[has_data].all():
+    has_data = np.isfinite(whole.latitude)
+    for name, values in whole.variables.items():
+        variable, least, most = variable_named(name), values.min(axis=(0, 1)), values.max(axis=(0, 1))
+        has_data &= ~np.isnan(least)
+        # The kernels' tables are sized by the data, so this also bounds them.
+        if (absurd := has_data & ((least < variable.plausible[0]) | (most > variable.plausible[1]))).any():
+            cell = absurd.argmax()
+            raise InputError(
+                f"The climate's {name} runs from {least[cell]:g} to {most[cell]:g} in a cell at latitude "
+                f"{whole.latitude[cell]:.2f}, which no place does. Check its --units and --nodata."
+            )
+    low, high = (whole.variables[name][0] for name in EXTREMES)
+    if has_data.any() and (low > high).all(axis=0)[has_data].all():
         raise InputError("The climate's tmin lies above its tmax. Check that the two are not swapped.")
     return has_data
 

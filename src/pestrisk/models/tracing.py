@@ -1,7 +1,7 @@
 """A model at one site, day by day: what it is given, what it gives back, and how that is drawn."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Literal, NamedTuple
 
@@ -14,7 +14,6 @@ from pestrisk.models.packing import Cells, pack
 from pestrisk.simd.arrays import Array
 from pestrisk.species.responses import Responses
 from pestrisk.species.schema import Species
-from pestrisk.weather.gaps import MOST_YEARS
 from pestrisk.weather.seasons import Season, season_of, season_years
 from pestrisk.weather.series import Weather
 
@@ -30,14 +29,15 @@ def weather_cells(*sites: tuple[Weather, Array]) -> Cells:
     counts = [len(years) for _, years in sites]
     latitude = np.repeat([weather.latitude for weather, _ in sites], counts)
     southern = np.repeat([weather.is_southern for weather, _ in sites], counts)
-    tmin, tmax, spreads = (
-        None
-        if getattr(sites[0][0], name) is None
-        else np.concatenate([getattr(weather, name)[..., years.T] for weather, years in sites], axis=-1)
-        for name in ("tmin", "tmax", "spreads")
-    )
-    assert tmin is not None and tmax is not None
-    return pack(tmin, tmax, latitude, season_start(southern), None, southern=southern, spreads=spreads)
+    variables = {
+        name: np.concatenate([weather.values[name][years.T] for weather, years in sites], axis=-1)[None]
+        for name in sites[0][0].values
+        if all(name in weather.values for weather, _ in sites)
+    }
+    spells = [weather.spreads[..., years.T] for weather, years in sites if weather.spreads is not None]
+    tmin, tmax, spreads = variables["tmin"][0], variables["tmax"][0], np.dstack(spells) if spells else None
+    cells = pack(tmin, tmax, latitude, season_start(southern), None, southern=southern, spreads=spreads)
+    return replace(cells, variables=variables)
 
 
 @dataclass(frozen=True)
@@ -94,12 +94,6 @@ class Introduction:
     years: int | None = None
     generations: int | None = None
 
-    def __post_init__(self) -> None:
-        limits = {"number": (1e-3, 1e9), "years": (1, MOST_YEARS), "generations": (1, MOST_GENERATIONS)}
-        for name, (least, most) in limits.items():
-            if (value := getattr(self, name)) is not None and not least <= value <= most:
-                raise InputError(f"--{name} {value!s:.20}: is out of range. Give {least:g} to {most:g}.")
-
     def stage_index(self, species: Species) -> int:
         names = [*([stage.name.casefold() for stage in species.stages] or ["egg"]), "adult"]
         name = (self.stage or names[0]).casefold()
@@ -114,7 +108,6 @@ class Trace(NamedTuple):
     """Columns with a value for each day."""
 
     numbers: Mapping[str, Array] = {}
-    rates: Mapping[str, Array] = {}
     generations: pd.DataFrame | None = None
     events: pd.DataFrame | None = None
 

@@ -10,7 +10,8 @@ from pestrisk.areas.region import Region
 from pestrisk.feedback import InputError, note, withheld_notes
 from pestrisk.grid.cells import Cells
 from pestrisk.grid.coasts import on_land
-from pestrisk.grid.sphere import LONLAT, WORLD, convert, is_lonlat
+from pestrisk.grid.sphere import WORLD
+from pestrisk.records.placing import Neighbourhoods
 from pestrisk.results.windows import CHUNKS, values_at
 
 SAMPLES_A_SIDE = 200
@@ -69,7 +70,8 @@ def _shortfall(cut: xr.Dataset, region: Region) -> str | None:
     layer = cut["establishment_status" if "establishment_status" in gridded else gridded[0]]
     lon, lat = _points_on_land(region)
     has_data = layer.notnull().any(layer.dims[:-2])
-    found = values_at(has_data, *_cells_of(Cells.of(cut), lon, lat))
+    near = Neighbourhoods(lon, lat, Cells.of(cut))
+    found = values_at(has_data, near.row[:, 0], near.column[:, 0])
     if not ((found == 1).any() or has_data.any()):
         raise apart(region)
     share = np.average(found == 1, weights=np.cos(np.radians(lat))) if lon.size else 1
@@ -88,11 +90,3 @@ def _points_on_land(region: Region) -> tuple[np.ndarray, np.ndarray]:
     lon, lat = lon[inside], lat[inside]
     found = on_land(lon, lat)
     return lon[found], lat[found]
-
-
-def _cells_of(cells: Cells, lon: np.ndarray, lat: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    x, y = convert(lon, lat, LONLAT, cells.crs)
-    if is_lonlat(cells.crs):
-        x = (x - cells.transform.c) % 360 + cells.transform.c
-    column, row = cells.from_points(x, y)
-    return row, column

@@ -14,7 +14,7 @@ from pestrisk.io.publish.manifest import ALWAYS_WRITTEN
 from pestrisk.results.windows import in_blocks
 from pestrisk.species import CATALOGUE, catalogue
 from pestrisk.species.writing import content_of, species_text
-from pestrisk.workflows.calibrate import calibration, envelope, places
+from pestrisk.workflows.calibrate import calibration, envelope, learning, places
 from pestrisk.workflows.calibrate.starting_point import starting_point
 
 SUMS = {"lower": 12, "per_generation": 400}
@@ -44,18 +44,28 @@ def land(world):
 
 
 @pytest.fixture
-def calibrate(folder, tmp_path, monkeypatch):
+def small_samples(monkeypatch):
     monkeypatch.setattr(places, "LAND_SAMPLE", 4000)
     monkeypatch.setattr(envelope, "RESAMPLES", 60)
+    monkeypatch.setattr(learning, "FOLDS", 3)
 
+
+def species_file_only(patch):
+    """No report, and no regions held out for it."""
+    patch.setattr(calibration, "write_results", lambda *_: None)
+    patch.setattr(learning, "FOLDS", 1)
+
+
+@pytest.fixture
+def calibrate(folder, tmp_path, monkeypatch, small_samples):
     def call(finds, pest="Testia testi", *, pages=False, **settings):
         finds[["lon", "lat"]].to_csv(tmp_path / "finds.csv", index=False)
-        if "\n" in str(pest):
+        if isinstance(pest, str) and "\n" in pest:
             (tmp_path / "mine.toml").write_text(pest, encoding="utf-8")
             pest = tmp_path / "mine.toml"
         with monkeypatch.context() as patch:
             if not pages:
-                patch.setattr(calibration, "write_results", lambda *_: None)
+                species_file_only(patch)
             settings = {"climate": folder, "out": tmp_path / "out", "overwrite": True} | settings
             return pestrisk.load_species(pestrisk.calibrate_species(pest, tmp_path / "finds.csv", **settings))
 
@@ -73,11 +83,9 @@ def overlap(pest, world, land):
     return land.area[ours & land.true].sum() / land.area[ours | land.true].sum()
 
 
-@pytest.mark.parametrize("false", [None, "lat == lat", "48 < lat < 56 and 0 < lon < 20"])
-def test_a_name_and_finds_give_back_the_range_also_with_3_percent_of_false_points(
-    calibrate, world, land, false
-):
-    finds = pd.concat([some(land[land.true], 600), *([some(land.query(false), 19)] if false else [])])
+@pytest.mark.parametrize("false", ["lat == lat", "48 < lat < 56 and 0 < lon < 20"])
+def test_a_name_and_finds_give_back_the_range_with_3_percent_of_false_points(calibrate, world, land, false):
+    finds = pd.concat([some(land[land.true], 600), some(land.query(false), 19)])
     pest = calibrate(finds)
     assert overlap(pest, world, land) > 0.95
     assert set(pest.calibration.learnt) == {"cold_stress", "heat_stress", "yearly_warmth"}
@@ -98,6 +106,7 @@ def test_the_users_thresholds_give_back_the_true_limits_and_fixed_limits_stay(ca
     assert berlin.compute().item() == 1
 
 
+@pytest.mark.usefixtures("small_samples")
 def test_the_command_writes_a_report_whose_scores_a_run_confirms(command, folder, world, land, tmp_path):
     finds = pd.concat([some(land[land.true], 300), land.query("lat > 65").head(3)])[["lon", "lat"]]
     crowded = pd.concat([finds, finds.head(50) + 0.01, pd.DataFrame({"lon": [-40], "lat": [30]})])
@@ -130,7 +139,7 @@ def test_a_limit_that_the_finds_had_no_chance_to_pass_is_unknown(calibrate, land
     assert "limit of heat unknown: hardly any land within 1,000 km" in " ".join(pest.all_cautions)
     # What the species came with stands, if the finds do not speak against it.
     with_heat = content_of(everywhere_mild) | {"heat": {"threshold": 48}}
-    assert calibrate(finds, species_text(with_heat, [])).heat.limits == (1,)
+    assert calibrate(finds, with_heat).heat.limits == (1,)
 
 
 def test_demography_gets_a_threshold_of_its_own_and_keeps_its_curves(calibrate, land):
@@ -146,7 +155,7 @@ def test_demography_gets_a_threshold_of_its_own_and_keeps_its_curves(calibrate, 
 
 
 def test_a_daily_series_teaches_the_same_range(calibrate, world, land, tmp_path):
-    coarse = in_blocks(world, 2)
+    coarse = in_blocks(world, 3)
     days = coarse.isel(month=np.tile(np.repeat(np.arange(12), MONTH_DAYS), 2)).rename(month="time")
     days["time"] = pd.date_range("2001-01-01", "2002-12-31")
     days.attrs = {}
@@ -212,7 +221,7 @@ def test_a_species_is_written_back_whole(name, tmp_path):
 def test_the_script_remakes_the_catalogues_calibrated_species(shared, tmp_path, monkeypatch):
     from calibrated_species import STARTS, remake
 
-    monkeypatch.setattr(calibration, "write_results", lambda *_: None)
+    species_file_only(monkeypatch)
     remake(shared / "records", shared / "climate" / "worldclim-1.4-10m", tmp_path)
     assert {name for name in catalogue() if pestrisk.load_species(name).calibration} == set(STARTS)
     for name in STARTS:

@@ -6,7 +6,7 @@ from collections.abc import Collection, Iterator
 import numpy as np
 
 from pestrisk.climate.dates import DAYS, FIRST_OF_JULY, day_of_year, day_text
-from pestrisk.feedback import note
+from pestrisk.feedback import note, remark
 from pestrisk.models.caching import cached_by_species
 from pestrisk.models.packing import Cells
 from pestrisk.models.phenology.cycle import NO_UPPER, Cycle, Step, cycle_of
@@ -86,7 +86,7 @@ def species_layers(species: Species, detail: Detail) -> dict[str, Layer]:
     meaning = f"The year's sum {span}, by the {cycle.part.method} method"
     layers = {"degree_days": Layer("Degree-days", "°C·days a year", meaning, absent=0, absent_label="none")}
     if not cycle.part.is_dated:
-        note(f"{species.name} has neither first_adults nor an overwintering stage, so no dates are mapped.")
+        remark(f"{species.name} has neither first_adults nor an overwintering stage, so no dates are mapped.")
         return layers
     layers |= _date_layers(species, detail)
     layers[HAS_WINTER] = WINTER_LAYER

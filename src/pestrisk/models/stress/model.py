@@ -47,7 +47,7 @@ def _measured(limit: Limit, part: LimitPart, cells: Cells, warmings: Array) -> A
     for name in set(limit.variables) - cells.variables.keys():
         raise InputError(
             f"The limit of {limit.name} needs {variable_named(name).long_name}, which this weather lacks. "
-            "Remove the limit from the species, or use `pestrisk run`."
+            "Give weather that has it, or remove the limit from the species."
         )
     latitude = cells.unpack(cells.latitude)[: cells.variables["tmin"].shape[-1]]
     return np.array(
