@@ -9,11 +9,9 @@ import simulated
 from degree_day_species import layers, sites, species, steady
 
 import pestrisk
-from pestrisk.models import MODELS
 from pestrisk.settings.planning import plan
 from pestrisk.settings.schema import Modelling
 from pestrisk.species.curve import Curve
-from pestrisk.species.schema import Thresholds
 from pestrisk.verdict.basis import verdict_basis
 from pestrisk.verdict.summary import summarise
 
@@ -121,7 +119,8 @@ def test_the_scenario_goes_before_the_species_and_that_before_the_usual():
     assert rule(own, deciding_model="indices").bounds["establishment_index"] == 0.6
     with pytest.raises(pestrisk.InputError, match="establishment_index must be above 0 and at most 1"):
         rule(with_parts(MOTH, thresholds={"establishment_index": 60}))
-    assert set(Thresholds.model_fields) == {model.grows.layer for model in MODELS if model.grows}
+    with pytest.raises(pestrisk.InputError, match="Did you mean 'establishment_index'"):
+        rule(with_parts(MOTH, thresholds={"establishment": 0.6}))
 
 
 def test_firmness_is_what_separate_runs_with_each_bound_moved_give(tmp_path):

@@ -40,7 +40,7 @@ def map_tiles(
     down, across = (da.arange(sum(sizes), chunks=(sizes,)) for sizes in (rows, columns))
     variables = []
     for place, climate in enumerate(climates):
-        for variable in (climate[name] for name in names):
+        for variable in climate[names].values():
             whole_years = variable.data.rechunk((*[-1] * (variable.ndim - 2), rows, columns))
             variables += [whole_years, (*(f"{dim}{place}" for dim in variable.dims[:-2]), "y", "x")]
     shape: dict[str, Any] = {"new_axes": {"p": planes}} if planes else {"adjust_chunks": {"y": 1, "x": 1}}

@@ -66,8 +66,7 @@ def apart(region: Region) -> InputError:
 
 def _shortfall(cut: xr.Dataset, region: Region) -> str | None:
     """A run for Spain has cells all over Portugal's box, so the test is of data, not of bounds."""
-    gridded = [name for name, layer in cut.data_vars.items() if layer.dims[-2:] == ("y", "x")]
-    layer = cut["establishment_status" if "establishment_status" in gridded else gridded[0]]
+    layer = cut.get("establishment_status", next(iter(cut.values())))
     lon, lat = _points_on_land(region)
     has_data = layer.notnull().any(layer.dims[:-2])
     near = Neighbourhoods(lon, lat, Cells.of(cut))

@@ -190,11 +190,9 @@ def known_layers(attributes: Mapping[Any, Any] = {}) -> dict[str, Layer]:
 def base_of(name: str, attributes: Mapping[Any, Any] = {}) -> str:
     """The known layer that `name` is, or is a variant of."""
     known = known_layers(attributes)
-    stems = [name.removesuffix(ending) for ending in ("", *VARIANTS)]
-    if base := next(
-        (each for each in [*stems, *(s.removesuffix(MEDIAN) for s in stems)] if each in known), None
-    ):
-        return base
+    for ending in ("", *VARIANTS, *(MEDIAN + each for each in VARIANTS)):
+        if (base := name.removesuffix(ending)) in known:
+            return base
     raise InputError(f"'{name}' is not one of pestrisk's layers. {suggest(name, known)}")
 
 

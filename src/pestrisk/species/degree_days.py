@@ -246,6 +246,3 @@ class Warmth(Summing):
     def _checked_and_in_celsius(self) -> Self:
         self.as_degree_days().check_thresholds()
         return in_celsius(self) if self.units == "F" else self
-
-
-Stress = Any  # for output/species_plot.py, until it follows the list of limits

@@ -107,16 +107,6 @@ class Pbdm(Schema):
     fecundity: Eggs
 
 
-class Thresholds(Schema):
-    """The species' own, at which each model lets it grow."""
-
-    establishment_index: float | None = None
-    cohort_growth: float | None = None
-    population_pressure: float | None = None
-    degree_day_generations: float | None = None
-    yearly_warmth: float | None = None
-
-
 class Learnt(Schema):
     value: Bounded
     interval: tuple[Bounded, Bounded]  # 95 %
@@ -169,7 +159,7 @@ class Species(Schema):
     tested_range: TemperatureRange | None = None
     lethal_survival: float = Field(0.01, ge=0, lt=1)
     deciding_model: Literal["indices", "cohort", "pbdm", "phenology", "warmth"] | None = None
-    thresholds: Thresholds = Field(default_factory=Thresholds)
+    thresholds: dict[str, float] = {}  # of growth, by layer. The verdict checks them against the models
     stages: list[Stage] = Field([], max_length=MOST_IMMATURE_STAGES)
     adults: Adults | None = None
     pbdm: Pbdm | None = None
@@ -192,10 +182,6 @@ class Species(Schema):
     def limits(self) -> dict[Limit, LimitPart]:
         """Those that it has, each with its part."""
         return {limit: part for limit in LIMITS if (part := getattr(self, limit.name, None))}
-
-    @property
-    def stresses(self) -> list[Any]:
-        return [part for limit, part in self.limits.items() if not limit.measure]
 
     @property
     def all_cautions(self) -> list[str]:
@@ -224,7 +210,7 @@ class Species(Schema):
         parts = {limit.name: limit.part for limit in LIMITS}
         require_known(content, cls.model_fields | parts)
         with_units = [key for key, part in parts.items() if "units" in part.model_fields]
-        _require_plain_units({key: content.get(key) for key in ("degree_days", "warmth", *with_units)})
+        _require_plain_units(content, ["degree_days", "warmth", *with_units])
         for key, part in parts.items():
             content[key] = None if content.get(key) is None else validate(part, content[key], key)
         return content
@@ -246,9 +232,9 @@ class Species(Schema):
         return self
 
 
-def _require_plain_units(tables: Mapping[str, Any]) -> None:
+def _require_plain_units(content: Mapping[str, Any], keys: list[str]) -> None:
     """A cold threshold of 14 °F would pass for 14 °C."""
-    units = {key: table.get("units") for key, table in tables.items() if isinstance(table, Mapping)}
+    units = {key: content[key].get("units") for key in keys if isinstance(content.get(key), Mapping)}
     stated = [key for key, each in units.items() if "F" in str(each).upper()]
     if stated and (silent := [key for key, each in units.items() if each is None]):
         raise ValueError(f'{stated[0]} is in °F, and {silent[0]} does not say. Give it units = "F" or "C".')

@@ -35,5 +35,4 @@ def read_back(text: str, file: str) -> Species:
 
 def content_of(part: BaseModel) -> dict[str, Any]:
     """A species, or a part of one, without the keys that have their defaults."""
-    stated = part.model_dump(exclude_defaults=True, exclude_none=True)
-    return {key: value for key, value in stated.items() if value != {}}
+    return part.model_dump(exclude_defaults=True, exclude_none=True)

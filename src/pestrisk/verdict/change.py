@@ -5,9 +5,10 @@ import xarray as xr
 
 from pestrisk.climate.dates import into_season
 from pestrisk.grid.cells import is_southern
-from pestrisk.results.layers import RUN_LAYERS, SUITABLE, describe, layer_attributes, model_layers
+from pestrisk.results.layers import SUITABLE, describe, layer_attributes, model_layers
 
-RANGE_CLASSES = RUN_LAYERS["range_change"].classes
+# The class of `range_change`, by whether a cell is suitable in the reference and in the scenario.
+RANGE_CLASSES = np.array([0, 1, 3, 2], np.float32)
 
 
 def compare(results: xr.Dataset) -> xr.Dataset:
@@ -54,8 +55,6 @@ def _days_later(
 
 
 def _range_change(values: np.ndarray, reference: np.ndarray, later: np.ndarray) -> np.ndarray:
-    meanings = ("stays unsuitable", "newly suitable", "lost", "stays suitable")
-    codes = np.array([RANGE_CLASSES.index(meaning) for meaning in meanings], np.float32)
-    classes = codes[(values == SUITABLE) + np.uint8(2) * (reference == SUITABLE)] * later
+    classes = RANGE_CLASSES[(values == SUITABLE) + np.uint8(2) * (reference == SUITABLE)] * later
     classes[np.isnan(values) | np.isnan(reference)] = np.nan
     return classes

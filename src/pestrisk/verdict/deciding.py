@@ -20,12 +20,12 @@ def rule_for(
     thresholds: Mapping[str, float] = {},
 ) -> Rule:
     try:
-        own = checked_thresholds(species.thresholds.model_dump(exclude_none=True))
+        own = checked_thresholds(species.thresholds)
     except ValueError as error:
         raise InputError(f"The thresholds of {species.name}: {error}") from error
-    usual = {m.grows.layer: m.grows.threshold for m in MODELS if m.grows and not callable(m.grows.threshold)}
-    usual |= {
-        m.grows.layer: m.grows.threshold(species) for m in models if m.grows and callable(m.grows.threshold)
+    tests = [model.grows for model in models if model.grows]
+    usual = {
+        each.layer: each.threshold(species) if callable(each.threshold) else each.threshold for each in tests
     }
     deciding, limits = _deciding(species, models, asked), limits_in(layers_of(models))
     rule = Rule(tuple(models), deciding, usual | own | dict(thresholds), limits)

@@ -70,7 +70,8 @@ class Rule:
             "verdict_rule": PRESENT_RULE,
             "firmness_steps": self.steps,
             "longest_cycle": self.longest_cycle,
-        } | ({"intervals": self.intervals} if self.intervals else {})
+            "intervals": self.intervals,
+        }
 
     @property
     def tests(self) -> dict[str, Grows]:

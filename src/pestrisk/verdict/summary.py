@@ -93,7 +93,8 @@ def summarise(results: xr.Dataset, zoning: Zoning | None = None) -> Summary:
         weights = zoning.weights(results["establishment_status"], window, land)
         # On a projected grid this converts every cell, so it is done once, and only for dates.
         southern = _southern(part)[land] if dates else None
-        for index in range(len(scenarios)):
+        # Later scenarios have gains and losses too, so they set the order of the columns.
+        for index in reversed(range(len(scenarios))):
             scenario, reference = part.isel(scenario=index), status[0, land] if index else None
             dated = () if southern is None else _dates(scenario, dates, land, southern, status[index, land])
             for column, values in chain(_measures(scenario, land, reference), dated):
@@ -251,15 +252,13 @@ def _mean_days(table: pd.DataFrame, column: str) -> dict[str, pd.Series]:
 def _table(names: list[str], scenarios: np.ndarray, sums: dict[str, np.ndarray]) -> pd.DataFrame:
     index = pd.MultiIndex.from_product([names, scenarios], names=["zone", "scenario"])
     table = pd.DataFrame({column: each.ravel() for column, each in sums.items()}, index)
-    areas = table.filter(regex="_km2$")
+    areas = table.filter(regex="_km2$").round(2)
     means = table.filter(regex="_mean$").div(table["area_km2"], axis=0)
     means_where_suitable = table.filter(regex="_where_suitable$").div(table["suitable_km2"], axis=0)
     for each in (means, means_where_suitable):
         for name in [name for name in each if name + HAPPENS in table]:
             for column, days in _mean_days(table, name).items():
                 each[column] = days
-    first = ["area_km2", "suitable_km2", "transient_km2", "newly_suitable_km2", "lost_km2"]
-    areas = areas[[name for name in dict.fromkeys([*first, *areas]) if name in areas]].round(2)
     areas.insert(2, "suitable_share", (table["suitable_km2"] / table["area_km2"]).round(6))
     hosts = table.filter(list(HOST_COLUMNS.values())).round(2)
     if not hosts.empty:

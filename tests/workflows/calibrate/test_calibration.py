@@ -145,7 +145,7 @@ def test_a_limit_that_the_finds_had_no_chance_to_pass_is_unknown(calibrate, land
 def test_demography_gets_a_threshold_of_its_own_and_keeps_its_curves(calibrate, land):
     moth = pestrisk.load_species("symmetrischema-tangolias")
     pest = calibrate(some(land.query("true and abs(lat) > 28"), 300), "symmetrischema-tangolias")
-    assert pest.thresholds.establishment_index == pest.calibration.learnt["establishment_index"].value
+    assert pest.thresholds["establishment_index"] == pest.calibration.learnt["establishment_index"].value
     assert (pest.stages, pest.adults, pest.cautions, pest.warmth) == (
         moth.stages,
         moth.adults,

@@ -108,8 +108,6 @@ def presenting(run: Stored, given: Mapping[str, Any]) -> Presenting:
             content.pop(key, None)
         elif key in content and key not in given and not Source.parse(content[key]).path.exists():
             note(f"{content.pop(key)}: the run's {key} are no longer there, and are left out. Give --{key}.")
-    if given.get("zones", content.get("zones")) != content.get("zones"):
-        content.pop("zone_field", None)
     return validate(Presenting, without_stale_hints(content, given) | given, "settings")
 
 

@@ -10,7 +10,6 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import StrMethodFormatter
 
-from pestrisk.climate.variables import EXTREMES
 from pestrisk.output.maps import draw_map
 from pestrisk.output.plots import COLOURS, new_panels
 from pestrisk.results.layers import describe
@@ -26,7 +25,8 @@ Measured = tuple[Places, dict[str, Array]]
 
 
 def draw_exposure(species: Species, rule: Rule, attributes: dict, finds: Measured, land: Measured) -> Figure:
-    figure, panels = new_panels(len(LIMITS) + 2, 2, row_height=3.1)
+    test = rule.deciding.grows
+    figure, panels = new_panels(len(LIMITS) + bool(test), 2, row_height=3.1)
     for axes, limit in zip(panels, LIMITS, strict=False):
         threshold = getattr(species.limits.get(limit), "threshold", limit.learning.usual)
         values = [places.measure(limit, np.array([threshold]))[0] for places, _ in (finds, land)]
@@ -42,16 +42,12 @@ def draw_exposure(species: Species, rule: Rule, attributes: dict, finds: Measure
         axes.set_ylim(0, 100)
         for axis in (axes.xaxis, axes.yaxis):
             axis.set_major_formatter(StrMethodFormatter("{x:,.0f}"))
-    if test := rule.deciding.grows:
+    if test:
         layer, values = (
             describe(test.layer, attributes),
             [tested_values(test, each) for _, each in (finds, land)],
         )
-        _draw_shares(panels[-2], values, f"{layer.title}, {layer.units}", rule, test.layer)
-    else:
-        values = [places.mean_temperature for places, _ in (finds, land)]
-        _draw_shares(panels[-2], values, "Mean temperature, °C", rule, "")
-    _draw_extremes(panels[-1], finds[0], land[0], rule.suitable(finds[1]))
+        _draw_shares(panels[-1], values, f"{layer.title}, {layer.units}", rule, test.layer)
     return figure
 
 
@@ -70,19 +66,6 @@ def _draw_shares(axes: Axes, values: list[Array], label: str, rule: Rule, name: 
     axes.set_xlabel(label, size=9)
     axes.set_ylabel("Share (%)", size=9)
     axes.legend(fontsize=8, frameon=False, loc="upper center")
-
-
-def _draw_extremes(axes: Axes, finds: Places, land: Places, inside: Array) -> None:
-    def extremes(places: Places) -> Array:
-        low, high = (places.batch.variables[name].mean(axis=0) for name in EXTREMES)
-        return np.array([low.min(axis=0), high.max(axis=0)])
-
-    axes.plot(*extremes(land), ".", ms=2, color=LAND, alpha=0.3, mew=0, zorder=0.8)
-    axes.plot(*extremes(finds)[:, inside], ".", ms=4, color=FINDS, mew=0, zorder=0.9, label="inside")
-    axes.scatter(*extremes(finds)[:, ~inside], **MISS, label="missed")
-    axes.set_xlabel("Lowest mean minimum, °C", size=9)
-    axes.set_ylabel("Highest mean maximum, °C", size=9)
-    axes.legend(fontsize=8, frameon=False, loc="lower right")
 
 
 def draw_finds(results: xr.Dataset, cells: pd.DataFrame) -> Figure:

@@ -44,11 +44,14 @@ class StartingPoint:
             return species.model_copy(
                 update={name: None if value is None else limit.learnt(value, threshold)}
             )
-        changes: dict[str, Any] = {}
+        layer = self.layer_of(name)
+        thresholds = {key: each for key, each in species.thresholds.items() if key != layer}
+        changes: dict[str, Any] = {"thresholds": thresholds}
         if species.warmth and self.deciding.name == WARMTH.name:
             warmth = species.warmth.model_copy(update={"needed": value, "source": FROM_RECORDS})
-            changes, value = {"warmth": warmth} if value else {"warmth": None, "deciding_model": None}, None
-        changes["thresholds"] = species.thresholds.model_copy(update={self.layer_of(name): value})
+            changes |= {"warmth": warmth} if value else {"warmth": None, "deciding_model": None}
+        elif value is not None:
+            thresholds[layer] = value
         return species.model_copy(update=changes)
 
 
@@ -69,7 +72,7 @@ def starting_point(given: SpeciesLike, keep: Collection[str]) -> StartingPoint:
     stated = {limit.name: limit.layer for limit, part in species.limits.items() if not part.assumption}
     counts_generations = bool(species.degree_days and deciding.parts(species) == [species.degree_days])
     if (
-        getattr(species.thresholds, deciding.grows.layer) is not None
+        deciding.grows.layer in species.thresholds
         or (deciding.name == WARMTH.name and not blank)
         or (counts_generations and "generations_needed" in content["degree_days"])
     ):

@@ -6,14 +6,12 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import xarray as xr
-from matplotlib.figure import Figure
 
 from pestrisk.feedback import listed
 from pestrisk.output.amounts import area_text, percent_text
 from pestrisk.output.maps import Maps
 from pestrisk.output.maps.contents import scenario_labels
 from pestrisk.output.page import paragraphs, write_page
-from pestrisk.output.plots import COLOURS, new_figure, plain
 from pestrisk.results.layers import RUN_LAYERS, SPECIES_SUITABLE
 from pestrisk.verdict.rule import Rule
 from pestrisk.verdict.summary import Summary
@@ -22,8 +20,7 @@ from pestrisk.workflows.assess.report.findings import MOST_SCENARIOS_TOLD
 from pestrisk.workflows.assess.report.scope import Scope, rest_of_the_box, scope_of
 
 MOST_NAMED = 3
-MARKERS = "oD^"
-MOST_SCENARIOS_SHOWN = 1 + len(MARKERS)  # more would not fit on paper
+MOST_SCENARIOS_SHOWN = 4  # more would not fit on paper
 # A zone counts for a species where more than a border cell's sliver of it is suitable.
 LEAST_SHARE = 0.01
 NOT_TESTED = "not tested"
@@ -55,11 +52,8 @@ def write_report(
     runs: Mapping[str, tuple[Finished, Summary]], count: xr.Dataset, path: Path, notes: list[str]
 ) -> None:
     run, summary = next(iter(runs.values()))
-    ranking, labels, scope = (
-        _Ranking(runs),
-        scenario_labels(count),
-        scope_of(run.results, summary, run.masked),
-    )
+    ranking, labels = _Ranking(runs), scenario_labels(count)
+    scope = scope_of(run.results, summary, run.masked)
     layer = RUN_LAYERS[SPECIES_SUITABLE]
     told = (_leaders(ranking, summary, scope), _gains(ranking, labels), _basis(ranking))
     write_page(
@@ -75,7 +69,6 @@ def write_report(
         labels=list(labels.values())[:MOST_SCENARIOS_SHOWN],
         has_more=len(labels) > MOST_SCENARIOS_SHOWN,
         rows=list(_rows(ranking)),
-        chart=_chart(ranking, labels),
         picture=Maps(count).png(SPECIES_SUITABLE, for_page=True),
         caption=f"{layer.title}. {layer.description}.",
         zone_table=_zone_table(runs, ranking, labels),
@@ -158,27 +151,6 @@ def _rows(ranking: _Ranking) -> Iterator[dict]:
             "winter": _winter(run),
             "cautions": run.species.all_cautions,
         }
-
-
-def _chart(ranking: _Ranking, labels: dict[str, str]) -> Figure:
-    shares, places = 100 * ranking.amounts / ranking.total, np.arange(len(ranking.amounts))
-    figure, (axes,) = new_figure(row_height=1.1 + 0.24 * len(places))
-    axes.barh(places, shares.iloc[:, 0], 0.6, color="#9ecae1", label=plain(labels[shares.columns[0]]))
-    for scenario, colour, marker in zip(shares.columns[1:], COLOURS[1:], MARKERS, strict=False):
-        axes.plot(
-            shares[scenario],
-            places,
-            marker,
-            color=colour,
-            markersize=4,
-            label=plain(labels[scenario]),
-            clip_on=False,
-        )
-    axes.set_yticks(places, map(plain, ranking.names), style="italic", size=9)
-    axes.set(ylim=(len(places) - 0.4, -0.6), xlim=(0, None))
-    axes.set_xlabel(f"{'Exposed share of the host' if ranking.by_host else 'Suitable share of the land'} (%)")
-    figure.legend(loc="outside upper center", ncols=3, frameon=False, fontsize=9)
-    return figure
 
 
 def _zone_table(

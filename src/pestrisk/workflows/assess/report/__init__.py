@@ -13,7 +13,7 @@ from pestrisk.output.maps.contents import scenario_labels
 from pestrisk.output.page import template, write_page
 from pestrisk.output.plots import save
 from pestrisk.output.species_plot import draw_species, stage_table
-from pestrisk.results.layers import EXPOSED_HOST_AREA, describe, model_layers
+from pestrisk.results.layers import EXPOSED_HOST_AREA, known_layers, model_layers
 from pestrisk.species import Species
 from pestrisk.species.uncertainty import curves_in, has_errors
 from pestrisk.verdict.rule import Rule
@@ -78,16 +78,14 @@ def write_report(
 ) -> None:
     """Write one page that needs no other file and no network. Its `key_maps` may be `drawn` already."""
     results, species, hosts = run.results, run.species, summary.zoning.hosts
-    labels, scope, rest = (
-        scenario_labels(results),
-        scope_of(results, summary, run.masked),
-        rest_of_the_box(summary),
-    )
+    labels, rest = scenario_labels(results), rest_of_the_box(summary)
+    scope = scope_of(results, summary, run.masked)
     whole, zones, rule = summary.overall, summary.by_name(), Rule.of(results)
-    atlas, maps = Maps(results, records), []
-    for name, picture in (drawn or key_maps(atlas)).items():
-        layer = describe(name, results.attrs)
-        maps.append((picture, f"{layer.title}. {layer.description}."))
+    maps, known = Maps(results, records), known_layers(results.attrs)
+    pictures = [
+        (picture, f"{known[name].title}. {known[name].description}.")
+        for name, picture in (drawn or key_maps(maps)).items()
+    ]
     told_elsewhere = [results.attrs.get("preview"), *(records.notes if records else ())]
     write_page(
         TEMPLATE,
@@ -99,11 +97,11 @@ def write_report(
         layers=set(results.data_vars),
         rule=rule,
         every_model=MODELS,
-        known=model_layers(results.attrs),
+        known=known,
         other_variables=[variable_named(name).long_name for name in variables_needed(species, rule.models)],
         findings=findings(results, summary, scope, records, species),
-        explorer=explorer_data(results, atlas.points),
-        maps=maps,
+        explorer=explorer_data(results, maps.points),
+        maps=pictures,
         scope=scope,
         land_only=whole["zone"].iloc[0] not in (WHOLE, IN_ZONES),
         hosts=hosts,
