@@ -41,7 +41,7 @@ class Batch(NamedTuple):
         return Batch(variables, self.latitude[cells], self.southern[cells])
 
     def mean_temperature(self) -> Array:
-        return sum(self.variables[name].mean(axis=(0, 1)) for name in EXTREMES) / 2
+        return np.add(*(self.variables[name].mean(axis=(0, 1)) for name in EXTREMES)) / 2
 
     def packed(self, job: Job, labels: Sequence[int] = ()) -> Cells:
         """Each year of each cell as a cell of its own. `labels` tell which years follow one another."""

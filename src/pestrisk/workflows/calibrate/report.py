@@ -1,6 +1,6 @@
 """A calibration's files: the tables, the map and a page."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -38,7 +38,7 @@ class Calibrated:
     rejected: pd.DataFrame
 
 
-def write_results(done: Calibrated, folder: Path, notes: list[str]) -> None:
+def write_results(done: Calibrated, folder: Path, notes: Sequence[str]) -> None:
     species, held_out = done.outcome.species, done.outcome.held_out
     job = job_for(species, done.finds.climates)
     rule = job.rule
