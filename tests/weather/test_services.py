@@ -197,6 +197,12 @@ MORE_DAILY = {
         "FECHA\t\tPRECIP\tEVAP\tTMAX\tTMIN\n\t\t(mm)\t(mm)\t(°C )\t(°C)", "{d:%F}\t0\tNULO\t{b}\t{a}", "NULO"
     ),
     "BMKG": with_fifth_maximum("Tanggal,Tn,Tx", "{d:%d-%m-%Y},{a},{b}", "8888", footer="8888: tidak terukur"),
+    "PRISM": daily("Climate variables: tmin,tmax\nDate,tmin (degrees C),tmax (degrees C)", "{d:%F},{a},{b}"),
+    "SENAMHI": daily(
+        "AÑO / MES / DÍA,TEMPERATURA (°C),,HUMEDAD RELATIVA (%)\n,MAX,MIN,", "{d:%F},{b},{a},70.1"
+    ),
+    "Met Éireann": daily("date,ind,maxtp,ind,mintp,igmin,gmin,soil", "{d:%d-%b-%Y},0,{b},0,{a},0,{ground}, "),
+    "a number like a date": daily("code,when,tmin,tmax", "20010101,{d:%Y%m%d},{a},{b}"),
     "CliFlo": daily("Date(NZST),Tmax(C),Tmin(C)", "{d:%Y%m%d}:0900,{b},{a}"),
     "rnoaa": with_fifth_maximum("date,tmax,qflag_tmax,tmin", "{d:%F},{b},,{a}", "X").replace("X,", "19,S"),
     "a long table's VAL": daily("ELEMENT,DT,VAL,QUALITY", "TMAX,{d:%F},{b},0", "TMIN,{d:%F},{a},0"),
@@ -280,6 +286,13 @@ HOURLY = {
     "OpenWeather": hourly("dt,dt_iso,temp,temp_min,temp_max", "1,{d:%F %T} +0000 UTC,{t},{other},30"),
     "Netatmo": hourly("Timestamp;Timezone : Europe/Paris;Temperature", "16845336{n:02};{d:%F %T};{t}"),
     "Synoptic": hourly("Station_ID,Date_Time,air_temp\n,,Fahrenheit", "KSLC,{d:%m/%d/%Y %R} MDT,{f:.2f}"),
+    "ZENTRA": hourly(
+        "z6-01,Port 1,Port 8\nTimestamps,°C Air Temperature,°C Logger Temperature", "{d:%F %T},{t},{other}"
+    ),
+    "Pessl": hourly(
+        ";HC Air temperature [°C];;;Dew Point [°C];\nDate/Time;avg;max;min;avg;min",
+        "{d:%F %T};{t};30;2;{other};1",
+    ),
     "PVGIS": hourly("time,G(i),T2m", "{d:%Y%m%d:%H%M},0.0,{t}"),
     "EnergyPlus": hourly(EPW, "{d:%Y,%m,%d,%H},60,A7,{t},{other}"),
 }
@@ -323,6 +336,28 @@ def test_a_typical_year_is_one_year(tmp_path):
     )
     (weather,) = read(tmp_path, "\n".join([EPW, *rows]))
     assert (weather.repeats, weather.latitude, weather.tmax[45], weather.tmin[-1]) == (True, 37.42, 2, 12)
+
+
+def test_wmos_sheet_of_normals(tmp_path):
+    lines = [
+        "Station_Name,Example",
+        "WMO_Number,Latitude,Longitude,Station_Height",
+        "9,12|30|00|S,077|00|00|W,50",
+    ]
+    for code, name, base in (
+        (1, "Precipitation_Total", 80),
+        (3, "Daily_Maximum", 22),
+        (4, "Daily_Minimum", 14),
+    ):
+        lines += [
+            "Parameter_Code,Parameter_Name",
+            f"{code},{name}",
+            "WMO_Number,Parameter_Code,Calculation_Name",
+        ]
+        lines += [f"9,{code},Mean,1" + f",{base}" * 13, f"9,{code},MaxMon,19" + f",{base + 3}" * 12]
+    (weather,) = read(tmp_path, "\n".join(lines))
+    assert (weather.name, weather.latitude, weather.longitude) == ("Example", -12.5, -77)
+    np.testing.assert_allclose([weather.tmin, weather.tmax], [[14] * 365, [22] * 365])
 
 
 def test_ghcns_fixed_widths(tmp_path, caplog):

@@ -35,10 +35,11 @@ def completed(weather: Weather, normal: Weather, *, trusted: bool) -> Weather:
     )
     dates = np.arange(first[0], last[-1] + 1)
     ahead, days = ~np.isin(dates, weather.dates), days_of_year(dates)
-    note(
-        f"{weather.name}: runs from {weather.dates[0]} to {weather.dates[-1]}. The other {ahead.sum()} days "
-        f"from {dates[0]} to {dates[-1]} are a forecast, from the normals."
-    )
+    if ahead.any():
+        note(
+            f"{weather.name}: runs from {weather.dates[0]} to {weather.dates[-1]}. The other {ahead.sum()} "
+            "days of its years are a forecast, from the normals."
+        )
     values = {name: each[days] for name, each in normal.values.items()}
     for name, measured in weather.values.items():
         values[name][~ahead] = measured

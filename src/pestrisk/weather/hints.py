@@ -2,19 +2,20 @@
 
 from collections.abc import Collection, Iterable
 from datetime import date
-from typing import Any, Literal, NamedTuple
+from typing import Any, NamedTuple
 
 from pestrisk.climate.time_steps import Daily
+from pestrisk.io.table import Columns, DateOrder
 
 
 class Hints(NamedTuple):
     """The settings of these names. `also` lists the climate variables to read beside the temperatures."""
 
-    columns: str | dict[str, str | int] | None = None
+    columns: Columns = None
     units: str | None = None
     nodata: float | None = None
     failed_flags: str | None = None
-    date_order: Literal["dmy", "mdy"] | None = None
+    date_order: DateOrder | None = None
     date_format: str | None = None
     first_day: date | None = None
     latitude: float | None = None

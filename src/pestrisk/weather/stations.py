@@ -8,14 +8,12 @@ import numpy as np
 import pandas as pd
 
 from pestrisk.climate.dates import DAYS, days_of_year
-from pestrisk.climate.reading.names import is_cube
 from pestrisk.climate.variables import names_to_read
 from pestrisk.feedback import InputError, note, some_of
 from pestrisk.io.source import Source
 from pestrisk.io.table import plain_name
 from pestrisk.weather.gaps import daily_values, logger_days, require_unbroken
 from pestrisk.weather.hints import Hints
-from pestrisk.weather.netcdf import netcdf_rows
 from pestrisk.weather.normals import monthly_means, normal_weather
 from pestrisk.weather.plausibility import require_plausible
 from pestrisk.weather.series import Weather
@@ -27,14 +25,8 @@ CLOCK_CHANGES = 0.02  # the share of a logger's times that may come twice
 
 def read_weather(files: Sequence[str | Path], hints: Hints) -> list[Weather]:
     """Each station's weather. Files of one station are joined, be they its variables or its periods."""
-    frames = []
-    for source in map(Source.parse, dict.fromkeys(files)):
-        rows = (
-            netcdf_rows(source.path, hints)
-            if is_cube(source.path)
-            else table_rows(source, hints, len(files) == 1)
-        )
-        frames.append(rows.assign(file=str(source)))
+    sources = dict.fromkeys(map(Source.parse, files))
+    frames = [table_rows(each, hints, len(sources) == 1).assign(file=str(each)) for each in sources]
     rows = pd.concat(frames, ignore_index=True)
     names = [name for name in (*names_to_read(hints.also), "temperature") if name in rows]
     if (count := rows["station"].nunique()) > MOST_SITES:
@@ -67,20 +59,20 @@ def _settle_names(rows: pd.DataFrame, names: list[str]) -> None:
     """In place. Places or files without names may be several stations, and several spellings one."""
 
     def are_several(own: pd.DataFrame, by: str) -> bool:
-        if own[by].nunique() < 2:
-            return False
-        if own[["lat", "lon"]].nunique().max() > 1:
-            return True
-        return bool(_differ(own.groupby("time")[names]).sum() > own[by].value_counts().min() / 2)
+        return own[by].nunique() > 1 and (
+            own[["lat", "lon"]].nunique().max() > 1
+            or _differ(own.groupby("time")[names]).sum() > own[by].value_counts().min() / 2
+        )
 
     unnamed = rows[(rows["station"] == "") & rows["lat"].notna()]
     if unnamed.drop_duplicates(["file", "time", "lat", "lon"]).duplicated(["file", "time"]).mean() > 1 / 3:
         rows.loc[unnamed.index, "station"] = list(map("{:g}, {:g}".format, unnamed["lat"], unnamed["lon"]))
     if are_several(unnamed := rows[rows["station"] == ""], "file"):
         note("The weather files differ for the same days or in their places, so each is read as a station.")
-        stems = {file: Path(file).stem for file in unnamed["file"].unique()}
-        are_distinct = len(set(stems.values())) == len(stems)
-        rows.loc[unnamed.index, "station"] = unnamed["file"].map(stems) if are_distinct else unnamed["file"]
+        files = unnamed["file"].map(lambda file: Path(file).stem)
+        rows.loc[unnamed.index, "station"] = (
+            files if files.nunique() == unnamed["file"].nunique() else unnamed["file"]
+        )
     spellings = rows["station"].drop_duplicates()
     for alike in spellings.groupby(spellings.map(station_key)).unique():
         if len(alike) > 1 and not are_several(own := rows[rows["station"].isin(alike)], "station"):
@@ -110,8 +102,7 @@ def _station(name: str, rows: pd.DataFrame, names: list[str], hints: Hints) -> W
     if has not in ({"tmin", "tmax"}, {"temperature"}):
         raise InputError(
             f"{place}: has {' and '.join(sorted(has))}, but needs either readings, or both minima and "
-            "maxima. "
-            'Add the other file to --weather, or name the column or element with --columns "tmin=…,tmax=…".'
+            'maxima. Add the other file to --weather, or name its column with --columns "tmin=…,tmax=…".'
         )
     if rows["monthly"].any():
         if "temperature" in has or not rows["monthly"].all():

@@ -7,6 +7,7 @@ from pathlib import PureWindowsPath
 import numpy as np
 import pandas as pd
 
+from pestrisk.climate.reading.names import is_cube
 from pestrisk.climate.variables import EXTREMES, names_to_read
 from pestrisk.feedback import InputError, note, remark, some_of
 from pestrisk.io.source import Source
@@ -14,8 +15,9 @@ from pestrisk.io.table import Service, Table, load_form, parse_columns, plain_na
 from pestrisk.io.text import read_text
 from pestrisk.weather.hints import Hints
 from pestrisk.weather.layouts import in_columns
+from pestrisk.weather.netcdf import netcdf_table
 from pestrisk.weather.places import row_places
-from pestrisk.weather.times import row_times, with_date_roles
+from pestrisk.weather.times import with_date_roles, with_times
 from pestrisk.weather.units import convert_units
 
 
@@ -25,24 +27,23 @@ def table_rows(source: Source, hints: Hints, is_only_file: bool) -> pd.DataFrame
     One of several files may lack some of the variables that the user names.
     """
     variables = [*names_to_read(hints.also), "temperature"]
-    table = with_date_roles(in_columns(_opened(source, hints, variables), variables), hints)
-    if not (names := [name for name in variables if name in table]):
+    table = with_date_roles(in_columns(_opened(source, hints, variables), variables))
+    if not (names := [name for name in variables if name in table]) or _is_out_of_order(table):
         _ask_for_columns(table)
     # A total has its label in the place of the date, or before it.
-    labels = table.cells[table.roles.get("date", table.roles.get("day", table.roles.get("month", [0])))[0]]
+    labels = table.cells[
+        next((table.position(role) for role in ("date", "day", "month") if role in table), 0)
+    ]
     labels = labels.mask(labels == "", table.cells.iloc[:, 0]).str.replace(r"^(.*\d)?$", "0", regex=True)
-    table = without_totals(
+    kept = without_totals(
         table.with_column("label", labels), ["label"], [table.roles[name][0] for name in names]
     )
-    rows = row_places(table)
-    rows = rows.assign(**row_times(table, hints, rows["station"]))
-    if "temperature" in table and {*EXTREMES} & {*names}:
-        # Readings within the day, or else the extremes.
-        own = rows[table.cells[table.roles["temperature"][0]] != ""].drop_duplicates(["station", "time"])
-        within_days = (
-            own.assign(time=own["time"].dt.floor("D")).duplicated(["station", "time"]).mean() > 1 / 3
-        )
-        wants_readings = "temperature" in table.named or (within_days and not {*EXTREMES} & {*table.named})
+    table = table.keep(labels.index.isin(kept.cells.index))
+    rows = with_times(row_places(table), table, hints)
+    if "temperature" in table and table.roles.keys() & EXTREMES:
+        # Readings serve if there are enough to show a day's course, and else the extremes.
+        are_many = rows.groupby(["station", rows["time"].dt.floor("D")])["time"].nunique().median() > 3
+        wants_readings = "temperature" in table.named or (are_many and not table.named.keys() & EXTREMES)
         names = [name for name in names if name not in (EXTREMES if wants_readings else ["temperature"])]
     if is_only_file:
         table.require(*(["temperature"] if "temperature" in {*names, *table.named} else EXTREMES))
@@ -50,7 +51,6 @@ def table_rows(source: Source, hints: Hints, is_only_file: bool) -> pd.DataFrame
         values = table[name].mask(lambda numbers: numbers == hints.nodata)
         rows[name] = values.mask(_failed(table, name, values.notna(), hints.failed_flags))
         remark(f"{table.name}: read {table.heading(name)} as {name}.")
-    _check_order(table)
     convert_units(rows, names, table, hints)
     if not (measured := rows[names].notna().any(axis=1)).any():
         raise InputError(
@@ -68,6 +68,8 @@ def table_rows(source: Source, hints: Hints, is_only_file: bool) -> pd.DataFrame
 
 
 def _opened(source: Source, hints: Hints, variables: list[str]) -> Table:
+    if is_cube(source.path):
+        return netcdf_table(source, list(hints.also))
     service, facts, site = None, {}, source.path.with_suffix(".st")
     # LARS-WG keeps a site's place and the order of its columns in a file of their own. Either may be given.
     if source.path.suffix.lower() in (".st", ".sr", ".dat") and site.is_file():
@@ -89,21 +91,19 @@ def _opened(source: Source, hints: Hints, variables: list[str]) -> Table:
 
 def _ask_for_columns(table: Table) -> None:
     try:
-        table.require(*EXTREMES)
+        replace(table, roles={}, headings=[] if table.service.header else table.headings).require(*EXTREMES)
     except InputError as error:
         raise InputError(
             f'{error} For a logger, name its "temperature". For a long table, name its "element" and '
-            '"value", and '
-            'give codes as tmin and tmax. If the rows are days without dates, add "day=row".'
+            '"value", and give codes as tmin and tmax. If the rows are days without dates, add "day=row".'
         ) from None
 
 
-def _check_order(table: Table) -> None:
+def _is_out_of_order(table: Table) -> bool:
     """Any file without a header can have as many columns as a service's."""
-    if not table.named and (columns := table.service.extra.get("ascending")):
-        steps = np.diff([table.numbers(at, strict=False) for at in columns], axis=0)
-        if (steps < 0).any(axis=0).mean() > 0.1 or not (steps > 0).any():
-            _ask_for_columns(replace(table, headings=[], roles={}))
+    columns = () if table.named else table.service.extra.get("ascending", ())
+    steps = np.diff([table.numbers(at, strict=False) for at in columns], axis=0)
+    return bool(columns) and not (steps < 0).sum() < (steps > 0).sum() / 20
 
 
 def _failed(table: Table, name: str, measured: pd.Series, given: str | None) -> pd.Series:
@@ -112,14 +112,17 @@ def _failed(table: Table, name: str, measured: pd.Series, given: str | None) -> 
     The flags follow the numbers, or are in the column named after theirs, or the next, or the only one.
     """
     at, declared = table.position(name), table.service.extra.get("failed")
-    columns = {each: plain_name(table.headings[each]) for each in table.roles.get("quality", ())}
-    own = plain_name(table.headings[at].partition("(")[0])
+    columns, own = table.roles.get("quality", ()), plain_name(table.headings[at].partition("(")[0])
+    found = (
+        [at]
+        if table.service.suffix
+        else [each for each in columns if own in plain_name(table.headings[each])]
+    )
     bare = [
         each
-        for each, heading in columns.items()
-        if "quality" in table.named or heading in table.form.extra["bare_flags"]
+        for each in columns
+        if "quality" in table.named or plain_name(table.headings[each]) in table.form.extra["bare_flags"]
     ]
-    found = [at] if table.service.suffix else [each for each, heading in columns.items() if own in heading]
     found += [each for each in bare if each == at + 1 or len(bare) == 1]
     if not found or (given or "").lower() == "none":
         return measured & False
@@ -132,8 +135,7 @@ def _failed(table: Table, name: str, measured: pd.Series, given: str | None) -> 
     if unknown and flags.nunique() > 1 and not given and declared is None:
         note(
             f"{table.name}: {table.heading(found[0])} has flags whose meaning is not known "
-            f"({some_of(unknown)}), and "
-            f'their values are used. Name those of failed values, as in --failed-flags "{unknown[-1]}".'
+            f"({some_of(unknown)}), and their values are used. --failed-flags names those of failed values."
         )
     if count := flags.isin(failed).sum():
         note(

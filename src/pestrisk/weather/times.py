@@ -1,174 +1,148 @@
 """When each row of a table of weather was measured."""
 
 import re
-from typing import Any
+from datetime import date
+from functools import cache
 
-import numpy as np
 import pandas as pd
 
 from pestrisk.climate.dates import NOMINAL_YEAR
 from pestrisk.feedback import InputError, note
-from pestrisk.io.table import Role, Table, month_number, plain_name
+from pestrisk.io.table import Role, Table, month_number
 from pestrisk.io.table.cells import date_readings
 from pestrisk.weather.hints import Hints
 from pestrisk.weather.layouts import with_role
 
-PARTS = ("year", "month", "day", "day_of_year")
+PARTS = {"year", "month", "day", "day_of_year"}
+Times = tuple[pd.Series, bool, bool]  # and whether the rows are undated, and monthly
 
 
-def with_date_roles(table: Table, hints: Hints) -> Table:
-    """With the roles that headings leave open. `date` is dropped where the parts serve."""
+def with_date_roles(table: Table) -> Table:
+    """With the roles that headings leave open, and without `date` where its parts serve."""
     # A typical year takes each month from another year.
     if "source_year" in table and table.texts("source_year").nunique() == 1:
-        table = with_role(table, "year", table.position("source_year"))
-    if "date" in table.named:
-        return table
-    first = {at: [cell for cell in cells[:24] if cell] for at, cells in table.cells.items()}
-    if "month" in table and "date" in table and all(len(cell) < 3 for cell in first[table.position("date")]):
-        return with_role(table, "day", table.position("date"))  # Year, Month, Date
-    if {*PARTS} & {*table.named}:
-        return with_role(table, "unused", table.position("date")) if "date" in table else table
-    for at, cells in first.items():
-        if "month" not in table and {month_number(cell) for cell in cells if cell[0].isalpha()} >= {
+        table = with_role(table, "year", "source_year")
+    if "date" in table:
+        if PARTS & {*table.named}:
+            return with_role(table, "unused", "date")
+        if "month" in table and table.texts("date").str.len().median() < 3:
+            return with_role(table, "day", "date")  # Year, Month, Date
+    for at, cells in table.cells[:24].items():
+        if "month" not in table and {*map(month_number, cells[cells.str[:1].str.isalpha()])} >= {
             *range(1, 13)
         }:
             return with_role(table, "month", at)
-        # Whatever its heading, unless the date's parts have theirs.
-        if (
-            not {"date", "year"} & {*table.roles}
-            and cells
-            and all(any(date_readings(cell)) for cell in cells[:2])
-        ):
-            return with_role(table, "date", at)
-    return table
+    # A station's number can pass for a date too, but varies less.
+    dated = table.cells.loc[:, [any(date_readings(cell)) for cell in table.cells.iloc[0]]]
+    if dated.empty or {"date", "year"} & {*table.roles, *table.named}:
+        return table
+    return with_role(table, "date", int(dated.nunique().idxmax()))
 
 
-def row_times(table: Table, hints: Hints, stations: pd.Series) -> dict[str, Any]:
-    """Each row's `time`, and whether the rows are `undated` or `monthly`. A `spare` row needs no time."""
-    times = _from_dates(table, hints) if "date" in table else _from_parts(table, hints, stations)
-    moments = times["time"]
-    days = moments.dt.floor("D")
+def with_times(rows: pd.DataFrame, table: Table, hints: Hints) -> pd.DataFrame:
+    """With `time`, which is NaT where it is no date, `undated` and `monthly`. A `spare` row needs no time."""
+    rows = rows.assign(spare=False)
+    if "date" in table:
+        times, rows["undated"], rows["monthly"] = _from_dates(table, hints)
+    elif {"year", "month"} & {*table.roles}:
+        times, rows["undated"], rows["monthly"] = _from_parts(rows, table, hints)
+    else:
+        times, rows["undated"], rows["monthly"] = _from_order(rows["station"], table, hints)
+    rows["time"] = days = times.dt.floor("D")
     # Dates that tell their rows apart need no clock, and "HR" beside them may well be a humidity.
-    repeat = pd.concat([stations, days], axis=1)[days.notna()].duplicated().mean() > 1 / 3
-    if "time" in table and ("time" in table.named or (repeat and (moments - days).nunique() == 1)):
-        times["time"] = days + _clock(table)
-    return {"spare": False} | times
+    needs_clock = (times - days).nunique() == 1 and rows.duplicated(["station", "time"]).mean() > 1 / 3
+    rows["time"] = (
+        days + _clock(table) if "time" in table and (needs_clock or "time" in table.named) else times
+    )
+    return rows
 
 
-def _from_dates(table: Table, hints: Hints) -> dict[str, Any]:
+def _first_day(table: Table, hints: Hints) -> date:
+    if not hints.first_day:
+        note(f"{table.name}: has no years, so is put in {NOMINAL_YEAR}. --first-day sets the year.")
+    return hints.first_day or date(NOMINAL_YEAR, 1, 1)
+
+
+def _from_dates(table: Table, hints: Hints) -> Times:
     texts = table.texts("date")
-    shapes = table.form.extra["date_shapes"]
-    form = hints.date_format or next(
-        (shapes[each] for each in shapes if re.fullmatch(each, texts.iloc[0])), ""
+    shown = (
+        form for shape, form in table.form.extra["date_shapes"].items() if re.fullmatch(shape, texts.iloc[0])
     )
-    if undated := bool(form) and not re.search("%[yYGcx]|serial", form):
-        table, form = (
-            table.with_cells("date", texts.mask(texts != "", f"{_first_year(table, hints)} " + texts)),
-            f"%Y {form}",
+    if not (form := hints.date_format or next(shown, None)):
+        dates = table.dates("date", hints.date_order)
+        is_late = dates.dt.year > table.service.extra.get("last_year", 9999)
+        return (
+            dates.mask(is_late, dates[is_late] - pd.DateOffset(years=100)) if is_late.any() else dates,
+            False,
+            False,
         )
-    dates = table.dates("date", hints.date_order, form)
-    if not form and (last := table.service.extra.get("last_year")):
-        dates = dates.mask(dates.dt.year > last, dates - pd.DateOffset(years=100))
-    return {
-        "time": dates,
-        "undated": undated and not hints.first_day,
-        "monthly": bool(form) and not re.search("%[djcxuw]|serial", form),
-    }
+    if undated := not re.search("%[yYGcx]|serial", form):
+        table = table.with_cells(
+            "date", texts.str.replace(r"^\b", f"{_first_day(table, hints).year} ", regex=True)
+        )
+        form = f"%Y {form}"
+    return table.dates("date", format=form), undated, not re.search("%[djcxuw]|serial", form)
 
 
-def _first_year(table: Table, hints: Hints) -> int:
-    if hints.first_day:
-        return hints.first_day.year
-    note(f"{table.name}: has no years, so is put in {NOMINAL_YEAR}. --first-day sets the year.")
-    return NOMINAL_YEAR
-
-
-def _from_parts(table: Table, hints: Hints, stations: pd.Series) -> dict[str, Any]:
-    counter = next((part for part in ("day_of_year", "day") if part in table), None)
-    monthly = "month" in table and not counter
-    if not {"year", "month"} & {*table.roles} or "row" in table.named.values():
-        return _from_order(table, hints, stations, counter)
-    if not (counter or monthly):
-        table.require("month", "day")
-    parts = pd.DataFrame({"day": table.numbers(counter) if counter else 1, "month": 1}, table.cells.index)
-    parts["year"] = (
-        table.numbers("year") if "year" in table else NOMINAL_YEAR if monthly else _first_year(table, hints)
-    )
+def _from_parts(rows: pd.DataFrame, table: Table, hints: Hints) -> Times:
+    parts = table.frame("year", "day", "day_of_year")
+    monthly, undated = parts.columns.isin(["year"]).all(), "year" not in table
+    if undated:
+        parts["year"] = NOMINAL_YEAR if monthly else _first_day(table, hints).year
     if parts["year"].min() == 1:
         note(f"{table.name}: its years count from 1, and are put in {NOMINAL_YEAR} and on.")
         parts["year"] += NOMINAL_YEAR - 1
-    spare, period = False, "datetime64[Y]"
-    if "month" in table and counter != "day_of_year":
-        months = table.texts("month")
-        parts["month"], period = (
-            months.map({cell: month_number(cell) for cell in months.unique()}),
-            "datetime64[M]",
+    year = parts["year"].where(parts["year"] > 999)
+    if not monthly and ("day_of_year" in table or "month" not in table):
+        days = parts.get("day_of_year", parts.get("day")).clip(0, 367)
+        times = pd.to_datetime({"year": year, "month": 1, "day": 1}, errors="coerce") + pd.to_timedelta(
+            days - 1, "D"
         )
-        spare = (
-            months.map(plain_name).isin(table.form.extra["whole_year"])
-            if monthly
-            else ("year" not in table) & (parts["month"] == 2) & (parts["day"] == 29) & (not hints.first_day)
-        )
-    right = parts["year"].between(1000, 3000) & parts["month"].between(1, 12) & parts["day"].between(1, 366)
-    firsts = (
-        ((parts["year"] - 1970) * 12 + parts["month"] - 1)
-        .where(right)
-        .to_numpy(float)
-        .astype("datetime64[M]")
+        return times.where(times.dt.year == year), undated, False
+    names, day = table.texts("month"), parts.get("day", 1)
+    month = table.numbers("month", strict=False).fillna(names.map(cache(month_number)))
+    # Normals may have a row for the whole year, or for 29 February.
+    rows["spare"] = names.str.lower().isin(table.form.extra["whole_year"]) | (
+        undated & (month == 2) & (day == 29) & (year % 4 > 0)
     )
-    dates = firsts + (parts["day"] - 1).where(right).to_numpy(float).astype("timedelta64[D]")
-    times = pd.Series(dates.astype("datetime64[s]"), parts.index).where(
-        dates.astype(period) == firsts.astype(period)
-    )
-    return {
-        "time": times,
-        "undated": "year" not in table and not hints.first_day,
-        "monthly": monthly,
-        "spare": spare,
-    }
+    return pd.to_datetime({"year": year, "month": month, "day": day}, errors="coerce"), undated, monthly
 
 
-def _from_order(table: Table, hints: Hints, stations: pd.Series, counter: str | None) -> dict[str, Any]:
-    """Days since the first, by a column that counts them, or else by the rows."""
-    first, monthly = hints.first_day, table.service.extra.get("monthly", table.named.get("month") == "row")
-    if not first and "year" in table.facts:
-        first = "{year}-{month:0>2}-{day:0>2}".format(**table.facts)
-    if counter:
-        days = table.numbers(counter, Role(least=0, most=1e6, whole=True))
-        steps = days - (days.min() > 0)
-    elif first or "row" in table.named.values():
-        steps = stations.groupby(stations).cumcount()
-    else:
+def _from_order(stations: pd.Series, table: Table, hints: Hints) -> Times:
+    """From the first day on, by a column that counts the days, or else by the rows."""
+    steps = stations.groupby(stations).cumcount()
+    if "year" in table.facts:
+        hints = hints._replace(
+            first_day=hints.first_day or pd.Timestamp("{year}-{month}-{day}".format(**table.facts))
+        )
+    if table.service.extra.get("monthly") or table.named.get("month") == "row":
+        steps += hints.first_day.month - 1 if hints.first_day else 0
+        return (
+            pd.to_datetime({"year": NOMINAL_YEAR + steps // 12, "month": steps % 12 + 1, "day": 1}),
+            True,
+            True,
+        )
+    if not (days := table.frame("day_of_year", "day")).empty:
+        steps = days.iloc[:, 0].clip(0, 99_999) - (days.iloc[:, 0].min() > 0)
+    elif not hints.first_day and table.named.get("day") != "row":
         raise InputError(
             f'{table.place()}: has no column of dates or months. Name it with --columns "date=COLUMN" or '
-            '"month=COLUMN", '
-            "and for an unusual spelling add --date-format. If each row is the next day, add --first-day "
-            "YYYY-MM-DD; if the rows are January to December, add --columns month=row."
+            '"month=COLUMN", and for an unusual spelling add --date-format. If each row is the next day, add '
+            "--first-day YYYY-MM-DD. If the rows are January to December, add --columns month=row."
         )
-    unit = "M" if monthly else "D"
-    times = np.datetime64(
-        first or str(NOMINAL_YEAR if monthly else _first_year(table, hints)), unit
-    ) + steps.to_numpy(float).astype(f"timedelta64[{unit}]")
-    return {
-        "time": pd.Series(times.astype("datetime64[s]"), steps.index),
-        "undated": True,
-        "monthly": monthly,
-    }
+    return pd.Timestamp(_first_day(table, hints)) + pd.to_timedelta(steps, "D"), True, False
 
 
 def _clock(table: Table) -> pd.Series:
     """Of 14:30, 2:30p, 14.5, 1430 or 1430 UTC."""
     numbers = table.numbers("time", Role(suffix="UTC"), strict=False)
     if numbers.isna().all():
-        return table.with_cells(
-            "time", table.texts("time").str.replace(r"(?<=[ap])$", "m", regex=True)
-        ).times("time")
+        return table.with_cells("time", table.texts("time").str.replace("(?<=[ap])$", "m", regex=True)).times(
+            "time"
+        )
     hours, minutes = divmod(numbers, 100) if (numbers >= 100).mean() > 0.5 else (numbers, 0)
     if "minute" in table:
-        minutes = table.numbers("minute")
-    table.refuse(
-        (hours < 0) | (hours > 24) | (minutes > 59),
-        'is not a time of day. Correct it, or add --columns "time=none".',
-        "time",
-    )
+        minutes = table["minute"]
+    wrong = ~hours.fillna(0).between(0, 24) | (minutes > 59)
+    table.refuse(wrong, 'is not a time of day. Correct it, or add --columns "time=none".', "time")
     return pd.to_timedelta((3600 * hours + 60 * minutes).round(), "s")

@@ -26,95 +26,68 @@ def unit_in(text: str) -> str | None:
 
 
 def convert_units(rows: pd.DataFrame, names: list[str], table: Table, hints: Hints) -> None:
-    """In place. The user's units come first, then a row's, a heading's, the service's and last a guess."""
-    temperatures = [name for name in names if name in (*EXTREMES, "temperature")]
-    stated = {name: _stated(table, name).where(rows[name].notna()) for name in temperatures}
-    given = require_units(hints.units) if hints.units else None
-    usual = (
-        given
-        or next((key for keys in stated.values() for key in keys.dropna()[:1]), None)
-        or _unstated(rows, temperatures, table, hints)
-    )
+    """In place. The user's units come first, then the table's, the service's and last a guess."""
+    stated = {
+        name: require_units(hints.units) if hints.units else _stated(table.keep(rows[name].notna()), name)
+        for name in names
+        if name in (*EXTREMES, "temperature")
+    }
+    usual = next(filter(None, stated.values()), None) or _unstated(rows, list(stated), table, hints)
     for name in names:
-        variable = variable_named("tmin" if name == "temperature" else name)
-        keys = pd.Series(usual if name in stated else next(iter(variable.file_units)), rows.index)
-        if name in stated and not given:
-            keys = stated[name].fillna(usual)
-        table.refuse(
-            keys == "percent", "is a percentage. Name the temperatures with --columns, or add --units.", name
-        )
-        values = rows[name].mask((rows[name] == NINES) & (keys != "C10"))
-        for key in keys.unique():
-            values = values.mask(keys == key, variable.file_units[key].convert(values))
-        wrong = ~values.between(*variable.plausible) & values.notna()
-        if wrong.any():
-            unit, number = variable.file_units[keys[wrong].iloc[0]], rows[name][wrong].iloc[0]
-            table.refuse(
-                wrong,
-                f"is not plausible in {unit.label}. Correct it, or add --units, or --nodata {number:g} if it "
-                "marks a missing value.",
-                name,
-            )
-        rows[name] = values
+        variable = variable_named("tmin" if name in stated else name)
+        key = stated.get(name, next(iter(variable.file_units))) or usual
+        table.refuse([key == "percent"], "is a percentage. Name the temperatures with --columns.", name)
+        unit, numbers = variable.file_units[key], rows[name].mask((rows[name] == NINES) & (key != "C10"))
+        rows[name] = unit.convert(numbers)
+        for number in numbers[~rows[name].between(*variable.plausible)].dropna():
+            remedy = f"Correct it, or add --units, or --nodata {number:g} if it marks a missing value."
+            table.refuse(numbers == number, f"is not plausible in {unit.label}. {remedy}", name)
 
 
-def _stated(table: Table, name: str) -> pd.Series:
-    """By the cell, the column of units, the heading, or the line of the preamble that explains it."""
-    at = table.position(name)
-    mention = rf"\b{re.escape(table.headings[at].partition(' (')[0])}\b"
-    lines = [
-        line for cells in table.preamble if table.headings[at] and re.search(mention, line := " ".join(cells))
-    ]
-    headed = next(filter(None, map(unit_in, [table.headings[at], table.above[at], *lines])), None)
-    cells = table.texts("unit" if "unit" in table else name)
-    keys = {cell: unit_in(" " + cell.lstrip("-−+0123456789.,")) for cell in cells.unique() if cell}
+def _stated(table: Table, name: str) -> str | None:
+    """By the cells, the column of units, the heading, or the line of the preamble that explains it."""
+    at, cells = table.position(name), table.texts("unit" if "unit" in table else name)
+    keys = {unit_in(" " + cell.lstrip("-−+0123456789.,")) for cell in cells.unique()}
     # The units of an experiment may be called C and F too.
-    return (
-        cells.map(keys if all(keys.values()) or "unit" not in table else {})
-        .astype(object)
-        .fillna(headed or np.nan)
-    )
+    keys = set() if "unit" in table and None in keys else keys - {None}
+    if len(keys) > 1:
+        raise InputError(f"{table.place()}: {table.heading(at)} is in several units. Give each its own file.")
+    mention = rf"\b{re.escape(table.headings[at].partition(' (')[0] or name)}\b"
+    lines = [line for line in map(" ".join, table.preamble) if re.search(mention, line)]
+    return next(filter(None, [*keys, *map(unit_in, [table.headings[at], table.above[at], *lines])]), None)
 
 
 def _unstated(rows: pd.DataFrame, names: list[str], table: Table, hints: Hints) -> str:
     numbers, declared = rows[names].mask(rows[names] == NINES), table.service.extra.get("units")
-    if numbers.isna().all(axis=None):
-        return "C"
     # One code or slip, such as 99 among °C, must not decide the units of all the rest.
-    least, most = np.nanquantile(numbers, [0.1, 0.9])
-    numbers = numbers.mask(
-        (numbers - (least + most) / 2).abs() > (most - least) / 2 + 2 * max(most - least, 10)
-    )
-    days = numbers.assign(lat=rows["lat"]).groupby([rows["station"], rows["time"].dt.floor("D")])
-    low, high = days[names].min().min(axis=1), days[names].max().max(axis=1)
+    least, most = pd.Series(numbers.to_numpy().flat).quantile([0.1, 0.9])
+    reach = 2 * max(most - least, 10)
+    numbers = numbers.where((numbers >= least - reach) & (numbers <= most + reach))
+    days = numbers.groupby([rows["station"], rows["time"].dt.floor("D")])
+    low, high = days.min().min(axis=1), days.max().max(axis=1)
+    means, spread, whole = (low + high) / 2, (high - low).median(), is_whole(numbers.to_numpy())
     # Decimals, or narrow days, suggest that tenths were converted after the service wrote them.
-    if declared == "C10" and is_whole(numbers.to_numpy()) and 0 < (high - low).median() < NARROWEST_DAY:
+    if declared == "C10" and whole and 0 < spread < NARROWEST_DAY:
         raise InputError(
             f"{table.place()}: {table.service.name} uses tenths, but these days are narrow enough for whole "
             "degrees. Add --units C10, --units C or --units F."
         )
-    if low.isna().all() or (declared and (declared != "C10" or is_whole(numbers.to_numpy()))):
+    if np.isnan(spread) or (declared and (whole or declared != "C10")):
         return declared or "C"
     if (units := decide_units(low.to_numpy(), high.to_numpy(), 45, table.place())) != "C":
         return units
     # A cold season in °F has the numbers of a warm one in °C. Only its circumstances can betray it.
-    means, is_wide = (low + high) / 2, (high - low).median() > WIDE_DAY
     latitude = (
-        days["lat"].first().fillna(hints.latitude or np.nan).mask(np.full(len(low), rows["undated"].any()))
+        rows["lat"].groupby(rows["station"]).first().reindex(low.index, level=0).fillna(hints.latitude or 0)
     )
-    in_winter = ((low.index.levels[1].month[low.index.codes[1]] + 6 * (latitude < 0) + 1) % 12 < 5) & (
-        latitude.abs() > 25
-    )
-    too_warm = (in_winter & (means > np.interp(latitude.abs(), *WARMEST_WINTER))).mean() > 0.5
+    in_winter = (low.index.get_level_values(1).month + 6 * (latitude < 0) + 1) % 12 < 5
+    too_warm = (in_winter & (means > np.interp(latitude.abs(), *WARMEST_WINTER, left=np.inf))).mean() > 0.5
     doubt = f"{table.place()}: its usual day of {means.median():.0f}° may be in °F"
-    if (
-        means.median() > HOTTEST_MEAN
-        or (too_warm and is_wide)
-        or re.search(table.form.extra["imperial"], " ".join(table.headings))
-    ):
+    is_imperial = re.search(table.form.extra["imperial"], " ".join(table.headings))
+    if means.median() > HOTTEST_MEAN or (too_warm and spread > WIDE_DAY) or is_imperial:
         raise InputError(
             f"{doubt}, by its warmth, its season or its other units. Add --units F or --units C."
         )
-    if too_warm or (is_wide and is_whole(numbers.to_numpy()) and means.median() > 20):
+    if too_warm or (spread > WIDE_DAY and whole and means.median() > 20):
         note(f"{doubt}, which would be a cold season. If so, add --units F.")
     return units

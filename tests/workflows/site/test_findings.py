@@ -93,10 +93,3 @@ def test_a_forecast_is_marked_and_an_event_for_traps_is_told(station):
     # 150 degree-days are measured, and the other 70 come at 5 a day.
     assert "In 2021, the model puts the first adults on 29 Jan (forecast)." in text
     assert text.count("time to set traps") == 1 and "time to set traps on 13 Jan." in text
-
-
-def test_a_species_of_demography_gets_the_adults_of_its_arrival():
-    site = simulate_site("bemisia-tabaci", at=(0, 45), warming=0, **normals(25))
-    text, first = " ".join(findings(site)), site.generations.first_adults[0]
-    assert f"arrival on 1 Mar, the first new adults emerge on {first.day} Mar" in text
-    assert f"allows {site.sites.generation_index[0]:.1f} generations" in text

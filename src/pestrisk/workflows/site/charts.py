@@ -1,16 +1,16 @@
 """A site's charts."""
 
+from collections.abc import Iterable
+
 import numpy as np
 import pandas as pd
-from matplotlib import colormaps
 from matplotlib.axes import Axes
-from matplotlib.colors import to_hex
 from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
-from matplotlib.ticker import FuncFormatter, MaxNLocator
+from matplotlib.ticker import MaxNLocator
 
-from pestrisk.climate.dates import DAYS, day_text, into_season, out_of_season
+from pestrisk.climate.dates import DAYS
 from pestrisk.engine.job import Job
 from pestrisk.models import layers_of
 from pestrisk.models.shape import HAS_WINTER, STAGE_COLOURS
@@ -22,7 +22,6 @@ from pestrisk.weather.series import Weather
 FEWEST_SHOWN = 1e-4  # of the founders
 MOST_GENERATIONS_SHOWN = 30
 THRESHOLD: dict = {"color": "#777777", "lw": 0.8, "ls": "--"}
-LEGEND: dict = {"loc": "outside upper center", "ncols": 8, "fontsize": 8, "frameon": False}
 
 
 def draw_days(job: Job, site: Weather, daily: pd.DataFrame, generations: pd.DataFrame) -> Figure:
@@ -40,32 +39,40 @@ def draw_days(job: Job, site: Weather, daily: pd.DataFrame, generations: pd.Data
             [daily[each.column] > each.absent for each in charts if each.absent is not None], axis=0
         )
         daily = daily[daily["date"] <= daily["date"][shown].max()]
-    scenarios = {plain(job.labels[str(name)]): each for name, each in daily.groupby("scenario", sort=False)}
+    scenarios = _by_label(job, daily.set_index("date"))
     label, first = next(iter(scenarios.items()))
     figure, panels = new_panels(len(charts) + 1, 2, row_height=2.3)
-    panels[0].fill_between(first["date"], first["tmin"], first["tmax"], color=COLOURS[5], lw=0.6)
+    panels[0].fill_between(first.index, first["tmin"], first["tmax"], color=COLOURS[5], lw=0.6)
     tested = job.species.tested_range or ()
     panels[0].set_title(f"{label}: daily range (°C){', and the tested limits' if tested else ''}", fontsize=9)
     for limit in tested:
         panels[0].axhline(limit, **THRESHOLD)
     for axes, chart in zip(panels[1:], charts, strict=False):
-        axes.set_title(
-            f"{label}: {chart.title}" if chart.kind in ("stages", "shares") else chart.title, fontsize=9
+        own = first.filter(regex=f"^{chart.column}.").drop(
+            columns=[each.column for each in charts], errors="ignore"
         )
+        own.columns = [plain(name.removeprefix(chart.column)) for name in own]
         if chart.kind == "lines":
             _draw_lines(axes, chart._replace(level=job.rule.limits.get(chart.column, chart.level)), scenarios)
         elif chart.kind == "shares":
-            _draw_shares(axes, first, chart.column)
+            axes.stackplot(own.index, own.fillna(0).T, labels=own, colors=STAGE_COLOURS, lw=0, step="post")
+            axes.set_ylim(0, 1)
+            axes.legend(fontsize=7.5, ncols=3, frameon=False, loc="upper center", bbox_to_anchor=(0.5, -0.1))
         elif chart.kind == "stages":
-            drawn_elsewhere = [each.column for each in charts]
-            _draw_stages(axes, first.drop(columns=drawn_elsewhere, errors="ignore"), chart.column)
+            axes.plot(
+                np.log10(own.where(own > FEWEST_SHOWN * (own.iloc[0].sum() or 1))), lw=1.2, label=own.columns
+            )
+            axes.legend(fontsize=8)
         else:
             _draw_generations(axes, job, generations)
+        axes.set_title(
+            f"{label}: {chart.title}" if chart.kind in ("stages", "shares") else chart.title, fontsize=9
+        )
     for axes in panels:
-        _date_axis(axes, first["date"], nominal=site.normals is not None)
+        _date_axis(axes, first.index, nominal=site.normals is not None)
         if "forecast" in first:
             axes.fill_between(
-                first["date"],
+                first.index,
                 0,
                 1,
                 first["forecast"],
@@ -75,76 +82,45 @@ def draw_days(job: Job, site: Weather, daily: pd.DataFrame, generations: pd.Data
                 hatch="//",
                 lw=0,
             )
-    keys = [Line2D([], [], color=colour) for colour in _scenario_colours(len(scenarios))]
-    figure.legend(keys, scenarios, **LEGEND)
+    return _with_legend(figure, scenarios)
+
+
+def _by_label(job: Job, rows: pd.DataFrame) -> dict[str, pd.DataFrame]:
+    """The rows of as many scenarios as there are colours."""
+    return {plain(job.labels[name]): rows[rows["scenario"] == name] for name in [*job.labels][: len(COLOURS)]}
+
+
+def _with_legend(figure: Figure, labels: Iterable[str]) -> Figure:
+    keys = [Line2D([], [], color=colour, label=label) for colour, label in zip(COLOURS, labels, strict=False)]
+    figure.legend(handles=keys, loc="outside upper center", ncols=8, fontsize=8, frameon=False)
     return figure
-
-
-def _scenario_colours(count: int) -> list[str]:
-    """No two alike: beyond the usual colours, they run along a scale."""
-    if count <= len(COLOURS):
-        return list(COLOURS[:count])
-    return [to_hex(colour) for colour in colormaps["plasma"](np.linspace(0, 0.9, count))]
 
 
 def _draw_lines(axes: Axes, chart: Chart, scenarios: dict[str, pd.DataFrame]) -> None:
     if chart.level is not None:
         axes.axhline(chart.level, **THRESHOLD)
-    axes.set_prop_cycle(color=_scenario_colours(len(scenarios)))
     for index, each in enumerate(scenarios.values()):
         values = each[chart.column]
-        shown = values if chart.absent is None else values.where(values > chart.absent)
-        axes.plot(each["date"], shown, lw=1.1, zorder=2 if index else 3)
+        axes.plot(
+            values if chart.absent is None else values.where(values > chart.absent),
+            lw=1.1,
+            zorder=2 if index else 3,
+        )
     bottom, top = axes.get_ylim()
     axes.set_ylim(max(bottom, chart.lowest), max(top, 1.01 * (chart.level or 0)))
 
 
-def _draw_stages(axes: Axes, days: pd.DataFrame, prefix: str) -> None:
-    counts = days.filter(regex=f"^{prefix}")
-    fewest = FEWEST_SHOWN * counts.iloc[0].sum() or FEWEST_SHOWN
-    for name, values in counts.items():
-        label = plain(str(name).removeprefix(prefix))
-        axes.plot(days["date"], np.log10(values.where(values > fewest).to_numpy()), lw=1.2, label=label)
-    if not counts.iloc[0].any():
-        _say_why_empty(axes, "None survives the first day")
-    axes.legend(fontsize=8)
-
-
-def _draw_shares(axes: Axes, days: pd.DataFrame, prefix: str) -> None:
-    shares = days.filter(regex=f"^{prefix}").fillna(0)
-    labels = [plain(str(name).removeprefix(prefix)) for name in shares]
-    axes.stackplot(
-        days["date"], shares.to_numpy().T, labels=labels, colors=STAGE_COLOURS, linewidth=0, step="post"
-    )
-    axes.set_ylim(0, 1)
-    axes.legend(fontsize=7.5, ncols=3, frameon=False, loc="upper center", bbox_to_anchor=(0.5, -0.1))
-
-
 def _draw_generations(axes: Axes, job: Job, generations: pd.DataFrame) -> None:
-    for index, (name, colour) in enumerate(zip(job.labels, _scenario_colours(len(job.labels)), strict=True)):
-        rows = generations[generations["scenario"] == name].head(MOST_GENERATIONS_SHOWN)
-        heights = rows["generation"] + 0.6 * ((index + 0.5) / len(job.labels) - 0.5)
-        axes.plot(rows["first_adults"], heights, "|", color=colour, ms=5)
-        axes.plot(
-            rows[["first_adults", "peak_adults"]].to_numpy().T,
-            [heights, heights],
-            "o-",
-            color=colour,
-            ms=3,
-            lw=1,
-            markevery=[1],
-        )
+    scenarios = _by_label(job, generations[generations["generation"] <= MOST_GENERATIONS_SHOWN])
+    for index, rows in enumerate(scenarios.values()):
+        heights = rows["generation"] + 0.6 * ((index + 0.5) / len(scenarios) - 0.5)
+        dates = rows[["first_adults", "peak_adults"]].to_numpy().T
+        axes.plot(dates[0], heights, "|", color=COLOURS[index], ms=5)
+        axes.plot(dates, [heights, heights], "o-", color=COLOURS[index], ms=3, lw=1, markevery=[1])
     axes.yaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
-    if generations.empty:
-        _say_why_empty(axes, "No adults emerge")
 
 
-def _say_why_empty(axes: Axes, reason: str) -> None:
-    axes.set_yticks([])
-    axes.text(0.5, 0.5, reason, ha="center", fontsize=9, transform=axes.transAxes)
-
-
-def _date_axis(axes: Axes, dates: pd.Series, nominal: bool) -> None:
+def _date_axis(axes: Axes, dates: pd.Index, nominal: bool) -> None:
     """The years of normals are nominal, so are not shown within the first."""
     locator = AutoDateLocator(minticks=3, maxticks=8)
     formatter = ConciseDateFormatter(locator, show_offset=not nominal)
@@ -154,31 +130,16 @@ def _date_axis(axes: Axes, dates: pd.Series, nominal: bool) -> None:
     axes.set_xlim(dates.min(), dates.max() + pd.Timedelta(days=1))
 
 
-def draw_years(job: Job, years: pd.DataFrame, southern: bool, *, dates: bool) -> Figure:
-    """One site's layers, year by year, with the threshold of each that has one."""
-    layers = {
-        n: each
-        for n, each in layers_of(job.models).items()
-        if n != HAS_WINTER and (dates or each.kind != "date")
-    }
-    thresholds = job.rule.thresholds | job.rule.limits
+def draw_years(job: Job, years: pd.DataFrame) -> Figure:
+    """One site's layers but its dates, year by year, with the threshold of each that has one."""
+    layers = {n: each for n, each in layers_of(job.models).items() if n != HAS_WINTER and each.kind != "date"}
+    thresholds, scenarios = job.rule.thresholds | job.rule.limits, _by_label(job, years.set_index("year"))
     figure, panels = new_panels(len(layers), 2, row_height=1.9)
-    for axes, (name, layer) in zip(panels, layers.items(), strict=False):
-        axes.set_prop_cycle(color=_scenario_colours(len(job.scenarios)))
-        for scenario, each in years.groupby("scenario", sort=False):
-            values = into_season(each[name], southern) if layer.kind == "date" else each[name]
-            axes.plot(each["year"], values, ".-", ms=3, lw=0.9, label=plain(job.labels[str(scenario)]))
-        if layer.kind == "date":
-            axes.yaxis.set_major_formatter(
-                FuncFormatter(lambda day, _: day_text(out_of_season(day, southern)))
-            )
-            if not years[name].any():
-                _say_why_empty(axes, "Never")
+    for axes, (name, layer) in zip(panels, layers.items(), strict=True):
+        for each in scenarios.values():
+            axes.plot(each[name], ".-", ms=3, lw=0.9)
         if name in thresholds:
             axes.axhline(thresholds[name], **THRESHOLD)
-        axes.set_title(
-            plain(layer.title if layer.kind == "date" else f"{layer.title} ({layer.units})"), fontsize=9
-        )
+        axes.set_title(plain(f"{layer.title} ({layer.units})"), fontsize=9)
         axes.xaxis.set_major_locator(MaxNLocator(6, integer=True))
-    figure.legend(*panels[0].get_legend_handles_labels(), **LEGEND)
-    return figure
+    return _with_legend(figure, scenarios)

@@ -1,4 +1,4 @@
-"""When adults first appear, in sentences: in a usual year, in the year under way, and after an arrival."""
+"""When adults first appear, in sentences: in a usual year, and in the year under way."""
 
 import re
 from collections.abc import Iterator
@@ -38,7 +38,7 @@ def date_findings(results: SiteResults, first: pd.DataFrame) -> Iterator[str]:
         if pd.notna(row[name]) and row["years"] > (site.forecast is not None):
             told.append(_usual(results, row, name, event))
         told += _under_way(results, site, row["scenario"], event)
-    yield from told or _after_arrival(results, site, row["scenario"])
+    yield from told
     if any("model puts" in sentence for sentence in told):
         yield "That is for a population that is already there. Traps should be out before its first adults."
 
@@ -88,16 +88,3 @@ def _under_way(results: SiteResults, site: Weather, scenario: str, event: str) -
     else:
         text = f"the {event} cannot be dated, for lack of weather from {date_text(season.dates[0])}"
     yield f"In {season_text(season.year, site.is_southern)}, {text}."
-
-
-def _after_arrival(results: SiteResults, site: Weather, scenario: str) -> Iterator[str]:
-    if "first_adults" not in (rows := results.generations):
-        return
-    start, dates = results.daily["date"].iloc[0], rows["first_adults"]
-    lead = f"After an arrival on {date_text(start, with_year=not site.repeats)}"
-    if pd.isna(first := dates[(rows["scenario"] == scenario) & (dates > start)].min()):
-        yield f"{lead}, no generation gives one new female for every 100 founders in the days followed."
-        return
-    is_forecast = "forecast" in (daily := results.daily) and daily["forecast"][daily["date"] <= first].any()
-    when = marked(date_text(first, with_year=not site.repeats), is_forecast)
-    yield f"{lead}, the first new adults emerge on {when}, {(first - start).days} days later."

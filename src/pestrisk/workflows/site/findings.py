@@ -37,7 +37,6 @@ def findings(results: SiteResults) -> list[str]:
         _at_one(results, row, when) if one else _at_many(results, first, judged, when),
         _figures(results, row) if one else _obstacles(judged),
         verdict_basis(job.species, job.rule),
-        _generations(job.rule, judged),
         date_findings(results, first),
         _warming(results, judged),
     )
@@ -71,28 +70,23 @@ def _figures(results: SiteResults, row: pd.Series) -> Iterator[str]:
     rule, is_series = results.job.rule, row["years"] > 1
     if test := rule.deciding.grows:
         value, threshold = float(tested_values(test, row)), rule.thresholds[test.layer]
-        value_text, needed = _told_apart(value, threshold)
         yield (
-            f"By the {rule.deciding.title}, it grows where {test.wording.format(needed)}; "
-            f"here {'half of the years reach' if is_series else 'the figure is'} {value_text}."
+            f"By the {rule.deciding.title}, it grows where {test.wording.format(_figure(threshold))}; "
+            f"here {'half of the years reach' if is_series else 'the figure is'} {_figure(value)}."
         )
         if value > threshold and not rule.meets(test.layer, row):
             yield f"But a generation would take over {rule.longest_cycle} years."
     for name, limit in rule.limits.items():
         layer = describe(name, results.job.attributes)
-        value_text, limit_text = _told_apart(float(row[name]), limit)
         yield (
-            f"{layer.title} is {value_text} {layer.units}{' on average' if is_series else ''}, "
-            f"{'below' if rule.meets(name, row) else 'past'} the limit of {limit_text}."
+            f"{layer.title} is {_figure(row[name])} {layer.units}{' on average' if is_series else ''}, "
+            f"{'below' if rule.meets(name, row) else 'past'} the limit of {_figure(limit)}."
         )
 
 
-def _told_apart(value: float, bound: float) -> tuple[str, str]:
-    """With enough digits that a value just short of its bound does not read as the bound."""
-    if 0 < value < 0.01 < bound:
-        return "under 0.01", number_text(float(bound))
-    texts = [(number_text(value, digits), number_text(float(bound), digits)) for digits in (3, 4, 5)]
-    return next((pair for pair in texts if pair[0] != pair[1]), texts[0])
+def _figure(value: float) -> str:
+    """With enough digits that a value just short of its bound seldom reads as the bound."""
+    return number_text(float(value), 4)
 
 
 def _at_many(results: SiteResults, first: pd.DataFrame, judged: pd.DataFrame, when: str) -> Iterator[str]:
@@ -112,14 +106,6 @@ def _obstacles(judged: pd.DataFrame) -> Iterator[str]:
         yield f"It is transient at {sites_text(transient)}: a population can grow there for a time."
     if len(edge := judged[judged["firmness"].isin(AT_THE_EDGE)]):
         yield f"One step in a limit or threshold changes the verdict at {sites_text(edge)}."
-
-
-def _generations(rule: Rule, rows: pd.DataFrame) -> Iterator[str]:
-    for name in [
-        test.generations for test in (rule.deciding.grows, *rule.tests.values()) if test and test.generations
-    ][:1]:
-        count = " to ".join(dict.fromkeys(f"{each:.1f}" for each in rows[name].agg(["min", "max"])))
-        yield f"The warmth allows {count} generations a year."
 
 
 def _warming(results: SiteResults, judged: pd.DataFrame) -> Iterator[str]:

@@ -105,7 +105,7 @@ def _section(results: SiteResults, site: Weather, number: int, folder: Path) -> 
     sites, years, daily, generations, events = (
         table[table["site"] == site.name] for table in map(vars(results).get, TABLES)
     )
-    job, figures, has_dates = results.job, {}, not lacks_winter(sites).iloc[0]
+    job, figures = results.job, {}
     section: dict[str, object] = {
         "name": site.name,
         "nominal": bool(site.normals),
@@ -125,7 +125,7 @@ def _section(results: SiteResults, site: Weather, number: int, folder: Path) -> 
             if chart.absent is not None
             and len(rows := daily[daily[chart.column].isna()].drop_duplicates("scenario"))
         ]
-        if "event" in events and has_dates:
+        if "event" in events and not lacks_winter(sites).iloc[0]:
             year = season_years(days[-1], site.is_southern)
             section["season"] = "" if site.normals else season_text(year, site.is_southern)
             section["events"] = _event_table(events[events["year"] == year], job.labels)
@@ -139,7 +139,7 @@ def _section(results: SiteResults, site: Weather, number: int, folder: Path) -> 
             MOST_GENERATIONS_SHOWN
         )
     if years["year"].nunique() > 1:
-        figures["years"] = draw_years(job, years, site.is_southern, dates=has_dates)
+        figures["years"] = draw_years(job, years)
     stem = re.sub(r"[^\w.]+", "-", site.name).strip("-")[:40]
     for kind, figure in figures.items():
         path = folder / "plots" / f"{number}-{stem}-{kind}.png"

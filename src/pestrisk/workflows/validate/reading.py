@@ -29,7 +29,7 @@ class Cohort:
 
 def read_observations(path: Path, stages: list[str], order: DateOrder | None) -> list[Cohort]:
     lines = {line: cells for line, cells in read_rows(path) if not is_total(cells[0])}
-    if any({"measure", "observed"} & {*map(plain_name, cells)} for cells in lines.values()):
+    if any({"measure", "observed"} <= {*map(plain_name, cells)} for cells in lines.values()):
         return _summaries(read_table(path, load_form("cohorts")), stages, order)
     lives = _lives(pd.DataFrame(lines.values(), list(lines)).fillna(""), stages, path)
     observed = pd.DataFrame({"observed": measures(lives, stages), "sd": np.nan}).dropna(subset="observed")
@@ -37,7 +37,6 @@ def read_observations(path: Path, stages: list[str], order: DateOrder | None) ->
 
 
 def _summaries(table: Table, stages: list[str], order: DateOrder | None) -> list[Cohort]:
-    table.require("measure", "observed")
     # Measures differ in kind, so no row can sum up others.
     table = table.keep(~table["measure"].where(table["measure"] != "", table.cells[0]).map(is_total).notna())
     nobody = Lives(np.zeros((len(stages) + 1, 1)), np.ones(1), np.zeros(1, bool), np.zeros(1), np.zeros(1))
