@@ -5,6 +5,7 @@ from rearing import Brood, Cohort, Event, Median
 
 from pestrisk.workflows.fit.reading import read_experiment
 from pestrisk.workflows.fit.settings import Settings
+from pestrisk.workflows.fit.statistics import choice
 
 ROWS = {"events": Event, "medians": Median, "cohorts": Cohort, "broods": Brood}
 
@@ -24,3 +25,12 @@ def read(tmp_path):
         return SimpleNamespace(**vars(found) | tables, events_of=found.events_of)
 
     return read
+
+
+@pytest.fixture
+def few_curves(monkeypatch):
+    """Two equations for each process but the female ratio, where the choice among them is not the point."""
+    every = choice.equations_for
+    monkeypatch.setattr(
+        choice, "equations_for", lambda process: every(process)[: None if process == "female_ratio" else 2]
+    )

@@ -81,7 +81,7 @@ def test_other_settings_are_refused(tmp_path, given):
         load_settings(tmp_path, None, {"female_ratio": given})
 
 
-def test_the_curve_goes_from_experiments_to_the_file_the_report_and_the_life_table(tmp_path):
+def test_the_curve_goes_from_experiments_to_the_file_the_report_and_the_life_table(tmp_path, few_curves):
     whitefly = pestrisk.load_species("bemisia-tabaci")
     truth = Curve(equation="logistic", parameters={"intercept": logit(0.6) - 2.4, "slope": 0.1})
     known = whitefly.model_copy(update={"adults": whitefly.adults.model_copy(update={"female_ratio": truth})})

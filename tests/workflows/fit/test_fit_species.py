@@ -121,7 +121,7 @@ def test_a_papers_table_gives_a_species_with_a_pbdm_and_a_report(tmp_path, capsy
     assert_reads_well(folder / "out" / "report.html")
 
 
-def test_missing_parts_are_named_and_can_be_borrowed(tmp_path, no_figures, caplog):
+def test_missing_parts_are_named_and_can_be_borrowed(tmp_path, no_figures, few_curves, caplog):
     (tmp_path / "eggs.csv").write_text("\n".join(PAPER.replace("immature", "egg").splitlines()[:6]))
     settings = {"stages": ["egg", "nymph", "puparium"], "out": tmp_path / "out", "overwrite": True}
     path = pestrisk.fit_species(tmp_path / "eggs.csv", **settings)

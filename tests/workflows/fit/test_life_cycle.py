@@ -38,4 +38,4 @@ def test_lists_of_finishers_show_where_all_died(tmp_path, caplog):
     found = read_experiment(tmp_path)
     infer_deaths(found, ["egg", "nymph"])
     assert found.cohorts_of("nymph")[["temperature", "started", "survived"]].iloc[-1].tolist() == [15, 2, 0]
-    assert "infer_deaths" in caplog.text
+    assert "--no-infer-deaths" in caplog.text

@@ -9,7 +9,6 @@ from scipy import stats
 import pestrisk
 from pestrisk.workflows.fit import report
 from pestrisk.workflows.fit.reading import read_experiment
-from pestrisk.workflows.fit.statistics import choice
 from pestrisk.workflows.fit.statistics.points import Points
 from pestrisk.workflows.fit.statistics.straight_line import fit_line
 
@@ -23,10 +22,7 @@ WIDE = """Temperature (°C),Egg (days),Larvae,Pupal period,Total
 """
 
 
-@pytest.fixture(autouse=True)
-def few_curves(monkeypatch):
-    equations_for = choice.equations_for
-    monkeypatch.setattr(choice, "equations_for", lambda process: list(equations_for(process))[:2])
+pytestmark = pytest.mark.usefixtures("few_curves")
 
 
 @pytest.fixture

@@ -84,8 +84,14 @@ def draw_lines(lines: dict[str, Line]) -> Figure:
         temperature = np.linspace(line.lower, points.span[1], 200)
         axes.plot(temperature, (temperature.clip(max=line.upper or np.inf) - line.lower) / line.needed)
         for chosen, fill in ((line.used, "black"), (~line.used, "white")):
-            style: dict = {"markersize": 4, "markerfacecolor": fill, "clip_on": not chosen.any()}
-            axes.plot(points.temperature[chosen], points.value[chosen], "ko", **style)
+            axes.plot(
+                points.temperature[chosen],
+                points.value[chosen],
+                "ko",
+                ms=4,
+                mfc=fill,
+                clip_on=not chosen.any(),
+            )
         axes.set_ylim(0, None)
         axes.set_title(plain(stage), size=9, loc="left")
         axes.set_xlabel("Temperature (°C)", size=9)

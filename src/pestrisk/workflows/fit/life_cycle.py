@@ -20,7 +20,7 @@ from pestrisk.workflows.fit.stage_names import (
 )
 
 MOST_STAGES = 30
-EGG, JUVENILE, PUPA = "egg", r"larva|instar|crawler|nymph|^[ln]\d", "pupa|mummy|momia|cocoon"
+PUPA = "pupa|mummy|momia|cocoon"
 
 
 def life_cycle(experiment: Experiment, settings: Settings) -> list[str]:
@@ -68,11 +68,11 @@ def _with_gaps_filled(stages: list[str]) -> list[str]:
         return stages
     has = partial(re.search, string="\n".join(map(plain_name, stages)), flags=re.MULTILINE)
     # Aphids and their like have nymphs alone.
-    if has("nymph|^n\\d") and not has(f"{EGG}|larva|{PUPA}"):
+    if has("nymph|^n\\d") and not has(f"egg|larva|{PUPA}"):
         note("With no egg stage, the young are taken to be born alive. If not, set 'stages' in fit.toml.")
         return stages
-    gaps = [] if has(EGG) else ["egg"]
-    gaps += [] if has(JUVENILE) else ["nymph" if has("puparium") else "larva"]
+    gaps = [] if has("egg") else ["egg"]
+    gaps += [] if has(r"larva|instar|crawler|nymph|^[ln]\d") else ["nymph" if has("puparium") else "larva"]
     gaps += ["pupa"] if has("larva|^l\\d") and not has(f"nymph|{PUPA}") else []
     if gaps:
         note(f"The life cycle seems to lack {' and '.join(gaps)}. If it does not, set 'stages' in fit.toml.")

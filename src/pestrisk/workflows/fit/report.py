@@ -82,6 +82,8 @@ def write_results(
     for name, table in tables.items():
         if len(table):
             write_csv(table, folder / "tables" / f"{name}.csv")
+    lives = dict(built.times)
+    laying = {OVIPOSITION: lives.pop(OVIPOSITION)} if OVIPOSITION in lives else {}
     write_page(
         "fit/report.html",
         folder / "report.html",
@@ -89,14 +91,14 @@ def write_results(
         subtitle=built.content["source"],
         built=built,
         life=life,
-        lines={"table": tables["thermal_sums"], "figure": draw_lines(lines), "cautions": line_cautions(lines)}
-        if lines
-        else None,
-        tests=tables["tests"],
+        lines=lines,
+        line_cautions=line_cautions,
+        tables=tables,
+        draw_lines=draw_lines,
         draw=draw_choice,
         draw_ages=draw_ages,
-        lives={stage: times for stage, times in built.times.items() if stage != OVIPOSITION},
-        laying={stage: times for stage, times in built.times.items() if stage == OVIPOSITION},
+        lives=lives,
+        laying=laying,
         shown=_shown,
         **context,
     )

@@ -10,11 +10,11 @@ from pestrisk.output.csv_files import write_csv
 
 
 def write_template(path: Path, *, overwrite: bool) -> None:
-    if path.suffix.lower() not in (".csv", ".xlsx"):
+    if (suffix := path.suffix.lower()) not in (".csv", ".xlsx"):
         raise InputError(f"--template {path}: must end in .csv or .xlsx. Change the name.")
     table = pd.read_csv(Path(__file__).with_suffix(".csv"))
     with output_file(path, overwrite=overwrite, flag="--template") as partial:
-        if path.suffix.lower() == ".csv":
+        if suffix == ".csv":
             write_csv(table, partial)
         else:
             table.to_excel(partial, sheet_name="experiments", index=False, engine="openpyxl")

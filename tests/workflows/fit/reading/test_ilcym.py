@@ -62,7 +62,7 @@ def test_a_file_of_females_is_no_immature_stage(read):
 
 
 def test_totals_are_no_counts(read):
-    found = read({"egg.txt": "stage,temp,day,count|egg,20,7,6|egg,20,8,3|egg,20,Total,9"})
+    found = read({"egg.txt": "stage,temp,day,count|egg,20,7,6|egg,20,8,3|egg,20,Total,9|Total,,,9"})
     assert [each.number for each in found.events] == [6, 3]
 
 

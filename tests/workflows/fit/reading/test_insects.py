@@ -23,6 +23,7 @@ def days(experiment, stage):
         MARKED.replace(",5,dead", ",5,died on day 3").replace("dead", "x"),
         MARKED.replace(",5,dead", ",5,3†").replace("dead", "Muerto"),
         MARKED.replace("dead", "NA"),
+        "|".join(",".join(row.split(",")[::-1]) for row in MARKED.replace("Eggs", "Fecundity").split("|")),
         MARKED.replace("|20,", "|,")
         .replace("Eggs|,", "Eggs|20 °C,")
         .replace(",F,", ",♀,")
@@ -106,8 +107,8 @@ def test_dates_in_either_order_need_the_flag(read):
         (f"{MARKED}|20,5,5,soon,,,,", "line 6.*'soon'"),
         (f"{MARKED}|,,5.33,14.5,8.5,,16,110", "line 6.*no temperature"),
         (f"{HEADER},Fate|20,1,5,14,8,,,,dead|20,2,5,,,,,,dead", "line 2.*in the last, or as an adult"),
+        ("temp,id,laid,hatched,fecundity|20,1,45352,45357,9|20,2,45352,45358,7", "'45352'.*not a date"),
         (MARKED.replace("dead", "-3"), "line 5.*write 'dead'"),
-        ("temp,id,egg,larva,pupa,total|20,1,5,19,27,27|20,2,6,21,30,30", "seem to be ages"),
         ("temp,id,egg,longevity,fecundity|20,1,5,19,70|20,2,6,21,0", "line 3.*barren or male"),
         ("T,Jajo,Gąsienica,Poczwarka|20,5,14,8|20,6,15,9|20,5,16,8", "--columns"),
     ],

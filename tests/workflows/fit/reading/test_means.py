@@ -289,3 +289,13 @@ def test_hosts_are_pooled_with_a_note(read, caplog):
 def test_a_misspelt_role_is_refused(read):
     with pytest.raises(InputError, match="Did you mean 'temperature'"):
         read({"a.csv": "Grad,egg|15,12"}, columns="temperatuer=1")
+
+
+def test_other_columns_show_the_decimal_mark(read):
+    assert read({"a.csv": "temp;egg;fecundity|20;7,4;1.210"}).broods[0].eggs == 1210
+
+
+def test_a_row_under_temperatures_is_judged_as_a_whole(read, caplog):
+    found = read({"a.csv": "Stage,15 °C,35 °C|Egg,4,1|Egg survival (%),80,1|R0,30,2"})
+    assert times(found)["egg", 35] == 1 and survival(found)["egg", 35] == 0.01
+    assert "not used: R0." in caplog.text

@@ -11,9 +11,14 @@ from pestrisk.workflows.fit.stage_names import FORM
 
 
 def date_roles(table: Table) -> list[str]:
-    """Those that it has, in the order of life. Numbers under such headings may be counts."""
-    roles = [role for role, each in FORM.roles.items() if each.kind == "date" and role in table]
-    roles = [role for role in roles if table.numbers(role, FORM.roles[DAYS], strict=False).isna().all()]
+    """Those that it has, in the order of life. Small numbers under such headings may be counts."""
+    roles = [
+        role
+        for role, each in FORM.roles.items()
+        if each.kind == "date"
+        and role in table
+        and not table.numbers(role, FORM.roles[DAYS], strict=False).min() < 10_000
+    ]
     return roles if len(roles) > 1 else []
 
 

@@ -1,6 +1,7 @@
 """A rearing notebook: a row for each insect, with the days that each of its stages took."""
 
 import re
+from itertools import filterfalse
 
 import numpy as np
 import pandas as pd
@@ -22,13 +23,13 @@ from pestrisk.workflows.fit.stage_names import (
     sums_stages,
 )
 
-CHECK_INTERVALS = (1, 0.5, 0.25, 0.1)
+CHECK_INTERVALS = (1, 0.5, 0.25, 0.1)  # days
 
 
 def insect_rows(sheet: Sheet, *, infer_deaths: bool) -> pd.DataFrame:
     table, title, rows, columns = sheet
     note_unused(table, [table.headings[at] for at, each in columns.items() if each.measure == "unknown"])
-    fates = texts(table, "event").replace("eggs", "egg")
+    fates = texts(table, "event")
     # Two-sex life tables give the sex N to those that died young.
     fates = fates.mask((texts(table, "sex") == "N") & (fates == ""), "died")
     times, laid, daily = {}, {}, {}
@@ -51,13 +52,12 @@ def insect_rows(sheet: Sheet, *, infer_deaths: bool) -> pd.DataFrame:
         rows["batch"] = ""
     stages, spent = [stage for stage, _ in times], dict[str, pd.DataFrame]()
     # Times that lie within others, or sum them, are left out.
-    parts = [stage for stage in stages if stage != ADULT and not (is_whole(stage) or is_before_laying(stage))]
+    young = [
+        each for each in stages if not (each == ADULT or is_before_laying(each) or sums_stages(each, stages))
+    ]
+    young = in_order(list(filterfalse(is_whole, young)) or young[:1])
     for (stage, sex), at in times.items():
-        if not (
-            sums_stages(stage, stages)
-            or (is_whole(stage) and parts)
-            or (is_before_laying(stage) and ADULT in stages)
-        ):
+        if stage in (*young, ADULT) or (is_before_laying(stage) and ADULT not in stages):
             own = _spent(table, at)
             rows["sex"] = rows.sex.mask(own.day.notna() & (rows.sex == ""), sex)
             spent[stage] = own.combine_first(spent.get(stage, own))
@@ -70,16 +70,8 @@ def insect_rows(sheet: Sheet, *, infer_deaths: bool) -> pd.DataFrame:
     table.refuse(
         (total == 0) & is_adult & (rows.sex == ""), "laid no eggs, so may be barren or male. Give its sex."
     )
-    rows["sex"] = rows.sex.mask(total > 0, FEMALE)
-    chain = {
-        stage: spent.pop(stage)
-        for stage in in_order(list(spent))
-        if stage != ADULT and not is_before_laying(stage)
-    }
-    if (summed := times.get(("total", ""))) and len(chain) > 1:
-        last = [*chain.values()][-1].day
-        cause = "equals the last stage's days, so these seem to be ages. Give each stage's own days."
-        table.refuse(table.numbers(summed, strict=False) == last, cause, summed)
+    rows.loc[total > 0, "sex"] = FEMALE
+    chain = {stage: spent.pop(stage) for stage in young if stage in spent}
     found = _immatures(table, rows, chain, fates, is_adult, infer_deaths)
     if found and is_sexed:
         found[-1]["sex"] = rows.sex  # The sexes of those that emerge give the female ratio.
@@ -133,4 +125,4 @@ def _immatures(
     )
     # A list of survivors alone says nothing of mortality.
     followed = is_marked or any("died" in each.event.values for each in found)
-    return [each.assign(followed=int(followed)) for each in found]
+    return [each.assign(followed=followed) for each in found]

@@ -62,7 +62,8 @@ def _state(cell: str) -> str:
 
 def two_sex_sheet(table: Table, title: Meaning) -> Sheet:
     """TWOSEX-MSChart's text, as a row for each insect with a female's daily eggs after her times."""
-    named, insects = {}, {}
+    named: dict[str, list[str]] = {}
+    insects = {}
     for line, *cells in table.cells.itertuples():
         first, *others = filter(None, cells)
         if others[:1] in (["F"], ["M"], ["N"]):

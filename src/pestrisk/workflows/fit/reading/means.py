@@ -47,7 +47,9 @@ def mean_rows(sheet: Sheet, shares: str | None) -> pd.DataFrame:
     )
     note_unused(table, list(cells.label[cells.measure == "unknown"].unique()))
     for keys, at in cells.groupby(["label", "measure", "percent"]).indices.items():
-        cells.iloc[at, -1] = _values(replace(long, cells=long.cells.iloc[at]), *keys, shares)
+        # The rest of their lines shows the decimal mark.
+        lines = replace(table, cells=table.cells.loc[cells.index[at]])
+        cells.iloc[at, -1] = _values(lines, long.cells.iloc[at, -1], shares, *keys)
     cells = cells.dropna(subset="value").replace({"measure": {"": DAYS}})
     numbers = (
         cells[cells.measure == "started"].drop_duplicates(KEYS, keep=False).set_index(KEYS).value.to_dict()
@@ -86,7 +88,8 @@ def _cell(labels: tuple[str, ...], stage: str, row: Any, titles: tuple[Meaning, 
         not source.measure and own.stage in ("", ADULT)
     )
     return {
-        "label": " ".join(labels),
+        # Under temperatures, a series runs along its row.
+        "label": " ".join(labels[1:] if meaning_of(labels[0]).temperature else labels),
         "stage": own.stage
         or row.stage
         or over.stage
@@ -98,11 +101,13 @@ def _cell(labels: tuple[str, ...], stage: str, row: Any, titles: tuple[Meaning, 
     }
 
 
-def _values(table: Table, label: str, measure: str, percent: bool, shares: str | None) -> pd.Series | float:
+def _values(
+    table: Table, cells: pd.Series, shares: str | None, label: str, measure: str, percent: bool
+) -> pd.Series | float:
     """The numbers of one label, with shares from 0 to 1."""
     if measure in ("other", "unknown", "spread", DAILY):
         return nan
-    start, cells = f"{table.place()}: '{label}'", table.cells[table.position("mean")]
+    start = f"{table.place()}: '{label}'"
     if measure == "hours" or cells.str.endswith(" h").all():
         raise InputError(f"{start} is not in days. Convert it.")
     # One fecundity may span the rows of its temperature.

@@ -98,7 +98,9 @@ def _plain(table: Table, values: list[int]) -> Table:
     roles = table.roles.keys()
     for role in roles & {"temperature", "insect"}:
         table = table.keep(table[role] != "statistic")
-    table = without_totals(table, roles & {"temperature", "insect", "day", "batch"}, values)
+    # Among means, a stage's total is a time of its own.
+    labels = {"temperature", "insect", "day", "batch", "stage" if "day" in table else ""}
+    table = without_totals(table, roles & labels, values)
     # With no other label, a row without its temperature may hold the errors of the row above.
     if roles & {"stage", "batch", "parameter", "insect", "sex", "day"}:
         return filled_down(table, sorted(roles & {"temperature", "stage", "batch", "parameter"}))

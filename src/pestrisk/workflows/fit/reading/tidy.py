@@ -50,7 +50,7 @@ def as_experiment(rows: pd.DataFrame) -> Experiment:
         rows[rows.measure == DAYS].rename(columns={"value": "days"}),
         _cohorts(rows[~grown & (rows.event != "")], rows[rows.measure == "survival"]),
         _broods(rows[grown & (rows.event != "")], rows[rows.measure == EGGS]),
-        list(rows.stage[~grown & (rows.measure != EGGS)].unique()),
+        list(rows.stage[~grown].unique()),
         rows.temperature.agg(["min", "max"]).tolist(),
         set(rows.stage[rows.layout == "finishers"]),
         "simulated" in rows.note.str.lower().values,
@@ -60,11 +60,7 @@ def as_experiment(rows: pd.DataFrame) -> Experiment:
 
 def egg_rows(females: pd.DataFrame, daily: pd.DataFrame) -> pd.DataFrame:
     """From a row for each female, and her eggs in a column for each day since she emerged."""
-    counts = (
-        daily.melt(var_name="day", value_name="count", ignore_index=False)
-        .dropna(subset="count")
-        .astype(float)
-    )
+    counts = daily.melt(var_name="day", value_name="count", ignore_index=False).dropna(subset="count")
     females = females.assign(mother=list(map(str, range(len(females)))))
     return counts.join(females, how="inner").assign(stage=OVIPOSITION, event="eggs", sex="")
 

@@ -46,5 +46,5 @@ def _groups(females: pd.DataFrame, *, log: bool) -> list[np.ndarray]:
     return [np.log(group) for group in groups] if log else groups
 
 
-def _row(subject: str, test: str, statistic: float, df1: float, df2: float, p: float) -> Row:
-    return {"subject": subject, "test": test, "statistic": statistic, "df1": df1, "df2": df2, "p": p}
+def _row(*values: str | float) -> Row:
+    return dict(zip(("subject", "test", "statistic", "df1", "df2", "p"), values, strict=True))
