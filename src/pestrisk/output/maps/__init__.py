@@ -103,7 +103,7 @@ def draw_map(results: xr.Dataset, layer: str, *, records: RecordCheck | None = N
 
     Examples
     --------
-    >>> results = pestrisk.risk(pestrisk.open_climate("builtin", region="Spain"), "bemisia-tabaci")
+    >>> results = pestrisk.risk("bemisia-tabaci", pestrisk.open_climate("builtin", region="Spain"))
     >>> pestrisk.draw_map(results, "range_change").savefig("spain.png")
     """
     from pestrisk.output.maps.figure import draw_figure
