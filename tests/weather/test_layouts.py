@@ -342,6 +342,7 @@ def test_flags_lead_through(tmp_path, content, hints):
         (daily("date,tmin,tmax", "{d:%d%m%y},{a},{b}"), {}, "line 2.*--date-format"),
         (daily("kun,tmin,tmax", "{d:%Y年%m月%d日},{a},{b}"), {}, "--date-format"),
         (PLAIN, {"date_format": "%d%Q"}, "line 2.*not a date of the form"),
+        (daily("date,tmin,tmax", "{d:%F},{a} °C,{b}").replace("-4.0 °C", "25 °F"), {}, "several units"),
         (daily("date,tmin,x", "{d:%F},{a},{b}"), {}, "as tmax.*3 'x'.*tmax=COLUMN"),
         (daily("Date,Soil,,Rain\n,Max,Min,Total", "{d:%F},{b},{a},0"), {}, "as tmin and tmax"),
         (daily("", "USC00099902,{d:%F},TMAX,75", "USC00099902,{d:%F},TMIN,55"), {}, "--units C10, --units C"),
@@ -359,6 +360,7 @@ def test_flags_lead_through(tmp_path, content, hints):
         ),
         (daily("Date,Temp max,Temp min,RH max,min", "{d:%F},{b},{a},60,{n}"), {}, "could each be tmin"),
         (daily("Orchard,date,tmin,tmax", "A,{d:%F},{a},{b}", "B,{d:%F},{ground},{b}"), {}, "station=COLUMN"),
+        ("year,month,day,tmin,tmax\n2020,4,105,3,9", {}, "line 2.*not a date"),
         (PLAIN + "Total,5,9", {}, "does not add up"),
         (PLAIN + "2023-13-45,3,9", {}, "line 47.*not a date"),
         (PLAIN + "9023-03-06,3,9", {}, "limit is 300 years"),
@@ -384,6 +386,7 @@ def test_the_same_numbers_are_celsius_in_summer(tmp_path):
     [
         ("name,lon,lat\nMedia,-6.5,37.25\nTotal,,\nSource: our survey", None),
         ("Localidad;Latitud;Longitud\nMedia;37°15'N;6,5 W", None),
+        ("name,lat,lon,E/W\nMedia,37.25,6.5,W", None),
         ("id,x,y\nMedia,-6.5,37.25", None),
         ("p,q,r\n37.25,-6.5,Media", "latitude=p,longitude=2,station=r"),
     ],

@@ -48,8 +48,9 @@ def _in_file(file: str | Path, columns: Columns) -> pd.DataFrame:
         raise InputError(f"{file}: has {len(table):,} points, and the limit is {MOST_SITES:,}. Split it.")
     role = "station" if "station" in table else "station_id"
     names = table.texts(role) if role in table else pd.Series("", points.index)
-    # Not a mean, as a place may be called Media.
-    kept = (names.map(is_total) != "sum") | (len(table) == 1)
+    # A place may be called Soma or Media, so a total must be no place, or add up.
+    is_no_place = (points["fault"] != "") | np.isclose(2 * points["lat"], points["lat"].sum(), atol=0.01)
+    kept = table.cells.iloc[:, 0].map(is_total).isna() | ~is_no_place
     faults = points["fault"].where(kept, "")
     table.refuse(faults != "", f"{next(filter(None, faults), '')}. Correct the point, or remove it.")
     names = names.mask(names == "", list(map(_label, points["lon"], points["lat"])))

@@ -4,6 +4,7 @@ import re
 from datetime import date
 from functools import cache
 
+import numpy as np
 import pandas as pd
 
 from pestrisk.climate.dates import NOMINAL_YEAR
@@ -105,7 +106,11 @@ def _from_parts(rows: pd.DataFrame, table: Table, hints: Hints) -> Times:
     rows["spare"] = names.str.lower().isin(table.form.extra["whole_year"]) | (
         undated & (month == 2) & (day == 29) & (year % 4 > 0)
     )
-    return pd.to_datetime({"year": year, "month": month, "day": day}, errors="coerce"), undated, monthly
+    return (
+        pd.to_datetime({"year": year, "month": month, "day": np.minimum(day, 32)}, errors="coerce"),
+        undated,
+        monthly,
+    )
 
 
 def _from_order(stations: pd.Series, table: Table, hints: Hints) -> Times:
