@@ -30,7 +30,7 @@ def netcdf_table(source: Source, also: list[str]) -> Table:
         dates = ["{:04}-{:02}-{:02}".format(*stamp) for stamp in stamps]
         if times.calendar == "360_day":
             steps, years = plan_time(stamps, times.calendar, source.name)
-            cube, dates = dataset.isel({time: steps[:, 0]}), model_dates(years).astype(str)
+            cube, dates = dataset.isel({time: steps[:, 0]}), model_dates(list(years)).astype(str).tolist()
         places = [each for each in first.dims if each != time]
         labels = [
             name

@@ -1,6 +1,6 @@
 """A record's whole years, and its local years, which begin on 1 January, or on 1 July in the south."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -24,7 +24,7 @@ class Season(NamedTuple):
         return self.places[np.argsort(days_of_year(self.dates))]
 
 
-def season_years(dates: Array, southern: bool) -> Array:
+def season_years(dates: Any, southern: bool) -> Any:
     """The year in which each date's season began."""
     return years_of(dates.astype("datetime64[M]") - np.timedelta64(6 * southern, "M"))
 

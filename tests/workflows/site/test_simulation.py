@@ -181,8 +181,8 @@ def test_command_joins_weather_files(tmp_path):
     files = [
         weather_file(tmp_path / f"{year}.csv", f"{year}-01-01", f"{year}-12-31", -5) for year in (2019, 2020)
     ]
-    assert command("--weather", *files, "--latitude", 70, "--out", tmp_path / "out") == 0
-    assert len(pd.read_csv(tmp_path / "out/daily.csv")) == 3 * (731 - 59)
+    assert command("--weather", *files, "--latitude", 70, "--warming", 0, "--out", tmp_path / "out") == 0
+    assert len(pd.read_csv(tmp_path / "out/daily.csv")) == 731 - 59
     assert pd.read_csv(tmp_path / "out/generations.csv").empty
     assert set(pd.read_csv(tmp_path / "out/sites.csv").establishment_status) == {"unsuitable"}
     assert command("--weather", *files, "--start", "2018-01-01", "--out", tmp_path / "other") == 2

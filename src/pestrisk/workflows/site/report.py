@@ -103,7 +103,7 @@ def _short(table: pd.DataFrame) -> pd.DataFrame:
 
 def _section(results: SiteResults, site: Weather, number: int, folder: Path) -> dict[str, object]:
     sites, years, daily, generations, events = (
-        table[table["site"] == site.name] for table in map(vars(results).get, TABLES)
+        table[table["site"] == site.name] for table in (getattr(results, name) for name in TABLES)
     )
     job, figures = results.job, {}
     section: dict[str, object] = {

@@ -1,6 +1,7 @@
 """A validation's files: its table, the survival and fecundity charts, and a page."""
 
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -35,7 +36,7 @@ def report_validation(
         )
 
 
-def _write(species: Species, comparisons: list[Comparison], folder: Path, **page: object) -> None:
+def _write(species: Species, comparisons: list[Comparison], folder: Path, **page: Any) -> None:
     table = pd.concat([each.table for each in comparisons], ignore_index=True)
     write_csv(table, folder / "validation.csv")
     (folder / "plots").mkdir()
