@@ -123,8 +123,6 @@ class Source:
                 return archive.open(self.member)
         return gzip.open(self.path) if self.path.suffix.lower() == ".gz" else self.path.open("rb")
 
-    _open = open
-
 
 def _named(names: Sequence[str], wanted: str) -> list[str]:
     """The names that are `wanted`: exactly, or else but for case, folder and suffix."""

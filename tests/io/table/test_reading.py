@@ -41,7 +41,7 @@ def matrix(table):
         "sep=;\ndate;tmin;tmax\n30.01.2024;-1,5;12\n31.01.2024;-9999;9,25\n",
         "Site 12, Lima\n\n\tdate\t\ttmin (°C)\ttmax [°C]\n\t20240130\t\t-1,5\t12\n\t20240131\t\t\t9,25",
         'date,"Tmin, °C",tmax\r1/30/2024,"-1,5",12\r1/31/2024,-,"9,25"\r',
-        "My weather\n# date  tmin  tmax\n30-Jan-24  -1,5  12\n31-Jan-24  NaN  9,25\n",
+        "My weather for the year\n# date  tmin  tmax\n30-Jan-24  -1,5  12\n31-Jan-24  NaN  9,25\n",
         '"date" "tmin" "tmax"\n"1" "2024-01-30" -1.5 12\n"2" "2024-01-31" NA 9.25\n',
         "date|tmin|tmax\n|°C|°C\n2024/1/30|-1.5|12\ndate|tmin|tmax\n2024/1/31|-999.0|9.25\n",
         "date,tmin,tmax\n,,°C\n2024-01-30,-1.5,12,a remark\n2024-01-31,,9.25\n",

@@ -99,10 +99,14 @@ def _are_units(row: Cells) -> bool:
     return any(cell.startswith(("(", "[", "°", "º", "%", "yy", "YY", "dd", "DD", "hh")) for cell in row)
 
 
-def header_block(rows: Sequence[Cells], at: int, form: Form) -> tuple[list[str], list[str], int]:
+def header_block(
+    rows: Sequence[Cells], at: int, form: Form, is_spaced: bool
+) -> tuple[list[str], list[str], int]:
     """Each column's heading, with any units below it; what spans it from above; and the first row of data."""
     header, data = [" ".join(cell.split()) for cell in rows[at]], at + 1
     upper = rows[at - 1] if at and is_wordy(rows[at - 1]) and any(rows[at - 1][1:]) else []
+    # Spaces cut a title into words.
+    upper = [] if is_spaced else upper[: max(len(header), usual_width(rows))]
     while data < min(at + 4, len(rows) - 1) and _continues(header, rows[data], rows[data + 1 :], form):
         lower = [" ".join(cell.split()) for cell in rows[data]]
         if any(cell and not over for over, cell in zip_longest(header[1:], lower[1:])):

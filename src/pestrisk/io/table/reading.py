@@ -204,7 +204,7 @@ def _table(blank: Table, rows: Iterable[Row], lines: Sequence[str] = ()) -> Tabl
     else:
         top, has_header = unnamed_header(cells)
     if has_header:
-        headings, above, data = header_block(cells, top, blank.form)
+        headings, above, data = header_block(cells, top, blank.form, blank.separator == SPACES)
         repeats = cells[top:data]
         body: Iterable[Row] = (row for row in chain(sample[data:], rest) if row[1] not in repeats)
         if lines and sample[data:]:
