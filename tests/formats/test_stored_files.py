@@ -58,15 +58,6 @@ def test_the_deciding_model_that_the_first_rule_filled_in_is_dropped(caplog):
     assert upgraded_settings(old).keys() == {"provenance"} and "today's rule" in caplog.text
 
 
-def test_a_report_of_the_first_releases_store_shows_its_stored_verdict(stored, tmp_path):
-    for name in ("run.toml", "grid.toml"):
-        shutil.copy(SAMPLES / name, tmp_path)
-    pestrisk.make_report(tmp_path, out=tmp_path / "new", formats=["html"])
-    before, now = (pd.read_csv(folder / "summary.csv") for folder in (SAMPLES, tmp_path / "new"))
-    pd.testing.assert_frame_equal(now[before.columns], before, rtol=0.01, atol=0.01)
-    assert "under the first release" in (tmp_path / "new" / "report.html").read_text("utf-8")
-
-
 def test_a_scenario_of_several_species_with_zones_and_hosts(tmp_path):
     pestrisk.run(SAMPLES / "scenario-several.toml", out=tmp_path / "out")
     table = pd.read_csv(tmp_path / "out" / "comparison.csv")

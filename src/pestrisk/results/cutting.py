@@ -44,7 +44,7 @@ def cut_to(results: xr.Dataset, region: Region) -> xr.Dataset:
 
 def _placed(results: xr.Dataset, region: Region) -> xr.Dataset:
     """A blank climate on the results' grid, cut as a run's is. Its cells know their old row and column."""
-    height, width = results.sizes["y"], results.sizes["x"]
+    height, width = results.rio.shape
     blank = xr.Dataset(
         {"blank": (("y", "x"), da.zeros((height, width), dtype=np.float32))},
         {"y": results["y"].values, "x": results["x"].values},

@@ -30,11 +30,14 @@ def read(layer: xr.DataArray) -> np.ndarray:
 
 def values_at(layer: xr.DataArray, row: np.ndarray, column: np.ndarray) -> np.ndarray:
     """Those of a layer by (…, y, x) in these cells; NaN off the grid. Only their chunks are read."""
-    inside = (row >= 0) & (row < layer.sizes["y"]) & (column >= 0) & (column < layer.sizes["x"])
-    values = np.full((*layer.shape[:-2], *row.shape), np.nan, np.result_type(layer.dtype, np.float32))
+    *leading, height, width = layer.shape
+    inside = (row >= 0) & (row < height) & (column >= 0) & (column < width)
+    values = np.full((*leading, *row.shape), np.nan, np.result_type(layer.dtype, np.float32))
     if inside.any():
-        y, x = (xr.Variable("place", each[inside].astype(int)) for each in (row, column))
-        values[..., inside] = layer.variable.isel(y=y, x=x).values
+        # Each cell once, as dask makes a task for every chunk's worth of points.
+        cells, places = np.unique((row * width + column)[inside], return_inverse=True)
+        y, x = (xr.Variable("cell", each) for each in np.divmod(cells, width))
+        values[..., inside] = layer.variable.isel(y=y, x=x).values[..., places]
     return values
 
 

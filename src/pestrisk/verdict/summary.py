@@ -81,8 +81,8 @@ def summarise(results: xr.Dataset, zoning: Zoning | None = None) -> Summary:
     """By default, for the countries."""
     zoning = zoning or Zoning()
     rows, scenarios = zoning.rows, results["scenario"].values
-    shape = len(rows) + len(zoning.totals), len(scenarios)
-    sums: dict[str, np.ndarray] = defaultdict(lambda: np.full(shape, np.nan))
+    names = [*rows, *zoning.totals]
+    sums: dict[str, np.ndarray] = defaultdict(lambda: np.full((len(names), len(scenarios)), np.nan))
     dates = {name: layer for name, layer in model_layers(results.attrs).items() if layer.kind == "date"}
     for window in windows(results):
         part = results.isel(window)
@@ -103,7 +103,7 @@ def summarise(results: xr.Dataset, zoning: Zoning | None = None) -> Summary:
                     sums[host][:, index] = np.nan_to_num(sums[host][:, index]) + weights.host_ha @ values
     if not sums:
         raise InputError("The results have no cell with data, so there is nothing to summarise.")
-    everything = _table([*rows, *zoning.totals], scenarios, sums)
+    everything = _table(names, scenarios, sums)
     has_area = np.repeat(sums["area_km2"].max(axis=1) > 0, len(scenarios))
     is_total = everything.index >= len(rows) * len(scenarios)
     # A user's zones are all listed.

@@ -140,7 +140,7 @@ def test_a_neighbour_gets_neither_a_verdict_from_border_cells_nor_a_place_on_the
     grid = {"crs": "EPSG:4326", "transform": from_origin(-10, 44, 0.1, 0.1), "dtype": "float32"}
     with rasterio.open(tmp_path / "cork_ha.tif", "w", "GTiff", 50, 80, 1, **grid) as raster:
         raster.write(np.full((1, 80, 50), HECTARES, np.float32))
-    flags = "--models", "indices", "--warming", "0", "--hosts", tmp_path / "cork_ha.tif"
+    flags = "--models", "indices", "--warming", "0", "--host-units", "ha", "--hosts", tmp_path / "cork_ha.tif"
     command("run", "--region", "Portugal", *flags, "--formats", "zarr,tif", "--out", tmp_path / "run")
     with pytest.raises(pestrisk.InputError, match=r"no data in the region \(Spain\)"):
         pestrisk.make_report(tmp_path / "run", region="Spain", out=tmp_path / "spain")
@@ -190,11 +190,13 @@ def test_a_run_of_the_first_release_is_reported_with_its_own_verdict(command, tm
     shutil.unpack_archive(SAMPLES / "results.zarr.zip", tmp_path / "old")
     assert "not beside it" in command("report", tmp_path / "old", "--out", tmp_path / "new", status=2)
     shutil.copy(SAMPLES / "run.toml", tmp_path / "old")
-    command("report", tmp_path / "old", "--formats", "html", "--out", tmp_path / "new")
+    command(
+        "report", tmp_path / "old", "--formats", "html", "--period", "1960–1990", "--out", tmp_path / "new"
+    )
     before, now = (pd.read_csv(folder / "summary.csv") for folder in (SAMPLES, tmp_path / "new"))
     pd.testing.assert_frame_equal(now[before.columns], before, rtol=1e-6)
     page = (tmp_path / "new" / "report.html").read_text("utf-8")
-    assert "In Malta, under the preview climate of 1960–1990" in page and "old rule of the verdict" in page
+    assert "In Malta, under the preview climate of 1960–1990" in page and "under the first release" in page
     settings = (tmp_path / "old" / "run.toml").read_text("utf-8")
     name = tomllib.loads(settings)["species"]["name"]
     (tmp_path / "old" / "run.toml").write_text(settings.replace(name, "Another pest"), "utf-8")

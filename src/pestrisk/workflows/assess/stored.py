@@ -41,8 +41,8 @@ def open_runs(place: Path) -> dict[str, Stored]:
     place = place.expanduser()
     if not place.is_dir():
         raise InputError(f"{place}: {'is no folder' if place.exists() else 'does not exist'}. {REMEDY}")
-    if (place / ".zgroup").exists() or (place / STORE).is_dir():
-        return {ALONE: _opened(place / STORE if (place / STORE).is_dir() else place)}
+    if (store := place / STORE).is_dir() or (place / ".zgroup").exists():
+        return {ALONE: _opened(store if store.is_dir() else place)}
     stores = {path.parent.name: path for path in sorted(place.glob(f"[!.]*/{STORE}"))}
     if (place / "comparison.csv").is_file():
         # Folders of earlier runs may lie beside those that were compared.

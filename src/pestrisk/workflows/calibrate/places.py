@@ -93,18 +93,14 @@ def occupied_cells(
     located = locate(records, species, Cells.of(climate), lambda *cells: {"data": values_at(whole, *cells)})
     found = located.points[located.points["present"]]
     firsts = found.assign(records=found.groupby("cell")["cell"].transform("size")).drop_duplicates("cell")
-    places = _at(climate, firsts["cell"].to_numpy(), climates)
-    return (
-        places,
-        firsts.drop(columns=["present", "snapped_km", "data", "cell"]).reset_index(drop=True),
-        located,
-    )
+    rows = firsts.drop(columns=["present", "snapped_km", "data", "cell"]).reset_index(drop=True)
+    return _at(climate, firsts["cell"].to_numpy(), climates), rows, located
 
 
 def coarse_land(climates: Climates) -> xr.Dataset:
     climate = climates.datasets[0]
     most = min(MOST_CELLS, _most_cells(climate))
-    return in_blocks(climate, math.ceil(math.sqrt(climate.sizes["y"] * climate.sizes["x"] / most))).compute()
+    return in_blocks(climate, math.ceil(math.sqrt(Cells.of(climate).size / most))).compute()
 
 
 def land_sample(land: xr.Dataset, climates: Climates) -> Places:

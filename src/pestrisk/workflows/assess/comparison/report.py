@@ -34,10 +34,9 @@ class _Ranking:
         self.by_host = "host_ha" in summary.totals and bool(summary.overall["host_ha"].iloc[0])
         self.column, self.unit = ("host_suitable_ha", "ha") if self.by_host else ("suitable_km2", "km²")
         self.total = summary.overall["host_ha" if self.by_host else "area_km2"].iloc[0]
+        # By species and scenario.
         amounts = pd.DataFrame({name: each.overall[self.column] for name, (_, each) in runs.items()}).T
-        self.amounts = amounts.sort_values(
-            list(amounts), ascending=False, kind="stable"
-        )  # (species, scenario)
+        self.amounts = amounts.sort_values(list(amounts), ascending=False, kind="stable")
         self.runs = {name: runs[name][0] for name in self.amounts.index}
         # Two files may describe one species.
         names = pd.Series({name: run.species.name for name, run in self.runs.items()})
