@@ -10,6 +10,7 @@ from pestrisk.io.raster import open_cube
 from pestrisk.io.source import Source
 from pestrisk.io.table import Table, load_form, table_of
 
+AXES = ("lat", "latitude", "lon", "longitude")
 MOST_STATION_DAYS = 2_000_000
 
 
@@ -37,9 +38,10 @@ def netcdf_table(source: Source, also: list[str]) -> Table:
             for name, each in cube.variables.items()
             if [*each.dims] == places and each.dtype.kind in "OSU"
         ]
-        headings |= {name: name for name in ("lat", "latitude", "lon", "longitude") if name in cube}
+        axes = {name: cube[name].astype(float).round(5) for name in AXES if name in cube}
+        headings |= {name: name for name in axes}
         headings |= dict.fromkeys([*labels, *places][:1], "station")
-        rows = cube.assign_coords({time: dates})[list(headings)].to_dataframe().reset_index()
+        rows = cube.assign(axes).assign_coords({time: dates})[list(headings)].to_dataframe().reset_index()
     rows = rows[[time, *headings]].rename(columns=headings | {time: "date"})
     return table_of(
         rows.map(lambda cell: cell.decode(errors="replace") if isinstance(cell, bytes) else cell),
