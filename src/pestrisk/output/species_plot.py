@@ -12,7 +12,7 @@ from matplotlib.figure import Figure
 from pestrisk.climate.dates import DAYS
 from pestrisk.output.plots import COLOURS, new_panels, plain
 from pestrisk.species.curve import Curve
-from pestrisk.species.degree_days import DegreeDays, Warmth
+from pestrisk.species.degree_days import DegreeDays, DegreeDayStage, Warmth
 from pestrisk.species.limits.stress import Stress
 from pestrisk.species.schema import Species
 from pestrisk.species.uncertainty import band, has_errors
@@ -92,6 +92,8 @@ def _curve_panels(species: Species) -> Iterator[tuple[str, Callable[[Axes], None
 def _other_panels(species: Species) -> Iterator[tuple[str, Callable[[Axes], None]]]:
     if part := species.degree_days:
         yield "Development by degree-days (per day)", partial(_draw_rates, part)
+        if part.stages:
+            yield "Stages and their events", partial(_draw_stages, part.stages)
     if species.warmth:
         yield "Days in which it gathers the warmth that it needs", partial(_draw_warmth, species.warmth)
     if stresses := [part for part in species.limits.values() if isinstance(part, Stress)]:
@@ -129,6 +131,20 @@ def _draw_warmth(part: Warmth, axes: Axes) -> None:
     gain = np.linspace(0, 10, 100) + part.needed / DAYS
     axes.plot(part.lower + gain, part.needed / gain.clip(None, (part.upper or np.inf) - part.lower))
     axes.set_ylim(0, DAYS)
+
+
+def _draw_stages(stages: list[DegreeDayStage], axes: Axes) -> None:
+    start, whole = 0.0, sum(stage.needed for stage in stages)
+    for row, stage in enumerate(stages):
+        axes.barh(-row, stage.needed, 0.3, start, color=COLOURS[row % len(COLOURS)])
+        label = stage.name
+        if stage.event:
+            axes.plot(start + (stage.event.at or stage.needed), -row, "k|", ms=11, clip_on=False)
+            label += f": {stage.event.name}"
+        axes.text(0.01 * whole, 0.25 - row, plain(label), size=7.5)
+        start += stage.needed
+    axes.set(yticks=[], xlim=(0, whole), ylim=(0.6 - len(stages), 0.7))
+    axes.set_xlabel("°C·days", size=8)
 
 
 def _draw_stress(limits: Sequence[Stress], axes: Axes) -> None:
