@@ -3,10 +3,9 @@
 import re
 from collections.abc import Iterator
 
-import numpy as np
 import pandas as pd
 
-from pestrisk.climate.dates import DAYS, day_text, into_season, out_of_season
+from pestrisk.climate.dates import DAYS, day_text
 from pestrisk.grid.sphere import TROPIC
 from pestrisk.models.shape import HAS_WINTER
 from pestrisk.results.layers import model_layers
@@ -36,7 +35,10 @@ def date_findings(results: SiteResults, first: pd.DataFrame) -> Iterator[str]:
     for event, name in () if winterless.any() else _key_dates(results).items():
         # With one year that is partly forecast, the year under way says it all.
         if pd.notna(row[name]) and row["years"] > (site.forecast is not None):
-            told.append(_usual(results, row, name, event))
+            when = (
+                f"puts the {event} on {day_text(row[name])}" if row[name] else f"does not reach the {event}"
+            )
+            told.append(f"In a usual year, the model {when}.")
         told += _under_way(results, site, row["scenario"], event)
     yield from told
     if any("model puts" in sentence for sentence in told):
@@ -52,20 +54,6 @@ def _key_dates(results: SiteResults) -> dict[str, str]:
         if layer.kind == "date" and (layer.finding or re.search(r"\btrap", event)):
             layers.setdefault(event, name)
     return layers
-
-
-def _usual(results: SiteResults, row: pd.Series, name: str, event: str) -> str:
-    southern, years = results.weather[0].is_southern, results.years
-    days = into_season(years.loc[years["scenario"] == row["scenario"], name].dropna(), southern)
-    if not (reached := days[~np.isnan(days)]).size:
-        return f"The model does not reach the {event} in any year."
-    text = f"The model puts the {event} on {day_text(row[name])}"
-    if np.ptp(reached):
-        early, late = (day_text(out_of_season(day, southern)) for day in (reached.min(), reached.max()))
-        text += f" on average, and from {early} to {late} in single years"
-    if len(reached) < len(days):
-        text += f"; {len(days) - len(reached)} of the {len(days)} years did not get so far"
-    return f"{text}."
 
 
 def _under_way(results: SiteResults, site: Weather, scenario: str, event: str) -> Iterator[str]:

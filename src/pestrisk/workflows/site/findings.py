@@ -1,11 +1,9 @@
 """The site report's findings in plain sentences. Every figure in them comes from its tables."""
 
-from collections import defaultdict
 from collections.abc import Iterator
 
 import pandas as pd
 
-from pestrisk.feedback import listed, some_of
 from pestrisk.output.page import number_text, paragraphs
 from pestrisk.results.layers import describe
 from pestrisk.verdict.basis import stopped, verdict_basis
@@ -38,7 +36,6 @@ def findings(results: SiteResults) -> list[str]:
         _figures(results, row) if one else _obstacles(judged),
         verdict_basis(job.species, job.rule),
         date_findings(results, first),
-        _warming(results, judged),
     )
 
 
@@ -51,8 +48,7 @@ def _at_one(results: SiteResults, row: pd.Series, when: str) -> Iterator[str]:
     )
     yield f"At {row['site']}, in {when}, {results.job.species.name} {verdict}."
     if row[STATUS] == "transient":
-        growing = [model.title for model in rule.models if rule.grows(row).get(model.name)]
-        yield f"The site is transient: a population can grow there for a time, by the {listed(growing)}."
+        yield "The site is transient: a population can grow there for a time."
     own = results.years[results.years["scenario"] == row["scenario"]]
     if (years := len(own.dropna(subset=list(rule.bounds)))) > 1:
         good = round(row["share_of_years_suitable"] * years)
@@ -93,8 +89,6 @@ def _at_many(results: SiteResults, first: pd.DataFrame, judged: pd.DataFrame, wh
     job, suitable = results.job, judged[judged[STATUS] == "suitable"]
     where = sites_text(suitable) if len(suitable) else "no site"
     yield f"In {when}, {job.species.name} {_can_establish(job.rule)} at {where}, of {len(judged):,} judged."
-    if job.rule.tests:
-        yield f"Growth is judged by the {job.rule.deciding.title}."
     if len(others := first.drop(judged.index)):
         yield f"There is no verdict at {sites_text(others)}, for lack of a whole year of temperatures."
 
@@ -106,18 +100,3 @@ def _obstacles(judged: pd.DataFrame) -> Iterator[str]:
         yield f"It is transient at {sites_text(transient)}: a population can grow there for a time."
     if len(edge := judged[judged["firmness"].isin(AT_THE_EDGE)]):
         yield f"One step in a limit or threshold changes the verdict at {sites_text(edge)}."
-
-
-def _warming(results: SiteResults, judged: pd.DataFrame) -> Iterator[str]:
-    """Warmings that do the same share a sentence."""
-    told = defaultdict(list)
-    later = results.sites[results.sites["years"] > 0].drop(judged.index)
-    for scenario, rows in later.groupby("scenario", sort=False):
-        moved = rows[rows[STATUS].to_numpy() != judged[STATUS].to_numpy()]
-        changes = [
-            f"{sites_text(sites)} {'become' if len(sites) > 1 else 'becomes'} {status}"
-            for status, sites in moved.groupby(STATUS)
-        ]
-        told[listed(changes or ["the verdict stays the same"])].append(results.job.labels[str(scenario)])
-    for text, labels in told.items():
-        yield f"Under {some_of(labels)}, {text}."
