@@ -119,6 +119,10 @@ def test_a_label_with_a_hash_is_no_comment(opened):
     assert opened("id,status,n\n#1,alive,1\n# weighed\n#2,died,2")["site"].tolist() == ["#1", "#2"]
 
 
+def test_words_below_a_sections_title_are_no_footnote(opened):
+    assert len(opened("site,status\nA,died\nB,alive\nSecond cohort\nC,died\nD,died")) == 5
+
+
 def test_headings_over_headings(opened):
     table = opened("site,Soil,,Air,\n,temp,n,temp,n\n,(°C),,(°C),\nx,1,2,3,4\ny,1,2,5,4")
     assert table.headings == ["site", "temp (°C)", "n", "temp (°C)", "n"]

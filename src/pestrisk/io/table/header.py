@@ -66,7 +66,7 @@ def _heads_with_numbers(row: Cells, width: int, form: Form) -> bool:
 
 
 def _are_across(row: Cells, form: Form) -> bool:
-    """Whether its numbers have a role as headings, and rise or fall. They may start again under another heading."""
+    """Whether its numbers have a role as headings, and rise or fall. They may start again further right."""
     values = list(filter(is_value, row))
     numbers = [min(number_readings(cell).values(), default=0) for cell in values]
     order = list(dict.fromkeys(numbers))

@@ -10,7 +10,7 @@ import pandas as pd
 
 from pestrisk.feedback import InputError, note, remark, some_of
 from pestrisk.io.source import Source
-from pestrisk.io.table.cells import is_missing, is_value
+from pestrisk.io.table.cells import is_value
 from pestrisk.io.table.forms import NO_COLUMN, Columns, Form, Service, parse_columns
 from pestrisk.io.table.header import (
     filled_width,
@@ -38,6 +38,7 @@ SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xls", ".ods")
 MAX_BYTES, MAX_LINES, MAX_COLUMNS = 500_000_000, 2_000_000, 2_000
 SAMPLE_LINES, SIGNED_LINES, SIGNED_WIDTH = 1_000, 150, 1_000
 WIDE = 30  # columns
+_FOOTNOTE = re.compile(r"(?i)[#*†]+(\s|$)|(notes?|sources?|fuente|fonte|quelle)\s*:")
 Named = Mapping[str, str]
 
 
@@ -269,14 +270,11 @@ def _unshifted(blank: Table, body: Iterable[Row], width: int) -> Iterator[Row]:
 
 def _is_prose(cells: Sequence[str]) -> bool:
     """As a footnote is, which commas or spaces may have cut into cells."""
-    words = " ".join(cell for cell in cells if not is_value(cell)).split()
-    is_alone = sum(map(bool, cells)) == 1
+    first = cells[0]
+    if not any(cells[1:]) and (first.startswith(("#", "*")) or (" " in first and not is_value(first))):
+        return True
     # Among other cells, #12 is an insect's number.
-    if re.match(r"[#*†]+(\s|$)", cells[0]) or (
-        is_alone and (len(words) > 1 or cells[0].startswith(("#", "*")))
-    ):
-        return not any(map(is_value, cells[1:2]))
-    return bool(re.match(r"(?i)(notes?|sources?|fuente|fonte|quelle)\s*:", cells[0]))
+    return bool(_FOOTNOTE.match(first)) and not any(map(is_value, cells[1:2]))
 
 
 def _filled(table: Table, body: Iterable[Row]) -> Table:
@@ -285,10 +283,12 @@ def _filled(table: Table, body: Iterable[Row]) -> Table:
     kept = sorted(chain(*table.roles.values())) if is_narrowed else range(width)
     numbers, rows, footnotes = [], [], 0
     for line, cells in body:
-        is_text = width > 1 and not cells[0][:1].isdigit() and _is_prose(cells) and not is_missing(cells[0])
+        is_text = width > 1 and not cells[0][:1].isdigit() and _is_prose(cells)
         if is_text and cells[0].startswith("#"):
             continue
-        footnotes = footnotes + 1 if is_text or (footnotes and is_wordy(cells)) else 0
+        # Words below a footnote belong to it, unless the data are words too.
+        goes_on = footnotes and is_wordy(cells) and not all(map(is_wordy, rows[:2]))
+        footnotes = footnotes + 1 if is_text or goes_on else 0
         numbers.append(line)
         rows.append([cells[at] if at < len(cells) else "" for at in kept])
     if footnotes:

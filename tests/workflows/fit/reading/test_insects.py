@@ -178,6 +178,8 @@ def test_blocks_with_a_title_and_a_header_each(read):
     ("text", "message"),
     [
         (f"{HEADER}|{ADULTS}|20,3,5,6*,,,,", r"'6\*'"),
+        (f"{HEADER}|{ADULTS}|20,3,5,3,,,,", "line 4.*too short"),
+        ("Temp,ID,Egg,Larva,Pupa,Total|20,1,5,19,27,27|20,2,6,21,30,30", "seem to be ages"),
         (f"{HEADER}|{ADULTS}|20,3,5,14,6,N,,", "may have died in the last"),
         ("Temp,ID,Laid,Eclosion|20,1,1/3/2024,28/3/2024|20,2,1/3/2024,29/3/2024", "has no data"),
         (TWO_SEX.replace(",-1", ""), "line 6.*end with -1"),

@@ -72,6 +72,10 @@ def insect_rows(sheet: Sheet, *, infer_deaths: bool) -> pd.DataFrame:
     )
     rows.loc[total > 0, "sex"] = FEMALE
     chain = {stage: spent.pop(stage) for stage in young if stage in spent}
+    for at in (at for (stage, _), at in times.items() if is_whole(stage) and len(chain) > 1):
+        gap = (_spent(table, at).day - chain[young[-1]].day).dropna()
+        cause = f"equals the days of the {young[-1]}, so these seem to be ages. Give each stage its own days."
+        table.refuse([len(gap) > 0 and not gap.any()], cause, at)
     found = _immatures(table, rows, chain, fates, is_adult, infer_deaths)
     if found and is_sexed:
         found[-1]["sex"] = rows.sex  # The sexes of those that emerge give the female ratio.
@@ -102,13 +106,21 @@ def _immatures(
     is_marked = fates.any() or any("died" in own.event.values for own in chain.values())
     found, going, fate = [], pd.Series(True, rows.index), fates.map(mark_of).replace("", None)
     named = fates.map(lambda words: list(map(stage_name, words.split())))
-    for stage, own in chain.items():
+    is_brief = pd.Series(False, rows.index)
+    for at, (stage, own) in enumerate(chain.items(), 1):
         table.refuse(
             ~going & went_on[stage], "its life has ended, yet it has times after that. Correct either."
         )
         # The days of the stage that its fate names are those until its death.
         marks = own.event.fillna(fate.fillna("died").where([stage in each for each in named]))
         finished = going & marks.isna() & (went_on[stage] | is_adult)
+        table.refuse(
+            is_brief & going & ~finished & marks.isna(),
+            "its last time is too short for that stage, so may be the days until its death. "
+            "Write 'dead' where it died.",
+        )
+        shortest = own.day.where(went_on.iloc[:, at:].any(axis=1)).groupby(rows.temperature).transform("min")
+        is_brief = own.day < shortest / 2
         marks = marks.fillna(fate)[going & ~finished]
         if unexplained := marks.isna().sum():
             advice = "lost. If they died, write 'dead' there"
