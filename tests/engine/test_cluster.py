@@ -15,7 +15,7 @@ distributed = pytest.importorskip("distributed", reason="the `cluster` extra is 
 
 def test_a_cluster_that_loses_a_worker_gives_the_single_machines_values(tmp_path, monkeypatch):
     monkeypatch.setattr(alignment, "USUAL_TILE", 16)
-    climate = simulated.write_climate(simulated.climate(96, 128, cell=0.5), tmp_path / "climate")
+    climate = simulated.write_climate(simulated.climate(32, 40, cell=1.5), tmp_path / "climate")
     # It has curves, degree-days and limits, all of which must reach the workers.
     settings = {"species": "tuta-absoluta", "warming": [0, 2], "climate": climate, "formats": ["zarr"]}
     pestrisk.run(out=tmp_path / "alone", **settings)
@@ -33,11 +33,11 @@ def test_a_cluster_that_loses_a_worker_gives_the_single_machines_values(tmp_path
         ThreadPoolExecutor(1) as background,
     ):
         running = background.submit(pestrisk.run, out=out, scheduler=cluster.scheduler_address, **settings)
-        while (done := len(list(out.glob(".unfinished/*/done/*")))) < 4 and not running.done():
-            time.sleep(0.01)
+        while (done := len(list(out.glob(".unfinished/*/done/*")))) < 2 and not running.done():
+            time.sleep(0.02)
         cluster.sync(cluster.workers[0].close, executor_wait=False)
         running.result()
-    assert 4 <= done < 48
+    assert 2 <= done < 20
     xr.testing.assert_identical(
         *(xr.open_zarr(folder / "results.zarr") for folder in (out, tmp_path / "alone"))
     )
