@@ -46,7 +46,7 @@ def labelled(text):
         labelled(LIFE_TABLE) + "Total,16,0,0,0\n",
         LIFE_TABLE.replace("\n", ",checked\n"),
         LIFE_TABLE.upper().replace(",", "\t"),
-        LIFE_TABLE.replace(",dead", ","),
+        LIFE_TABLE.replace("nymph", "larva").replace(",dead", ","),
     ],
 )
 def test_an_observed_life_table(read, text):

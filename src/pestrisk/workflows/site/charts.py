@@ -1,35 +1,35 @@
 """A site's charts."""
 
+from collections.abc import Iterable
+
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
+from matplotlib.ticker import MaxNLocator
 
-from pestrisk.climate.dates import DAYS
+from pestrisk.climate.dates import DAYS, day_text, into_season, out_of_season
 from pestrisk.engine.job import Job
-from pestrisk.models.shape import STAGE_COLOURS
+from pestrisk.models import layers_of
+from pestrisk.models.shape import HAS_WINTER, STAGE_COLOURS
 from pestrisk.models.tracing import Chart
 from pestrisk.output.plots import COLOURS, new_panels, plain
 from pestrisk.weather.seasons import season_years
 from pestrisk.weather.series import Weather
 
 FEWEST_SHOWN = 1e-4  # of the founders
+MOST_GENERATIONS_SHOWN = 30
 THRESHOLD: dict = {"color": "#777777", "lw": 0.8, "ls": "--"}
 
 
-def draw_days(job: Job, site: Weather, daily: pd.DataFrame) -> Figure:
+def draw_days(job: Job, site: Weather, daily: pd.DataFrame, generations: pd.DataFrame) -> Figure:
     """One site's weather and the models' charts.
 
     An arrival is shown for a year and as long as any insects are left. Otherwise, the latest year is.
     """
-    charts = [
-        c
-        for model in job.models
-        for c in model.charts
-        if c.kind != "generations" and daily.columns.str.startswith(c.column).any()
-    ]
+    charts = [c for model in job.models for c in model.charts if daily.columns.str.startswith(c.column).any()]
     if site.forecast is not None or not job.follows_arrival:
         seasons = season_years(daily["date"].to_numpy(), site.is_southern)
         daily = daily[seasons == seasons.max()]
@@ -39,11 +39,7 @@ def draw_days(job: Job, site: Weather, daily: pd.DataFrame) -> Figure:
             [daily[each.column] > each.absent for each in charts if each.absent is not None], axis=0
         )
         daily = daily[daily["date"] <= daily["date"][shown].max()]
-    # As many as there are colours.
-    scenarios = {
-        plain(job.labels[name]): daily[daily["scenario"] == name].set_index("date")
-        for name in [*job.labels][: len(COLOURS)]
-    }
+    scenarios = _by_label(job, daily.set_index("date"))
     label, first = next(iter(scenarios.items()))
     figure, panels = new_panels(len(charts) + 1, 2, row_height=2.3)
     panels[0].fill_between(first.index, first["tmin"], first["tmax"], color=COLOURS[5], lw=0.6)
@@ -62,11 +58,13 @@ def draw_days(job: Job, site: Weather, daily: pd.DataFrame) -> Figure:
             axes.stackplot(own.index, own.fillna(0).T, labels=own, colors=STAGE_COLOURS, lw=0, step="post")
             axes.set_ylim(0, 1)
             axes.legend(fontsize=7.5, ncols=3, frameon=False, loc="upper center", bbox_to_anchor=(0.5, -0.1))
-        else:
+        elif chart.kind == "stages":
             axes.plot(
                 np.log10(own.where(own > FEWEST_SHOWN * (own.iloc[0].sum() or 1))), lw=1.2, label=own.columns
             )
             axes.legend(fontsize=8)
+        else:
+            _draw_generations(axes, job, generations)
         axes.set_title(
             f"{label}: {chart.title}" if chart.kind in ("stages", "shares") else chart.title, fontsize=9
         )
@@ -84,8 +82,17 @@ def draw_days(job: Job, site: Weather, daily: pd.DataFrame) -> Figure:
                 hatch="//",
                 lw=0,
             )
-    keys = [Line2D([], [], color=colour) for colour in COLOURS[: len(scenarios)]]
-    figure.legend(keys, scenarios, loc="outside upper center", ncols=8, fontsize=8, frameon=False)
+    return _with_legend(figure, scenarios)
+
+
+def _by_label(job: Job, rows: pd.DataFrame) -> dict[str, pd.DataFrame]:
+    """The rows of as many scenarios as there are colours."""
+    return {plain(job.labels[name]): rows[rows["scenario"] == name] for name in [*job.labels][: len(COLOURS)]}
+
+
+def _with_legend(figure: Figure, labels: Iterable[str]) -> Figure:
+    keys = [Line2D([], [], color=colour, label=label) for colour, label in zip(COLOURS, labels, strict=False)]
+    figure.legend(handles=keys, loc="outside upper center", ncols=8, fontsize=8, frameon=False)
     return figure
 
 
@@ -103,11 +110,45 @@ def _draw_lines(axes: Axes, chart: Chart, scenarios: dict[str, pd.DataFrame]) ->
     axes.set_ylim(max(bottom, chart.lowest), max(top, 1.01 * (chart.level or 0)))
 
 
+def _draw_generations(axes: Axes, job: Job, generations: pd.DataFrame) -> None:
+    scenarios = _by_label(job, generations[generations["generation"] <= MOST_GENERATIONS_SHOWN])
+    for index, rows in enumerate(scenarios.values()):
+        heights = rows["generation"] + 0.6 * ((index + 0.5) / len(scenarios) - 0.5)
+        dates = rows[["first_adults", "peak_adults"]].to_numpy().T
+        axes.plot(dates[0], heights, "|", color=COLOURS[index], ms=5)
+        axes.plot(dates, [heights, heights], "o-", color=COLOURS[index], ms=3, lw=1, markevery=[1])
+    axes.yaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
+
+
 def _date_axis(axes: Axes, dates: pd.Index, nominal: bool) -> None:
-    """The years of normals are nominal, so are not shown."""
+    """The years of normals are nominal, so are not shown within the first."""
     locator = AutoDateLocator(minticks=3, maxticks=8)
     formatter = ConciseDateFormatter(locator, show_offset=not nominal)
-    if nominal:
-        formatter.zero_formats[1] = "%b"
+    if nominal and len(dates) <= DAYS:
+        formatter.zero_formats = ["", "%b", *formatter.zero_formats[2:]]
     axes.xaxis.set(major_locator=locator, major_formatter=formatter)
     axes.set_xlim(dates.min(), dates.max() + pd.Timedelta(days=1))
+
+
+def draw_years(job: Job, years: pd.DataFrame, southern: bool, *, dates: bool) -> Figure:
+    """One site's layers, year by year, with the threshold of each that has one."""
+    layers = {
+        n: each
+        for n, each in layers_of(job.models).items()
+        if n != HAS_WINTER and (dates or each.kind != "date")
+    }
+    thresholds, scenarios = job.rule.thresholds | job.rule.limits, _by_label(job, years.set_index("year"))
+    figure, panels = new_panels(len(layers), 2, row_height=1.9)
+    for axes, (name, layer) in zip(panels, layers.items(), strict=True):
+        for each in scenarios.values():
+            values = into_season(each[name], southern) if layer.kind == "date" else each[name]
+            axes.plot(each.index, values, ".-", ms=3, lw=0.9)
+        if layer.kind == "date":
+            axes.yaxis.set_major_formatter(lambda day, _: day_text(out_of_season(day, southern)))
+        if name in thresholds:
+            axes.axhline(thresholds[name], **THRESHOLD)
+        axes.set_title(
+            plain(layer.title if layer.kind == "date" else f"{layer.title} ({layer.units})"), fontsize=9
+        )
+        axes.xaxis.set_major_locator(MaxNLocator(6, integer=True))
+    return _with_legend(figure, scenarios)

@@ -1,11 +1,15 @@
-"""When adults first appear, in sentences: in a usual year, and in the year under way."""
+"""When adults first appear, in sentences: in a usual year, in the year under way, and after an arrival."""
 
 import re
+from collections import defaultdict
 from collections.abc import Iterator
+from typing import Any
 
+import numpy as np
 import pandas as pd
 
-from pestrisk.climate.dates import DAYS, day_text
+from pestrisk.climate.dates import DAYS, day_text, into_season, out_of_season
+from pestrisk.feedback import some_of
 from pestrisk.grid.sphere import TROPIC
 from pestrisk.models.shape import HAS_WINTER
 from pestrisk.results.layers import model_layers
@@ -23,29 +27,31 @@ def lacks_winter(rows: pd.DataFrame) -> pd.Series:
 
 
 def date_findings(results: SiteResults, first: pd.DataFrame) -> Iterator[str]:
-    """`first` has each site's row for the first scenario. Many sites' dates are left to their tables."""
-    winterless, row, site = lacks_winter(first), first.iloc[0], results.weather[0]
+    """`first` has each site's row for the first scenario."""
+    winterless, is_one = lacks_winter(first), len(first) == 1
     if results.job.species.winters_as_adult:
         yield WINTERS_AS_ADULT
     elif winterless.any():
         yield f"At {sites_text(first[winterless])}, {NO_WINTER}."
-    if len(first) > 1:
-        return
+    first, sites = first[~winterless], {site.name: site for site in results.weather}
+    # With one year that is partly forecast, the year under way says it all.
+    usual = first[first["years"] > [sites[name].forecast is not None for name in first["site"]]]
     told = []
-    for event, name in () if winterless.any() else _key_dates(results).items():
-        # With one year that is partly forecast, the year under way says it all.
-        if pd.notna(row[name]) and row["years"] > (site.forecast is not None):
-            when = (
-                f"puts the {event} on {day_text(row[name])}" if row[name] else f"does not reach the {event}"
-            )
-            told.append(f"In a usual year, the model {when}.")
-        told += _under_way(results, site, row["scenario"], event)
+    for event, name in key_dates(results).items():
+        dated = usual[usual[name].notna()]
+        if is_one:
+            told += [_usual(results, row, name, event) for _, row in dated.iterrows()]
+        else:
+            told += _usual_at_many(dated, name, event)
+        told += _under_way(results, [sites[each] for each in first["site"]], event)
     yield from told
     if any("model puts" in sentence for sentence in told):
         yield "That is for a population that is already there. Traps should be out before its first adults."
+    elif is_one and not told and "first_adults" in results.generations and len(results.daily):
+        yield _after_arrival(results, results.weather[0])
 
 
-def _key_dates(results: SiteResults) -> dict[str, str]:
+def key_dates(results: SiteResults) -> dict[str, str]:
     """By event, the layer: those that a model has a finding for, and any of the species' for traps."""
     layers: dict[str, str] = {}
     for name, layer in model_layers(results.job.attributes).items():
@@ -56,23 +62,72 @@ def _key_dates(results: SiteResults) -> dict[str, str]:
     return layers
 
 
-def _under_way(results: SiteResults, site: Weather, scenario: str, event: str) -> Iterator[str]:
-    """The last season that is followed, where it is forecast or cut short."""
-    if "event" not in (events := results.events) or site.repeats:
+def _usual(results: SiteResults, row: pd.Series, name: str, event: str) -> str:
+    southern, years = results.weather[0].is_southern, results.years
+    days = into_season(years.loc[years["scenario"] == row["scenario"], name].dropna(), southern)
+    if not (reached := days[~np.isnan(days)]).size:
+        return f"The model does not reach the {event} in any year."
+    text = f"The model puts the {event} on {day_text(row[name])}"
+    if np.ptp(reached):
+        early, late = (day_text(out_of_season(day, southern)) for day in (reached.min(), reached.max()))
+        text += f" on average, and from {early} to {late} in single years"
+    if len(reached) < len(days):
+        text += f"; {len(days) - len(reached)} of the {len(days)} years did not get so far"
+    return f"{text}."
+
+
+def _usual_at_many(rows: pd.DataFrame, name: str, event: str) -> Iterator[str]:
+    rows = rows[(rows["establishment_status"] == "suitable") & (rows[name] > 0)]
+    for southern, half in rows.groupby(rows["latitude"] < 0):
+        dates = zip(into_season(half[name], southern), map(day_text, half[name]), half["site"], strict=True)
+        yield f"Where it can establish, the model puts the {event} {_first_to_last(list(dates))}."
+
+
+def _first_to_last(dates: list[tuple[Any, str, str]]) -> str:
+    """Each has what orders it, its text and its site."""
+    (_, early, first), (_, late, last) = min(dates), max(dates)
+    if early == late:
+        return f"on {early} at {some_of([site for *_, site in dates], '; ')}"
+    return f"from {early} at {first} to {late} at {last}"
+
+
+def _under_way(results: SiteResults, sites: list[Weather], event: str) -> Iterator[str]:
+    """The last season that is followed at each site, where it is forecast or cut short."""
+    if "event" not in (events := results.events):
         return
-    season = season_of(site, season_years(results.daily["date"].to_numpy().max(), site.is_southern))
-    if season.known == DAYS and site.forecast is None:
-        return
-    rows = events[
-        (events["scenario"] == scenario)
-        & (events["year"] == season.year)
-        & (events["event"].str.lower() == event)
+    events = events[
+        (events["scenario"] == next(iter(results.job.labels))) & (events["event"].str.lower() == event)
     ]
-    if len(rows):
-        date, is_forecast = rows.iloc[0][["earliest", "earliest_is_forecast"]]
-        text = f"the model puts the {event} on {marked(date_text(date, with_year=False), is_forecast)}"
-    elif season.known:
-        text = f"the model does not reach the {event} before the weather ends"
-    else:
-        text = f"the {event} cannot be dated, for lack of weather from {date_text(season.dates[0])}"
-    yield f"In {season_text(season.year, site.is_southern)}, {text}."
+    firsts = events.drop_duplicates(["site", "year"]).set_index(["site", "year"])
+    ends, is_one = results.daily.groupby("site")["date"].max(), len(results.weather) == 1
+    reached, missed = defaultdict(list), defaultdict(list)
+    for site in (site for site in sites if site.name in ends and not site.repeats):
+        season = season_of(site, season_years(ends[site.name].to_numpy(), site.is_southern))
+        year = season_text(season.year, site.is_southern)
+        if season.known == DAYS and site.forecast is None:
+            continue
+        if (site.name, season.year) in firsts.index:
+            date, is_forecast = firsts.loc[site.name, season.year][["earliest", "earliest_is_forecast"]]
+            reached[year].append((date, marked(date_text(date, with_year=False), is_forecast), site.name))
+        elif season.known:
+            missed[year, f"the model does not reach the {event} before the weather ends"].append(site.name)
+        else:
+            cause = f"the {event} cannot be dated, for lack of weather from {date_text(season.dates[0])}"
+            missed[year, cause].append(site.name)
+    for year, dates in reached.items():
+        when = f"on {dates[0][1]}" if is_one else _first_to_last(dates)
+        yield f"In {year}, the model puts the {event} {when}."
+    for (year, cause), names in missed.items():
+        yield f"In {year}, {cause}." if is_one else f"In {year} at {some_of(names, '; ')}, {cause}."
+
+
+def _after_arrival(results: SiteResults, site: Weather) -> str:
+    start, rows = results.daily["date"].iloc[0], results.generations
+    dates = rows.loc[rows["scenario"] == next(iter(results.job.labels)), "first_adults"]
+    lead = f"After an arrival on {date_text(start, with_year=not site.repeats)}"
+    if pd.isna(first := dates[dates > start].min()):
+        return f"{lead}, no generation that was followed gives one new female for every 100 founders."
+    date = marked(
+        date_text(first, with_year=not site.repeats), first > site.measured_dates[-1] and not site.repeats
+    )
+    return f"{lead}, the first new adults emerge on {date}, {(first - start).days} days later."

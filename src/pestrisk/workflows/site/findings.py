@@ -1,14 +1,17 @@
 """The site report's findings in plain sentences. Every figure in them comes from its tables."""
 
+from collections import defaultdict
 from collections.abc import Iterator
 
 import pandas as pd
 
+from pestrisk.climate.dates import day_text
+from pestrisk.feedback import listed, some_of
 from pestrisk.output.page import number_text, paragraphs
 from pestrisk.results.layers import describe
 from pestrisk.verdict.basis import stopped, verdict_basis
 from pestrisk.verdict.rule import Rule, tested_values
-from pestrisk.workflows.site.event_dates import date_findings
+from pestrisk.workflows.site.event_dates import date_findings, key_dates, lacks_winter
 from pestrisk.workflows.site.simulation import SiteResults
 from pestrisk.workflows.site.wording import period_text, sites_text
 
@@ -35,7 +38,9 @@ def findings(results: SiteResults) -> list[str]:
         _at_one(results, row, when) if one else _at_many(results, first, judged, when),
         _figures(results, row) if one else _obstacles(judged),
         verdict_basis(job.species, job.rule),
+        _generations(job.rule, judged if one else judged[judged[STATUS] == "suitable"], one),
         date_findings(results, first),
+        [*_warming(results, judged), *(_moved(results) if one else ())],
     )
 
 
@@ -48,7 +53,8 @@ def _at_one(results: SiteResults, row: pd.Series, when: str) -> Iterator[str]:
     )
     yield f"At {row['site']}, in {when}, {results.job.species.name} {verdict}."
     if row[STATUS] == "transient":
-        yield "The site is transient: a population can grow there for a time."
+        growing = [model.title for model in rule.models if rule.grows(row).get(model.name)]
+        yield f"The site is transient: a population can grow there for a time, by the {listed(growing)}."
     own = results.years[results.years["scenario"] == row["scenario"]]
     if (years := len(own.dropna(subset=list(rule.bounds)))) > 1:
         good = round(row["share_of_years_suitable"] * years)
@@ -89,6 +95,8 @@ def _at_many(results: SiteResults, first: pd.DataFrame, judged: pd.DataFrame, wh
     job, suitable = results.job, judged[judged[STATUS] == "suitable"]
     where = sites_text(suitable) if len(suitable) else "no site"
     yield f"In {when}, {job.species.name} {_can_establish(job.rule)} at {where}, of {len(judged):,} judged."
+    if job.rule.tests:
+        yield f"Growth is judged by the {job.rule.deciding.title}."
     if len(others := first.drop(judged.index)):
         yield f"There is no verdict at {sites_text(others)}, for lack of a whole year of temperatures."
 
@@ -100,3 +108,45 @@ def _obstacles(judged: pd.DataFrame) -> Iterator[str]:
         yield f"It is transient at {sites_text(transient)}: a population can grow there for a time."
     if len(edge := judged[judged["firmness"].isin(AT_THE_EDGE)]):
         yield f"One step in a limit or threshold changes the verdict at {sites_text(edge)}."
+
+
+def _generations_layer(rule: Rule) -> str:
+    tests = [rule.deciding.grows, *rule.tests.values()]
+    return next((test.generations for test in tests if test and test.generations), "")
+
+
+def _generations(rule: Rule, rows: pd.DataFrame, one: bool) -> Iterator[str]:
+    if (name := _generations_layer(rule)) and len(rows):
+        least, most = rows.loc[rows[name].idxmin()], rows.loc[rows[name].idxmax()]
+        count = f"{least[name]:.1f} generations a year"
+        if f"{least[name]:.1f}" != f"{most[name]:.1f}":
+            count = f"from {count} at {least['site']} to {most[name]:.1f} at {most['site']}"
+        yield f"{'The' if one else 'Where it can establish, the'} warmth allows {count}."
+
+
+def _moved(results: SiteResults) -> Iterator[str]:
+    """What the greatest warming does to one site's generations and dates."""
+    both = results.sites.iloc[[0, results.job.warmings.mean(axis=1).argmax()]]
+    texts = {}
+    if name := _generations_layer(results.job.rule):
+        texts["yearly generations"] = both[name].map("{:.1f}".format)
+    for event, name in key_dates(results).items():
+        if both[name].notna().all() and not lacks_winter(both).any():
+            texts[event] = both[name].map(lambda day: day_text(day) if day else "never")
+    if changes := [f"the {what} from {old} to {new}" for what, (old, new) in texts.items() if old != new]:
+        yield f"{results.job.labels[both['scenario'].iloc[1]]} moves {', and '.join(changes)}."
+
+
+def _warming(results: SiteResults, judged: pd.DataFrame) -> Iterator[str]:
+    """Warmings that do the same share a sentence."""
+    told = defaultdict(list)
+    later = results.sites[results.sites["years"] > 0].drop(judged.index)
+    for scenario, rows in later.groupby("scenario", sort=False):
+        moved = rows[rows[STATUS].to_numpy() != judged[STATUS].to_numpy()]
+        changes = [
+            f"{sites_text(sites)} {'become' if len(sites) > 1 else 'becomes'} {status}"
+            for status, sites in moved.groupby(STATUS)
+        ]
+        told[listed(changes or ["the verdict stays the same"])].append(results.job.labels[str(scenario)])
+    for text, labels in told.items():
+        yield f"Under {listed(labels) if len(labels) < 6 else some_of(labels)}, {text}."

@@ -18,7 +18,7 @@ from pestrisk.results.layers import VERDICT_LAYERS, describe
 from pestrisk.settings.site import SiteSettings
 from pestrisk.weather.seasons import season_years
 from pestrisk.weather.series import Weather
-from pestrisk.workflows.site.charts import draw_days
+from pestrisk.workflows.site.charts import draw_days, draw_years
 from pestrisk.workflows.site.event_dates import lacks_winter
 from pestrisk.workflows.site.findings import findings
 from pestrisk.workflows.site.simulation import TABLES, SiteResults, simulate_site
@@ -42,14 +42,16 @@ def _write(results: SiteResults, folder: Path, **page: object) -> None:
     for name in TABLES:
         if name != "events" or "event" in results.events:
             write_csv(_short(getattr(results, name)), folder / f"{name}.csv")
-    names = [*VERDICT_LAYERS, *layers_of(job.models), *job.extrapolation_layers, "share_of_years_suitable"]
+    names = [*VERDICT_LAYERS, *layers_of(job.models), *job.extrapolation_layers]
+    if results.sites["years"].max() > 1:
+        names.append("share_of_years_suitable")
     layers = {name: describe(name, job.attributes) for name in names}
     where = sites[0].name if len(results.weather) == 1 else f"{len(results.weather)} sites"
     write_page(
         "site/report.html",
         folder / "report.html",
         title=f"{job.species.name} at {where}",
-        subtitle=f"Simulated from temperature alone. {results.climate.get('title', '')}",
+        subtitle=". ".join(filter(None, ["Simulated from temperature alone", results.climate.get("title")])),
         summary=_summary(results, layers) if results.sites["years"].any() else None,
         is_cut=len(results.sites) > MOST_ROWS_SHOWN or len(sites) > MOST_SITES_DRAWN,
         rule=job.rule,
@@ -74,7 +76,9 @@ def _summary(results: SiteResults, layers: dict[str, Layer]) -> pd.DataFrame:
     if HAS_WINTER in table:
         table[HAS_WINTER] = table[HAS_WINTER].map(dict(enumerate(layers[HAS_WINTER].classes)))
     if len(results.weather) == 1:
-        cells = table.set_index("scenario")[list(layers)].rename(columns=titles).map(number_text)
+        # A single year's dates are in the site's own table, which marks forecasts.
+        names = [name for name, layer in layers.items() if layer.kind != "date" or table["years"].max() > 1]
+        cells = table.set_index("scenario")[names].rename(columns=titles).map(number_text)
         return cells.T.rename_axis("Layer").reset_index()
     main = [*VERDICT_LAYERS, *results.job.rule.layers, "extrapolation"]
     names = [name for name, layer in layers.items() if name in main or layer.finding]
@@ -98,23 +102,29 @@ def _short(table: pd.DataFrame) -> pd.DataFrame:
 
 
 def _section(results: SiteResults, site: Weather, number: int, folder: Path) -> dict[str, object]:
-    sites, _, daily, generations, events = (
+    sites, years, daily, generations, events = (
         table[table["site"] == site.name] for table in (getattr(results, name) for name in TABLES)
     )
-    job = results.job
+    job, figures = results.job, {}
     section: dict[str, object] = {
         "name": site.name,
         "nominal": bool(site.normals),
         "dates": site.measured_dates[[0, -1]],
     }
     if len(daily):
-        stem = re.sub(r"[^\w.]+", "-", site.name).strip("-")[:40]
-        path = folder / "plots" / f"{number}-{stem}-days.png"
-        path.parent.mkdir(exist_ok=True)
-        save(draw_days(job, site, daily), path)
-        section["days"], days = path.read_bytes(), daily["date"].to_numpy("datetime64[D]")
+        figures["days"], days = (
+            draw_days(job, site, daily, generations),
+            daily["date"].to_numpy("datetime64[D]"),
+        )
         if job.follows_arrival:
             section["start"] = days[0]
+        section["gone"] = [
+            (model.title, [f"{row.date} ({job.labels[row.scenario]})" for row in _short(rows).itertuples()])
+            for model in job.models
+            for chart in model.charts
+            if chart.absent is not None
+            and len(rows := daily[daily[chart.column].isna()].drop_duplicates("scenario"))
+        ]
         if "event" in events and not lacks_winter(sites).iloc[0]:
             year = season_years(days[-1], site.is_southern)
             section["season"] = "" if site.normals else season_text(year, site.is_southern)
@@ -128,6 +138,14 @@ def _section(results: SiteResults, site: Weather, number: int, folder: Path) -> 
         section["generations"] = _by_scenario(rows, ["generation"], ["first", "peak"], job.labels).head(
             MOST_GENERATIONS_SHOWN
         )
+    if years["year"].nunique() > 1:
+        figures["years"] = draw_years(job, years, site.is_southern, dates=not lacks_winter(sites).iloc[0])
+    stem = re.sub(r"[^\w.]+", "-", site.name).strip("-")[:40]
+    for kind, figure in figures.items():
+        path = folder / "plots" / f"{number}-{stem}-{kind}.png"
+        path.parent.mkdir(exist_ok=True)
+        save(figure, path)
+        section[kind] = path.read_bytes()
     return section
 
 

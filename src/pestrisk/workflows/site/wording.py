@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from pestrisk.climate.dates import MONTHS
+from pestrisk.climate.dates import DAYS, MONTHS, years_of
 from pestrisk.feedback import some_of
 from pestrisk.weather.seasons import whole_years
 from pestrisk.weather.series import Weather
@@ -35,6 +35,8 @@ def period_text(site: Weather, climate: dict[str, str]) -> str:
     measured = np.intersect1d(days, site.measured_dates)
     if site.repeats or not measured.size:
         return _climate_text(climate) if climate else "the weather given, of no stated period"
+    if len(measured) == DAYS * len(labels := np.unique(years_of(measured))):
+        return "the weather of " + "–".join(map(str, np.unique(labels[[0, -1]])))
     text = f"the weather from {date_text(measured[0])} to {date_text(measured[-1])}"
     return f"{text}, completed with {_climate_text(climate)}" if len(measured) < days.size else text
 

@@ -81,7 +81,8 @@ def compare(
     sd = table["observed_sd"].fillna(table["simulated_sd"].drop(undrawn, errors="ignore"))
     table["z"] = (table["simulated"] - table["observed"]) / sd.where(sd > 1e-12)
     table["p"] = 2 * ndtr(-table["z"].abs())
-    table = pd.concat({cohort.name: table}, names=["cohort", "measure"]).reset_index()
+    table = table.rename_axis("measure").reset_index()
+    table.insert(0, "cohort", cohort.name)
     return Comparison(cohort, table, np.array(alive), np.array(eggs))
 
 

@@ -104,9 +104,7 @@ def _lives(table: pd.DataFrame, stages: list[str], path: Path) -> Lives:
     female, dead = ~np.isnan(eggs) | np.isin(words, FEMALE), np.isin(words, DEAD)
     adult = female | np.isin(words, MALE)
     stage = np.where(adult, len(stages), len(stages) + 1)
-    for word in words.to_numpy()[~adult & ~dead & ~np.isin(words, names)]:
-        raise InputError(f"{path}: '{word}' is not a stage. {suggest(word, [*names, 'male', 'dead'])}")
-    for index, word in enumerate(names):
+    for index, word in enumerate(_stage_words(words.to_numpy()[~adult & ~dead], names, path)):
         stage[words == word] = index
     goes_back, changes_sex = np.diff(stage, axis=0, prepend=0) < 0, female.any(axis=0) & adult & ~female
     for day, insect in np.argwhere(goes_back | changes_sex | (eggs < 0)):
@@ -120,6 +118,21 @@ def _lives(table: pd.DataFrame, stages: list[str], path: Path) -> Lives:
     entered = np.array([_first_day((stage >= index) & ~dead) for index in range(len(stages) + 1)])
     laid = np.nansum(eggs, axis=1)[1:]
     return Lives(entered, _first_day(dead), female.any(axis=0), laid, laid)
+
+
+def _stage_words(seen: Array, names: list[str], path: Path) -> list[str]:
+    """The table's words for the stages: their names, or else others, in the order in which they appear."""
+    words = list(dict.fromkeys(seen))
+    if not (unknown := [word for word in words if word not in names]):
+        return names
+    if len(words) != len(names) or any(
+        word != name and word in names for word, name in zip(words, names, strict=True)
+    ):
+        raise InputError(
+            f"{path}: '{unknown[0]}' is not a stage. {suggest(unknown[0], [*names, 'male', 'dead'])}"
+        )
+    note(f"{path.name}: its stages {', '.join(words)} are read as {', '.join(names)}.")
+    return words
 
 
 def _first_day(happened: Array) -> Array:
