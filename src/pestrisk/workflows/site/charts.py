@@ -135,7 +135,7 @@ def draw_years(job: Job, years: pd.DataFrame, southern: bool, *, dates: bool) ->
     layers = {
         n: each
         for n, each in layers_of(job.models).items()
-        if n != HAS_WINTER and (dates or each.kind != "date")
+        if n != HAS_WINTER and (each.kind != "date" or (dates and years[n].any()))
     }
     thresholds, scenarios = job.rule.thresholds | job.rule.limits, _by_label(job, years.set_index("year"))
     figure, panels = new_panels(len(layers), 2, row_height=1.9)
