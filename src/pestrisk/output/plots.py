@@ -1,9 +1,12 @@
-"""The look that every chart shares. Nothing here touches pyplot or its global settings."""
+"""The look that every chart shares. Nothing here touches pyplot or leaves a setting changed."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import BinaryIO
 
 import numpy as np
+from matplotlib import rc_context
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.text import Text
@@ -14,6 +17,20 @@ from pestrisk.output.fonts import FAMILIES, drawing
 COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000")
 PAGE_WIDTH, ROW_HEIGHT = 9.0, 2.8  # inches
 DPI = 150
+LETTERING: dict = {
+    "axes.titlesize": 9,
+    "axes.labelsize": 9,
+    "figure.labelsize": 9,
+    "legend.fontsize": 8,
+    "legend.frameon": False,
+}
+
+
+@contextmanager
+def charting() -> Iterator[None]:
+    """Decorates a function that makes a chart, whose titles, labels and legends then need no style."""
+    with drawing(), rc_context(LETTERING):
+        yield
 
 
 def new_figure(

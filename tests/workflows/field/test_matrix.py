@@ -5,12 +5,17 @@ from numpy.testing import assert_allclose
 
 from pestrisk import InputError, analyse_matrix
 from pestrisk.workflows.field.statistics import ltre
-from pestrisk.workflows.field.statistics.life_cycle import Cycle, vital_slopes
+from pestrisk.workflows.field.statistics.life_cycle import Cycle
 from pestrisk.workflows.field.statistics.marginals import Factors
 
 
 def largest_root(matrix):
     return np.abs(np.linalg.eigvals(matrix)).max(-1)
+
+
+def cycle_of(survival, development, adults=(0.9, 4.0)):
+    """With one risk in each stage."""
+    return Cycle(np.eye(np.shape(survival)[-1], dtype=bool), np.hstack([survival, development, adults]))
 
 
 def derivatives(function, values, step=1e-6):
@@ -50,9 +55,9 @@ def test_what_is_not_a_projection_matrix(matrix):
 def test_closed_form_agrees_with_eigenvectors(stages):
     random = np.random.default_rng(stages)
     survival, development = random.uniform(0.05, 1, (2, 40, stages))
-    cycle = Cycle.of(survival, development, random.uniform(0, 1, 40), 10 ** random.uniform(-2, 3, 40))
+    cycle = cycle_of(survival, development, np.c_[random.uniform(0, 1, 40), 10 ** random.uniform(-2, 3, 40)])
     slopes = cycle.slopes()
-    assert_allclose(slopes.growth_rate, largest_root(cycle.matrices()), rtol=1e-9)
+    assert_allclose(cycle.growth[:, 0], largest_root(cycle.matrices()), rtol=1e-9)
     for at, matrix in enumerate(cycle.matrices()):
         found = analyse_matrix(matrix)
         assert found.elasticity.sum() == pytest.approx(1)
@@ -64,18 +69,19 @@ def test_closed_form_agrees_with_eigenvectors(stages):
 
 def test_sigma_and_gamma_match_finite_differences():
     vitals = np.array([[0.9, 0.95, 0.7], [0.2, 0.3, 0.25]])
-    expected = derivatives(lambda each: largest_root(Cycle.of(*each, 0.9, 4.0).matrices()), vitals)
-    assert_allclose(vital_slopes(Cycle.of(*vitals, 0.9, 4.0).slopes(), *vitals), expected, rtol=1e-6)
+    expected = derivatives(lambda each: largest_root(cycle_of(*each).matrices()), vitals)
+    slopes = cycle_of(*vitals).slopes()
+    assert_allclose([slopes.survival, slopes.development], expected, rtol=1e-6)
 
 
 def test_a_stage_without_survivors_leaves_the_adults_to_die_out():
-    slopes = Cycle.of(np.array([0.9, 0]), np.array([0.2, 0.3]), 0.88, 4.0).slopes()
-    assert slopes.growth_rate == pytest.approx(0.88)
-    assert_allclose(slopes.stay, [0, 0, 1], atol=1e-9)
+    cycle = cycle_of([0.9, 0], [0.2, 0.3], [0.88, 4.0])
+    assert cycle.growth.item() == pytest.approx(0.88)
+    assert_allclose(cycle.slopes().stay, [0, 0, 1], atol=1e-9)
 
 
 def test_ltre_is_the_difference_times_the_derivative_midway():
-    factors = Factors.of(["egg", "larva"], ["a", "b"], np.array([[True, False], [True, True]]))
+    factors = Factors(["egg", "larva"], ["a", "b"], np.array([[True, False], [True, True]]))
     reference = np.array([0.9, 0.95, 0.97, 0.2, 0.1, 0.9, 4.0])
     treatment = np.array([0.88, 0.9, 0.98, 0.22, 0.11, 0.89, 4.5])
 

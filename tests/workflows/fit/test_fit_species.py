@@ -14,7 +14,7 @@ from pestrisk.species.schema import Species
 from pestrisk.species.uncertainty import curves_in, drawn_species
 from pestrisk.species.writing import species_text
 from pestrisk.workflows.fit import report
-from pestrisk.workflows.fit.builder import build
+from pestrisk.workflows.fit.builder import Built
 from pestrisk.workflows.fit.life_cycle import life_cycle
 from pestrisk.workflows.fit.reading import read_experiment
 from pestrisk.workflows.fit.settings import Settings
@@ -63,7 +63,7 @@ def test_a_known_species_comes_back_within_its_confidence_limits(tmp_path, monke
     settings, inside = Settings().model_copy(update={"equations": equations}), []
     for seed in range(2):
         experiment = read_experiment(simulated(tmp_path, seed))
-        built = build(experiment, settings, life_cycle(experiment, settings))
+        built = Built(experiment, settings, life_cycle(experiment, settings))
         for each in built.choices:
             for row in each.parameter_table().itertuples():
                 inside.append(

@@ -1,5 +1,6 @@
 from types import SimpleNamespace
 
+import pandas as pd
 import pytest
 
 from pestrisk import InputError
@@ -22,8 +23,26 @@ from pestrisk.workflows.fit.settings import Settings
     ],
 )
 def test_stages_are_ordered_and_gaps_found(seen, cycle):
-    experiment = SimpleNamespace(stages=seen.split())
+    experiment = SimpleNamespace(
+        stages=seen.split(), medians=pd.DataFrame(columns=["stage", "temperature", "days"])
+    )
     assert life_cycle(experiment, Settings()) == cycle.split()
+
+
+@pytest.mark.parametrize(("name", "factor"), [("lumped", 1.02), ("total of them", 0.5), ("resting", 0.5)])
+def test_an_unknown_stage_that_sums_the_others_is_refused(name, factor):
+    times = {"egg": 5, "larva": 15, name: 20 * factor}
+    rows = [
+        (stage, degrees, days * 20 / degrees) for stage, days in times.items() for degrees in (15, 20, 25)
+    ]
+    medians = pd.DataFrame(rows, columns=["stage", "temperature", "days"])
+    experiment = SimpleNamespace(stages=list(times), medians=medians)
+    assert life_cycle(experiment, Settings(stages=list(times))) == list(times)
+    if name == "resting":
+        assert life_cycle(experiment, Settings()) == list(times)
+    else:
+        with pytest.raises(InputError, match=f"'{name}' seems to sum the other stages"):
+            life_cycle(experiment, Settings())
 
 
 def test_too_many_stages_are_refused():

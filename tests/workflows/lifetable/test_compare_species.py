@@ -6,7 +6,7 @@ from command_line import exit_status
 import pestrisk
 from pestrisk.species import species_path
 from pestrisk.species.curve import Curve
-from pestrisk.workflows.lifetable.compare_species import compare_species, comparison_text
+from pestrisk.workflows.lifetable.compare_species import compare_species
 
 MOTH = pestrisk.load_species("symmetrischema-tangolias")
 
@@ -20,20 +20,20 @@ def laying_best_at(optimum, log_eggs=5.0, curvature=0.0166):
 def comparison(first, second, method="approximate"):
     species = {"A": first, "B": second}
     (found,) = compare_species(species, swing=0, method=method)
-    return found, comparison_text(found, species)
+    return found
 
 
 @pytest.mark.parametrize("method", ["approximate", "lotka"])
 def test_twins_that_differ_in_fecundity_cross_where_their_parabolas_do(method):
-    found, _ = comparison(laying_best_at(15), laying_best_at(19.25), method)
-    assert [crossing.temperature for crossing in found.crossings] == [17.13]
-    assert [lead.name for lead in found.leads] == ["A", "B"]
+    found, said = comparison(laying_best_at(15), laying_best_at(19.25), method)
+    assert found.index.tolist() == [17.13]
+    assert "faster is A from" in said and "to 17.12 °C, then B from 17.13" in said
 
 
 def test_a_specialist_crosses_a_generalist_twice():
     found, _ = comparison(laying_best_at(17, 5.5, 0.06), laying_best_at(17, 5, 0.01))
     expected = 17 + np.array([-1, 1]) * np.sqrt(0.5 / 0.05)
-    np.testing.assert_allclose([crossing.temperature for crossing in found.crossings], expected, atol=0.01)
+    np.testing.assert_allclose(found.index.tolist(), expected, atol=0.01)
 
 
 @pytest.mark.parametrize(
@@ -47,7 +47,7 @@ def test_a_specialist_crosses_a_generalist_twice():
 )
 def test_rates_that_meet_only_where_neither_increases_do_not_cross(first, second, text):
     found, said = comparison(first, second)
-    assert not found.crossings and text in said
+    assert found.empty and text in said
 
 
 def test_the_two_tuber_moths_of_figure_6(tmp_path, capsys):

@@ -17,7 +17,7 @@ from pestrisk.workflows.field.reading.study import read_study
 from pestrisk.workflows.field.statistics import cohort_tables, regressions
 from pestrisk.workflows.field.statistics.density import density_dependence
 from pestrisk.workflows.field.statistics.inference import Inference
-from pestrisk.workflows.field.statistics.marginals import ADULT, ALL
+from pestrisk.workflows.field.statistics.marginals import ADULT, split_by
 from pestrisk.workflows.field.statistics.rates import Biology, cohort_rates, lacks_rates, match_stages
 from pestrisk.workflows.field.statistics.study import Study
 
@@ -71,9 +71,7 @@ def analyse_field(
                 f"The study has too many counts to redraw so often. Use --draws {most} or fewer."
             )
         biology = _biology(study, settings, Path(sources[0]).parent)
-        inference = Inference(
-            study, cohort_rates(study, biology), settings.draws, settings.seed, settings.permute
-        )
+        inference = Inference(study, cohort_rates(study, biology), settings)
         names = biology.species_stages if biology else [settings.stages.get(s) or s for s in study.stages]
         results = _tables(inference, settings, dict(zip(study.stages, names, strict=True)))
         if folder:
@@ -100,12 +98,9 @@ def _tables(
 ) -> dict[str, pd.DataFrame]:
     study = inference.study
     reference = one_of(settings.reference or study.treatment[0], study.treatment, "--reference", "treatment")
-    hosts = regressions.parasitism_and_hosts(study, settings.parasitism)
     means = inference.means()
     overall = means[means.year == ""].drop(columns="year")
-    others = [name for name in study.groups if name not in (reference, ALL)]
-    comparisons = [inference.compare(reference, name) for name in others]
-    risks = overall[(overall.measure == "marginal") & (overall.stage != ALL) & (overall.cause != ALL)]
+    risks = split_by(overall[overall.measure == "marginal"], "stage", "cause")
     risks = risks.rename(columns={"mean": "marginal"}).drop(columns="measure")
     risks.insert(2, "species_stage", risks.stage.map(species_stages))
     tables = {
@@ -114,13 +109,10 @@ def _tables(
         **cohort_tables.matrix_tables(inference),
         "means": overall,
         "years": means[means.year != ""],
-        **{
-            name: pd.concat(each[name] for each in comparisons) for first in comparisons[:1] for name in first
-        },
+        **inference.compare(reference),
         "key_factors": regressions.key_factors(study),
         "density_dependence": density_dependence(study, species_stages),
-        "hosts": hosts,
-        "host_correlations": regressions.host_correlations(hosts, inference.draws, inference.seed),
+        **regressions.parasitism_and_hosts(study, settings),
         "field_mortality": risks,
     }
     return {name: table.reset_index(drop=True) for name, table in tables.items() if len(table)}

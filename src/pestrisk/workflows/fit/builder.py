@@ -1,6 +1,6 @@
 """Every process of a life cycle fitted, and gathered as the content of a species file."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from typing import Any
 
 import pandas as pd
@@ -29,58 +29,49 @@ ASSUMED_IMMATURE = Distribution(family="log-logistic", delta=0.08)
 LAYING_SHARE = 0.5  # of a female's life; the two papers' species lay in 0.4 to 0.6 of it
 
 
-@dataclass
 class Built:
-    content: dict[str, Any] = field(default_factory=dict)
-    choices: list[Choice] = field(default_factory=list)
-    times: dict[str, Times] = field(default_factory=dict)
-    tests: list[significance.Row] = field(default_factory=list)
-    missing: list[str] = field(default_factory=list)
-
-
-def build(experiment: Experiment, settings: Settings, stages: list[str]) -> Built:
-    if settings.infer_deaths:
-        infer_deaths(experiment, stages)
-    builder = _Builder(experiment, settings)
-    built = builder.built
-    built.content = {"tested_range": experiment.tested_range, "stages": []}
-    with progress("Fitting", len(stages) + 1 + settings.pbdm) as advance:
-        for stage in stages:
-            built.content["stages"].append(builder.immature(stage))
-            advance(1)
-        built.content["adults"] = builder.adults(stages)
-        advance(1)
-        if settings.pbdm:
-            section, choices = fit_pbdm(stages, built.choices, built.content, experiment.cohorts_of(ADULT))
-            built.choices += choices
-            built.content |= {"pbdm": section} if section else {}
-            advance(1)
-    if not stages:
-        built.missing.append("the immature stages")
-    return built
-
-
-class _Builder:
-    def __init__(self, experiment: Experiment, settings: Settings) -> None:
-        self.experiment, self.settings, self.built = experiment, settings, Built()
+    def __init__(self, experiment: Experiment, settings: Settings, stages: list[str]) -> None:
+        self.experiment, self.settings = experiment, settings
         self.lender = load_species(settings.missing_from) if settings.missing_from else None
+        self.content: dict[str, Any] = {"tested_range": experiment.tested_range, "stages": []}
+        self.choices: list[Choice] = []
+        self.times: dict[str, Times] = {}
+        self.tests: list[significance.Row] = []
+        self.missing: list[str] = []
+        self.borrowed: list[str] = []
+        if settings.infer_deaths:
+            infer_deaths(experiment, stages)
+        with progress("Fitting", len(stages) + 1 + settings.pbdm) as advance:
+            for stage in stages:
+                self.content["stages"].append(self._immature(stage))
+                advance(1)
+            self.content["adults"] = self._adults(stages)
+            advance(1)
+            if settings.pbdm:
+                self.choices += fit_pbdm(stages, self.choices, self.content, experiment.cohorts_of(ADULT))
+                advance(1)
+        if not stages:
+            self.missing.append("the immature stages")
 
-    def immature(self, stage: str) -> dict[str, Any]:
+    def _immature(self, stage: str) -> dict[str, Any]:
         cohorts = self.experiment.cohorts_of(stage)
         totals = cohorts.groupby("temperature")[["started", "survived"]].sum()
         fates = pd.DataFrame({"survived": totals.survived, "died": totals.started - totals.survived})
-        self.built.tests += significance.chi_squared(f"{stage} survival", fates)
+        self.tests += significance.chi_squared(f"{stage} survival", fates)
         distribution, rates = self._rates(stage)
-        part = {"name": stage, **self._curve(stage, "development", rates, distribution=distribution)}
-        return part | self._curve(stage, "mortality", curve_points.mortality_points(cohorts))
+        return {
+            "name": stage,
+            **self._curve(stage, "development", rates, distribution=distribution),
+            **self._curve(stage, "mortality", curve_points.mortality_points(cohorts)),
+        }
 
-    def adults(self, stages: list[str]) -> dict[str, Any]:
+    def _adults(self, stages: list[str]) -> dict[str, Any]:
         part: dict[str, Any] = {"female_ratio": self._female_ratio(stages)}
         lives, ageing = self._rates(ADULT)
-        if ADULT in self.built.times and (shift := self.built.times[ADULT].male_shift):
+        if ADULT in self.times and (shift := self.times[ADULT].male_shift):
             part["male_log_time_shift"] = round(shift, 4)
         broods = self.experiment.broods[self.experiment.broods.individual]
-        self.built.tests += significance.fecundity_tests(broods)
+        self.tests += significance.fecundity_tests(broods)
         if (scatter := significance.fecundity_log_sd(broods)) is not None:
             part["fecundity_log_sd"] = round(scatter, 4)
         part |= self._curve(ADULT, "senescence", ageing, senescence_distribution=lives)
@@ -103,7 +94,7 @@ class _Builder:
         times = analyse_times(stage, events, given.family if given else None) if len(events) else None
         distribution = ASSUMED.get(stage, ASSUMED_IMMATURE)
         if times:
-            self.built.times[stage], distribution = times, times.distribution
+            self.times[stage], distribution = times, times.distribution
         elif given:
             distribution = Distribution(family=given.family, delta=given.delta or distribution.delta)
         points = curve_points.rate_points(self.experiment, stage, times, distribution, self.settings.scale)
@@ -120,7 +111,7 @@ class _Builder:
         """The keys of one process: fitted, borrowed, or none if it is missing."""
         if points.temperatures >= FEWEST_TEMPERATURES:
             choice = choose(stage, process, points, self.settings.equations.get(stage, {}).get(process))
-            self.built.choices.append(choice)
+            self.choices.append(choice)
             return {**distribution, process: choice.curve}
         title = f"{stage} {process}"
         if points.temperatures:
@@ -131,18 +122,18 @@ class _Builder:
             }
             if stage in parts:
                 note(f"{title}: taken from {self.lender.name}.")
-                self.built.content.setdefault("borrowed", []).append(f"{title} from {self.lender.name}")
+                self.borrowed.append(f"{title} from {self.lender.name}")
                 return {key: getattr(parts[stage], key) for key in (*distribution, process)}
-        self.built.missing.append(title)
+        self.missing.append(title)
         return {}
 
     def _female_ratio(self, stages: list[str]) -> float | Curve:
         # Adults are often set up in chosen numbers; those that emerge show the true ratio.
         emerged = self.experiment.events_of(stages[-1] if stages else "")
         tests = significance.chi_squared("female ratio", sex_counts(emerged, "temperature"))
-        self.built.tests += tests
-        ratio = fit_female_ratio(emerged, self.settings, any(test["p"] < 0.05 for test in tests))
+        self.tests += tests
+        ratio = fit_female_ratio(emerged, self.settings, any(test.p < 0.05 for test in tests))
         if not isinstance(ratio, Choice):
             return ratio
-        self.built.choices.append(ratio)
+        self.choices.append(ratio)
         return ratio.curve

@@ -51,9 +51,8 @@ def share_points(temperature: ArrayLike, counted: ArrayLike, among: ArrayLike) -
 def fecundity_points(experiment: Experiment, scale: Scale) -> Points:
     """The mean eggs of each group, barren females included, as R0 needs the mean and not the median."""
     broods = experiment.broods
-    groups = broods[broods.individual].groupby(["temperature", "batch"]).eggs.agg(["mean", "sem", "size"])
-    given = broods[~broods.individual]
-    temperature = np.append(groups.index.get_level_values(0), given.temperature).astype(float)
-    eggs = np.append(groups["mean"], given.eggs)
-    reach = np.append(groups["sem"] * stats.t.ppf(0.975, groups["size"] - 1), np.full(len(given), np.nan))
+    groups = broods[broods.individual].groupby(["temperature", "batch"], as_index=False).eggs
+    rows = pd.concat([groups.agg(eggs="mean", error="sem", n="size"), broods[~broods.individual]])
+    temperature, eggs, error, n = rows[["temperature", "eggs", "error", "n"]].to_numpy(float).T
+    reach = error * stats.t.ppf(0.975, n - 1)
     return Points(temperature, eggs, scale, limits=(eggs + np.outer([-1, 1], reach)).clip(0))

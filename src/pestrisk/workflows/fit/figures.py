@@ -4,7 +4,7 @@ import numpy as np
 from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
 
-from pestrisk.output.plots import COLOURS, new_figure, new_panels, plain
+from pestrisk.output.plots import COLOURS, charting, new_figure, new_panels, plain
 from pestrisk.species.uncertainty import band, has_errors
 from pestrisk.workflows.fit.stage_names import ADULT, OVIPOSITION
 from pestrisk.workflows.fit.statistics.choice import Choice
@@ -21,6 +21,7 @@ LABELS = SHARES | {"fecundity": "Eggs per female"}
 RESIDUALS = {"log": "Residual (ln)", "plain": "Residual", "binomial": "Deviance residual"}
 
 
+@charting()
 def draw_choice(choice: Choice) -> Figure:
     """The points, the chosen curve with its band and the rival it displaced; beside them, the residuals."""
     fit, points = choice.fit, choice.fit.points
@@ -33,27 +34,30 @@ def draw_choice(choice: Choice) -> Figure:
     residuals.set_position((0.7, 0.16, 0.29, 0.81))
     if has_errors(choice.curve):
         curve.fill_between(temperature, *band(choice.curve, temperature), alpha=0.18, linewidth=0)
-    curve.plot(temperature, choice.curve(temperature), color=COLOURS[0], label=fit.equation.name)
+    curve.plot(temperature, choice.curve(temperature), label=fit.equation.name)
     if choice.first is not fit:
         label = f"{choice.first.equation.name} (lowest AICc)"
-        curve.plot(temperature, choice.first(temperature), "--", color=COLOURS[1], linewidth=1, label=label)
+        curve.plot(temperature, choice.first(temperature), "--", linewidth=1, label=label)
     if points.limits is not None:
         curve.vlines(points.temperature, *points.limits, color="black", linewidth=0.7)
-    curve.plot(points.temperature, points.value, "o", color="black", markersize=3.5, clip_on=False)
+    curve.plot(points.temperature, points.value, "ko", markersize=3.5, clip_on=False)
     for span in ((temperature[0], low), (high, temperature[-1])):
         curve.axvspan(*span, color="black", alpha=0.06, linewidth=0)
     shares = choice.process in SHARES
-    curve.set(xlim=temperature[[0, -1]], ylim=(0, 1.02 if shares else 1.6 * points.value.max() or 1))
-    curve.set_ylabel(LABELS.get(choice.process, "Rate (per day)"), size=9)
-    curve.legend(fontsize=8, frameon=False, loc="upper center" if shares else "upper left")
+    curve.set(
+        xlim=temperature[[0, -1]],
+        ylim=(0, 1.02 if shares else 1.6 * points.value.max() or 1),
+        xlabel="Temperature (°C)",
+        ylabel=LABELS.get(choice.process, "Rate (per day)"),
+    )
+    curve.legend(loc="upper center" if shares else "upper left")
     residuals.axhline(0, color=COLOURS[0], linewidth=1)
-    residuals.plot(points.temperature, fit.residuals, "o", color="black", markersize=3.5)
-    residuals.set_ylabel(RESIDUALS[points.scale], size=9)
-    for axes in (curve, residuals):
-        axes.set_xlabel("Temperature (°C)", size=9)
+    residuals.plot(points.temperature, fit.residuals, "ko", markersize=3.5)
+    residuals.set(xlabel="Temperature (°C)", ylabel=RESIDUALS[points.scale])
     return figure
 
 
+@charting()
 def draw_ages(stages: dict[str, Times]) -> Figure:
     """The share that has finished by each normalised age, or for oviposition that of the eggs laid."""
     figure, panels = new_panels(len(stages), min(len(stages), 3 if len(stages) != 4 else 2))
@@ -64,18 +68,19 @@ def draw_ages(stages: dict[str, Times]) -> Figure:
         dots = axes.scatter(seen.age, seen.observed, 12, seen.temperature, cmap="viridis", norm=colours, lw=0)
         age = np.linspace(max(axes.get_xlim()[0], 0), axes.get_xlim()[1], 300)
         axes.plot(age, 1 - distribution.remaining(age), color="black", linewidth=1.2)
-        axes.set(xlim=age[[0, -1]], ylim=(-0.03, 1.03))
-        title = f"{stage}: {distribution.family}, δ = {distribution.delta:.3g}"
-        axes.set_title(plain(title), size=9, loc="left")
-        axes.set_xlabel("Normalised age of the female" if stage == OVIPOSITION else "Normalised age", size=9)
-        shares = {OVIPOSITION: "Share of eggs laid", ADULT: "Share dead"}
-        axes.set_ylabel(shares.get(stage, "Share finished"), size=9)
-    bar = figure.colorbar(dots, ax=panels, aspect=25, pad=0.02)
-    bar.set_label("Temperature (°C)", size=9)
+        axes.set_title(plain(f"{stage}: {distribution.family}, δ = {distribution.delta:.3g}"), loc="left")
+        axes.set(
+            xlim=age[[0, -1]],
+            ylim=(-0.03, 1.03),
+            xlabel="Normalised age of the female" if stage == OVIPOSITION else "Normalised age",
+            ylabel={OVIPOSITION: "Share of eggs laid", ADULT: "Share dead"}.get(stage, "Share finished"),
+        )
+    bar = figure.colorbar(dots, ax=panels, aspect=25, pad=0.02, label="Temperature (°C)")
     bar.ax.tick_params(labelsize=8)
     return figure
 
 
+@charting()
 def draw_lines(lines: dict[str, Line]) -> Figure:
     """Each stage's rates, with its line of degree-days."""
     figure, panels = new_panels(len(lines), min(len(lines), 3))
@@ -83,17 +88,9 @@ def draw_lines(lines: dict[str, Line]) -> Figure:
         points = line.points
         temperature = np.linspace(line.lower, points.span[1], 200)
         axes.plot(temperature, (temperature.clip(max=line.upper or np.inf) - line.lower) / line.needed)
-        for chosen, fill in ((line.used, "black"), (~line.used, "white")):
-            axes.plot(
-                points.temperature[chosen],
-                points.value[chosen],
-                "ko",
-                ms=4,
-                mfc=fill,
-                clip_on=not chosen.any(),
-            )
-        axes.set_ylim(0, None)
-        axes.set_title(plain(stage), size=9, loc="left")
-        axes.set_xlabel("Temperature (°C)", size=9)
-    panels[0].set_ylabel("Rate (per day)", size=9)
+        fills = np.where(line.used, "black", "white")
+        axes.scatter(points.temperature, points.value, 16, fills, edgecolors="black", clip_on=False, zorder=3)
+        axes.set(ylim=(0, None), xlabel="Temperature (°C)")
+        axes.set_title(plain(stage), loc="left")
+    panels[0].set_ylabel("Rate (per day)")
     return figure

@@ -9,7 +9,7 @@ from pestrisk.io.publish.folder import output_folder
 from pestrisk.settings.declaring import with_keywords
 from pestrisk.settings.fit import FitSettings
 from pestrisk.species.writing import read_back, species_text
-from pestrisk.workflows.fit.builder import Built, build
+from pestrisk.workflows.fit.builder import Built
 from pestrisk.workflows.fit.life_cycle import life_cycle
 from pestrisk.workflows.fit.reading import data_files, read_experiment
 from pestrisk.workflows.fit.report import write_results
@@ -63,44 +63,47 @@ def fit_species(
         with output_folder(out, overwrite=overwrite, command="fit") as folder:
             # What the curves must assume of medians does not bear on degree-days.
             with withheld_notes() if times_alone and experiment.events.empty else nullcontext():
-                built = build(experiment, chosen, stages)
+                built = Built(experiment, chosen, stages)
             lines = fit_lines(experiment, stages, built) if built.missing else {}
             if not (built.choices or built.times):
                 raise InputError(
                     f"{experiments}: no process has data at {FEWEST_TEMPERATURES} temperatures, so no "
                     "curve can be fitted. Add more temperatures."
                 )
-            heading = _heading(experiments, chosen, built.content.pop("borrowed", []), experiment.simulated)
-            guesses, files = list(notes), {}
-            sums = _sums_text(heading | {"tested_range": built.content["tested_range"]}, lines)
-            if sums and (times_alone or (experiment.times_first and not wants_curves)):
-                files[SPECIES_FILE] = sums
-                files[CURVES_FILE], of_curves = _curves_text(heading, built, CURVES_FILE)
-                cautions = ["Development times alone give a species of degree-days.", *line_cautions(lines)]
-                cautions += [] if times_alone else of_curves[:1]
-            else:
-                files[SPECIES_FILE], cautions = _curves_text(heading, built, SPECIES_FILE)
-                if sums:
-                    files[SUMS_FILE] = sums
-                    cautions.append(
-                        f"{SUMS_FILE} is a species of the development times alone, and can be run now."
-                    )
-                elif times_alone:
-                    cautions.append(
-                        f"Degree-days need each stage to speed up over {FEWEST_TEMPERATURES} temperatures."
-                    )
+            heading = _heading(experiments, chosen, built.borrowed, experiment.simulated)
+            guesses = list(notes)
+            sums = _sums_text(heading | {"tested_range": experiment.tested_range}, lines)
+            only_lines = sums and (times_alone or (experiment.times_first and not wants_curves))
+            curves_file, sums_file = (CURVES_FILE, SPECIES_FILE) if only_lines else (SPECIES_FILE, SUMS_FILE)
+            curves, cautions = _curves_text(heading, built, curves_file)
+            (folder / curves_file).write_text(curves, encoding="utf-8", errors="replace")
+            if sums:
+                (folder / sums_file).write_text(sums, encoding="utf-8", errors="replace")
+            if only_lines:
+                missing = [] if times_alone else cautions[:1]
+                cautions = [
+                    "Development times alone give a species of degree-days.",
+                    *line_cautions(lines),
+                    *missing,
+                ]
+            elif sums:
+                cautions.append(
+                    f"{SUMS_FILE} is a species of the development times alone, and can be run now."
+                )
+            elif times_alone:
+                cautions.append(
+                    f"Degree-days need each stage to speed up over {FEWEST_TEMPERATURES} temperatures."
+                )
             for caution in cautions:
                 note(caution)
-            for name, text in files.items():
-                (folder / name).write_text(text, encoding="utf-8", errors="replace")
-            species = None if built.missing else read_back(files[SPECIES_FILE], SPECIES_FILE)
+            species = None if built.missing else read_back(curves, SPECIES_FILE)
             write_results(
                 folder,
                 built,
                 lines if sums else {},
                 species,
-                species_file=files[SPECIES_FILE],
-                only_lines=CURVES_FILE in files,
+                species_file=sums if only_lines else curves,
+                only_lines=only_lines,
                 notes=guesses,
             )
     return out / SPECIES_FILE
@@ -120,12 +123,9 @@ def _heading(experiments: Path, chosen: Settings, borrowed: list[str], simulated
 
 def _curves_text(heading: dict[str, Any], built: Built, file: str) -> tuple[str, list[str]]:
     """The file of the curves, and the cautions that head it."""
-    untested_winter = any(c.process == "mortality" and frost_survived(c.fit) for c in built.choices)
-    built.content = {
-        **heading,
-        **({"cautions": [UNTESTED_WINTER]} if untested_winter else {}),
-        **built.content,
-    }
+    built.content = heading | built.content
+    if any(each.process == "mortality" and frost_survived(each.fit) for each in built.choices):
+        built.content["cautions"] = [UNTESTED_WINTER]
     cautions = [f"{each.title}: {warning}." for each in built.choices for warning in each.warnings]
     if built.missing:
         cautions.insert(

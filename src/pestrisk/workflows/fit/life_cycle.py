@@ -4,6 +4,7 @@ import re
 from functools import partial
 from itertools import pairwise
 
+import numpy as np
 import pandas as pd
 
 from pestrisk.feedback import InputError, note, suggest
@@ -33,6 +34,8 @@ def life_cycle(experiment: Experiment, settings: Settings) -> list[str]:
         )
     parts = (name for name in seen if not (is_whole(name) or sums_stages(name, seen)))
     stages = settings.stages or in_order(_with_gaps_filled(list(parts) or seen))
+    if not settings.stages and len(stages) > 1:
+        _refuse_sums(experiment, stages)
     for name in seen:
         if name not in stages:
             note(f"The data of '{name}' are left out. To use them, list it among 'stages' in fit.toml.")
@@ -40,6 +43,19 @@ def life_cycle(experiment: Experiment, settings: Settings) -> list[str]:
         if name not in (known := [*stages, ADULT, OVIPOSITION]):
             raise InputError(f"fit.toml: there is no stage '{name}'. {suggest(name, known)}")
     return stages
+
+
+def _refuse_sums(experiment: Experiment, stages: list[str]) -> None:
+    """A total under an unknown name would count as a stage, and double the life cycle."""
+    medians = experiment.medians[experiment.medians.stage.isin(stages)]
+    days = medians.pivot_table("days", "temperature", "stage").dropna()
+    for stage in stages:
+        is_timed = stage in days and min(days.shape) >= 3
+        adds_up = is_timed and np.allclose(days.drop(columns=stage).sum(axis=1), days[stage], rtol=0.03)
+        if rank_of(stage) is None and (adds_up or re.search(r"\btotal\b", stage)):
+            raise InputError(
+                f"'{stage}' seems to sum the other stages. Call it total, or set 'stages' in fit.toml."
+            )
 
 
 def infer_deaths(experiment: Experiment, stages: list[str]) -> None:

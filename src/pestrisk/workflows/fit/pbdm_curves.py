@@ -8,9 +8,9 @@ import pandas as pd
 from pestrisk.feedback import note
 from pestrisk.species import load_species
 from pestrisk.workflows.fit.curve_points import mortality_points
-from pestrisk.workflows.fit.stage_names import ADULT
 from pestrisk.workflows.fit.statistics.choice import FEWEST_TEMPERATURES, Choice, choose
 from pestrisk.workflows.fit.statistics.points import TINY, Array, Points
+from pestrisk.workflows.fit.statistics.regression import Regression
 
 BORROWED = ("background_mortality", "crowding_threshold", "crowding_strength")
 # The paper's bounds lie this far inside its thresholds: at a threshold σ is 0, and so would mortality be.
@@ -20,23 +20,22 @@ SAME_CHAMBER = 1.0  # °C
 
 def fit_pbdm(
     stages: list[str], fitted: list[Choice], content: dict[str, Any], adult_cohorts: pd.DataFrame
-) -> tuple[dict[str, Any] | None, list[Choice]]:
-    """The species file's `pbdm` table and the fits behind it, or None if the data fall short."""
-    by_title = {(choice.stage, choice.process): choice for choice in fitted}
-    needed = [(stage, process) for stage in stages for process in ("development", "mortality")]
-    needed += [(ADULT, "senescence"), (ADULT, "fecundity")]
-    lacking = [" ".join(key) for key in needed if key not in by_title]
+) -> list[Choice]:
+    """Add `pbdm` to the species file's `content`, unless the data fall short. Return the fits behind it."""
+    fits = {choice.title: choice.fit for choice in fitted}
+    needed = [f"{stage} {process}" for stage in stages for process in ("development", "mortality")]
+    lacking = [title for title in (*needed, "adult senescence", "adult fecundity") if title not in fits]
     if lacking or not stages:
         note(f"The PBDM is not fitted, as it needs data on {', '.join(lacking) or 'immature stages'}.")
-        return None, []
-    temperature, rates = _side_by_side([by_title[stage, "development"] for stage in stages])
+        return []
+    temperature, rates = _side_by_side([fits[title] for title in needed[::2]])
     development = Points(temperature, 1 / (1 / np.maximum(rates, TINY)).sum(0), "plain")
-    temperature, deaths = _side_by_side([by_title[stage, "mortality"] for stage in stages], lethal=True)
+    temperature, deaths = _side_by_side([fits[title] for title in needed[1::2]], lethal=True)
     survival = Points(temperature, (1 - deaths).prod(0), "plain")
     if min(development.temperatures, survival.temperatures) < FEWEST_TEMPERATURES:
         note("The PBDM is not fitted, as the stages were reared over too few of the same temperatures.")
-        return None, []
-    ageing, eggs = (by_title[ADULT, process].fit.points for process in ("senescence", "fecundity"))
+        return []
+    ageing, eggs = fits["adult senescence"].points, fits["adult fecundity"].points
     half = float(content["adults"]["senescence_distribution"].age_when_remaining(0.5))
     choices = [
         choose("PBDM immature", "development", development, "briere1", insist=False),
@@ -58,42 +57,43 @@ def fit_pbdm(
         note(
             "PBDM: adults are given the immatures' survival curve. To replace it, give 'survival' for adults."
         )
-    immature = _stage(choices[0], choices[1])
+    immature = _stage(*choices[:2])
     adult = _stage(choices[2], choices[4] if len(choices) > 4 else choices[1])
     if not (immature and adult):
         note("The PBDM is not fitted, as at no temperature do its curves let a stage develop and survive.")
-        return None, choices
+        return choices
     note(
         f"PBDM: {', '.join(BORROWED)} are the whitefly's, as rearing does not show them. "
         "Edit them in species.toml."
     )
     whitefly = load_species("bemisia-tabaci").pbdm
-    return {
+    content["pbdm"] = {
         "source": "Fitted to the same data; background mortality and crowding from Gilioli et al. 2014",
         **{key: getattr(whitefly, key) for key in BORROWED},
         "fecundity": choices[3].curve,
         "immature": immature,
         "adult": adult,
-    }, choices
+    }
+    return choices
 
 
-def _side_by_side(stages: list[Choice], *, lethal: bool = False) -> tuple[Array, Array]:
+def _side_by_side(stages: list[Regression], *, lethal: bool = False) -> tuple[Array, Array]:
     """(stage, temperature) at the temperatures of the stage that has fewest.
 
     A stage gives its own mean where it was reared at that temperature, and its curve between.
     """
-    every = [np.unique(stage.fit.points.temperature) for stage in stages]
+    every = [np.unique(stage.points.temperature) for stage in stages]
     temperature = min(every, key=len)
     low, high = max(each[0] for each in every), min(each[-1] for each in every)
     temperature = temperature[(temperature >= low - SAME_CHAMBER) & (temperature <= high + SAME_CHAMBER)]
     if lethal:
         # Where one stage died out, the later ones were never tested, and survival is known to be 0.
-        fatal = [own[stage.fit.points.means() == 1] for stage, own in zip(stages, every, strict=True)]
+        fatal = [own[stage.points.means() == 1] for stage, own in zip(stages, every, strict=True)]
         temperature = np.unique(np.concatenate([temperature, *fatal]))
     values = []
     for stage, own in zip(stages, every, strict=True):
-        reared = np.interp(temperature, own, stage.fit.points.means())
-        values.append(np.where(np.isin(temperature, own), reared, stage.fit(temperature)))
+        reared = np.interp(temperature, own, stage.points.means())
+        values.append(np.where(np.isin(temperature, own), reared, stage(temperature)))
     return temperature, np.array(values)
 
 
@@ -104,7 +104,7 @@ def _stage(development: Choice, survival: Choice) -> dict[str, Any] | None:
     if len(alive) < 2:
         return None
     return {
-        "survival_bounds": [round(float(alive[0]), 4), round(float(alive[-1]), 4)],
+        "survival_bounds": alive[[0, -1]].round(4).tolist(),
         "development": development.curve,
         "survival": survival.curve,
     }

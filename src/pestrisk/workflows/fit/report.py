@@ -1,6 +1,6 @@
 """The fit's tables and its page."""
 
-from collections.abc import Iterable
+from collections import defaultdict
 from pathlib import Path
 
 import numpy as np
@@ -55,20 +55,23 @@ def write_results(
 
     `context` is what else the page shows.
     """
-    tables = {"tests": pd.DataFrame(built.tests), "thermal_sums": line_table(lines)}
-    for name, part in {"time_models": "models", "medians": "medians", "ages": "ages"}.items():
-        tables[name] = _stacked(
-            ({"stage": stage}, getattr(times, part)) for stage, times in built.times.items()
+    rows: dict[str, list] = defaultdict(list, tests=built.tests)
+
+    def add(keys: dict[str, str], **parts: pd.DataFrame) -> None:
+        for name, part in parts.items():
+            rows[name] += [keys | row for row in part.to_dict("records")]
+
+    for stage, times in built.times.items():
+        add({"stage": stage}, time_models=times.models, medians=times.medians, ages=times.ages)
+    for each in built.choices:
+        add(
+            {"stage": each.stage, "process": each.process},
+            ranking=each.ranking,
+            parameters=each.parameter_table(),
+            points=each.point_table(),
+            curves=_curve_table(each),
         )
-    for name, table_of in (
-        ("ranking", lambda choice: choice.ranking),
-        ("parameters", Choice.parameter_table),
-        ("points", Choice.point_table),
-        ("curves", _curve_table),
-    ):
-        tables[name] = _stacked(
-            ({"stage": c.stage, "process": c.process}, table_of(c)) for c in built.choices
-        )
+    tables = {name: pd.DataFrame(each) for name, each in rows.items()} | {"thermal_sums": line_table(lines)}
     life = None
     if species:
         low, high = built.content["tested_range"]
@@ -102,10 +105,6 @@ def write_results(
         shown=_shown,
         **context,
     )
-
-
-def _stacked(parts: Iterable[tuple[dict[str, str], pd.DataFrame]]) -> pd.DataFrame:
-    return pd.DataFrame([{**keys, **row} for keys, table in parts for row in table.to_dict("records")])
 
 
 def _curve_table(choice: Choice) -> pd.DataFrame:

@@ -6,9 +6,8 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from pestrisk.output.plots import COLOURS, new_figure, plain
+from pestrisk.output.plots import COLOURS, charting, new_figure, plain
 from pestrisk.species.schema import Species
-from pestrisk.workflows.lifetable.compare_species import Crossing
 
 PANELS = {
     "r": "Intrinsic rate of increase, r (per day)",
@@ -20,27 +19,29 @@ PANELS = {
 }
 
 
+@charting()
 def draw_life_table(species: Species, tables: Mapping[str, pd.DataFrame]) -> Figure:
     """Six parameters, with a line for each labelled table and a band where it has confidence limits."""
     figure, panels = _draw(tables, species.tested_range or ())
-    panels[1].legend(fontsize=8, frameon=False)
+    panels[1].legend()
     figure.suptitle(plain(species.name), style="italic", fontsize=11)
-    figure.supxlabel("Mean temperature (°C); grey lies outside the tested range", fontsize=9)
+    figure.supxlabel("Mean temperature (°C); grey lies outside the tested range")
     return figure
 
 
+@charting()
 def draw_comparison(
-    species: Mapping[str, Species], tables: Mapping[str, pd.DataFrame], crossings: Sequence[Crossing]
+    species: Mapping[str, Species], tables: Mapping[str, pd.DataFrame], crossings: Sequence[pd.Series]
 ) -> Figure:
     """The same with a line for each species, and a ring where two growth rates cross."""
     ranges = np.array([each.tested_range for each in species.values()])
     figure, panels = _draw(tables, (ranges[:, 0].max(), ranges[:, 1].min()))
     lines, font = panels[0].get_legend_handles_labels()[0], {"style": "italic", "size": 9}
-    figure.legend(handles=lines, loc="outside upper center", ncols=3, frameon=False, prop=font)
-    temperature, rate = np.reshape(crossings, (-1, 2)).T
-    for axes, height in ((panels[0], np.log(rate)), (panels[1], rate)):
-        axes.plot(temperature, height, "ko", markerfacecolor="none", scalex=False, scaley=False)
-    figure.supxlabel("Mean temperature (°C); grey lies outside some species’ tested range", fontsize=9)
+    figure.legend(handles=lines, loc="outside upper center", ncols=3, prop=font)
+    for rates in crossings:
+        for axes, heights in ((panels[0], np.log(rates)), (panels[1], rates)):
+            axes.plot(heights, "ko", markerfacecolor="none", scalex=False, scaley=False)
+    figure.supxlabel("Mean temperature (°C); grey lies outside some species’ tested range")
     return figure
 
 
@@ -49,15 +50,13 @@ def _draw(tables: Mapping[str, pd.DataFrame], tested: tuple[float, ...]) -> tupl
     rows = pd.concat(tables.values())
     for axes, (name, title) in zip(panels, PANELS.items(), strict=True):
         for index, (label, unsorted) in enumerate(tables.items()):
-            table = unsorted.sort_values("temperature")
-            style = "-" if index < len(COLOURS) else "--"
-            if len(table) <= 30:
-                style += "o"
-            (line,) = axes.plot(table["temperature"], table[name], style, ms=3, label=plain(label))
+            table = unsorted.set_index("temperature").sort_index()
+            style = ("-" if index < len(COLOURS) else "--") + ("o" if len(table) <= 30 else "")
+            (line,) = axes.plot(table[name], style, ms=3, label=plain(label))
             if f"{name}_lower" in table:
                 limits = table[f"{name}_lower"], table[f"{name}_upper"]
-                axes.fill_between(table["temperature"], *limits, color=line.get_color(), alpha=0.25, lw=0)
-        axes.set_title(title, fontsize=9)
+                axes.fill_between(table.index, *limits, color=line.get_color(), alpha=0.25, lw=0)
+        axes.set_title(title)
     span = panels[1].get_xlim()
     for axes in panels:
         for side in zip((-100, 100), tested, strict=False):

@@ -9,6 +9,7 @@ from pestrisk.feedback import InputError
 from pestrisk.models.cohort.age_tables import EXTINCT, OLDEST_AGE
 from pestrisk.models.cohort.females import LAST_FEMALES
 from pestrisk.simd.arrays import Array
+from pestrisk.species.curve import Distribution
 from pestrisk.species.responses import Responses
 from pestrisk.species.schema import Species
 
@@ -27,8 +28,7 @@ def repeated(days: Responses, row: int, length: int) -> Responses | None:
 def days_lived(species: Species, days: Responses, row: int) -> int:
     """Until a generation is over, or 0 if that takes longer than insects live."""
     adults = species.females
-    distributions = [*(stage.distribution for stage in species.stages), adults.senescence_distribution]
-    oldest = np.array([each.age_when_remaining(LAST_SHARE) for each in distributions])
+    oldest = _last_ages(species, adults.senescence_distribution, LAST_SHARE)
     oldest[-1] *= math.exp(max(adults.male_log_time_shift, 0))
     times = _times(np.append(days.development[:, row], days.senescence[row]))
     lethal = np.flatnonzero(days.survival[:, row] <= species.lethal_survival)
@@ -41,8 +41,7 @@ def days_lived(species: Species, days: Responses, row: int) -> int:
 def days_with_births(species: Species, days: Responses, row: int) -> int:
     """The same, less the days on which the cohort model has nothing left but females that lay no more."""
     adults = species.females
-    distributions = [*(stage.distribution for stage in species.stages), adults.oviposition_distribution]
-    ends = np.array([each.age_when_remaining(EXTINCT) for each in distributions])
+    ends = _last_ages(species, adults.oviposition_distribution, EXTINCT)
     # Daughters by their mother's age are counted outside that model, from the whole distribution.
     capped = slice(-1 if adults.female_ratio_by_age else None)
     ends[capped] = ends[capped].clip(max=OLDEST_AGE)
@@ -76,6 +75,11 @@ def require_affordable(
             f"is {MOST_COHORT_DAYS:.0e}. Check the delta of its distributions, as long tails cost the most "
             f"(that of the adults' lives is {life.delta:g}). Or give fewer temperatures or --repeats."
         )
+
+
+def _last_ages(species: Species, of_adults: Distribution, share: float) -> Array:
+    distributions = [*(stage.distribution for stage in species.stages), of_adults]
+    return np.array([each.age_when_remaining(share) for each in distributions])
 
 
 def _times(rates: Array) -> Array:

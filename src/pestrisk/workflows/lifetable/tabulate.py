@@ -14,7 +14,7 @@ from pestrisk.output.plots import COLOURS, save
 from pestrisk.settings.lifetable import LifeTableSettings
 from pestrisk.settings.species_list import listed_species, names_several
 from pestrisk.species import Species, load_species
-from pestrisk.workflows.lifetable.compare_species import compare_species, comparison_text
+from pestrisk.workflows.lifetable.compare_species import compare_species
 from pestrisk.workflows.lifetable.deterministic import life_table, thermal_limits
 from pestrisk.workflows.lifetable.figures import draw_comparison, draw_life_table
 from pestrisk.workflows.lifetable.stochastic import stochastic_life_table
@@ -70,12 +70,12 @@ def _several(settings: LifeTableSettings) -> Results:
         each.require_demography()
         species[f"{each.name} ({key})" if names[each.name] > 1 else each.name] = each
     tables = {name: _table(each, settings) for name, each in species.items()}
-    pairs = compare_species(species, swing=settings.swing, method=settings.method)
+    pairs = list(compare_species(species, swing=settings.swing, method=settings.method))
     findings = [_limits_text(name, each, settings) for name, each in species.items()]
     return (
         pd.concat(tables.values(), keys=list(by_id), names=["species", None]).reset_index("species"),
-        draw_comparison(species, tables, [crossing for pair in pairs for crossing in pair.crossings]),
-        findings + [comparison_text(pair, species) for pair in pairs],
+        draw_comparison(species, tables, [crossings for crossings, _ in pairs]),
+        findings + [text for _, text in pairs],
     )
 
 

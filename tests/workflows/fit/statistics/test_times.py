@@ -92,10 +92,10 @@ def test_groups_without_a_time_are_left_out_and_one_interval_is_enough(caplog):
 
 def test_tests_across_temperatures_by_hand():
     (row,) = significance.chi_squared("survival", pd.DataFrame([[30, 10], [10, 30]]))
-    assert (row["statistic"], row["df1"]) == (pytest.approx(20), 1)
+    assert (row.statistic, row.df1) == (pytest.approx(20), 1)
     assert not significance.chi_squared("survival", pd.DataFrame([[30, 0], [10, 0]]))
     females = pd.DataFrame({"temperature": [15] * 3 + [25] * 4, "eggs": [*np.exp([1, 2, 3, 4, 5, 6]), 0]})
     _, levene, anova = significance.fecundity_tests(females)
-    assert levene["statistic"] == pytest.approx(0, abs=1e-12)
-    assert (anova["statistic"], anova["df1"], anova["df2"]) == (pytest.approx(13.5), 1, 4)
+    assert levene.statistic == pytest.approx(0, abs=1e-12)
+    assert (anova.statistic, anova.df1, anova.df2) == (pytest.approx(13.5), 1, 4)
     assert significance.fecundity_log_sd(females) == pytest.approx(1)

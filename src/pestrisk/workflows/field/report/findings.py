@@ -7,7 +7,7 @@ import pandas as pd
 from pestrisk.feedback import listed
 from pestrisk.output.page import paragraphs
 from pestrisk.workflows.field.report.figures import Tables
-from pestrisk.workflows.field.statistics.marginals import ALL
+from pestrisk.workflows.field.statistics.marginals import ALL, split_by
 from pestrisk.workflows.field.statistics.resampling import FALSE_DISCOVERY_RATE, least_p
 
 MOST_TOLD_IN_FULL = 4  # treatments
@@ -42,7 +42,7 @@ def _span(tables: Tables) -> list[str]:
 
 def _whole(table: pd.DataFrame) -> pd.DataFrame:
     """By measure, the rows of all stages and causes together."""
-    return table[(table.stage == ALL) & (table.cause == ALL)].set_index("measure")
+    return split_by(table).set_index("measure")
 
 
 def _figures(tables: Tables, name: str, sizes: pd.Series) -> Iterator[str]:
@@ -65,8 +65,7 @@ def _figures(tables: Tables, name: str, sizes: pd.Series) -> Iterator[str]:
 
 
 def _causes(tables: Tables, name: str) -> Iterator[str]:
-    means = tables["means"].query("treatment == @name and measure == 'irreplaceable'")
-    causes = means[(means.stage == ALL) & (means.cause != ALL)]
+    causes = split_by(tables["means"].query("treatment == @name and measure == 'irreplaceable'"), "cause")
     if len(causes) > 1 and (most := causes["mean"].max()) > 0:
         top = [f"“{cause}”" for cause in causes.cause[causes["mean"] > most - 1e-12]]
         yield (
@@ -75,9 +74,11 @@ def _causes(tables: Tables, name: str) -> Iterator[str]:
         )
     if "key_factors" in tables:
         slopes = tables["key_factors"].query("treatment == @name")
-        keys, candidates = slopes[slopes.key].groupby("kind").first(), slopes.kind.value_counts()
-        kinds = [kind for kind in ("stage", "cause") if candidates.get(kind, 0) > 1]
-        if factors := [f"the {kind} “{keys.loc[kind, kind]}”" for kind in kinds]:
+        if factors := [
+            f"the {kind} “{rows[kind][rows.slope.idxmax()]}”"
+            for kind in ("stage", "cause")
+            if len(rows := slopes[slopes.kind == kind]) > 1
+        ]:
             yield f"Between cohorts, mortality varies most with {listed(factors)}."
 
 

@@ -10,15 +10,26 @@ from pestrisk.workflows.field.report import figures
 from pestrisk.workflows.field.report.figures import Tables
 from pestrisk.workflows.field.report.findings import findings
 from pestrisk.workflows.field.statistics.inference import Inference
-from pestrisk.workflows.field.statistics.marginals import ALL
+from pestrisk.workflows.field.statistics.marginals import ALL, split_by
 
-HEADLINES = {
-    "marginal": "Generation mortality",
-    "lambda": "λ",
-    "lambda_at_mean_temperature": "λ, temperatures averaged",
+MORTALITY = {"marginal": "Generation mortality"}
+GROWTH = MORTALITY | {"lambda": "λ, a day"}
+HEADLINES = MORTALITY | {"lambda": "λ", "lambda_at_mean_temperature": "λ, temperatures averaged"}
+ELASTICITIES = {
+    "elasticity_stay": "Elasticity to P",
+    "elasticity_advance": "Elasticity to each G, and F",
+    "elasticity_sigma": "Elasticity to σ",
+    "elasticity_gamma": "Elasticity to γ",
 }
-HEADINGS = {"p": "p", "p_adjusted": "Adjusted p", "n": "n", "r_squared": "R²", "lambda": "λ", "k_value": "K"}
-HEADINGS |= {"lambda_lower": "Lower", "lambda_upper": "Upper"}
+HEADINGS = {
+    "p": "p",
+    "p_adjusted": "Adjusted p",
+    "n": "n",
+    "lambda": "λ",
+    "k_value": "K",
+    "lambda_lower": "Lower",
+    "lambda_upper": "Upper",
+}
 
 
 def write_report(
@@ -33,13 +44,13 @@ def write_report(
         ),
     }
     charts = {
-        "totals": figures.totals(tables),
-        "marginal": figures.by_cause(tables, "marginal", "Marginal mortality"),
-        "stages": figures.by_stage(tables),
-        "irreplaceable": figures.by_cause(tables, "irreplaceable", "Irreplaceable mortality"),
+        "totals": figures.means(tables, GROWTH if matrices else MORTALITY, "treatment"),
+        "marginal": figures.means(tables, {"marginal": "Marginal mortality"}, "cause"),
+        "stages": figures.means(tables, {"marginal": "Mortality in the stage"}, "stage"),
+        "irreplaceable": figures.means(tables, {"irreplaceable": "Irreplaceable mortality"}, "cause"),
     }
     if matrices:
-        charts["elasticities"] = figures.elasticities(tables)
+        charts["elasticities"] = figures.means(tables, ELASTICITIES, "stage", row_height=2.3)
         shown["removal"] = _across(means[means.measure == "lambda_change_percent"], "mean")
         stages = tables["stages"].groupby(["treatment", "stage"], sort=False)
         structure = stages[["sigma", "gamma", "stable_share", "reproductive_value"]]
@@ -66,7 +77,7 @@ def write_report(
         folder / "report.html",
         title="Field life tables",
         subtitle=subtitle,
-        findings=findings(tables, inference.permute),
+        findings=findings(tables, inference.settings.permute),
         tables={name: _headed(table) for name, table in shown.items()},
         charts=charts,
         comparisons=comparisons,
@@ -76,8 +87,7 @@ def write_report(
 
 
 def _headlines(table: pd.DataFrame) -> pd.DataFrame:
-    table = table[(table.stage == ALL) & (table.cause == ALL) & table.measure.isin(HEADLINES)]
-    return table.assign(measure=table.measure.map(HEADLINES))
+    return split_by(table.assign(measure=table.measure.map(HEADLINES))).dropna(subset="measure")
 
 
 def _across(table: pd.DataFrame, value: str) -> pd.DataFrame:

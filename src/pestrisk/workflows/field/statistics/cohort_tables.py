@@ -1,42 +1,39 @@
 """The tables that have rows for each cohort."""
 
-from typing import Any
-
 import numpy as np
 import pandas as pd
 
 from pestrisk.feedback import note
 from pestrisk.workflows.field.matrix import analyse_matrix
-from pestrisk.workflows.field.statistics.inference import Inference
-from pestrisk.workflows.field.statistics.life_cycle import vital_slopes
-from pestrisk.workflows.field.statistics.marginals import ADULT, Array, k_value, product, ratio
-from pestrisk.workflows.field.statistics.measures import life_cycle
+from pestrisk.workflows.field.statistics.inference import EACH_LAMBDA, Inference
+from pestrisk.workflows.field.statistics.life_cycle import Cycle
+from pestrisk.workflows.field.statistics.marginals import ADULT, Array, k_value, ratio
+from pestrisk.workflows.field.statistics.measures import VITALS
+from pestrisk.workflows.field.statistics.resampling import limits
 from pestrisk.workflows.field.statistics.study import Study
 
 
 def cohorts(inference: Inference) -> pd.DataFrame:
     study, measures = inference.study, inference.observed
     mortality = measures["marginal"][:, -1]
-    table = pd.DataFrame({"cohort": study.cohorts, "treatment": study.treatment, "year": study.year})
-    table = table.assign(
-        temperature=study.values["temperature"].mean(1),
-        insects=(study.fates.sum(-1) * ~study.continues).sum(1),
-        generation_mortality=mortality,
-        k_value=k_value(mortality),
+    table = pd.DataFrame(
+        {
+            "cohort": study.cohorts,
+            "treatment": study.treatment,
+            "year": study.year if any(study.year) else None,
+            "temperature": study.values["temperature"].mean(1),
+            "insects": (study.fates.sum(-1) * ~study.continues).sum(1),
+            "generation_mortality": mortality,
+            "k_value": k_value(mortality),
+        }
     )
     if inference.rates:
-        rates = inference.rates[0]
-        table["lambda"] = measures["lambda"][:, 0]
-        table = table.assign(
-            **{f"lambda_{side}": limit for side, limit in inference.growth_limits().items()},
-            lambda_at_mean_temperature=measures["lambda_at_mean_temperature"][:, 0],
-            immature_days=(1 / rates.development).sum(1),
-            longevity=rates.longevity,
-            fecundity=rates.fecundity,
-            female_ratio=rates.female_ratio,
-        )
-    table = table.drop(columns=[] if any(study.year) else "year").dropna(axis="columns", how="all")
-    return table.assign(remark=_remarks(study))
+        table["lambda"] = measures["lambda"]
+        table["lambda_lower"], table["lambda_upper"] = limits(inference.redrawn[EACH_LAMBDA]).values()
+        table["lambda_at_mean_temperature"] = measures["lambda_at_mean_temperature"]
+        rates = inference.rates[0]._asdict()
+        table = table.assign(immature_days=(1 / rates.pop("development")).sum(1), **rates)
+    return table.dropna(axis="columns", how="all").assign(remark=_remarks(study))
 
 
 def _remarks(study: Study) -> list[str]:
@@ -56,9 +53,9 @@ def life_tables(inference: Inference) -> pd.DataFrame:
     """A row for each cause within a stage, each stage, each cause and the generation."""
     study, measures, factors = inference.study, inference.observed, inference.study.factors
     entering = pd.DataFrame(study.fates.sum(-1), columns=study.stages)
-    exposed = entering.reindex(columns=[stage for stage, _ in factors.labels]).to_numpy(float)
+    exposed = entering.reindex(columns=factors.labels.stage).to_numpy(float)
     deaths = study.fates[:, factors.stage, factors.cause] @ factors.members.T.astype(int)
-    columns: dict[str, Any] = {
+    columns = {
         "entering": exposed,
         "deaths": deaths,
         "apparent": ratio(deaths, exposed),
@@ -66,17 +63,16 @@ def life_tables(inference: Inference) -> pd.DataFrame:
         "k_value": k_value(measures["marginal"]),
         **{name: measures[name] for name in ("irreplaceable", "lambda_change_percent") if name in measures},
     }
-    return _by_cohort(study, ["stage", "cause"], factors.labels, columns).astype({"entering": "Int64"})
+    return _by_cohort(study, factors.labels, columns).astype({"entering": "Int64"})
 
 
 def matrix_tables(inference: Inference) -> dict[str, pd.DataFrame]:
     if inference.rates is None:
         return {}
-    study, measures, rates = inference.study, inference.observed, inference.rates[0]
-    stages = [*study.stages, ADULT]
-    cycle, spared = life_cycle(study, study.filled_rates, rates)
-    survival, slopes, matrices = product(spared, study.factors.in_stage), cycle.slopes(), cycle.matrices()
-    by_survival, by_development = vital_slopes(slopes, survival, rates.development)
+    study, measures = inference.study, inference.observed
+    stages = pd.DataFrame({"stage": [*study.stages, ADULT]})
+    cycle = Cycle(study.factors.in_stage, measures[VITALS])
+    slopes, matrices = cycle.slopes(), cycle.matrices()
     _, stable, value, sensitivity, elasticity = map(
         np.array, zip(*map(analyse_matrix, matrices), strict=True)
     )
@@ -84,25 +80,20 @@ def matrix_tables(inference: Inference) -> dict[str, pd.DataFrame]:
         note(f"λ of '{study.cohorts[at]}' is a repeated root, so matrices.csv has no derivatives for it.")
     none = np.full(len(study.cohorts), np.nan)
     by_stage = {
-        "sigma": np.column_stack([survival, rates.adult_survival]),
-        "gamma": np.column_stack([rates.development, none]),
+        "sigma": np.column_stack([cycle.survival, cycle.stay[:, -1]]),
+        "gamma": np.column_stack([cycle.development, none]),
         "stable_share": stable,
         "reproductive_value": value,
-        "sensitivity_sigma": np.column_stack([by_survival, slopes.stay[:, -1]]),
-        "sensitivity_gamma": np.column_stack([by_development, none]),
+        "sensitivity_sigma": np.column_stack([slopes.survival, slopes.stay[:, -1]]),
+        "sensitivity_gamma": np.column_stack([slopes.development, none]),
         "elasticity_sigma": measures["elasticity_sigma"],
         "elasticity_gamma": np.column_stack([measures["elasticity_gamma"], none]),
     }
     elements = {"value": matrices, "sensitivity": sensitivity, "elasticity": elasticity}
-    return {
-        "stages": _by_cohort(study, ["stage"], [(stage,) for stage in stages], by_stage),
-        "matrices": _by_cohort(
-            study, ["to", "from"], [(to, start) for to in stages for start in stages], elements
-        ),
-    }
+    pairs = stages.merge(stages, "cross").set_axis(["to", "from"], axis=1)
+    return {"stages": _by_cohort(study, stages, by_stage), "matrices": _by_cohort(study, pairs, elements)}
 
 
-def _by_cohort(study: Study, names: list[str], labels: list, columns: dict[str, Array]) -> pd.DataFrame:
-    rows = [(*each, *label) for each in zip(study.cohorts, study.treatment, strict=True) for label in labels]
-    table = pd.DataFrame(rows, columns=["cohort", "treatment", *names])
+def _by_cohort(study: Study, labels: pd.DataFrame, columns: dict[str, Array]) -> pd.DataFrame:
+    table = pd.DataFrame({"cohort": study.cohorts, "treatment": study.treatment}).merge(labels, "cross")
     return table.assign(**{name: values.ravel() for name, values in columns.items()})

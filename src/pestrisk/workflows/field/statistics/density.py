@@ -2,8 +2,6 @@
 
 import re
 from collections.abc import Iterator, Mapping
-from itertools import groupby
-from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -23,13 +21,6 @@ PLACE_IN_STAGE = re.compile(
 KINDS = {"nymphs": "n|nymphs?|nymphal", "larvae": "l|larva[els]?"}
 
 
-class _Sample(NamedTuple):
-    name: str
-    stages: list[int]
-    density: Array  # by cohort
-    pooled: bool
-
-
 def density_dependence(study: Study, species_stages: Mapping[str, str]) -> pd.DataFrame:
     """Each k-value regressed on ln density as its stage began, and a generation before."""
     rows: list[dict] = []
@@ -37,14 +28,14 @@ def density_dependence(study: Study, species_stages: Mapping[str, str]) -> pd.Da
         density = study.values[column]
         if (density == 0).any():
             note(f"A {column} of 0 has no logarithm, so it is left out of the {lag} regressions.")
-        counted = [_Sample(name, at, density[:, at[0]], False) for name, at in samples(study, density)]
-        for sample in [*counted, *_pools(study, counted, species_stages)]:
-            logarithm = np.log(np.where(sample.density > 0, sample.density, np.nan))
-            for cause, k in _k_by_cause(study, sample.stages):
-                names = {"lag": lag, "stage": sample.name, "cause": cause, "pooled": sample.pooled}
+        for name, parts in _alone_and_pooled(study, dict(samples(study, density)), species_stages):
+            together = sum(density[:, stages[0]] for stages in parts)
+            logarithm = np.log(np.where(together > 0, together, np.nan))
+            for cause, k in _k_by_cause(study, np.concatenate(parts)):
+                names = {"lag": lag, "stage": name, "cause": cause, "pooled": len(parts) > 1}
                 for group, members in study.groups.items():
                     if line := line_through(logarithm[members], k[members]):
-                        rows.append({"treatment": group} | names | line)
+                        rows.append({"treatment": group, **names, **line})
     if not rows:
         return pd.DataFrame()
     table = pd.DataFrame(rows)
@@ -55,20 +46,22 @@ def density_dependence(study: Study, species_stages: Mapping[str, str]) -> pd.Da
     return table.assign(significant=table.p_adjusted <= FALSE_DISCOVERY_RATE)
 
 
-def _pools(study: Study, counted: list[_Sample], species_stages: Mapping[str, str]) -> Iterator[_Sample]:
-    """Neighbouring samples of one stage's instars, together."""
-    pool, places = 0, []
-    for sample in counted:
-        before, first = (study.stages[at] for at in (sample.stages[0] - 1, sample.stages[0]))
-        pool += _kind(before) != _kind(first) and species_stages[before] != species_stages[first]
-        places.append((pool, sample))
-    for _, together in groupby(places, key=lambda place: place[0]):
-        if len(parts := [sample for _, sample in together]) > 1:
-            stages = [at for part in parts for at in part.stages]
-            first = study.stages[stages[0]]
-            known = [kind for kind in (_kind(first), _kind(species_stages[first])) if kind in KINDS]
-            name = f"all {known[0]}" if known else " + ".join(part.name for part in parts)
-            yield _Sample(name, stages, np.sum([part.density for part in parts], axis=0), True)
+def _alone_and_pooled(
+    study: Study, counted: dict[str, list[int]], species_stages: Mapping[str, str]
+) -> Iterator[tuple[str, list[list[int]]]]:
+    """Each sample's stages, then those of the neighbouring samples of one stage's instars."""
+    pools: list[list[str]] = []
+    for name, stages in counted.items():
+        yield name, [stages]
+        before, first = study.stages[stages[0] - 1], study.stages[stages[0]]
+        if not pools or (_kind(before) != _kind(first) and species_stages[before] != species_stages[first]):
+            pools.append([])
+        pools[-1].append(name)
+    for pool in pools:
+        if len(parts := [counted[name] for name in pool]) > 1:
+            first = study.stages[parts[0][0]]
+            known = (f"all {kind}" for kind in (_kind(first), _kind(species_stages[first])) if kind in KINDS)
+            yield next(known, " + ".join(pool)), parts
 
 
 def _kind(stage: str) -> str:
@@ -78,7 +71,7 @@ def _kind(stage: str) -> str:
     return next((kind for kind, spellings in KINDS.items() if re.fullmatch(spellings, stem)), stem)
 
 
-def _k_by_cause(study: Study, stages: list[int]) -> Iterator[tuple[str, Array]]:
+def _k_by_cause(study: Study, stages: np.ndarray) -> Iterator[tuple[str, Array]]:
     k, factors = k_value(study.rates), study.factors
     within = np.isin(factors.stage, stages)
     causes = np.unique(factors.cause[within])

@@ -1,17 +1,17 @@
 """Means of treatments and years with their limits, and the tests between treatments."""
 
 from collections import defaultdict
-from collections.abc import Callable
-from dataclasses import dataclass
-from functools import cached_property, partial
-from typing import Any
+from collections.abc import Callable, Iterator
+from functools import partial
 
 import numpy as np
 import pandas as pd
 
 from pestrisk.feedback import note, progress
+from pestrisk.settings.field import FieldSettings
 from pestrisk.workflows.field.statistics import ltre
-from pestrisk.workflows.field.statistics.marginals import Array, Counts, Flags
+from pestrisk.workflows.field.statistics.life_cycle import Cycle
+from pestrisk.workflows.field.statistics.marginals import ALL, Array, Counts, Flags
 from pestrisk.workflows.field.statistics.measures import VITALS, labels, measure
 from pestrisk.workflows.field.statistics.rates import Rates
 from pestrisk.workflows.field.statistics.resampling import (
@@ -33,88 +33,64 @@ BATCH = 8_000
 EACH_LAMBDA = "each cohort's lambda"
 
 
-@dataclass
 class Inference:
-    study: Study
-    rates: tuple[Rates, Rates] | None
-    draws: int
-    seed: int
-    permute: str
-
-    @cached_property
-    def observed(self) -> Measures:
-        return measure(self.study, self.study.fates, self.rates)
-
-    @cached_property
-    def _groups(self) -> Flags:
-        return np.array([*self.study.groups.values(), *self.study.seasons.values()])
-
-    @cached_property
-    def _redrawn(self) -> Measures:
-        redraw = partial(bootstrap, self.study.fates, self.study.continues)
-        return self._resampled("Resampling", redraw, self._groups, stream=0)
-
-    def growth_limits(self) -> dict[str, Array]:
-        return limits(self._redrawn[EACH_LAMBDA])
+    def __init__(self, study: Study, rates: tuple[Rates, Rates] | None, settings: FieldSettings) -> None:
+        self.study, self.rates, self.settings = study, rates, settings
+        self.observed = measure(study, study.fates, rates)
+        self._groups = np.array(list(study.periods.values()))
+        redraw = partial(bootstrap, study.fates, study.continues)
+        self.redrawn = self._resampled("Resampling", redraw, self._groups, stream=0)
 
     def means(self) -> pd.DataFrame:
         """Each measure's mean in each treatment and, where `year` is not empty, in each of its years."""
-        groups = [*((name, "") for name in self.study.groups), *self.study.seasons]
+        groups = pd.DataFrame(list(self.study.periods), columns=["treatment", "year"])
         return pd.concat(
-            pd.DataFrame(
-                [(*group, name, *label) for group in groups for label in labels(self.study, name)],
-                columns=["treatment", "year", "measure", "stage", "cause"],
-            ).assign(
+            groups.merge(labels(self.study, name), "cross").assign(
                 cohorts=(self._groups.astype(int) @ np.isfinite(values)).ravel(),
                 mean=group_means(self._groups, values).ravel(),
-                **limits(self._redrawn[name]),
+                **limits(self.redrawn[name]),
             )
             for name, values in self.observed.items()
             if name != VITALS
         )
 
-    def compare(self, reference: str, treatment: str) -> dict[str, pd.DataFrame]:
-        """The tables `tests` and, if there are matrices, `ltre` and `ltre_summary`."""
-        at = [list(self.study.groups).index(name) for name in (reference, treatment)]
-        pair = self._groups[at]
-        null = self._shuffled_cohorts(pair) if self.permute == "cohorts" else self._shuffled_insects(pair)
-        observed = {name: group_means(pair, values) for name, values in self.observed.items()}
-        vitals = ltre.labels(self.study.factors, self.study.stages)
+    def compare(self, reference: str) -> dict[str, pd.DataFrame]:
+        """Each other treatment beside it: `tests` and, if there are matrices, `ltre` and `ltre_summary`."""
+        tables = defaultdict(list)
+        for treatment in self.study.groups:
+            if treatment not in (reference, ALL):
+                for name, table in self._tests(reference, treatment):
+                    tables[name].append(
+                        pd.DataFrame({"treatment": treatment, "reference": reference, **table})
+                    )
+        return {name: pd.concat(parts) for name, parts in tables.items()}
 
-        def test(name: str) -> dict[str, Any]:
-            means = observed[name], self._redrawn[name][:, at], null[name]
-            effect, drawn, chance = (self._effect(name, each) for each in means)
-            # Shuffled insects leave each cohort its temperature, so their differences do not centre on 0.
-            p = two_sided(effect, chance) if self.permute == "cohorts" else doubled_tail(effect, chance)
-            if name == VITALS and self.permute == "insects":
-                p[[rate != "survival" for rate, *_ in vitals]] = np.nan
-            q = adjusted(p)
-            heading = "contribution" if name == VITALS else "difference"
-            return {
-                heading: effect,
-                **limits(drawn),
-                "p": p,
-                "p_adjusted": q,
-                "significant": q <= FALSE_DISCOVERY_RATE,
-            }
-
-        tables = {
-            "tests": pd.concat(
-                pd.DataFrame(
-                    [(name, *label) for label in labels(self.study, name)],
-                    columns=["measure", "stage", "cause"],
-                ).assign(reference_mean=means[0], treatment_mean=means[1], **test(name))
-                for name, means in observed.items()
-                if name != VITALS
+    def _tests(self, *treatments: str) -> Iterator[tuple[str, pd.DataFrame]]:
+        study, at = self.study, list(map(list(self.study.groups).index, treatments))
+        pair, by_cohort = self._groups[at], self.settings.permute == "cohorts"
+        null = self._shuffled_cohorts(pair) if by_cohort else self._shuffled_insects(pair)
+        for name, values in self.observed.items():
+            means = group_means(pair, values)
+            effect, drawn, chance = (
+                self._effect(name, each) for each in (means, self.redrawn[name][:, at], null[name])
             )
-        }
-        if VITALS in observed:
-            tables["ltre"] = pd.DataFrame(vitals, columns=["rate", "stage", "cause"]).assign(**test(VITALS))
-            tables["ltre_summary"] = self._explained(observed, tables["ltre"].contribution.iloc[-1])
-        for table in tables.values():
-            table.insert(0, "reference", reference)
-            table.insert(0, "treatment", treatment)
-        return tables
+            # Shuffled insects leave each cohort its temperature, so their differences do not centre on 0.
+            p = two_sided(effect, chance) if by_cohort else doubled_tail(effect, chance)
+            if name == VITALS:
+                table = pd.DataFrame(
+                    ltre.labels(study.factors, study.stages), columns=["rate", "stage", "cause"]
+                )
+                table["contribution"] = effect
+                if not by_cohort:
+                    p[table.rate != "survival"] = np.nan
+                yield "ltre_summary", self._explained(pair, means, effect[-1])
+            else:
+                table = labels(study, name).assign(
+                    reference_mean=means[0], treatment_mean=means[1], difference=effect
+                )
+            table = table.assign(**limits(drawn), p=p, p_adjusted=adjusted(p))
+            table["significant"] = table.p_adjusted <= FALSE_DISCOVERY_RATE
+            yield "ltre" if name == VITALS else "tests", table
 
     def _effect(self, name: str, means: Array) -> Array:
         reference, treatment = means[..., 0, :], means[..., 1, :]
@@ -122,8 +98,8 @@ class Inference:
             return ltre.contributions(self.study.factors, reference, treatment)
         return treatment - reference
 
-    def _explained(self, means: Measures, total: float) -> pd.DataFrame:
-        reference, treatment = ltre.cycle(self.study.factors, means[VITALS]).growth_rate()
+    def _explained(self, pair: Flags, vitals: Array, total: float) -> pd.DataFrame:
+        reference, treatment = Cycle(self.study.factors.in_stage, vitals).growth.flat
         difference = treatment - reference
         row = {
             "reference_lambda": reference,
@@ -131,19 +107,19 @@ class Inference:
             "difference": difference,
             "sum_of_contributions": total,
             "percent_explained": np.nan if abs(difference) < 1e-12 else 100 * total / difference,
-            "difference_of_mean_lambda": self._effect("lambda", means["lambda"])[0],
+            "difference_of_mean_lambda": np.diff(group_means(pair, self.observed["lambda"]).flat).item(),
         }
         return pd.DataFrame([row])
 
     def _shuffled_cohorts(self, pair: Flags) -> Measures:
-        random, members = np.random.default_rng([self.seed, 1]), pair.any(0)
+        random, members = np.random.default_rng([self.settings.seed, 1]), pair.any(0)
         first, second = pair.sum(1)
         if (least := least_p(first, second)) > FALSE_DISCOVERY_RATE:
             note(
                 f"With {first} and {second} cohorts, no permutation of cohorts can give p below {least:.2g}. "
                 "--permute insects tests whether these very cohorts differ."
             )
-        chosen = random.permuted(np.tile(pair[1, members], (self.draws, 1)), axis=1)
+        chosen = random.permuted(np.tile(pair[1, members], (self.settings.draws, 1)), axis=1)
         groups = np.stack([~chosen, chosen], axis=1)
         return {name: group_means(groups, values[members]) for name, values in self.observed.items()}
 
@@ -159,11 +135,14 @@ class Inference:
 
     def _resampled(self, label: str, redraw: Callable, groups: Flags, stream: int) -> Measures:
         """The groups' means by (draw, group, label), and EACH_LAMBDA by (draw, cohort, 1)."""
-        random, size = np.random.default_rng([self.seed, stream]), max(1, BATCH // len(self.study.cohorts))
+        random, size = (
+            np.random.default_rng([self.settings.seed, stream]),
+            max(1, BATCH // len(self.study.cohorts)),
+        )
         batches = defaultdict(list)
-        with progress(label, self.draws) as advance:
-            for start in range(0, self.draws, size):
-                fates = redraw(min(size, self.draws - start), random)
+        with progress(label, self.settings.draws) as advance:
+            for start in range(0, self.settings.draws, size):
+                fates = redraw(min(size, self.settings.draws - start), random)
                 for name, values in measure(self.study, fates, self.rates).items():
                     batches[name].append(group_means(groups, values))
                     if name == "lambda":

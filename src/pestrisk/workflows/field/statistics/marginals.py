@@ -1,9 +1,7 @@
 """Marginal and irreplaceable mortality. Every function takes any number of leading axes."""
 
-from dataclasses import dataclass
-from typing import Self
-
 import numpy as np
+import pandas as pd
 from numpy.typing import NDArray
 
 Array = NDArray[np.float64]
@@ -54,28 +52,28 @@ def irreplaceable(rates: Array, chosen: Flags) -> Array:
     return product(1 - rates, ~chosen) - (1 - rates).prod(-1, keepdims=True)
 
 
-@dataclass(frozen=True)
+def split_by(table: pd.DataFrame, *columns: str) -> pd.DataFrame:
+    """The rows that are of one "stage" or one "cause" if that is named, and of all together if not."""
+    return table[
+        ((table.stage != ALL) == ("stage" in columns)) & ((table.cause != ALL) == ("cause" in columns))
+    ]
+
+
 class Factors:
     """The causes that act within each stage, here called risks, and the sets of them that are reported.
 
     A factor is one risk, a stage's risks, a cause's risks, or all of them.
     """
 
-    stage: Counts  # of each risk
-    cause: Counts
-    labels: list[tuple[str, str]]  # (stage, cause) of each factor
-    members: Flags  # (factor, risk)
-    in_stage: Flags  # (stage, risk)
-
-    @classmethod
-    def of(cls, stages: list[str], causes: list[str], acts: Flags) -> Self:
-        stage, cause = np.nonzero(acts)
-        in_stage = stage == np.arange(len(stages))[:, None]
-        of_cause = cause == np.arange(len(causes))[:, None]
-        labels = [(stages[i], causes[j]) for i, j in zip(stage, cause, strict=True)]
+    def __init__(self, stages: list[str], causes: list[str], acts: Flags) -> None:
+        self.stage, self.cause = np.nonzero(acts)  # of each risk
+        self.in_stage = self.stage == np.arange(len(stages))[:, None]  # (stage, risk)
+        of_cause = self.cause == np.arange(len(causes))[:, None]
+        labels = [(stages[i], causes[j]) for i, j in np.argwhere(acts)]
         labels += [*((name, ALL) for name in stages), *((ALL, name) for name in causes), (ALL, ALL)]
-        members = np.vstack([np.eye(len(stage), dtype=bool), in_stage, of_cause, np.ones(len(stage), bool)])
-        return cls(stage, cause, labels, members, in_stage)
+        self.labels = pd.DataFrame(labels, columns=["stage", "cause"])
+        risks = np.eye(acts.sum(), dtype=bool)
+        self.members = np.vstack([risks, self.in_stage, of_cause, risks.any(0)])  # (factor, risk)
 
     def combined(self, rates: Array) -> Array:
         """Each factor's marginal mortality. An unknown risk leaves it unknown, unless the others kill all."""

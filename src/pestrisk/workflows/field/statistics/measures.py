@@ -1,9 +1,10 @@
 """Everything that is measured of a cohort, for any number of redraws at once."""
 
 import numpy as np
+import pandas as pd
 
-from pestrisk.workflows.field.statistics.life_cycle import Cycle, vital_slopes
-from pestrisk.workflows.field.statistics.marginals import ADULT, ALL, Array, Counts, irreplaceable, product
+from pestrisk.workflows.field.statistics.life_cycle import Cycle
+from pestrisk.workflows.field.statistics.marginals import ADULT, ALL, Array, Counts, irreplaceable
 from pestrisk.workflows.field.statistics.rates import Rates
 from pestrisk.workflows.field.statistics.study import Study
 
@@ -22,48 +23,37 @@ def measure(study: Study, fates: Counts, rates: tuple[Rates, Rates] | None) -> d
     }
     if rates is None:
         return measures
-    own, control = rates
-    cycle, spared = life_cycle(study, filled, own)
-    slopes, survival = cycle.slopes(), product(spared, factors.in_stage)
-    growth = slopes.growth_rate[..., None]
+    vitals, control = (_vitals(study, filled, each) for each in rates)
+    cycle = Cycle(factors.in_stage, vitals)
+    slopes, growth = cycle.slopes(), cycle.growth
     stay, advance = slopes.stay * cycle.stay / growth, slopes.advance * cycle.advance / growth
-    by_development = vital_slopes(slopes, survival, own.development)[1]
-    fixed = np.column_stack([own.development, own.adult_survival, own.fertility])
-    without = [
-        _cycle(product(spared, factors.in_stage & ~removed), own).growth_rate() for removed in factors.members
-    ]
-    return (
-        measures
-        | {
-            "lambda": growth,
-            "lambda_at_mean_temperature": life_cycle(study, filled, control)[0].growth_rate()[..., None],
-            "lambda_change_percent": 100 * (np.stack(without, -1) / growth - 1),
-            "elasticity_stay": stay,
-            "elasticity_advance": advance[..., :1],  # a life cycle of one loop has the same for every stage
-            "elasticity_sigma": stay + advance * (np.arange(stay.shape[-1]) < len(study.stages)),
-            "elasticity_gamma": by_development * own.development / growth,
-            VITALS: np.concatenate(
-                [spared, np.broadcast_to(fixed, (*spared.shape[:-1], fixed.shape[-1]))], -1
-            ),
-        }
-    )
+    without = [Cycle(factors.in_stage & ~removed, vitals).growth for removed in factors.members]
+    return measures | {
+        "lambda": growth,
+        "lambda_at_mean_temperature": Cycle(factors.in_stage, control).growth,
+        "lambda_change_percent": 100 * (np.concatenate(without, -1) / growth - 1),
+        "elasticity_stay": stay,
+        "elasticity_advance": advance[..., :1],  # a life cycle of one loop has the same for every stage
+        "elasticity_sigma": stay + advance * (np.arange(stay.shape[-1]) < len(study.stages)),
+        "elasticity_gamma": slopes.development * cycle.development / growth,
+        VITALS: vitals,
+    }
 
 
-def labels(study: Study, name: str) -> list[tuple[str, str]]:
-    """The (stage, cause) of each value of a measure."""
+def labels(study: Study, name: str) -> pd.DataFrame:
+    """What each value of a measure is of."""
     if name in ("lambda", "lambda_at_mean_temperature", "elasticity_advance"):
-        return [(ALL, ALL)]
-    if name.startswith("elasticity"):
+        stages = [ALL]
+    elif name.startswith("elasticity"):
         stages = study.stages if name == "elasticity_gamma" else [*study.stages, ADULT]
-        return [(stage, ALL) for stage in stages]
-    return study.factors.labels
+    else:
+        return pd.DataFrame({"measure": name, **study.factors.labels})
+    return pd.DataFrame({"measure": name, "stage": stages, "cause": ALL})
 
 
-def life_cycle(study: Study, mortality: Array, rates: Rates) -> tuple[Cycle, Array]:
-    """The matrices' elements, and the daily survival of each risk: (1 − M) to the power of γ."""
+def _vitals(study: Study, mortality: Array, rates: Rates) -> Array:
+    """As a `Cycle` takes them. A risk's daily survival is (1 − M) to the power of γ."""
     spared = (1 - mortality) ** rates.development[:, study.factors.stage]
-    return _cycle(product(spared, study.factors.in_stage), rates), spared
-
-
-def _cycle(survival: Array, rates: Rates) -> Cycle:
-    return Cycle.of(survival, rates.development, rates.adult_survival, rates.fertility)
+    fertility = rates.female_ratio * rates.fecundity / rates.longevity
+    fixed = np.column_stack([rates.development, 1 - 1 / rates.longevity, fertility])
+    return np.append(spared, np.tile(fixed, (*spared.shape[:-2], 1, 1)), -1)

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from itertools import groupby
 from string import digits
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -24,14 +24,6 @@ class Rates(NamedTuple):
     longevity: Array  # days
     fecundity: Array  # eggs in a life
     female_ratio: Array
-
-    @property
-    def adult_survival(self) -> Array:
-        return 1 - 1 / self.longevity
-
-    @property
-    def fertility(self) -> Array:
-        return self.female_ratio * self.fecundity / self.longevity
 
 
 class Biology(NamedTuple):
@@ -97,8 +89,8 @@ def cohort_rates(study: Study, biology: Biology | None) -> tuple[Rates, Rates] |
     adult = np.where(np.isnan(adult), immature[:, -1], adult)
     if biology is None and np.isnan(typed.female_ratio).any():
         note("Half of the offspring are taken to be female. A column female_ratio sets the share.")
-    from_curves = _at(biology, immature, adult)
-    own = Rates(*(np.where(np.isnan(a), b, a) for a, b in zip(typed, from_curves, strict=True)))
+    pairs = zip(typed, _at(biology, immature, adult), strict=True)
+    own = Rates(*(np.where(np.isnan(given), curve, given) for given, curve in pairs))
     _check(study, own, typed, biology, np.column_stack([immature, adult]))
     averaged = _at(biology, _averaged(immature), _averaged(adult))
     # Typed rates have no temperature to average, so they are averaged themselves.
@@ -124,10 +116,10 @@ def _typed(study: Study) -> Rates:
     return Rates(development, values["longevity"], values["fecundity"], values["female_ratio"])
 
 
-def _at(biology: Biology | None, immature: Array, adult: Array) -> Rates:
-    """The curves' rates, and NaN where there is no curve or no temperature."""
+def _at(biology: Biology | None, immature: Array, adult: Array) -> tuple:
+    """The curves' `Rates`, and NaN where there is no curve or no temperature."""
     if biology is None:
-        return Rates(immature * np.nan, adult * np.nan, adult * np.nan, np.full(adult.shape, 0.5))
+        return np.nan, np.nan, np.nan, 0.5
     curves = biology.curves
     adults = curves.females if isinstance(curves, Species) else curves.adults
 
@@ -138,14 +130,12 @@ def _at(biology: Biology | None, immature: Array, adult: Array) -> Rates:
 
     stages = {stage.name: stage.development for stage in curves.stages}
     whole = [value(stages[name], immature[:, at]) for at, name in enumerate(biology.species_stages)]
-    ratio = adults.female_ratio
+    ratio: Any = adults.female_ratio
     if isinstance(ratio, Curve):
-        ratios = value(ratio, adult)
+        ratio = value(ratio, adult)
     elif isinstance(curves, Species):
         # The same at any temperature, but it may be a mean over the mothers' ages.
-        ratios = np.full(adult.shape, responses(curves, [20]).female_ratio[0])
-    else:
-        ratios = np.full(adult.shape, ratio)
+        ratio = responses(curves, [20]).female_ratio[0]
     longevity = 1 / np.maximum(value(adults.senescence, adult), LEAST_RATE)
     development = np.column_stack(whole) / biology.shares
     if (development > 1).any():
@@ -154,7 +144,7 @@ def _at(biology: Biology | None, immature: Array, adult: Array) -> Rates:
         eggs = value(adults.fecundity, adult, MOST_EGGS)
     elif isinstance(curves, Curves):
         eggs = np.maximum(np.polynomial.polynomial.polyval(adult, curves.adults.fecundity_polynomial), 0)
-    return Rates(np.minimum(development, 1), longevity, eggs, ratios)
+    return np.minimum(development, 1), longevity, eggs, ratio
 
 
 def _check(study: Study, rates: Rates, typed: Rates, biology: Biology | None, temperatures: Array) -> None:

@@ -1,9 +1,9 @@
 """Random redraws of a study, and the limits and probabilities that they give."""
 
 import math
-import warnings
 
 import numpy as np
+import pandas as pd
 from scipy.stats import false_discovery_control
 
 from pestrisk.workflows.field.statistics.marginals import Array, Counts, Flags, ratio
@@ -51,10 +51,8 @@ def group_means(groups: Flags, values: Array) -> Array:
 
 def limits(draws: Array) -> dict[str, Array]:
     """The 2.5th and 97.5th percentiles along the first axis, flattened."""
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "All-NaN slice")
-        lower, upper = np.nanpercentile(draws, [2.5, 97.5], axis=0)
-    return {"lower": lower.ravel(), "upper": upper.ravel()}
+    lower, upper = pd.DataFrame(draws.reshape(len(draws), -1)).quantile([0.025, 0.975]).to_numpy()
+    return {"lower": lower, "upper": upper}
 
 
 def least_p(first: int, second: int) -> float:

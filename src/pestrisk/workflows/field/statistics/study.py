@@ -4,8 +4,9 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+import pandas as pd
 
-from pestrisk.workflows.field.statistics.marginals import ALL, Array, Counts, Factors, Flags, marginal, ratio
+from pestrisk.workflows.field.statistics.marginals import ALL, Array, Counts, Factors, Flags, marginal
 
 
 @dataclass(frozen=True)
@@ -23,7 +24,7 @@ class Study:
 
     @cached_property
     def factors(self) -> Factors:
-        return Factors.of(self.stages, self.causes, self.fates[..., :-1].sum(0) > 0)
+        return Factors(self.stages, self.causes, self.fates[..., :-1].sum(0) > 0)
 
     @cached_property
     def groups(self) -> dict[str, Flags]:
@@ -32,10 +33,12 @@ class Study:
         return groups | ({ALL: np.ones(len(self.cohorts), bool)} if len(groups) > 1 else {})
 
     @cached_property
-    def seasons(self) -> dict[tuple[str, str], Flags]:
-        """The cohorts of each (treatment, year)."""
-        pairs = list(zip(self.treatment, self.year, strict=True))
-        return {pair: np.array([each == pair for each in pairs]) for pair in pairs if pair[1]}
+    def periods(self) -> dict[tuple[str, str], Flags]:
+        """The `groups` with an empty year, then the cohorts of each (treatment, year)."""
+        return {(name, ""): members for name, members in self.groups.items()} | {
+            (name, year): self.groups[name] & (np.array(self.year) == year)
+            for name, year in dict.fromkeys(zip(self.treatment, self.year, strict=True))
+        }
 
     def marginal(self, fates: Counts) -> Array:
         """Marginal mortality by (…, risk)."""
@@ -49,9 +52,5 @@ class Study:
     @cached_property
     def filled_rates(self) -> Array:
         """As `rates`, but a matrix has no gaps: they take the treatment's mean, or else the study's."""
-        filled = self.rates.copy()
-        for members in self.groups.values():
-            rates = self.rates[members]
-            mean = ratio(np.nansum(rates, 0), np.isfinite(rates).sum(0))
-            filled[members] = np.where(np.isnan(filled[members]), mean, filled[members])
-        return filled
+        rates = pd.DataFrame(self.rates)
+        return rates.fillna(rates.groupby(self.treatment).transform("mean")).fillna(rates.mean()).to_numpy()

@@ -20,10 +20,6 @@ class Aft:
     covariance: Array  # of the coefficients and, last, ln δ
     log_likelihood: float
 
-    @property
-    def parameters(self) -> int:
-        return len(self.coefficients) + 1
-
 
 def fit_aft(family: Family, design: Array, after: Array, by: Array, count: Array) -> Aft:
     """The maximum likelihood fit to `count` events in each interval (after, by]. `by` may be infinite."""

@@ -14,7 +14,7 @@ def normalised_ages(rows: pd.DataFrame, scale_time: Array, distribution: Distrib
     groups = []
     for (temperature, days), group in rows.groupby([rows.temperature, scale_time]):
         checks = group.groupby(["after", "by"], as_index=False)["number"].sum()
-        day, share = finished_by(*(checks[name].to_numpy(float) for name in ("after", "by", "number")))
+        day, share = finished_by(*checks.to_numpy(float).T)
         groups.append(
             pd.DataFrame({"temperature": temperature, "day": day, "age": day / days, "observed": share})
         )

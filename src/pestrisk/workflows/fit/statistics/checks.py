@@ -32,47 +32,32 @@ class Flaw(NamedTuple):
 
 def flaw_of(fit: Regression, process: str) -> Flaw:
     """The gravest reason to pass over a fit."""
-    if not np.isfinite(fit(MAPPED)).all():
-        return Flaw(Gravity.ABSURD, "has no value at some temperatures")
-    absurdities = {
-        "development": _development,
-        "senescence": _adult_rate,
-        "oviposition": _adult_rate,
-        "mortality": _survival,
-        "survival": _survival,
-        "fecundity": lambda fit: _overshoot(fit, 1.5),
-        "female_ratio": lambda _: iter(()),  # it may rise, fall or turn
-    }[process](fit)
     for gravity, reasons in (
-        (Gravity.ABSURD, absurdities),
+        (Gravity.ABSURD, _absurdities(fit, process)),
         (Gravity.TOO_HARDY, _too_hardy(fit, process)),
         (Gravity.DEGENERATE, _undetermined(fit)),
-        (Gravity.LOOSE, _stray_draws(fit)),
     ):
         if reason := next(reasons, None):
             return Flaw(gravity, reason)
+    if stray(fit, fit.free_covariance) > 0:
+        return Flaw(Gravity.LOOSE, "has parameters so entangled that its draws stray from the data")
     return Flaw(Gravity.NONE, "")
 
 
 def limits_not_reached(points: Points, process: str) -> list[str]:
     """Where the experiment stopped short of the temperatures that stop the insect."""
-    means, (low, high) = points.means(), points.span
-    ends = ((means[0], low, "cold"), (means[-1], high, "heat"))
+    means, short = points.means(), {}
     if process == "development" and not _falls_in_heat(points):
-        return [f"it has not clearly slowed by {high:g} °C, so its optimum and heat limit are unknown"]
-    if process == "mortality":
-        short = [(f"{share:.0%} at {end:g} °C", side) for share, end, side in ends if share < 0.5]
-    elif process == "fecundity":
-        shares = [(eggs / means.max(), end, side) for eggs, end, side in ends]
-        short = [
-            (f"{share:.0%} of its peak at {end:g} °C", side) for share, end, side in shares if share > 0.5
+        return [
+            f"it has not clearly slowed by {points.span[1]:g} °C, so its optimum and heat limit are unknown"
         ]
-    else:
-        return []
-    if not short:
-        return []
-    seen, sides = (" and ".join(part) for part in zip(*short, strict=True))
-    return [f"it is {seen}, so how {sides} {'limit' if len(short) > 1 else 'limits'} it is an extrapolation"]
+    for mean, end, side in zip(means[[0, -1]], points.span, ("cold", "heat"), strict=True):
+        if process == "mortality" and mean < 0.5:
+            short[side] = f"{mean:.0%} at {end:g} °C"
+        if process == "fecundity" and mean > 0.5 * means.max():
+            short[side] = f"{mean / means.max():.0%} of its peak at {end:g} °C"
+    sides = "cold and heat limit" if len(short) > 1 else f"{''.join(short)} limits"
+    return [f"it is {' and '.join(short.values())}, so how {sides} it is an extrapolation"] if short else []
 
 
 def frost_survived(fit: Regression) -> list[str]:
@@ -88,10 +73,10 @@ def frost_survived(fit: Regression) -> list[str]:
 
 def ratio_beyond_the_data(fit: Regression) -> list[str]:
     """A logistic curve runs on to 0 or 1, which can move a thermal limit."""
-    (low, high), seen = fit.points.span, fit.points.means()
+    ends, seen = np.add(fit.points.span, [-5, 5]), fit.points.means()
     beyond = [
         f"{share:.0%} at {temperature:g} °C"
-        for temperature, share in zip((low - 5, high + 5), _at(fit, low - 5, high + 5), strict=True)
+        for temperature, share in zip(ends, fit(ends), strict=True)
         if not seen.min() - 0.1 <= share <= seen.max() + 0.1
     ]
     return [f"it is extrapolated to {' and '.join(beyond)}, beyond any share seen"] if beyond else []
@@ -102,13 +87,29 @@ def _falls_in_heat(points: Points) -> bool:
     return bool(means[-1] < 0.9 * means.max())
 
 
-def _at(fit: Regression, *temperatures: float) -> list[float]:
-    return fit(np.array(temperatures)).tolist()
+def _absurdities(fit: Regression, process: str) -> Iterator[str]:
+    """A female ratio has none: it may rise, fall or turn."""
+    low, high = fit.points.span
+    cold, coldest, hottest, hot = fit([low - 5, low, high, high + 5])
+    if not np.isfinite(fit(MAPPED)).all():
+        yield "has no value at some temperatures"
+    if process == "development":
+        yield from _development(fit)
+    elif process == "fecundity":
+        yield from _overshoot(fit, 1.5)
+    elif process in ("senescence", "oviposition"):
+        if cold < fit.points.value.min() / 3:
+            yield f"gives over three times the longest time seen, at {low - 5:g} °C"
+        if hot < 0.9 * hottest:
+            yield f"slows ageing in the heat above {high:g} °C"
+    elif process != "female_ratio":
+        for rise, side in ((cold - coldest, "frost"), (hot - hottest, "heat")):
+            if (rise if process == "survival" else -rise) > 0.001:
+                yield f"has mortality that falls towards {side}"
 
 
 def _overshoot(fit: Regression, times: float) -> Iterator[str]:
-    low, high = fit.points.span
-    near = np.linspace(low - 5, high + 5, 200)
+    near = np.linspace(*np.add(fit.points.span, [-5, 5]), 200)
     values = fit(near)
     if (ratio := values.max() / max(fit.points.value.max(), TINY)) > times:
         yield f"climbs to {ratio:.2g} times the highest value seen, at {near[values.argmax()]:.0f} °C"
@@ -124,34 +125,17 @@ def _development(fit: Regression) -> Iterator[str]:
     if least_rise < -1e-4 * values[top]:
         yield "rises a second time"
     yield from _overshoot(fit, 2)
-    hottest, beyond = _at(fit, high, high + 1)
+    hottest, beyond = fit([high, high + 1])
     if _falls_in_heat(points) and beyond >= hottest:
         yield f"keeps rising at {high:g} °C, where the data fall"
     if not _falls_in_heat(points) and beyond < 0.5 * hottest:
         yield f"collapses within 1 °C above {high:g} °C, where the data show no slowing"
 
 
-def _adult_rate(fit: Regression) -> Iterator[str]:
-    low, high = fit.points.span
-    cold, hottest, beyond = _at(fit, low - 5, high, high + 5)
-    if cold < fit.points.value.min() / 3:
-        yield f"gives over three times the longest time seen, at {low - 5:g} °C"
-    if beyond < 0.9 * hottest:
-        yield f"slows ageing in the heat above {high:g} °C"
-
-
-def _survival(fit: Regression) -> Iterator[str]:
-    low, high = fit.points.span
-    for edge, step, side in ((low, -5, "frost"), (high, 5, "heat")):
-        here, beyond = _at(fit, edge, edge + step)
-        if (beyond - here if fit.equation.process == "survival" else here - beyond) > 0.001:
-            yield f"has mortality that falls towards {side}"
-
-
 def _too_hardy(fit: Regression, process: str) -> Iterator[str]:
     frost, highest = min(FROST, fit.points.span[0] - 10), fit.points.value.max()
     for temperature in (frost, SCORCH):
-        value, where = _at(fit, temperature)[0], f"at a constant {temperature:g} °C"
+        value, where = fit([temperature])[0], f"at a constant {temperature:g} °C"
         if process == "development" and temperature == frost and value > 0.15 * highest:
             yield f"still gives {value / highest:.0%} of the highest rate {where}"
         if process == "fecundity" and value > 0.25 * highest:
@@ -168,8 +152,3 @@ def _undetermined(fit: Regression) -> Iterator[str]:
         # These are errors of a logarithm, of a logit or in degrees.
         if error > (2 if domain != "real" else 10 if name.startswith(TEMPERATURE_PARAMETERS) else np.inf):
             yield f"leaves {name} undetermined"
-
-
-def _stray_draws(fit: Regression) -> Iterator[str]:
-    if fit.free_covariance is not None and stray(fit, fit.free_covariance) > 0:
-        yield "has parameters so entangled that its draws stray from the data"

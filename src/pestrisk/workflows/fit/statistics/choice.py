@@ -89,11 +89,15 @@ def choose(
     flaws = [flaw_of(fit, process) for fit in fits]
     dispersion = min((fit.dispersion for fit in fits if fit.degrees_of_freedom > 0), default=1)
     table = pd.DataFrame(
-        {"equation": fit.equation.name, "parameters": len(fit.free), **fit.statistics(dispersion)}
-        for fit in fits
-    )
-    table = table.assign(gravity=[flaw.gravity for flaw in flaws], verdict=[flaw.reason for flaw in flaws])
-    table = table.sort_values(["aicc", "misfit"], kind="stable")
+        {
+            "equation": fit.equation.name,
+            "parameters": len(fit.free),
+            **fit.statistics(dispersion),
+            "gravity": gravity,
+            "verdict": reason,
+        }
+        for fit, (gravity, reason) in zip(fits, flaws, strict=True)
+    ).sort_values(["aicc", "misfit"], kind="stable")
     table.insert(3, "delta_aicc", table.aicc - table.aicc.min())
     index = _best(table)
     warnings = []
@@ -105,7 +109,8 @@ def choose(
         asked = f"the equation asked for, {wanted},"
         lead = asked if wanted and insist else "no equation is sound; the one chosen"
         warnings.append(f"{lead} {flaws[index].reason}")
-    curve, narrowed = drawable_curve(fits[index])
+    fit = fits[index]
+    curve, narrowed = drawable_curve(fit)
     if narrowed:
         warnings.append(
             f"the error of {' and '.join(narrowed)} is narrowed to keep draws near the data, so draws and "
@@ -113,15 +118,13 @@ def choose(
         )
     warnings += limits_not_reached(points, process)
     if process == "mortality":
-        warnings += frost_survived(fits[index])
+        warnings += frost_survived(fit)
     elif process == "female_ratio":
-        warnings += ratio_beyond_the_data(fits[index])
+        warnings += ratio_beyond_the_data(fit)
     if np.isnan(table.aicc[index]):
         warnings.append(f"{points.temperatures} temperatures are too few to test the curve's shape")
     table.insert(1, "chosen", table.index == index)
-    return Choice(
-        stage, process, fits[index], curve, fits[table.index[0]], table.drop(columns="gravity"), warnings
-    )
+    return Choice(stage, process, fit, curve, fits[table.index[0]], table.drop(columns="gravity"), warnings)
 
 
 def _best(ranked: pd.DataFrame) -> int:

@@ -35,12 +35,13 @@ def drawable_curve(fit: Regression) -> tuple[Curve, list[str]]:
     return _curve(fit, covariance), narrowed
 
 
-def stray(fit: Regression, covariance: Array) -> float:
+def stray(fit: Regression, covariance: Array | None) -> float:
     """Above 0 if the draws' band, at a tested temperature, lies well outside the fit's confidence band.
 
     That happens where parameters trade off along a bent ridge, which no covariance describes.
     """
-    assert fit.free_covariance is not None
+    if covariance is None:
+        return 0
     temperature = np.unique(fit.points.temperature)
     slopes, values = fit.slopes(temperature), fit(temperature)
     errors = np.sqrt(np.abs(((slopes @ fit.free_covariance) * slopes).sum(-1)))

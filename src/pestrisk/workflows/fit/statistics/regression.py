@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy import stats
 
 from pestrisk.curves import Equation
@@ -20,7 +21,7 @@ class Regression:
     points: Points
     free: Array  # the estimates, on the log scale if positive and the logit scale if shares
 
-    def __call__(self, temperature: Array) -> Array:
+    def __call__(self, temperature: ArrayLike) -> Array:
         return evaluate(self.equation, np.asarray(temperature, float), self.free)
 
     @property

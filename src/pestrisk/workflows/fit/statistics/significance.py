@@ -1,20 +1,27 @@
 """Whether survival, fecundity and the sex ratio differ among temperatures."""
 
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 from scipy import stats
 
-Row = dict[str, Any]
+
+class Row(NamedTuple):
+    subject: str
+    test: str
+    statistic: float
+    df1: int
+    df2: float
+    p: float
 
 
 def chi_squared(subject: str, counts: pd.DataFrame) -> list[Row]:
     """Pearson's test on a row of counts for each temperature."""
     if min(counts.shape) < 2 or not (counts.sum().all() and counts.sum(axis=1).all()):
         return []
-    found = stats.chi2_contingency(counts.to_numpy(float), correction=False)
-    return [_row(subject, "χ²", found.statistic, found.dof, np.nan, found.pvalue)]
+    statistic, p, df, _ = stats.chi2_contingency(counts, correction=False)
+    return [Row(subject, "χ²", statistic, df, np.nan, p)]
 
 
 def fecundity_tests(females: pd.DataFrame) -> list[Row]:
@@ -27,9 +34,9 @@ def fecundity_tests(females: pd.DataFrame) -> list[Row]:
         ("ln eggs per female", "ANOVA", stats.f_oneway, logs),
     ):
         if len(groups) > 1 and any(len(set(group)) > 2 for group in groups):
-            found = test(*groups)
+            statistic, p = test(*groups)
             left = sum(map(len, groups)) - len(groups)
-            rows.append(_row(subject, name, found.statistic, len(groups) - 1, left, found.pvalue))
+            rows.append(Row(subject, name, statistic, len(groups) - 1, left, p))
     return rows
 
 
@@ -44,7 +51,3 @@ def _groups(females: pd.DataFrame, *, log: bool) -> list[np.ndarray]:
     kept = females[females.eggs > 0] if log else females
     groups = [group.to_numpy(float) for _, group in kept.groupby("temperature").eggs if len(group) > 1]
     return [np.log(group) for group in groups] if log else groups
-
-
-def _row(*values: str | float) -> Row:
-    return dict(zip(("subject", "test", "statistic", "df1", "df2", "p"), values, strict=True))

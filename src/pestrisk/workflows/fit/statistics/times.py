@@ -11,7 +11,7 @@ from pestrisk.curves.distributions import Family
 from pestrisk.feedback import note
 from pestrisk.species.curve import Distribution
 from pestrisk.workflows.fit.stage_names import ADULT, MALE
-from pestrisk.workflows.fit.statistics.aft import Aft, fit_aft
+from pestrisk.workflows.fit.statistics.aft import fit_aft
 from pestrisk.workflows.fit.statistics.ages import normalised_ages
 from pestrisk.workflows.fit.statistics.points import Array
 
@@ -37,13 +37,15 @@ class Times:
     ages: pd.DataFrame  # the observed and the fitted share that has finished, by normalised age
 
 
-@dataclass(frozen=True)
 class _Model:
-    aft: Aft
-    design: Array
-    aicc: float
-    left: int  # degrees of freedom against the saturated model
-    heterogeneity: float
+    def __init__(self, family: Family, design: Array, rows: pd.DataFrame) -> None:
+        after, by, count = rows[["after", "by", "number"]].to_numpy(float).T
+        self.design, self.aft = design, fit_aft(family, design, after, by, count)
+        self.parameters = k = len(self.aft.covariance)
+        self.aicc = 2 * k - 2 * self.aft.log_likelihood + 2 * k * (k + 1) / max(count.sum() - k - 1, 1)
+        self.left = max(len(rows) - k, 1)  # degrees of freedom against the saturated model
+        saturated = count @ np.log(count / rows.groupby([*BATCH, "sex", "mother"])["number"].transform("sum"))
+        self.heterogeneity = max(1, 2 * (saturated - self.aft.log_likelihood) / self.left)
 
 
 def analyse_times(stage: str, events: pd.DataFrame, family: Family | None = None) -> Times | None:
@@ -53,10 +55,10 @@ def analyse_times(stage: str, events: pd.DataFrame, family: Family | None = None
         return None
     designs = _designs(rows)
     base = next(name for name in ("temperature + sex", "temperature", "intercept only") if name in designs)
-    rivals = {each: _fit(each, designs[base], rows) for each in get_args(Family)}
+    rivals = {each: _Model(each, designs[base], rows) for each in get_args(Family)}
     family = family or max(rivals, key=lambda each: rivals[each].aft.log_likelihood)
     models = {
-        name: rivals[family] if name == base else _fit(family, each, rows) for name, each in designs.items()
+        name: rivals[family] if name == base else _Model(family, each, rows) for name, each in designs.items()
     }
     # An immature's curve is for both sexes; an adult's is for females.
     by_sex = stage == ADULT and "temperature + sex" in models
@@ -66,13 +68,13 @@ def analyse_times(stage: str, events: pd.DataFrame, family: Family | None = None
     distribution = Distribution(family=family, delta=float(f"{model.aft.delta:.4g}"))
     table = [_summary(name, each, models.get(MODELS[name][2]), name == used) for name, each in models.items()]
     table += [_summary(base, each, None, False) for other, each in rivals.items() if other != family]
-    females = model.design * (np.arange(model.design.shape[1]) < model.design.shape[1] - by_sex)
+    females, shift = model.design.copy(), 0.0
+    if by_sex:
+        females[:, -1], shift = 0, float(model.aft.coefficients[-1])
     shown = models[base if by_sex or "temperature" not in models else "temperature"]
-    medians = _times(shown, shown.design, rows, TEMPERATURE + ["sex"] * by_sex, median=True)
-    scale_times = _times(model, females, rows, MODELS[used][0] or TEMPERATURE, median=False)
-    shift = float(model.aft.coefficients[-1]) if by_sex else 0.0
+    medians = _times(shown, shown.design, rows, [*TEMPERATURE, "sex"] if by_sex else TEMPERATURE, "median")
+    scale_times = _times(model, females, rows, MODELS[used][0] or TEMPERATURE, "days")
     ages = normalised_ages(rows, np.exp(model.design @ model.aft.coefficients), distribution)
-    medians = medians.rename(columns={"days": "median"})
     return Times(distribution, pd.DataFrame(table), medians, scale_times, shift, ages)
 
 
@@ -107,22 +109,13 @@ def _designs(rows: pd.DataFrame) -> dict[str, Array]:
     return designs
 
 
-def _fit(family: Family, design: Array, rows: pd.DataFrame) -> _Model:
-    after, by, count = (rows[name].to_numpy(float) for name in ("after", "by", "number"))
-    aft = fit_aft(family, design, after, by, count)
-    k, left = aft.parameters, max(len(rows) - aft.parameters, 1)
-    aicc = 2 * k - 2 * aft.log_likelihood + 2 * k * (k + 1) / max(count.sum() - k - 1, 1)
-    saturated = count @ np.log(count / rows.groupby([*BATCH, "sex", "mother"])["number"].transform("sum"))
-    return _Model(aft, design, aicc, left, max(1, 2 * (saturated - aft.log_likelihood) / left))
-
-
 def _summary(name: str, model: _Model, simpler: _Model | None, used: bool) -> dict[str, object]:
     aft = model.aft
     row = {
         "model": name,
         "distribution": aft.family,
         "used": used,
-        "parameters": aft.parameters,
+        "parameters": model.parameters,
         "log_likelihood": aft.log_likelihood,
         "aicc": model.aicc,
         "delta": aft.delta,
@@ -132,7 +125,7 @@ def _summary(name: str, model: _Model, simpler: _Model | None, used: bool) -> di
     if simpler is None:
         return row
     chi2 = max(0, 2 * (aft.log_likelihood - simpler.aft.log_likelihood))
-    extra = aft.parameters - simpler.aft.parameters
+    extra = model.parameters - simpler.parameters
     return row | {
         "against": MODELS[name][2],
         "chi2": chi2,
@@ -142,17 +135,15 @@ def _summary(name: str, model: _Model, simpler: _Model | None, used: bool) -> di
     }
 
 
-def _times(
-    model: _Model, design: Array, rows: pd.DataFrame, keys: list[str], *, median: bool
-) -> pd.DataFrame:
-    """Each group's median or scale time, with 95 % limits widened for heterogeneity."""
+def _times(model: _Model, design: Array, rows: pd.DataFrame, keys: list[str], time: str) -> pd.DataFrame:
+    """Each group's "median", or else its scale time, with 95 % limits widened for heterogeneity."""
     aft = model.aft
     # Only the Weibull's median differs from its scale time.
-    offset = aft.delta * np.log(np.log(2)) if median and aft.family == "weibull" else 0.0
+    offset = aft.delta * np.log(np.log(2)) if time == "median" and aft.family == "weibull" else 0.0
     groups = rows.reset_index().groupby(keys, as_index=False).agg(row=("index", "first"), n=("number", "sum"))
     chosen = design[groups.pop("row")]
     slopes = np.column_stack([chosen, np.full(len(chosen), offset)])
     error = np.sqrt(model.heterogeneity * np.abs(((slopes @ aft.covariance) * slopes).sum(-1)))
     days = np.exp(chosen @ aft.coefficients + offset)
     reach = np.exp((stats.t.ppf(0.975, model.left) * error).clip(max=20))
-    return groups.assign(days=days, standard_error=days * error, lower=days / reach, upper=days * reach)
+    return groups.assign(**{time: days}, standard_error=days * error, lower=days / reach, upper=days * reach)
