@@ -9,11 +9,11 @@ from collections.abc import Callable
 import numpy as np
 import xarray as xr
 
-from pestrisk.climate.gate import require_earthly
+from pestrisk.climate.gate import fault_of
 from pestrisk.climate.gate.sample import Sample
-from pestrisk.climate.joining.axes import Axis, Layout
 from pestrisk.climate.source import open_source
-from pestrisk.feedback import InputError, withheld_notes
+from pestrisk.feedback import withheld_notes
+from pestrisk.grid.cells import Cells
 
 CUTS, FAULTY_CUTS, MOST_CELLS = 1000, 300, 3000
 DEGREES, FAULTY_DEGREES = (0, 1, 5, 20), 10
@@ -28,28 +28,23 @@ FAULTS = {
 }
 
 
-def is_refused(low: np.ndarray, high: np.ndarray, layout: Layout) -> bool:
+def is_refused(low: np.ndarray, high: np.ndarray, grid: Cells) -> bool:
     whole = np.isfinite(low + high).all(axis=0)
     rows, columns = (each[:: 1 + whole.sum() // MOST_CELLS] for each in np.nonzero(whole))
     values = {"tmin": low[:, rows, columns], "tmax": high[:, rows, columns]}
-    sample = Sample(values, np.arange(12), rows, columns, (), whole.mean())
-    try:
-        require_earthly(sample, layout, "cut")
-    except InputError:
-        return True
-    return False
+    sample = Sample(values, np.arange(12), grid, rows, columns, (), whole.mean())
+    return bool(fault_of(sample))
 
 
 def refusals(climate: xr.Dataset, degrees: float, count: int, change: Callable = np.asarray) -> int:
     """Of `count` squares of this side, each around a cell of land."""
     low, high, transform = climate.tmin.values, climate.tmax.values, climate.rio.transform()
-    side, refused = max(round(degrees / transform.a), 1), 0
+    side, refused, crs = max(round(degrees / transform.a), 1), 0, climate.rio.crs.to_wkt()
     for centre in np.random.default_rng(0).choice(np.argwhere(np.isfinite(low + high).all(axis=0)), count):
         top, left = np.maximum(centre - side // 2, 0)
         cut = [change(each[:, top : top + side, left : left + side]) for each in (low, high)]
-        x = Axis(transform.c + left * transform.a, transform.a, np.arange(cut[0].shape[2]))
-        y = Axis(transform.f + top * transform.e, transform.e, np.arange(cut[0].shape[1]))
-        refused += is_refused(*cut, Layout(climate.rio.crs, x, y))
+        corner = transform * transform.translation(left, top)
+        refused += is_refused(*cut, Cells(crs, corner, *map(range, cut[0].shape[1:])))
     return refused
 
 

@@ -119,7 +119,7 @@ def test_a_projected_grid_keeps_its_system_or_is_told_it():
     assert_same(pestrisk.open_climate(own, trust_climate=True), expected)
     bare = own.drop_vars("spatial_ref").drop_encoding()
     assert_same(pestrisk.open_climate(bare, crs="EPSG:3035", trust_climate=True), expected)
-    with pytest.raises(InputError, match="no projection is stated"):
+    with pytest.raises(InputError, match="names no projection"):
         pestrisk.hourly(bare)
 
 

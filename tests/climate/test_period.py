@@ -37,7 +37,7 @@ def period(source):
     ],
 )
 def test_names(tmp_path, path, expected):
-    assert _from_names(*_names(Entry(tmp_path / path)))[0] == expected
+    assert _from_names(*_names(Entry(tmp_path / path))) == expected
 
 
 def test_a_period_from_names_is_noted_and_survives_a_region_and_a_grid(tmp_path, caplog):
@@ -45,7 +45,7 @@ def test_a_period_from_names_is_noted_and_survives_a_region_and_a_grid(tmp_path,
     grid = tmp_path / "grid.toml"
     grid.write_text('format = 1\ncrs = "EPSG:4326"\nbounds = [-4, 43, 4, 48]\ncell_size = 1')
     assert open_climate(tmp_path / "a", region=(-2, 44, 2, 47), grid=grid).attrs["period"] == "1970–2000"
-    assert "taken as 1970–2000, from the name wc2.1_10m_tmin_01" in caplog.text
+    assert "taken as 1970–2000, from its names" in caplog.text
 
 
 @pytest.mark.parametrize(

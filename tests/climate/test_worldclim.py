@@ -123,7 +123,7 @@ def test_tiles_across_180():
 def test_tile_numbers():
     assert tiles_under(None) == list(range(1, 73))
     assert tiles_under((77, 20, 77, 20)) == [33]
-    assert tiles_under((170, -20, -175, -10)) == [48, 37]
+    assert tiles_under((170, -20, 185, -10)) == [48, 37]
 
 
 @pytest.mark.parametrize("source", ["worldclim", "worldclim:5m:MIROC6:ssp245:2041-2060"])

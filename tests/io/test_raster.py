@@ -105,7 +105,7 @@ def test_projected_netcdf(tmp_path):
         (crops("y", "x").assign_coords(x=range(4), y=range(3)), "where its axes lie"),
         (crops("rlat", "rlon"), "where its axes lie"),
         (crops().assign_coords(lat=[1, 2, 5]), "not evenly spaced"),
-        (crops().drop_vars(["lat", "lon"]), "names no projection"),
+        (crops().drop_vars(["lat", "lon"]), "has no coordinates"),
     ],
 )
 def test_netcdf_that_cannot_be_placed(tmp_path, data, message):

@@ -1,6 +1,7 @@
 """A raster, such as a host crop's area or elevation, that says which cells to keep."""
 
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 
 import dask.array as da
@@ -42,11 +43,10 @@ def kept_by(mask: Mask, cells: Cells, tile: int) -> da.Array:
     raster = open_raster(mask.path)
     if not may_meet(pixels := Cells.of(raster), cells):
         raise InputError(f"{mask.path}: lies outside the region. Check its extent and coordinate system.")
-    return by_tile(_kept, (mask, raster, pixels), cells, tile, bool)
+    return by_tile(partial(_kept, mask, raster, pixels), cells, tile, bool)
 
 
-def _kept(source: tuple[Mask, xr.DataArray, Cells], cells: Cells) -> np.ndarray:
-    mask, raster, pixels = source
+def _kept(mask: Mask, raster: xr.DataArray, pixels: Cells, cells: Cells) -> np.ndarray:
     kept = np.zeros(cells.shape, bool)
     for overlap in overlaps(cells, pixels, PIXELS_PER_READ):
         passing = mask.passes(read_window(raster, overlap.window.slices))

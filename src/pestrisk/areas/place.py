@@ -1,6 +1,6 @@
 """A climate cut to a region, put on a grid and masked, in tiles that are read only when needed."""
 
-from itertools import pairwise
+from functools import partial
 
 import numpy as np
 import shapely
@@ -51,9 +51,9 @@ def place(
     cells = Cells.of(placed)
     keeps = [kept_by(mask, cells, tile)] if mask else []
     if region and (region.geometry is not None or not is_lonlat(cells.crs)):
-        keeps.append(by_tile(touched, region.outline, cells, tile, bool))
+        keeps.append(by_tile(partial(touched, region.outline), cells, tile, bool))
     if land_only:
-        keeps.append(by_tile(near_land, None, cells, tile, bool))
+        keeps.append(by_tile(near_land, cells, tile, bool))
     for keep in keeps:
         for name in climate.data_vars:
             placed[name] = placed[name].copy(data=np.where(keep, placed[name].data, np.float32(np.nan)))
@@ -82,8 +82,7 @@ def _windows(cells: Cells, region: Region, subject: str) -> list[tuple[Cells, fl
         )
     # What lies wholly beyond 180° has ordinary western longitudes.
     first, turn = windows[0]
-    west = cells.to_points(first.columns[0] + 0.5, 0)[0] + turn
-    beyond = is_lonlat(cells.crs) and west > 180
+    beyond = is_lonlat(cells.crs) and first.centres["x"][0] + turn > 180
     return [(window, turn - 360 * beyond) for window, turn in windows]
 
 
@@ -106,18 +105,17 @@ def _covering(cells: Cells, corners: np.ndarray) -> Cells:
 
 def _joined(pieces: list[xr.Dataset], transform: Affine) -> xr.Dataset:
     """The pieces side by side, with no data between them."""
-    joined = pieces[0]
-    for before, piece in pairwise(pieces):
-        steps = float(piece.x[0] - before.x[-1]) / transform.a
+    joined, *others = pieces
+    for piece in others:
+        steps = float(piece.x[0] - joined.x[-1]) / transform.a
         if abs(steps - round(steps)) > 10 * SLIVER:
             raise InputError(
                 f"Cells of {transform.a:g}° do not meet across 180°, where the region lies. "
                 "Map each side by itself, or give a --grid whose bounds run past 180."
             )
-        between = float(before.x[-1]) + transform.a * np.arange(1, round(steps))
-        gap = xr.full_like(piece.isel(x=np.zeros(between.size, int)), np.nan).assign_coords(x=between)
+        between = float(joined.x[-1]) + transform.a * np.arange(1, round(steps))
         # Some global files repeat their first column at the end.
-        parts = [joined, gap, piece.isel(x=slice(max(0, 1 - round(steps)), None))]
+        parts = [joined, piece.reindex(x=between), piece.isel(x=slice(max(0, 1 - round(steps)), None))]
         joined = xr.concat(parts, "x", coords="minimal", compat="override", join="exact")
     west, north = float(joined.x[0]) - transform.a / 2, float(joined.y[0]) - transform.e / 2
     return joined.rio.write_transform(Affine(transform.a, 0, west, 0, transform.e, north))

@@ -12,6 +12,7 @@ from shapely import Geometry, MultiPolygon
 
 from pestrisk.feedback import InputError, note
 from pestrisk.grid.sphere import LONLAT, from_sphere, is_lonlat, polygons, split_at_180, transformer
+from pestrisk.io.degrees import require_degrees
 from pestrisk.io.vector import Features, read_vector
 
 # A side that is straight in a projection is a curve in degrees.
@@ -27,15 +28,9 @@ def read_features(source: str | Path, crs: str | None = None) -> Features:
     """
     features, path = read_vector(source), Path(source)
     crs = crs or features.crs
-    west, south, east, north = bounds = shapely.total_bounds(features.shapes)
-    in_degrees = west >= -360 and east <= 360.001 and south >= -90.001 and north <= 90.001
-    if (crs is None or is_lonlat(crs)) and not in_degrees:
-        raise InputError(
-            f"{path}: its bounds, {bounds.round()}, are not longitudes and latitudes, and the file names no "
-            "projection. Set its coordinate system in a GIS (a shapefile keeps it in its .prj file)."
-        )
-    if crs is None:
-        note(f"{path.name}: has no coordinate system, so read as longitude and latitude.")
+    if crs is None or is_lonlat(crs):
+        remedy = "Set its coordinate system in a GIS (a shapefile keeps it in its .prj file)."
+        require_degrees(shapely.total_bounds(features.shapes), path.name, is_stated=crs, remedy=remedy)
     return replace(features, shapes=_in_degrees(features.shapes, crs or LONLAT, path), crs=LONLAT)
 
 
@@ -97,4 +92,4 @@ def _planar(shape: Geometry, path: Path) -> MultiPolygon:
                 "If it should cross 180°, write longitudes past 180 (190 for 170° W)."
             )
         pieces.append(from_sphere(polygon) if leaps and not polygon.is_valid else polygon)
-    return split_at_180(shapely.GeometryCollection(pieces))
+    return split_at_180(pieces)

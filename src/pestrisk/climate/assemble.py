@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import xarray as xr
 
-from pestrisk.climate.gate import require_earthly
+from pestrisk.climate.gate import fault_of, refuse
 from pestrisk.climate.gate.land import covers_sea
 from pestrisk.climate.gate.sample import take_sample
 from pestrisk.climate.gate.values import require_data, require_minima_below_maxima, units_of
@@ -32,7 +32,7 @@ def assemble(series: SeriesByName, hints: Hints, bounds: Bounds | None, place: s
     converted = replace(sample, values=celsius)
     require_minima_below_maxima(converted, low, high, place)
     if not hints.trust_climate:
-        require_earthly(converted, low.layout, place)
+        refuse(place, fault_of(converted))
     fills = set(sample.fills)
     if any(part.zero_is_tagged for part in low.parts + high.parts):
         fills.add(0)
@@ -50,6 +50,6 @@ def assemble(series: SeriesByName, hints: Hints, bounds: Bounds | None, place: s
         "is_converted": bool(fills) or units["tmin"] != "C",
         "trusted": bool(hints.trust_climate),
         # A trusted climate may be an experiment, which knows no coasts.
-        "covers_sea": not hints.trust_climate and covers_sea(sample, low.layout),
+        "covers_sea": not hints.trust_climate and covers_sea(sample),
     }
     return climate

@@ -9,7 +9,7 @@ from dask.base import tokenize
 from pestrisk.climate.assemble import assemble
 from pestrisk.climate.joining.pairing import series_of
 from pestrisk.climate.period import set_period, with_years_left
-from pestrisk.climate.reading.dataset import PLACE, dataset_contents
+from pestrisk.climate.reading.dataset import PLACE, WHOLE_YEAR, dataset_contents
 from pestrisk.climate.reading.hints import Hints
 from pestrisk.climate.units import units_named
 from pestrisk.climate.variables import variable_named
@@ -17,7 +17,6 @@ from pestrisk.feedback import InputError
 from pestrisk.grid.sphere import Bounds
 
 LAYOUTS = (("month", "y", "x"), ("year", "day", "y", "x"))
-WHOLE_YEAR = {"month": 12, "day": 365}
 
 
 def checked_dataset(climate: xr.Dataset, bounds: Bounds | None, hints: Hints) -> xr.Dataset:

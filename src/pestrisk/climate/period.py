@@ -28,6 +28,8 @@ SERVICES = {
     rf"terraclimate({YEAR})({YEAR})(?:_{_EXTREME})?": r"\1–\2",
 }
 _NORMALS = re.compile(r"normal|climatolog|(?<![a-z])(?:clim|ltm|ymonmean|ydaymean)(?![a-z])")
+# How CF's cell methods and cdo's history speak of means over several years.
+_MEANS_OF_YEARS = re.compile(r"(?i)over years|y(?:mon|day|drun)(?:mean|avg)")
 _ANOTHER_TIME = re.compile(rf"ssp[-_]?\d|rcp[-_]?\d|futur|(?<!\d){YEAR}(?!\d)")
 # A folder's shorter span is more likely a project's than a climate's.
 FEWEST_YEARS_OF_A_FOLDER = 10
@@ -69,9 +71,11 @@ def _period(series: Series, parts: list[Part], place: str) -> str | None:
     # One year's worth of dates may be weather, or normals that were given some year because a date needs one.
     names = [_names(part.entry) for part in reversed(parts)]
     text = " ".join(chain(*names)).lower()
-    named = dict(_from_names(*each) for each in names)
-    period, name = named.popitem() if len(named) == 1 else (None, "")
-    are_normals = any(part.is_climatology for part in parts) or _NORMALS.search(text)
+    period, *others = {_from_names(*each) for each in names}
+    period = None if others else period
+    are_normals = _NORMALS.search(text) or any(
+        part.times.is_climatology or _MEANS_OF_YEARS.search(part.told) for part in parts
+    )
     if are_real and not are_normals and not (period and (dated[-4:] < period[:4] or dated[:4] > period[-4:])):
         # Twelve months within a named span may have been cut from a series, or may be its means.
         if period not in (None, dated) and not series.years:
@@ -79,9 +83,8 @@ def _period(series: Series, parts: list[Part], place: str) -> str | None:
         if (series.years and dated not in CLOCKS_START) or all(part.times.has_bounds for part in parts):
             return dated
         period = dated if all(re.search(rf"(?<!\d){year}", text) for year in years) else None
-        name = parts[0].entry.stem
     if period:
-        note(f"{place}: its period is taken as {period}, from the name {name}. A run's --period goes first.")
+        note(f"{place}: its period is taken as {period}, from its names. A run's --period goes first.")
     return period
 
 
@@ -92,23 +95,18 @@ def _names(entry: Entry) -> list[str]:
     return [entry.stem, *(each.name.removesuffix(".zip") for each in folders)]
 
 
-def _from_names(stem: str, *folders: str) -> tuple[str | None, str]:
+def _from_names(stem: str, *folders: str) -> str | None:
     if span := _span(stem):
-        return span, stem
-    periods = {stem: _service(stem)}
-    for folder in folders:
-        # A service's folder says nothing of files that it did not name.
-        periods[folder] = _span(folder, FEWEST_YEARS_OF_A_FOLDER) or (
-            None if words_of(stem) else _service(folder)
-        )
-    found = {period: name for name, period in reversed(periods.items()) if period}
-    if len(found) != 1:
-        return None, ""
-    period, name = found.popitem()
+        return span
+    spans = {_span(folder, FEWEST_YEARS_OF_A_FOLDER) for folder in folders}
+    # A service's folder says nothing of files that it did not name.
+    services = {name: _service(name) for name in ([stem] if words_of(stem) else [stem, *folders])}
+    if len(found := {*spans, *services.values()} - {None}) != 1:
+        return None
+    period = found.pop()
     # Projections are often saved under the names of their baseline.
-    is_baseline = not _span(name) and period < "2000"
-    others = " ".join(each for each in periods if not periods[each])
-    return (None, "") if is_baseline and _ANOTHER_TIME.search(others.lower()) else (period, name)
+    others = " ".join(name for name in (stem, *folders) if not services.get(name)).lower()
+    return None if period not in spans and str(period) < "2000" and _ANOTHER_TIME.search(others) else period
 
 
 def _span(name: str, fewest_years: int = 1) -> str | None:

@@ -98,20 +98,10 @@ def _choose(word: str, kind: str, source: str) -> str:
 
 def tiles_under(bounds: Bounds | None) -> list[int]:
     """The numbers of the 30° tiles, which run row by row from the north-west, that a box touches."""
-    west, south, east, north = bounds or WORLD
-    east += 360 * (east < west)
-    left, right = _covering(west + 180, east + 180)
-    top, bottom = _covering(max(90 - north, 0), 90 - south)
-    return [
-        12 * row + column % 12 + 1
-        for row in range(min(top, 5), min(bottom, 6))
-        for column in range(left, right)[:12]
-    ]
-
-
-def _covering(start: float, stop: float) -> tuple[int, int]:
-    first = int(start // TILE_DEGREES)
-    return first, max(math.ceil(stop / TILE_DEGREES), first + 1)
+    west, south, east, north = (edge / TILE_DEGREES for edge in bounds or WORLD)
+    rows = range(max(math.floor(3 - north), 0), min(math.ceil(3 - south), 6))
+    columns = range(math.floor(west) + 6, math.ceil(east) + 6)[:12]
+    return [12 * row + column % 12 + 1 for row in rows for column in columns]
 
 
 def open_worldclim(source: str, bounds: Bounds | None, hints: Hints) -> xr.Dataset:

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from math import ceil
 from typing import Any
 
 import numpy as np
@@ -22,6 +21,7 @@ from pestrisk.grid.sphere import (
     convert,
     cut_by_box,
     is_lonlat,
+    meeting,
     polygons,
     transformer,
 )
@@ -69,6 +69,18 @@ class Cells:
     def box(self) -> shapely.Polygon:
         """Their outline, in columns and rows of the whole grid."""
         return shapely.box(self.columns.start, self.rows.start, self.columns.stop, self.rows.stop)
+
+    @property
+    def centres(self) -> dict[str, np.ndarray]:
+        """Their coordinates, by axis."""
+        return {
+            "y": self.to_points(0, np.add(self.rows, 0.5))[1],
+            "x": self.to_points(np.add(self.columns, 0.5), 0)[0],
+        }
+
+    def degrees(self, rows: Any, columns: Any) -> tuple[np.ndarray, np.ndarray]:
+        """The longitudes and latitudes of the centres of these cells of the whole grid."""
+        return convert(*self.to_points(columns + 0.5, rows + 0.5), self.crs, LONLAT)
 
     def window(self, y: slice, x: slice) -> "Cells":
         return replace(self, rows=self.rows[y], columns=self.columns[x])
@@ -142,10 +154,8 @@ def touched(shape: Geometry, cells: Cells) -> np.ndarray:
 def outlines(shapes: Sequence[Geometry], cells: Cells) -> np.ndarray:
     """What lies near `cells` of shapes in longitude and latitude, in columns and rows of the whole grid."""
     west, south, east, north = footprint(cells)
-    left, bottom, right, top = shapely.bounds(np.array(shapes, object)).reshape(-1, 4).T
     pieces: list[list[Geometry]] = [[] for _ in shapes]
-    for turn in TURNS:
-        near = (left + turn < east) & (right + turn > west) & (bottom < north) & (top > south)
+    for turn, near in zip(TURNS, meeting(shapes, (west, south, east, north)), strict=True):
         for index in np.flatnonzero(near).tolist():
             shape = shapes[index] if is_lonlat(cells.crs) else shapely.segmentize(shapes[index], STRAIGHT)
             piece = cut_by_box(shape, (west - turn, south, east - turn, north))
@@ -171,22 +181,16 @@ def windows_near(bounds: Bounds, cells: Cells) -> list[Cells]:
     if bounds == WORLD:
         return [cells]
     (outline,) = outlines([shapely.box(*bounds)], cells)
-    if outline.is_empty:
-        return []
     _, top, _, bottom = outline.bounds
-    reached = np.zeros(len(cells.columns), bool)
-    for left, _, right, _ in shapely.bounds(polygons(outline)):
-        reached[max(0, int(left) - 1) : max(0, ceil(right) + 1)] = True
-    runs = np.flatnonzero(np.diff(reached, prepend=False, append=False)).reshape(-1, 2)
-    windows = (cells.around(start, top - 1, stop, bottom + 1) for start, stop in runs)
+    left, _, right, _ = shapely.bounds(polygons(outline)).T
+    strips = shapely.union_all(shapely.box(np.trunc(left) - 1, top - 1, np.ceil(right) + 1, bottom + 1))
+    windows = (cells.around(*strip.bounds) for strip in polygons(strips))
     return [window for window in windows if window.size]
 
 
 def may_meet(one: Cells, other: Cells) -> bool:
     """False if the two are sure to have no ground in common."""
-    west, south, east, north = footprint(one)
-    box = shapely.box(*footprint(other))
-    return any(box.intersects(shapely.box(west + turn, south, east + turn, north)) for turn in TURNS)
+    return meeting([shapely.box(*footprint(one))], footprint(other)).any()
 
 
 def footprint(cells: Cells) -> Bounds:

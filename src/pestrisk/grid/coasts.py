@@ -13,7 +13,7 @@ COAST_ERROR_KM = 2
 MOST_MARGIN = 200  # cells
 
 
-def near_land(_: None, cells: Cells) -> np.ndarray:
+def near_land(cells: Cells) -> np.ndarray:
     """Whether each cell holds land, or lies within the coast's error of it, by (y, x)."""
     from scipy.ndimage import maximum_filter
 

@@ -1,7 +1,6 @@
 """Land that has a name but is not one country: the EU, EPPO, the continents and some islands."""
 
 import tomllib
-from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -11,7 +10,7 @@ import shapely
 from shapely import Geometry
 
 from pestrisk.grid.borders import Country, countries
-from pestrisk.grid.sphere import TURNS, WORLD, Bounds, polygons
+from pestrisk.grid.sphere import WORLD, Bounds, meeting, polygons
 
 # The only neighbours whose packed outlines overlap or do not share their points. Overlaps go to the second.
 MISFITS = (("CN", "MO"), ("MA", "ES"), ("IT", "VA"))
@@ -43,13 +42,15 @@ GROUPS = {
 def land_of(areas: Sequence[Country | Group]) -> Geometry:
     """One valid outline of them all, in which land that several hold counts once."""
     shapes = {_code(country): country.geometry for country in countries()}
-    kept: dict[str, np.ndarray] = defaultdict(lambda: np.array(False))
+    kept: dict[str, np.ndarray] = {}
     for area in areas:
         group = area if isinstance(area, Group) else Group(area.name, area.name, _code(area))
         for code in group.members.split():
-            boxes = shapely.bounds(polygons(shapes[code]))
-            chosen = _reach(boxes, group.frame) & ~(_reach(boxes, group.gap) if group.gap else np.False_)
-            kept[code] = kept[code] | chosen
+            parts = polygons(shapes[code])
+            chosen = meeting(parts, group.frame).any(axis=0)
+            if group.gap:
+                chosen &= ~meeting(parts, group.gap).any(axis=0)
+            kept[code] = chosen | kept.get(code, False)
     land = {code: polygons(shapes[code])[chosen] for code, chosen in kept.items()}
     for one, other in MISFITS:
         if one in land and other in land:
@@ -63,10 +64,3 @@ def land_of(areas: Sequence[Country | Group]) -> Geometry:
 
 def _code(country: Country) -> str:
     return country.iso2 or country.name.replace(" ", "_")
-
-
-def _reach(boxes: np.ndarray, frame: Bounds) -> np.ndarray:
-    west, south, east, north = frame
-    left, bottom, right, top = boxes.T
-    across = np.any([(left + turn <= east) & (right + turn >= west) for turn in TURNS], axis=0)
-    return across & (bottom <= north) & (top >= south)

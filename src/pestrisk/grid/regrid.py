@@ -1,6 +1,7 @@
 """Grid files, and the averaging of a climate onto their cells."""
 
 import math
+from functools import partial
 from pathlib import Path
 from typing import Annotated, Self
 
@@ -18,7 +19,6 @@ from pestrisk.grid.sphere import Bounds, checked_crs, is_lonlat
 from pestrisk.grid.tiles import by_tile
 from pestrisk.io.toml import Schema, read_toml, validate
 
-VARIABLES = ("tmin", "tmax")
 VALUES_PER_READ = 2**23
 # In metres. A false easting may hold its zone's number, and a Mercator map is taller than the globe.
 FARTHEST, WIDEST = 1e8, 7e7
@@ -52,11 +52,8 @@ class Grid(Schema):
         metres, extent = axis.unit_conversion_factor, max(east - west, north - south)
         if max(map(abs, self.bounds)) * metres > FARTHEST or extent * metres > WIDEST:
             raise ValueError(f"bounds: reach off the globe; they may span {WIDEST / 1000:,.0f} km. {form}")
-        if (along := extent / self.cell_size) > MOST_STATED_SIDE:
-            raise ValueError(
-                f"cell_size: makes {along:.3g} cells along a side, and {MOST_STATED_SIDE:g} is the most. "
-                f"{form}"
-            )
+        if extent / self.cell_size > MOST_STATED_SIDE:
+            raise ValueError(f"cell_size: makes over {MOST_STATED_SIDE:g} cells along a side. {form}")
         for side, start, end in (("east", west, east), ("north", south, north)):
             count = (end - start) / self.cell_size
             if abs(count - round(count)) > 10 * SLIVER or count < 0.5:
@@ -93,14 +90,12 @@ def regrid(climate: xr.Dataset, cells: Cells, tile: int) -> xr.Dataset:
         raise InputError("The grid lies outside the climate in this region. Change --grid or --climate.")
     names = list(climate.data_vars)
     first = climate[names[0]]
-    means = by_tile(_means, climate, cells, tile, np.float32, (len(names), *first.shape[:-2]))
-    x = cells.to_points(np.array(cells.columns) + 0.5, 0)[0]
-    y = cells.to_points(0, np.array(cells.rows) + 0.5)[1]
+    means = by_tile(partial(_means, climate), cells, tile, np.float32, (len(names), *first.shape[:-2]))
     times = {name: climate[name].variable for name in first.dims[:-2] if name in climate.coords}
     variables = {
         name: (first.dims, mean, climate[name].attrs) for name, mean in zip(names, means, strict=True)
     }
-    return xr.Dataset(variables, times | {"y": y, "x": x}, climate.attrs).rio.write_crs(cells.crs)
+    return xr.Dataset(variables, times | cells.centres, climate.attrs).rio.write_crs(cells.crs)
 
 
 def _means(climate: xr.Dataset, cells: Cells) -> np.ndarray:

@@ -14,7 +14,6 @@ Bounds = tuple[float, float, float, float]
 
 LONLAT = "EPSG:4326"
 WORLD: Bounds = (-180.0, -90.0, 180.0, 90.0)
-METRES_PER_DEGREE = 111e3  # roughly
 TROPIC = 23.5  # degrees of latitude
 TURNS = (-360.0, 0.0, 360.0)
 
@@ -70,19 +69,30 @@ def polygons(shapes: Any) -> np.ndarray:
     return parts[(shapely.get_type_id(parts) == shapely.GeometryType.POLYGON) & ~shapely.is_empty(parts)]
 
 
+def meeting(shapes: Any, box: Bounds) -> np.ndarray:
+    """Whether the bounds of each shape (columns) reach into a box, once moved by each of `TURNS` (rows)."""
+    west, south, east, north = box
+    left, bottom, right, top = shapely.bounds(shapes).T
+    turn = np.vstack(TURNS)
+    return (left + turn < east) & (right + turn > west) & (bottom < north) & (top > south)
+
+
 def cut_by_box(shapes: Any, box: Any) -> Any:
     """What lies in a box, found quickly. The pieces need not be valid."""
     # GEOS can fail where a vertex lies on the box, as round numbers often do.
     return shapely.clip_by_rect(shapes, *np.add(box, np.array([-1, -1, 1, 1]) * 1e-7))
 
 
-def split_at_180(shape: Geometry) -> MultiPolygon:
-    """A valid shape within ±180°, from one whose longitudes may run on past either end."""
-    shape = MultiPolygon(list(polygons(shapely.union_all(polygons(shapely.make_valid(polygons(shape)))))))
+def split_at_180(shape: Any) -> MultiPolygon:
+    """A valid shape within ±180°, from one or several whose longitudes may run on past either end."""
+    shape = _united(shapely.make_valid(polygons(shape)))
     if shape.is_empty or (shape.bounds[0] >= -180 and shape.bounds[2] <= 180):
         return shape
-    pieces = [translate(shape, turn).intersection(shapely.box(*WORLD)) for turn in TURNS]
-    return MultiPolygon(list(polygons(shapely.union_all(polygons(pieces)))))
+    return _united([translate(shape, turn).intersection(shapely.box(*WORLD)) for turn in TURNS])
+
+
+def _united(shapes: Any) -> MultiPolygon:
+    return MultiPolygon(list(polygons(shapely.union_all(polygons(shapes)))))
 
 
 def from_sphere(shape: Geometry) -> MultiPolygon:
@@ -91,12 +101,12 @@ def from_sphere(shape: Geometry) -> MultiPolygon:
     for polygon in polygons(shape):
         outline, *holes = (_enclosed(shapely.get_coordinates(ring)) for ring in shapely.get_rings(polygon))
         pieces.append(outline.difference(shapely.union_all(holes)) if holes else outline)
-    return split_at_180(shapely.GeometryCollection(list(polygons(pieces))))
+    return split_at_180(pieces)
 
 
 def _enclosed(ring: np.ndarray) -> MultiPolygon:
     longitude, latitude = ring.T
-    longitude = longitude - 360 * np.cumsum(np.round(np.diff(longitude, prepend=longitude[0]) / 360))
+    longitude = np.unwrap(longitude, period=360)
     points = np.column_stack([longitude, latitude])
     if abs(longitude[-1] - longitude[0]) > 180:
         pole = np.copysign(90, latitude.mean())

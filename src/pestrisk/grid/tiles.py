@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
 from uuid import uuid4
 
 import dask
@@ -14,29 +13,28 @@ from pestrisk.grid.cells import Cells
 
 @dataclass(eq=False, repr=False)
 class _Job:
-    """Hides the source from dask, which would read all of a lazy climate just to name it."""
+    """Hides the function's arguments from dask, which would read all of a lazy climate just to name it."""
 
-    function: Callable[[Any, Cells], np.ndarray]
-    source: Any
+    function: Callable[[Cells], np.ndarray]
     cells: Cells
 
     def __call__(self, rows: np.ndarray, columns: np.ndarray) -> np.ndarray:
-        window = self.cells.window(slice(rows[0], rows[-1] + 1), slice(columns[0], columns[-1] + 1))
-        return self.function(self.source, window)
+        return self.function(
+            self.cells.window(slice(rows[0], rows[-1] + 1), slice(columns[0], columns[-1] + 1))
+        )
 
 
 def by_tile(
-    function: Callable[[Any, Cells], np.ndarray],
-    source: Any,
+    function: Callable[[Cells], np.ndarray],
     cells: Cells,
     tile: int,
     dtype: type,
     leading: tuple[int, ...] = (),
 ) -> da.Array:
-    """`function(source, window)` for each tile, shaped (*leading, y, x). The graph holds `source` once."""
+    """`function(window)` for each tile, shaped (*leading, y, x). The graph holds the function once."""
     rows, columns = (da.arange(size, chunks=tile) for size in cells.shape)
     axes = {f"axis{number}": size for number, size in enumerate(leading)}
-    job = dask.delayed(_Job(function, source, cells), name=uuid4().hex, traverse=False)
+    job = dask.delayed(_Job(function, cells), name=uuid4().hex, traverse=False)
     meta: np.ndarray = np.empty((0,) * (len(leading) + 2), dtype)
     arguments = job, None, rows, "y", columns, "x"
     return da.blockwise(

@@ -2,6 +2,7 @@
 
 import os
 import warnings
+import zlib
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import replace
@@ -16,7 +17,8 @@ from rasterio.enums import ColorInterp
 from rasterio.env import set_gdal_config
 from rasterio.errors import RasterioIOError
 
-from pestrisk.feedback import InputError, note
+from pestrisk.feedback import InputError
+from pestrisk.io.degrees import require_degrees
 from pestrisk.io.files_read import mark_read
 from pestrisk.io.source import Source
 
@@ -60,16 +62,11 @@ def open_raster(given: str | Path | Source) -> xr.DataArray:
     raster.encoding = {"files": (source.path,)} | raster.encoding | {"source": source}
     mark_read(raster.encoding["files"])
     crs = raster.rio.crs
-    west, south, east, north = raster.rio.bounds()
-    in_degrees = west >= -181 and east <= 361 and max(abs(south), abs(north)) <= 91
-    if raster.rio.transform().is_identity or not (in_degrees or (crs and not crs.is_geographic)):
-        raise InputError(
-            f"{given}: is not in degrees and names no projection. Set its coordinate system in a GIS."
-        )
-    if not crs:
-        note(f"{source.name}: has no coordinate system, so read as longitude and latitude.")
-        raster.rio.write_crs(4326, inplace=True)
-    return raster
+    if raster.rio.transform().is_identity:
+        raise InputError(f"{given}: has no coordinates. Set its coordinate system in a GIS.")
+    if not crs or crs.is_geographic:
+        require_degrees(raster.rio.bounds(), source.name, is_stated=crs)
+    return raster if crs else raster.rio.write_crs(4326, inplace=True)
 
 
 def read_window(raster: xr.DataArray, window: Mapping[str, slice]) -> np.ndarray:
@@ -87,7 +84,7 @@ def reading(source: object) -> Iterator[None]:
     """Around the reading of a file that did open."""
     try:
         yield
-    except (OSError, RuntimeError) as error:
+    except (OSError, RuntimeError, EOFError, zlib.error) as error:
         raise InputError(
             f"{source}: is damaged or cut short ({error.__cause__ or error}). Copy or download it again."
         ) from error
@@ -111,16 +108,16 @@ def open_gdal(source: Source) -> rasterio.DatasetReader:
         ) from error
 
 
-def open_cube(given: Source | Path, *, unpacked: bool = True) -> xr.Dataset:
+def open_cube(source: Source, *, unpacked: bool = True) -> xr.Dataset:
     """A NetCDF file or a zarr store, lazily, with its times as numbers."""
-    source = Source.parse(given)
     mark_read([source.path])
     is_zarr = source.path.is_dir()
+    manager = xr.backends.CachingFileManager(_netcdf_handle, replace(source, path=source.path.absolute()))
     try:
         # xarray warns of zarr metadata that are not consolidated, and of doubled fill values.
         with warnings.catch_warnings(action="ignore"):
             return xr.open_dataset(
-                source.path if is_zarr else _netcdf_store(source),
+                source.path if is_zarr else xr.backends.NetCDF4DataStore(manager, mode="r"),
                 engine="zarr" if is_zarr else "store",
                 cache=False,
                 decode_times=False,
@@ -150,9 +147,10 @@ def plane_of(array: xr.DataArray) -> tuple[str, str] | None:
     return (y[0], x[0]) if y and x else None
 
 
-def _netcdf_store(source: Source) -> xr.backends.NetCDF4DataStore:
-    manager = xr.backends.CachingFileManager(_netcdf_handle, replace(source, path=source.path.absolute()))
-    return xr.backends.NetCDF4DataStore(manager, mode="r")
+def step_texts(values: np.ndarray) -> list[str]:
+    """A coordinate's values as a user would type them."""
+    texts = (each.decode(errors="replace") if isinstance(each, bytes) else str(each) for each in values)
+    return [text.removesuffix(".0") for text in texts]
 
 
 def _netcdf_handle(source: Source) -> Any:
@@ -233,8 +231,7 @@ def _step_names(axis: xr.DataArray) -> list[str]:
         dates = num2date(axis.values, axis.attrs["units"], axis.attrs.get("calendar", "standard"))
         years = [str(date.year) for date in dates]
         return years if len(set(years)) == axis.size else [date.strftime("%Y-%m-%d") for date in dates]
-    labels = axis.values.astype(str) if axis.name in axis.coords else [""] * axis.size
-    return [str(label).removesuffix(".0") for label in labels]
+    return step_texts(axis.values) if axis.name in axis.coords else [""] * axis.size
 
 
 def _choose_band(source: Source, names: Sequence[str | None]) -> tuple[int, Source]:

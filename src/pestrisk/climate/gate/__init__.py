@@ -11,7 +11,6 @@ from pestrisk.climate.gate.land import land_in_the_sea, turned_map
 from pestrisk.climate.gate.months import jump, wrong_seasons
 from pestrisk.climate.gate.sample import Sample
 from pestrisk.climate.gate.warmth import wrong_range, wrong_warmth
-from pestrisk.climate.joining.axes import Layout
 from pestrisk.feedback import InputError
 
 # Beyond this latitude, real climatologies differ on the daily range by 20 °C.
@@ -23,16 +22,12 @@ def refuse(place: str, fault: str | None) -> None:
         raise InputError(f"{place}: {fault} If it is right as it is, add --trust-climate.")
 
 
-def require_earthly(sample: Sample, layout: Layout, place: str) -> None:
-    """Refuse a climate that lies in the wrong place, or whose months or units are wrong."""
-    refuse(place, _fault(sample, layout))
-
-
-def _fault(sample: Sample, layout: Layout) -> str | None:
+def fault_of(sample: Sample) -> str | None:
+    """What shows that a climate lies in the wrong place, or that its months or units are wrong."""
     # A grid that is filled to its edges may cover any sea.
-    if fault := (sample.filled < 1 and land_in_the_sea(sample, layout)) or turned_map(sample, layout):
+    if fault := (sample.filled < 1 and land_in_the_sea(sample)) or turned_map(sample):
         return fault
-    longitude, latitude = layout.degrees(sample.rows, sample.columns)
+    longitude, latitude = sample.places
     whole = np.isfinite(sample.low + sample.high + latitude).all(axis=0)
     if not whole.any():
         return None

@@ -79,19 +79,13 @@ def _likeness(means: Array, known: Array) -> float:
 
 def jump(values: Array, name: str) -> str | None:
     spikes = np.abs(values - (np.roll(values, 1, axis=0) + np.roll(values, -1, axis=0)) / 2)
-    stands_out = (spikes >= SPIKE) & (spikes >= SPIKE_SHARE * np.ptp(values, axis=0))
+    seasons = np.ptp(values, axis=0)
+    counts = (spikes >= np.maximum(SPIKE, SPIKE_SHARE * seasons)).sum(axis=1)
     # Much of the globe has too little season to show one, and a single cell may have a flaw of its own.
-    seasonal = (np.ptp(values, axis=0) >= SPIKE).sum()
-    counts = stands_out.sum(axis=1)
-    if counts.max() > max(seasonal / 2, values.shape[1] / 4):
+    if counts.max() > max((seasons >= SPIKE).sum() / 2, seasons.size / 4):
         month = int(np.where(counts > counts.max() / 2, np.median(spikes, axis=1), 0).argmax())
-        cell = np.flatnonzero(stands_out[month])[counts[month] // 2]
-        three = ", ".join(
-            f"{MONTHS[each % 12]} {values[each % 12, cell]:.1f}" for each in range(month - 1, month + 2)
-        )
         return (
-            f"{name} jumps from month to month as no place does (in one cell: {three} °C). A layer is out of "
-            f"order, or belongs to another climate. Check {MONTHS[month]}, or give the layers' months with "
-            "--month-order."
+            f"{name} jumps from month to month as no place does. A layer is out of order, or belongs to "
+            f"another climate. Check {MONTHS[month]}, or give the layers' months with --month-order."
         )
     return None

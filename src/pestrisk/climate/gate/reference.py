@@ -1,5 +1,6 @@
 """The Earth as the built-in climate knows it: where the land is, and how the year runs there."""
 
+import math
 from collections.abc import Sequence
 from functools import cache
 from pathlib import Path
@@ -16,9 +17,9 @@ PER_DEGREE, ROWS, COLUMNS, BLOCK = 4, 600, 1440, 256
 
 
 def cells_at(longitude: Array, latitude: Array) -> tuple[Array, Array]:
-    """Rows and columns. The rows of Antarctica lie beyond its last."""
-    rows = ((90 - latitude) * PER_DEGREE).astype(int).clip(0)
-    return rows, ((longitude + 180) % 360 * PER_DEGREE).astype(int) % COLUMNS
+    """Rows and columns. The rows of Antarctica, and of places off the globe, lie beyond its last."""
+    rows = (np.nan_to_num(90 - latitude, nan=180) * PER_DEGREE).astype(int).clip(0)
+    return rows, (np.nan_to_num(longitude + 180) % 360 * PER_DEGREE).astype(int) % COLUMNS
 
 
 def normals(longitude: Array, latitude: Array) -> tuple[Array, Array]:
@@ -46,18 +47,14 @@ def _read(path: Path, months: Sequence[int], longitude: Array, latitude: Array) 
 
 def in_open_sea(longitude: Array, latitude: Array, degrees: float) -> Array:
     """Whether no land lies within so many degrees of longitude and of latitude."""
-    reach = min(int(np.ceil(degrees * PER_DEGREE)), COLUMNS // 4)
+    reach = min(math.ceil(degrees * PER_DEGREE), COLUMNS // 4)
     rows, columns = cells_at(longitude, latitude)
-    top, bottom = (rows - reach).clip(0, ROWS), (rows + reach + 1).clip(0, ROWS)
-    left, right = columns + COLUMNS // 4 - reach, columns + COLUMNS // 4 + reach + 1
-    sums = _land_sums()
-    land = sums[bottom, right] - sums[top, right] - sums[bottom, left] + sums[top, left]
-    return (land == 0) & (rows + reach < ROWS)
+    near = np.arange(-reach, reach + 1)
+    down, across = (rows[:, None] + near).clip(0, ROWS - 1), (columns[:, None] + near) % COLUMNS
+    return _sea()[down[:, :, None], across[:, None]].all(axis=(1, 2)) & (rows + reach < ROWS)
 
 
 @cache
-def _land_sums() -> Array:
-    """The land cells above and to the left of each corner, with a quarter turn repeated on each side."""
+def _sea() -> Array:
     with rasterio.open(FILES[0]) as file:
-        land = np.pad(file.read(1) != file.nodata, ((0, 0), (COLUMNS // 4,) * 2), "wrap")
-    return np.pad(land.cumsum(axis=1, dtype=np.int32).cumsum(axis=0, dtype=np.int32), ((1, 0), (1, 0)))
+        return file.read(1) == file.nodata

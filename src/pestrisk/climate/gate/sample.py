@@ -10,6 +10,7 @@ from pestrisk.climate.joining.series import Series, SeriesByName
 from pestrisk.climate.reading.part import is_mark, unpack
 from pestrisk.climate.variables import COLDEST, EXTREMES, HOTTEST
 from pestrisk.feedback import InputError
+from pestrisk.grid.cells import Cells
 from pestrisk.simd.arrays import Array
 
 WINDOW_ROWS = 16
@@ -20,8 +21,6 @@ DAYS = 24
 VALUES_AHEAD = 2**24
 # Marks of the sea that are common temperatures too.
 MILD_MARKS = np.array([0.0, -99.0])
-# Rows and columns.
-Cells = tuple[Array, Array]
 
 
 @dataclass(frozen=True)
@@ -30,11 +29,17 @@ class Sample:
 
     values: dict[str, Array]
     steps: Array
+    grid: Cells
     rows: Array
     columns: Array
     fills: list[float]
     # The share of the cells seen that have data.
     filled: float
+
+    @property
+    def places(self) -> tuple[Array, Array]:
+        """Longitudes and latitudes."""
+        return self.grid.degrees(self.rows, self.columns)
 
     @property
     def low(self) -> Array:
@@ -66,7 +71,7 @@ def take_sample(series: SeriesByName) -> Sample:
     found, places = [], []
     fills: set[float] = set()
     seen = with_data = 0
-    for rows, columns in _windows(*low.shape[-2:]):
+    for rows, columns in _windows(*low.cells.shape):
         first = readers["tmin"](steps[:1], rows, columns)[0]
         marked = is_mark(first, low.packing)
         suspect = marked | np.isin(first, unpack(MILD_MARKS, [], *low.packing))
@@ -90,12 +95,12 @@ def take_sample(series: SeriesByName) -> Sample:
     for name, each in values.items():
         each[filled | is_mark(each, series[name].packing)] = np.nan
     rows, columns = np.hstack(places)
-    return Sample(values, steps, rows, columns, sorted(fills), with_data / seen)
+    return Sample(values, steps, low.cells, rows, columns, sorted(fills), with_data / seen)
 
 
 def _read_ahead(series: Series, steps: Array) -> Callable:
     """As its `stored`, but the first windows' rows are read at once, as a whole map is unpacked for each."""
-    *_, height, width = series.shape
+    height, width = series.cells.shape
     most = max(VALUES_AHEAD // (len(steps) * width * WINDOW_ROWS), 1)
     ahead = np.unique(np.concatenate([rows for rows, _ in islice(_windows(height, width), most)]))
     batches = np.array_split(steps, min(-(-len(steps) * height * width // VALUES_AHEAD), len(steps)))
@@ -116,13 +121,13 @@ def _unchanging(values: dict[str, Array]) -> Array:
     return np.where(least == np.fmax.reduce(year), least, np.nan)
 
 
-def _some_cells(where: Array, rows: Array, columns: Array, most: int) -> Cells:
+def _some_cells(where: Array, rows: Array, columns: Array, most: int) -> tuple[Array, Array]:
     row, column = np.nonzero(where)
     every = -(-len(row) // most)
     return rows[row[::every]], columns[column[::every]]
 
 
-def _windows(height: int, width: int) -> Iterator[Cells]:
+def _windows(height: int, width: int) -> Iterator[tuple]:
     """All windows of the grid, in an order whose every beginning is well spread."""
     corners = [(y, x) for y in range(0, height, WINDOW_ROWS) for x in range(0, width, WINDOW_COLUMNS)]
     golden = (0.5 + np.arange(len(corners)) * 0.6180339887) % 1

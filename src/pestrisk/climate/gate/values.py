@@ -48,8 +48,9 @@ def units_of(sample: Sample, series: SeriesByName, given: str | None, place: str
     if given or not low or not high or low == high:
         if not given:
             _require_one_scale(sample, series)
-        latitude = series["tmin"].layout.degrees(sample.rows, sample.columns)[1]
-        low = high = decide_units(sample.low, sample.high, latitude, place, given=given, stated=low or high)
+        low = high = decide_units(
+            sample.low, sample.high, sample.places[1], place, given=given, stated=low or high
+        )
     return units | {"tmin": low, "tmax": high}
 
 

@@ -64,13 +64,13 @@ def lazy_dataset(
         name: WorkingCopy(each, bounds) if each.is_slow_by_tile else each for name, each in series.items()
     }
     time = {"year": first.years, "day": np.arange(365)} if first.years else {"month": np.arange(1, 13)}
-    axes = time | {"y": first.layout.y.centres, "x": first.layout.x.centres}
-    arrays = {}
+    axes = time | first.cells.centres
+    arrays, shape = {}, tuple(map(len, axes.values()))
     for name, each in series.items():
         variable, partner = each.variable, readers.get(PARTNERS.get(name, ""))
-        values = _Values(each, variable.unit_of(units.get(name)), readers[name], partner, fills, each.shape)
+        values = _Values(each, variable.unit_of(units.get(name)), readers[name], partner, fills, shape)
         attrs = {"units": variable.unit, "long_name": variable.long_name}
         arrays[name] = (tuple(axes), indexing.LazilyIndexedArray(values), attrs)
     climate = xr.Dataset(arrays, axes, {"source_units": units.get("tmin", "C")})
-    climate.rio.write_crs(first.layout.crs, inplace=True)
-    return climate.rio.write_transform(first.layout.transform, inplace=True)
+    climate.rio.write_crs(first.cells.crs, inplace=True)
+    return climate.rio.write_transform(first.cells.transform, inplace=True)

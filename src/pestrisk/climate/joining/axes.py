@@ -1,15 +1,12 @@
 """From a file's coordinates to a clean grid: north first, west first, longitudes from -180°."""
 
-from dataclasses import dataclass
-
 import numpy as np
 from affine import Affine
-from rasterio.crs import CRS
 
 from pestrisk.climate.reading.listing import Entry
 from pestrisk.climate.reading.part import StatedGrid
 from pestrisk.feedback import InputError
-from pestrisk.grid.sphere import LONLAT, convert
+from pestrisk.grid.cells import Cells
 from pestrisk.io.raster import UNEVENNESS
 from pestrisk.simd.arrays import Array
 
@@ -17,49 +14,22 @@ from pestrisk.simd.arrays import Array
 ROUNDING = 0.02
 
 
-@dataclass(frozen=True)
-class Axis:
-    """Evenly spaced cells. `order` gives each one's place in the file."""
-
-    edge: float
-    step: float
-    order: Array
-
-    @property
-    def centres(self) -> Array:
-        return self.edge + self.step * (np.arange(len(self.order)) + 0.5)
-
-
-@dataclass(frozen=True)
-class Layout:
-    crs: CRS
-    x: Axis
-    y: Axis
-
-    @property
-    def transform(self) -> Affine:
-        return Affine(self.x.step, 0, self.x.edge, 0, self.y.step, self.y.edge)
-
-    def degrees(self, rows: Array, columns: Array) -> tuple[Array, Array]:
-        """The longitudes and latitudes of these cells."""
-        return convert(self.x.centres[columns], self.y.centres[rows], self.crs.to_wkt(), LONLAT)
-
-
-def layout_of(grid: StatedGrid, entry: Entry) -> Layout:
+def layout_of(grid: StatedGrid, entry: Entry) -> tuple[Cells, Array, Array]:
+    """Evenly spaced cells, and the place in the files of each of their rows and columns."""
     assert grid.crs
     degrees, x, y = grid.crs.is_geographic, grid.x, grid.y
     width, height = grid.cell or (_spacing(x) or _spacing(y), _spacing(y) or _spacing(x))
     if not width:
         raise InputError(f"{entry}: is a single point, not a grid. Use: pestrisk site --weather FILE")
     if degrees and grid.cell:
-        from_south = entry.suffix in (".asc", ".flt")
         x, width = _without_header_rounding(x, width)
-        y, height = _without_header_rounding(y, height, from_end=from_south)
+        y, height = _without_header_rounding(y, height, from_end=entry.suffix in (".asc", ".flt"))
     x, columns = _longitudes(x, width) if degrees else (np.sort(x), np.argsort(x))
     rows = np.argsort(-y)
-    return Layout(
-        grid.crs, _axis(x, columns, width, degrees, entry), _axis(y[rows], rows, -height, degrees, entry)
-    )
+    west, width = _axis(x, width, degrees, entry)
+    north, height = _axis(y[rows], -height, degrees, entry)
+    transform = Affine(width, 0, west, 0, height, north)
+    return Cells(grid.crs.to_wkt(), transform, range(len(y)), range(len(x))), rows, columns
 
 
 def _spacing(centres: Array) -> float:
@@ -88,7 +58,8 @@ def _longitudes(x: Array, width: float) -> tuple[Array, Array]:
     return np.concatenate([x[start:], x[:start] + 360]), np.roll(order, -start)
 
 
-def _axis(centres: Array, order: Array, step: float, degrees: bool, entry: Entry) -> Axis:
+def _axis(centres: Array, step: float, degrees: bool, entry: Entry) -> tuple[float, float]:
+    """Its first edge and its step, without the files' rounding."""
     count = len(centres)
     if count > 1:
         step = (centres[-1] - centres[0]) / (count - 1)
@@ -103,4 +74,4 @@ def _axis(centres: Array, order: Array, step: float, degrees: bool, entry: Entry
     half_cells = round(2 * edge / step)
     if abs(2 * edge / step - half_cells) <= ROUNDING / 2:
         edge = half_cells * step / 2
-    return Axis(round(float(edge), 11), float(step), order)
+    return round(float(edge), 11), float(step)

@@ -8,7 +8,7 @@ from itertools import islice
 
 from pestrisk.climate.reading.calendars import DAYS, Stamp, Times, are_months
 from pestrisk.climate.reading.hints import Hints
-from pestrisk.climate.reading.labels import Reading, are_years, read_labels
+from pestrisk.climate.reading.labels import Reading, only_count, read_labels
 from pestrisk.climate.reading.listing import relative_names, several_climates
 from pestrisk.climate.reading.part import Part
 from pestrisk.feedback import InputError, remark, some_of
@@ -86,7 +86,7 @@ def _labellings(parts: list[Part], hints: Hints) -> Iterator[list[str]]:
         if len(sizes) == len(layers):
             yield files
         yield [f"{files[at]} {label}" for at, label, _ in layers]
-        if not hints.date_format and all(part.in_order and not are_years(part.labels) for part in parts):
+        if not hints.date_format and all(only_count(part.labels) for part in parts):
             yield [
                 f"{files[at]} {number}" if sizes[entries[at]] > 1 else files[at] for at, _, number in layers
             ]

@@ -12,7 +12,7 @@ from pestrisk.climate.joining.series import Series, SeriesByName
 from pestrisk.climate.reading.calendars import Stamp, are_months, date_text, plan_time
 from pestrisk.climate.reading.hints import Hints
 from pestrisk.climate.reading.listing import several_climates
-from pestrisk.climate.reading.names import READINGS, words_of
+from pestrisk.climate.reading.names import READINGS, RECORDS, words_of
 from pestrisk.climate.reading.part import Contents, Part, StatedGrid
 from pestrisk.climate.variables import EXTREMES, variable_named
 from pestrisk.feedback import InputError, suggest
@@ -159,7 +159,7 @@ def _require_one_grid(runs: list[list[Part]], hints: Hints) -> None:
 
 
 def _require_monthly_means(series: Series, place: str) -> None:
-    said = [words for part in series.parts for words in part.record_words]
+    said = [words for part in series.parts for words in RECORDS.findall(part.told)]
     if series.hours or said:
         fault = (
             "has the hours of only one day in each month: either one day's weather, or means by the hour, "

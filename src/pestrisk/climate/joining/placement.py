@@ -12,6 +12,7 @@ from pestrisk.climate.reading.hints import Hints
 from pestrisk.climate.reading.part import Landmarks, StatedGrid
 from pestrisk.feedback import InputError, note, remark
 from pestrisk.grid.sphere import LONLAT, convert
+from pestrisk.io.degrees import require_degrees
 from pestrisk.simd.arrays import Array
 
 # In cells. Some files give the longitude and latitude of each cell's corner.
@@ -26,7 +27,12 @@ def placed(grid: StatedGrid, hints: Hints, name: str) -> StatedGrid:
     grid = _unrotated(replace(grid, crs=CRS.from_user_input(hints.crs)) if hints.crs else grid, name)
     if grid.landmarks and not (hints.trust_climate and grid.has_axes):
         grid = _held_to(grid.landmarks, grid, name)
-    return grid if grid.crs and grid.crs.is_projected else _in_degrees(grid, name)
+    if grid.crs and grid.crs.is_projected:
+        return grid
+    corners = grid.x[0], grid.y[0], grid.x[-1], grid.y[-1]
+    require_degrees(corners, name, is_stated=grid.crs, remedy="Name it with --crs, such as --crs EPSG:32718.")
+    # Other datums differ by some hundred metres at most, but one that is named is kept.
+    return grid if grid.crs and grid.crs.to_epsg() else replace(grid, crs=CRS.from_epsg(4326))
 
 
 def _unrotated(grid: StatedGrid, name: str) -> StatedGrid:
@@ -101,15 +107,3 @@ def _line(places: Array, positions: Array, stated: Array) -> Array:
     shift = fitted - stated
     same_spacing = np.ptp(shift) <= MOST_BENT * abs(fitted[1] - fitted[0])
     return stated + shift.mean() if same_spacing else fitted
-
-
-def _in_degrees(grid: StatedGrid, name: str) -> StatedGrid:
-    if not (np.abs(grid.y).max() <= 90.01 and np.abs(grid.x).max() <= 361):
-        raise InputError(
-            f"{name}: its coordinates (from {grid.x[0]:.8g}, {grid.y[0]:.8g}) are not degrees, and "
-            "no projection is stated. Name it with --crs, such as --crs EPSG:32718."
-        )
-    if not grid.crs:
-        note("The climate states no coordinate system: read as longitude and latitude. --crs overrides this.")
-    # Other datums differ by some hundred metres at most, but one that is named is kept.
-    return grid if grid.crs and grid.crs.to_epsg() else replace(grid, crs=CRS.from_epsg(4326))

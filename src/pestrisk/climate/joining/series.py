@@ -5,7 +5,6 @@ from itertools import product
 
 import numpy as np
 
-from pestrisk.climate.joining.axes import Layout
 from pestrisk.climate.joining.hours import Hours
 from pestrisk.climate.reading.handles import IDLE_HANDLES
 from pestrisk.climate.reading.part import Part, is_mark, runs
@@ -16,8 +15,6 @@ from pestrisk.simd.arrays import Array
 # A tile is this wide or wider. A block of several tiles would be unpacked again for each.
 TILE, MOST_TILES_IN_A_BLOCK = 64, 4
 FEW_LAYERS = 100
-# Indices further apart than this are read separately: a window across 180° must not read the world between.
-LONGEST_SKIP = 64
 # The kelvins that can be temperatures of the air.
 KELVINS = (178, 368)
 
@@ -25,9 +22,10 @@ KELVINS = (178, 368)
 class Series:
     """It holds no values, and pickles. Its steps are known once it has been told which to `follow`."""
 
-    def __init__(self, variable: Variable, parts: list[Part], layout: Layout, place: str) -> None:
+    def __init__(self, variable: Variable, parts: list[Part], layout: tuple, place: str) -> None:
         first = parts[0]
-        self.variable, self.parts, self.layout = variable, parts, layout
+        self.variable, self.parts = variable, parts
+        self.cells, self.row_order, self.column_order = layout
         self.packing, self.calendar = first.packing, first.times.calendar
         self.starts = np.cumsum([0, *(len(part.labels) for part in parts)])
         stamps = [stamp for part in parts for stamp in part.times.stamps]
@@ -42,21 +40,17 @@ class Series:
         self.is_slow_by_tile = len(stamps) > FEW_LAYERS and (by_maps or self.has_large_blocks)
 
     def follow(self, places: Array, years: Sequence) -> None:
-        """As a `Timetable` has them."""
+        """As `plan_time` gives them."""
         self.places, self.years = places, years
-        time_shape = (len(self.years), 365) if self.years else (12,)
-        self.shape = (*time_shape, len(self.layout.y.order), len(self.layout.x.order))
         # The length of each step.
-        self.days = np.ones(len(self.places)) if self.years else MONTH_DAYS
+        self.days = np.ones(len(places)) if years else MONTH_DAYS
 
     def stored(self, steps: Array, rows: Array, columns: Array) -> Array:
         """A new float32 array (step, row, column) in the files' unit, and NaN where tagged as no data."""
         years = self.places[steps].T
         if len(years) == 1:
             return self._read_dates(years[0], rows, columns)
-        total = np.zeros(())
-        for dates in years:
-            total = total + self._unmarked(self._read_dates(dates, rows, columns))
+        total = sum((self._unmarked(self._read_dates(dates, rows, columns)) for dates in years), np.zeros(()))
         return (total / len(years)).astype(np.float32)
 
     def _unmarked(self, values: Array) -> Array:
@@ -72,24 +66,19 @@ class Series:
     def _read_dates(self, dates: Array, rows: Array, columns: Array) -> Array:
         if not self.hours:
             return self._read_layers(dates, rows, columns)
-        middle = np.full_like(columns, self.shape[-2] // 2)
         return self.hours.extremes(
             lambda layers: self._unmarked(self._read_layers(layers, rows, columns)),
             dates,
             len(rows),
-            np.nan_to_num(self.layout.degrees(middle, columns)[0]),
+            np.nan_to_num(self.cells.degrees(len(self.row_order) // 2, columns)[0]),
             np.minimum if self.variable.name == "tmin" else np.maximum,
         )
 
     def _read_layers(self, layers: Array, rows: Array, columns: Array) -> Array:
         values = np.empty((len(layers), len(rows), len(columns)), np.float32)
         owners = np.searchsorted(self.starts, layers, side="right") - 1
-        order = np.argsort(owners, kind="stable")
-        by_part = np.split(order, np.flatnonzero(np.diff(owners[order])) + 1)
-        down, across = (
-            runs(self.layout.y.order[rows], LONGEST_SKIP),
-            runs(self.layout.x.order[columns], LONGEST_SKIP),
-        )
+        by_part = np.split(np.arange(len(layers)), np.flatnonzero(np.diff(owners)) + 1)
+        down, across = runs(self.row_order[rows]), runs(self.column_order[columns])
         for own, (to_rows, row_span, row_picks), (to_columns, span, picks) in product(by_part, down, across):
             owner = owners[own[0]]
             block = self.parts[owner].read(layers[own] - self.starts[owner], row_span, span)

@@ -17,17 +17,16 @@ from typing import IO
 
 import numpy as np
 
-from pestrisk.climate.joining.axes import Layout
 from pestrisk.climate.joining.series import Series
 from pestrisk.feedback import note
-from pestrisk.grid.sphere import LONLAT, WORLD, Bounds, convert
+from pestrisk.grid.cells import windows_near
+from pestrisk.grid.sphere import WORLD, Bounds
 from pestrisk.simd.arrays import Array
 
 SQUARE = 16
 VALUES_AT_ONCE = 2**24
 # So many reads go to the files first, if they are of single points or if a copy would be larger than this.
 DIRECT_READS, LARGE_BYTES = 4, 2**31
-MARGIN = 2
 SPARE_BYTES = 2**30
 # A block of thousands of bands takes much of the memory by itself.
 _one_heavy_copy = threading.Lock()
@@ -37,18 +36,18 @@ class WorkingCopy:
     """Gives what its series has `stored`. Only the cells within `bounds` are copied, when first needed."""
 
     def __init__(self, series: Series, bounds: Bounds | None) -> None:
-        self.series, self.steps, layout = series, len(series.places), series.layout
-        self.rows, self.columns = _window(layout, bounds)
+        self.series, self.steps = series, len(series.places)
+        windows = windows_near(bounds or WORLD, series.cells)
+        self.rows = np.array(windows[0].rows if windows else [], int)
+        self.columns = np.array(sorted(column for each in windows for column in each.columns), int)
         # Of the copies of both extremes.
         self._bytes = 2 * 4 * self.steps * len(self.rows) * len(self.columns)
         # A window is as many whole blocks of the files as fit in memory, so that each is unpacked once.
         layers, rows, columns = series.block
         columns *= max(VALUES_AT_ONCE // (layers * rows * columns), 1)
         rows *= max(VALUES_AT_ONCE // (layers * rows * max(min(columns, len(self.columns)), 1)), 1)
-        self.down, self.across = (
-            _cuts(layout.y.order[self.rows], rows),
-            _cuts(layout.x.order[self.columns], columns),
-        )
+        self.down = _cuts(series.row_order[self.rows], rows)
+        self.across = _cuts(series.column_order[self.columns], columns)
         self._lock, self._reads, self._tried = threading.Lock(), 0, False
         self._file: IO | None = None
 
@@ -139,14 +138,3 @@ def _hits(windows: list[list], wanted: Array) -> Iterator[tuple]:
     for side in chain(*windows):
         if (places := np.flatnonzero((wanted >= side.start) & (wanted < side.stop))).size:
             yield side, places, wanted[places] - side.start
-
-
-def _window(layout: Layout, bounds: Bounds | None) -> Iterator[Array]:
-    """The rows and then the columns within a box of degrees, with some to spare."""
-    west, south, east, north = bounds or WORLD
-    points = np.meshgrid(np.linspace(west, east + 360 * (east < west), 65), np.linspace(south, north, 65))
-    x, y = convert(points[0], points[1], LONLAT, layout.crs.to_wkt())
-    margin, turn = MARGIN * max(layout.x.step, -layout.y.step), np.inf if layout.crs.is_projected else 360
-    for axis, at in ((layout.y, y), (layout.x, x)):
-        least, most = np.fmin.reduce(at, None) - margin, np.fmax.reduce(at, None) + margin
-        yield np.flatnonzero(((axis.centres - least) % turn <= most - least) | (bounds is None))

@@ -30,13 +30,8 @@ class Times(NamedTuple):
     has_bounds: bool = False
     # The years of which the layers are means, where their bounds show that.
     averaged_years: Sequence[int] = ()
-
-
-class Timetable(NamedTuple):
-    """`places[step]` are the times in the files whose mean is that month or day. Normals have no `years`."""
-
-    places: Array
-    years: Sequence[int] = ()
+    # Whether they are marked as those of means over years.
+    is_climatology: bool = False
 
 
 def read_times(dataset: xr.Dataset, name: str, place: str) -> Times:
@@ -48,10 +43,10 @@ def read_times(dataset: xr.Dataset, name: str, place: str) -> Times:
     def moments(values: Array) -> list[Stamp]:
         return stamps_of(np.atleast_1d(values), units, calendar, place)
 
-    stamps = moments(time.values)
+    stamps, is_climatology = moments(time.values), "climatology" in time.attrs
     edges = dataset.get(time.attrs.get("bounds") or time.attrs.get("climatology"))
     if edges is None or edges.size != 2 * time.size or not 0 < np.ptp(edges.values.astype(float)) < np.inf:
-        return Times(stamps, calendar)
+        return Times(stamps, calendar, is_climatology=is_climatology)
     lower, upper = np.sort(edges.transpose(*time.dims, ...).values.astype(float).reshape(-1, 2)).T
     starts, ends = moments(lower), moments(upper - 1e-6 * (upper - lower))
     months = np.subtract(ends, starts)[:, :2] @ [12, 1]
@@ -66,7 +61,11 @@ def read_times(dataset: xr.Dataset, name: str, place: str) -> Times:
         stamps = moments((lower + upper) / 2)
     # One month's bounds may cross New Year, but never reach the same month of another year.
     return Times(
-        stamps, calendar, True, range(min(starts)[0], max(ends)[0] + 1) if months.min() >= 12 else ()
+        stamps,
+        calendar,
+        True,
+        range(min(starts)[0], max(ends)[0] + 1) if months.min() >= 12 else (),
+        is_climatology,
     )
 
 
@@ -90,12 +89,15 @@ def are_months(dates: list[Date]) -> bool:
     return len({date[:2] for date in dates}) == len(dates)
 
 
-def plan_time(dates: list[Date], calendar: str, place: str) -> Timetable:
-    """Which of the distinct `dates` make up the months, or the days of each whole year."""
+def plan_time(dates: list[Date], calendar: str, place: str) -> tuple[Array, list[int]]:
+    """For each month, or each day of each whole year, the places among the distinct `dates` whose mean it is.
+
+    And the years of the days; normals have none.
+    """
     is_monthly = are_months(dates)
     where = {date[:2] if is_monthly else date: index for index, date in enumerate(dates)}
     if is_monthly and len(dates) == len({date[1] for date in dates}) == 12:
-        return Timetable(np.argsort([date[1] for date in dates])[:, None])
+        return np.argsort([date[1] for date in dates])[:, None], []
     steps: Sequence[Date] = DAYS_OF_360 if calendar == "360_day" else DAYS
     if is_monthly:
         steps = [(month,) for month in range(1, 13)]
@@ -122,16 +124,14 @@ def plan_time(dates: list[Date], calendar: str, place: str) -> Timetable:
     if is_monthly:
         if len(years) > 1:
             note(f"{place}: the months of {len(years)} years, {years[0]} to {years[-1]}, are averaged.")
-        return Timetable(places.T)
+        return places.T, []
     if calendar == "360_day":
         note(f"{place}: has years of 360 days, which become 365 by using five evenly spaced days twice.")
-    return Timetable(places.reshape(-1, 1), years)
+    return places.reshape(-1, 1), years
 
 
 def date_text(date: Date) -> str:
-    if date[0]:
-        return "-".join(f"{part:02}" for part in date[:3])
-    return f"month {date[1]}"
+    return "-".join(f"{part:02}" for part in date[:3]) if date[0] else f"month {date[1]}"
 
 
 def _lacking(year: int, steps: Sequence[Date], where: dict) -> list[Date]:

@@ -6,6 +6,8 @@ from collections.abc import Sequence
 from datetime import date, datetime, timedelta
 from typing import NamedTuple
 
+import numpy as np
+
 from pestrisk.climate.reading.calendars import DAYS, Stamp
 from pestrisk.climate.reading.names import MONTH_NUMBERS, YEAR, split_name
 from pestrisk.feedback import InputError
@@ -70,10 +72,10 @@ def read_labels(labels: Sequence[str], date_format: str | None = None) -> list[R
     return [readings[place] for place in range(len(labels))]
 
 
-def are_years(labels: Sequence[str]) -> bool:
-    """Whether each label has a year of its own, as annual means do."""
-    years = {tuple(re.findall(rf"(?<!\d){YEAR}(?!\d)", label)) for label in labels}
-    return len(years) == len(labels) > 1
+def only_count(labels: Sequence[str]) -> bool:
+    """Whether any number in them that changes goes up by one, and is no year. If so, their order is all."""
+    columns = zip(*(map(int, re.findall(r"\d+", label)) for label in labels), strict=False)
+    return all(len(set(each)) == 1 or (each[0] < 1800 and set(np.diff(each)) == {1}) for each in columns)
 
 
 def _columns(texts: Sequence[str]) -> list[_Column]:

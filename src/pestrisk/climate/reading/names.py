@@ -43,7 +43,7 @@ _NOT_AIR = re.compile(
     r"|land.surface(?!.air)|apparent|potential|anomal|range|spread|std|error|humid|pressure|density|wind\b"
 )
 # How ETCCDI's indices, CF's cell methods and cdo's history speak of a month's one hottest or coldest day.
-_RECORDS = re.compile(
+RECORDS = re.compile(
     r"(?im)^t[nx][nx](?:etccdi)?(?![a-z])|monthly m\w+mum (?:value )?of daily m\w+mum|m\w+mum over days"
     r"|(?<=[ -])y?mon(?:min|max)(?= )"
 )
@@ -100,8 +100,3 @@ def split_name(name: str) -> tuple[str, list[str]]:
 def words_of(name: str) -> str:
     """What the files of one series share: a name without its variable, dates, version and punctuation."""
     return re.sub("v#+$|min|max|[*#()]", "", split_name(name)[0])
-
-
-def record_words(*texts: object) -> list[str]:
-    """The words, if any, in which names or descriptions speak of monthly records."""
-    return _RECORDS.findall("\n".join(map(str, texts)))

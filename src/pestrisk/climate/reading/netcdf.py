@@ -7,13 +7,12 @@ import xarray as xr
 
 from pestrisk.climate.reading.calendars import read_times
 from pestrisk.climate.reading.listing import Entry
-from pestrisk.climate.reading.names import record_words
 from pestrisk.climate.reading.netcdf_grids import grid_dimensions, stated_grid
 from pestrisk.climate.reading.netcdf_variables import find_variables
 from pestrisk.climate.reading.part import Contents, Part, runs, unpack
 from pestrisk.climate.variables import EXTREMES
 from pestrisk.feedback import InputError, note
-from pestrisk.io.raster import reading
+from pestrisk.io.raster import reading, step_texts
 from pestrisk.simd.arrays import Array
 
 # The dimension whose entries hold different times of one series: ERA5's final and preliminary data.
@@ -33,8 +32,6 @@ ORIGINS = {
     "driving_variant_label": "ensemble member",
     "variant_label": "ensemble member",
 }
-# How CF's cell methods and cdo's history speak of means over several years.
-_NORMALS = re.compile(r"(?i)over years|y(?:mon|day|drun)(?:mean|avg)")
 
 
 class CubePart(Part):
@@ -55,10 +52,9 @@ class CubePart(Part):
         attrs = array.attrs
         self.labels = [f"{name} {attrs.get('long_name', '')}"]
         if self.time:
-            self.labels, self.in_order = _labels(_steps(dataset, array, self.time))
+            self.labels = step_texts(_steps(dataset, array, self.time))
         told = (name, attrs.get("long_name"), attrs.get("cell_methods"), dataset.attrs.get("history"))
-        self.record_words = record_words(entry.stem, *told)
-        self.is_climatology = bool(_NORMALS.search(str(told)))
+        self.told = "\n".join(map(str, (entry.stem, *told)))
         along = (self.time,) if self.time else ()
         clocks = [
             str(key) for key, each in dataset.variables.items() if each.dims == along and _is_clock(each)
@@ -67,7 +63,6 @@ class CubePart(Part):
             # A forecast's valid time comes before the time at which it began.
             clock = min(clocks, key=lambda name: (name != "valid_time", name != self.time))
             self.times = read_times(dataset, clock, str(entry))
-            self.is_climatology |= "climatology" in dataset[clock].attrs
         self.units = str(attrs.get("units", ""))
         self.packing = (float(attrs.get("scale_factor", 1)), float(attrs.get("add_offset", 0)))
         default = None if "_Unsigned" in attrs else DEFAULT_FILLS.get(array.dtype.str[1:])
@@ -78,7 +73,8 @@ class CubePart(Part):
             self.dtype = np.dtype(f"u{self.dtype.itemsize}")
             self.fills = [fill % 256**self.dtype.itemsize for fill in self.fills]
         self.zero_is_tagged = 0 in self.fills and not self.packing[1]
-        chunks = array.encoding.get("preferred_chunks", {})
+        chunks = {each: max(sizes) for each, sizes in array.chunksizes.items()}
+        chunks = chunks or array.encoding.get("preferred_chunks", {})
         self.block = tuple(chunks.get(each, 1) for each in (self.time, *plane))
         self.origin = {fact: str(dataset.attrs[key]) for key, fact in ORIGINS.items() if key in dataset.attrs}
 
@@ -87,7 +83,10 @@ class CubePart(Part):
         cut = dict(zip(self.plane, (rows, columns), strict=True))
         for places, span, picks in runs(layers, longest_skip=2):
             with reading(self.entry):
-                window = self.array.isel(cut | ({self.time: span} if self.time else {})).load()
+                # A dask array is computed by the thread that asks, as that is one of dask's already.
+                window = self.array.isel(cut | {self.time: span}, missing_dims="ignore").compute(
+                    scheduler="synchronous"
+                )
             stored = window.transpose(*self.merged, ..., *self.plane).values
             stored = stored.reshape(-1, span.stop - span.start, *values.shape[1:])[:, picks]
             first, *later = unpack(stored.astype(self.dtype), self.fills, *self.packing)
@@ -127,7 +126,7 @@ def _time_dimension(array: xr.DataArray, dimensions: list[str]) -> str | None:
 
 def _member(array: xr.DataArray, dimension: str, entry: Entry, choices: dict[str, str]) -> int:
     """The place along a dimension that is neither time nor space."""
-    values = [text.removesuffix(".0") for text in array[dimension].values.astype(str)]
+    values = step_texts(array[dimension].values)
     wanted = choices.get(dimension.lower(), values[0] if len(values) == 1 else None)
     if wanted not in values:
         raise InputError(
@@ -145,16 +144,3 @@ def _steps(dataset: xr.Dataset, array: xr.DataArray, time: str) -> Array:
         return month.values
     is_stack = time == "band" and len(names) > 1 and sorted(steps) == list(range(1, len(names) + 1))
     return names[steps.astype(int) - 1] if is_stack else steps
-
-
-def _labels(values: Array) -> tuple[list[str], bool]:
-    """The names of steps without dates, and whether they only count."""
-    if values.dtype.kind not in "iuf":
-        return [
-            each.decode(errors="replace") if isinstance(each, bytes) else str(each) for each in values
-        ], True
-    # Years, and dates such as 201001, follow each other too.
-    only_count = values.min() < 1800 and (np.diff(np.sort(values)) == 1).all()
-    if only_count and len(values) > 1:
-        values = values - values.min() + 1
-    return [f"{each:.0f}" for each in values], only_count

@@ -53,13 +53,9 @@ class Part:
     packing: tuple[float, float]
     # A tag of 0 is not applied where it may be 0 °C.
     zero_is_tagged: bool
-    # The words, if any, in which it says that it holds each month's one hottest or coldest day.
-    record_words: list[str]
+    # Its name, descriptions and history, a line each.
+    told: str
     times = Times()
-    # Whether a layer's place may stand for its date, where nothing else gives one.
-    in_order = True
-    # Whether it says that its steps are means over years.
-    is_climatology = False
     # The layers, rows and columns that must be unpacked to read any one of them.
     block: tuple = (1, 1, 1)
     # What the file says of its origin, such as the scenario.
@@ -105,8 +101,11 @@ def is_mark(values: Array, packing: tuple[float, float]) -> Array:
     return np.isin(values, unpack(MARKS, [], *packing)) | ~(np.abs(values) < 1e6)
 
 
-def runs(indices: Array, longest_skip: int) -> list[tuple]:
-    """For each run of near indices: its place among them, the span to read, and what to keep of that."""
+def runs(indices: Array, longest_skip: int = 64) -> list[tuple]:
+    """For each run of near indices: its place among them, the span to read, and what to keep of that.
+
+    A window across 180° must not read the world between its halves.
+    """
     breaks = [0, *np.flatnonzero(np.abs(np.diff(indices)) > longest_skip) + 1, len(indices)]
     found = []
     for start, stop in pairwise(breaks):

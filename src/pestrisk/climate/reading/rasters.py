@@ -14,7 +14,7 @@ from rasterio.errors import NotGeoreferencedWarning
 from pestrisk.climate.reading.calendars import Times, stamps_of
 from pestrisk.climate.reading.handles import borrowed
 from pestrisk.climate.reading.listing import Entry
-from pestrisk.climate.reading.names import READINGS, record_words
+from pestrisk.climate.reading.names import READINGS
 from pestrisk.climate.reading.part import Contents, Part, StatedGrid, unpack
 from pestrisk.climate.reading.raw_grids import require_all_bytes, require_numbers
 from pestrisk.climate.variables import EXTREMES
@@ -39,8 +39,8 @@ class RasterPart(Part):
         self.units = file.units[first - 1] or tags.get("units") or tags.get("GRIB_UNIT")
         # GDAL keeps a NetCDF file's attributes as tags.
         told = map(tags.get, ("NETCDF_VARNAME", "long_name", "cell_methods"))
-        self.record_words = record_words(
-            entry.stem, bands[first], *told, file.tags().get("NC_GLOBAL#history")
+        self.told = "\n".join(
+            map(str, (entry.stem, bands[first], *told, file.tags().get("NC_GLOBAL#history")))
         )
         # For each band of the file, what `unpack` takes.
         fills = [{tag, contents.hints.nodata} - {None} for tag in file.nodatavals]
