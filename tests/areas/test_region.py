@@ -81,7 +81,7 @@ def test_a_box_the_long_way_round_is_noted(caplog):
         ("Trinidad & Tobago", "Trinidad and Tobago"),
         ("the Netherlands", "Netherlands"),
         ("ES, portugal,ESP", "Spain, Portugal"),
-        ("Republic of Korea, Japan", "South Korea, Japan"),
+        ("Korea, Republic of, Japan", "South Korea, Japan"),
         ("Guinea,Guinea-Bissau", "Guinea, Guinea-Bissau"),
     ],
 )
@@ -107,7 +107,6 @@ def test_bounds_take_the_narrow_way():
         ("Spain,Xanadu", "'Xanadu' is not known. Give europe"),
         ("", "not known"),
         ("Congo", "CD .* or CG"),
-        ("Korea, Republic of", "KP .* or KR"),
         ("1,2,3", "four numbers"),
         ("-10,5,35,5,44,0", "decimal points"),
         ("0,50,10,40", "south must be below north"),

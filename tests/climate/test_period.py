@@ -91,12 +91,16 @@ def test_twelve_dated_months(tmp_path, name, bounds, attrs, expected):
     [("t_2011-2023.nc", 2015, "2015"), ("t_normals_1991-2020.nc", 2015, "1991–2020"), ("t.nc", 1970, None)],
 )
 def test_the_days_of_one_year(tmp_path, name, year, expected):
-    cube(simulate(steps=365), pd.date_range(f"{year}-01-01", periods=365)).to_netcdf(tmp_path / name)
+    cube(simulate(steps=365, shape=(4, 6)), pd.date_range(f"{year}-01-01", periods=365)).to_netcdf(
+        tmp_path / name
+    )
     assert period(tmp_path / name) == expected
 
 
 def test_years_that_a_program_drops_leave_the_period(tmp_path):
-    cube(simulate(steps=730), pd.date_range("2001-01-01", periods=730)).to_netcdf(tmp_path / "t.nc")
+    cube(simulate(steps=730, shape=(4, 6)), pd.date_range("2001-01-01", periods=730)).to_netcdf(
+        tmp_path / "t.nc"
+    )
     climate = open_climate(tmp_path / "t.nc")
     kept = climate.sel(year=[2002])
     periods = [

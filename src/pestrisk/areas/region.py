@@ -138,8 +138,12 @@ def _by_name() -> dict[str, Country | Group]:
 
 def _areas(text: str) -> list[Country | Group]:
     known = _by_name()
+    words = [word.strip() for word in re.split("[,;+]", text) if word.strip()] or [text]
     chosen = []
-    for name in [word.strip() for word in re.split("[,;+]", text) if word.strip()] or [text]:
+    while words:
+        # Some names hold a comma, as "Korea, Republic of" does. Codes are too short to be such halves.
+        is_one = len(words) > 1 and len(words[0]) > 3 and _key(" ".join(words[:2])) in known
+        name, words = (" ".join(words[:2]), words[2:]) if is_one else (words[0], words[1:])
         if codes := AMBIGUOUS.get(_key(name)):
             choices = " or ".join(f"{code} ({known[code.lower()].name})" for code in codes)
             raise InputError(f"Region '{name}' can mean two countries. Give --region {choices}.")

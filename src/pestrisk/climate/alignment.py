@@ -7,17 +7,17 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
-import shapely
 import xarray as xr
+from rasterio.warp import transform_bounds
 
 from pestrisk.areas.mask import Mask
 from pestrisk.areas.place import place
 from pestrisk.areas.region import Region
 from pestrisk.climate.source import open_source
 from pestrisk.feedback import InputError
-from pestrisk.grid.cells import footprint, windows_near
+from pestrisk.grid.cells import KM_PER_DEGREE, side_km
 from pestrisk.grid.regrid import Grid
-from pestrisk.grid.sphere import WORLD, Bounds, narrowest_bounds, split_at_180
+from pestrisk.grid.sphere import LONLAT, Bounds
 from pestrisk.io import source as io_source
 
 SMALLEST_TILE, USUAL_TILE, LARGEST_TILE = 16, 128, 512
@@ -76,10 +76,15 @@ def open_climates(
 
 
 def _bounds_to_read(region: Region | None, grid: Grid | None) -> Bounds | None:
+    if grid is None:
+        return region.bounds if region else None
+    west, south, east, north = region.bounds if region else transform_bounds(grid.crs, LONLAT, *grid.bounds)
     # The grid's cells at the region's edge reach beyond it.
-    if grid and (windows := windows_near(region.bounds if region else WORLD, grid.cells)):
-        return narrowest_bounds(split_at_180([shapely.box(*footprint(each)) for each in windows]))
-    return region.bounds if region else None
+    margin = 2 * side_km(grid.cells) / KM_PER_DEGREE
+    sideways = margin / max(math.cos(math.radians(max(-south, north))), 0.1)
+    west, east = west - sideways, east + sideways + 360 * (east < west)
+    turn = 360 * (west < -180)
+    return west + turn, max(south - margin, -90), min(east, west + 360) + turn, min(north + margin, 90)
 
 
 def _tile_size(sources: list[xr.Dataset], grid: Grid | None, region: Region | None) -> int:

@@ -87,6 +87,18 @@ def test_twelve_years_are_not_twelve_months(tmp_path, form):
     assert_same(open_source(tmp_path, first_month="1"))
 
 
+@pytest.mark.parametrize("numbers", [range(12), range(13, 25), range(1, 25, 2), sorted(range(12), key=str)])
+def test_the_order_dates_only_bands_that_count(tmp_path, numbers):
+    for variable, values in CLEAN.items():
+        write_raster(tmp_path / f"{variable}.tif", values, names=[f"layer.{each}" for each in numbers])
+    if set(np.diff(numbers)) == {1}:
+        assert_same(open_source(tmp_path))
+        return
+    with pytest.raises(InputError, match="--first-month"):
+        open_source(tmp_path)
+    assert_same(open_source(tmp_path, first_month="1"))
+
+
 @pytest.mark.parametrize(
     ("attribute", "text"),
     [

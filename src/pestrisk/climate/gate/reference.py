@@ -7,7 +7,6 @@ from pathlib import Path
 
 import numpy as np
 import rasterio
-from rasterio.windows import Window
 
 from pestrisk.simd.arrays import Array
 
@@ -38,7 +37,7 @@ def _read(path: Path, months: Sequence[int], longitude: Array, latitude: Array) 
     values = np.full((len(months), len(rows)), np.nan)
     if (known := rows < ROWS).any():
         rows, columns = rows[known], columns[known]
-        window = Window(columns.min(), rows.min(), np.ptp(columns) + 1, np.ptp(rows) + 1)
+        window = tuple((each.min(), each.max() + 1) for each in (rows, columns))
         with rasterio.open(path) as file:
             stored = file.read(list(months), window=window)[:, rows - rows.min(), columns - columns.min()]
             values[:, known] = np.where(stored == file.nodata, np.nan, stored * file.scales[0])

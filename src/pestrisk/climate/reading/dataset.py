@@ -1,6 +1,5 @@
 """A program's own Dataset, sent through the readers of NetCDF files."""
 
-from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
@@ -19,24 +18,28 @@ WHOLE_YEAR = {"day": 365, "month": 12}
 
 
 def dataset_contents(dataset: xr.Dataset, hints: Hints) -> Contents:
-    """What the Dataset would be found to hold, were it a file, or a file for each year."""
+    """What the Dataset would be found to hold, were it a file."""
     contents = Contents(hints)
-    for each in _by_year(_as_stored(dataset)):
-        add_cube(contents, each, Entry(Path(PLACE)), is_alone=True)
+    add_cube(contents, _as_stored(_with_one_time_axis(dataset)), Entry(Path(PLACE)), is_alone=True)
     return contents
 
 
-def _by_year(dataset: xr.Dataset) -> Iterator[xr.Dataset]:
-    """Years of 365 days, as `open_climate` lays them out, or of twelve months, each with its dates."""
+def _with_one_time_axis(dataset: xr.Dataset) -> xr.Dataset:
+    """Years of 365 days, as `open_climate` lays them out, or of twelve months, become one series."""
     step = next((name for name, size in WHOLE_YEAR.items() if dataset.sizes.get(name) == size), None)
+    if not step or "year" not in dataset.indexes or "time" in dataset.variables:
+        return dataset
     # Months that go by their names cannot be counted.
-    if step and "year" in dataset.indexes and {dataset.year.dtype.kind, dataset[step].dtype.kind} <= {*"iuf"}:
-        passed = dataset[step].values.argsort().argsort()
-        for at, year in enumerate(dataset.year.values):
-            clock = {"units": f"{step}s since {year:04.0f}-01-01", "calendar": "noleap"}
-            yield dataset.isel(year=at, drop=True).assign_coords({step: (step, passed, clock)})
-    else:
-        yield dataset
+    if any(dataset[name].dtype.kind not in "iuf" for name in ("year", step)):
+        return dataset
+    passed = (dataset.year.values[:, None] - 1970) * WHOLE_YEAR[step] + dataset[
+        step
+    ].values.argsort().argsort()
+    series = dataset.chunk(year=1).stack(time=("year", step), create_index=False)
+    clock = {"units": f"{step}s since 1970-01-01", "calendar": "noleap"}
+    return series.drop_vars(["year", step], errors="ignore").assign_coords(
+        time=("time", passed.ravel(), clock)
+    )
 
 
 def _as_stored(dataset: xr.Dataset) -> xr.Dataset:

@@ -1,46 +1,42 @@
 """Tiles of one grid, read as a whole."""
 
+import math
+from collections.abc import Iterator
 from dataclasses import replace
+from itertools import groupby
 
 import numpy as np
 
 from pestrisk.climate.reading.part import Part
+from pestrisk.feedback import InputError
 from pestrisk.simd.arrays import Array
 
 
 class Mosaic(Part):
-    """North-up tiles in degrees, from the north-west, and like the first in all but their place.
+    """Square tiles of one size in degrees, row by row from the north-west, and alike in all but their place.
 
     Longitudes run on past 180°.
     """
 
     def __init__(self, tiles: list[Part]) -> None:
         vars(self).update(vars(tiles[0]))
-        (width, height), west, north = self.grid.cell, self.grid.x[0], self.grid.y[0]
-        self.corners = {
-            tile: (
-                round((north - tile.grid.y[0]) / height),
-                round((tile.grid.x[0] - west + width / 4) % 360 / width),
-            )
-            for tile in tiles
-        }
-        top, left = self.corners[last := tiles[-1]]
-        x, y = np.arange(left + len(last.grid.x)), np.arange(top + len(last.grid.y))
-        self.grid = replace(self.grid, x=west + width * x, y=north - height * y)
+        self.side = len(self.grid.x)
+        if any(not len(tile.grid.x) == len(tile.grid.y) == self.side for tile in tiles):
+            raise InputError(f"{self.entry}: the tiles beside it differ in size. Delete them, and run again.")
+        self.tiles = [list(row) for _, row in groupby(tiles, lambda tile: round(tile.grid.y[0]))]
+        down, across = (np.arange(count * self.side) * self.grid.cell[0] for count in np.shape(self.tiles))
+        self.grid = replace(self.grid, x=self.grid.x[0] + across, y=self.grid.y[0] - down)
 
     def read(self, layers: Array, rows: slice, columns: slice) -> Array:
-        values = np.full(
-            (len(layers), rows.stop - rows.start, columns.stop - columns.start), np.nan, np.float32
+        return np.block(
+            [
+                [self.tiles[row][column].read(layers, down, across) for column, across in self._cut(columns)]
+                for row, down in self._cut(rows)
+            ]
         )
-        for tile, (top, left) in self.corners.items():
-            from_rows, to_rows = _overlap(rows, top, len(tile.grid.y))
-            from_columns, to_columns = _overlap(columns, left, len(tile.grid.x))
-            if from_rows.start < from_rows.stop and from_columns.start < from_columns.stop:
-                values[:, to_rows, to_columns] = tile.read(layers, from_rows, from_columns)
-        return values
 
-
-def _overlap(window: slice, start: int, size: int) -> tuple[slice, slice]:
-    """What a tile and a window share, counted within the tile and within the window."""
-    first, last = max(window.start, start), min(window.stop, start + size)
-    return slice(first - start, last - start), slice(first - window.start, last - window.start)
+    def _cut(self, window: slice) -> Iterator[tuple[int, slice]]:
+        """The tiles along one axis that a window crosses, each with its share of the window."""
+        for tile in range(window.start // self.side, math.ceil(window.stop / self.side)):
+            edge = tile * self.side
+            yield tile, slice(max(window.start - edge, 0), min(window.stop - edge, self.side))

@@ -42,7 +42,7 @@ class CubePart(Part):
         self.entry, self.plane, self.grid = entry, plane, stated_grid(dataset, array, plane, contents.grids)
         others = [str(each) for each in array.dims if each not in plane]
         free = [each for each in others if each.lower() not in hints.choices]
-        self.merged = [each for each in free if each == VERSIONS]
+        self.merged = {VERSIONS}.intersection(free)
         self.time = _time_dimension(array, [each for each in free if each != VERSIONS])
         further = set(others) - {self.time, *self.merged}
         self.array = array.variable.isel(
@@ -67,11 +67,11 @@ class CubePart(Part):
         self.packing = (float(attrs.get("scale_factor", 1)), float(attrs.get("add_offset", 0)))
         default = None if "_Unsigned" in attrs else DEFAULT_FILLS.get(array.dtype.str[1:])
         tags = (attrs.get("_FillValue", default), attrs.get("missing_value"), hints.nodata)
-        self.fills = [float(fill) for tag in tags if tag is not None for fill in np.ravel(tag)]
+        self.fills = np.hstack(tags).astype(float)
         self.dtype = array.dtype
         if self.dtype.kind == "i" and str(attrs.get("_Unsigned")).lower() == "true":
             self.dtype = np.dtype(f"u{self.dtype.itemsize}")
-            self.fills = [fill % 256**self.dtype.itemsize for fill in self.fills]
+            self.fills %= 256.0**self.dtype.itemsize
         self.zero_is_tagged = 0 in self.fills and not self.packing[1]
         chunks = {each: max(sizes) for each, sizes in array.chunksizes.items()}
         chunks = chunks or array.encoding.get("preferred_chunks", {})
