@@ -156,7 +156,7 @@ def outlines(shapes: Sequence[Geometry], cells: Cells) -> np.ndarray:
     west, south, east, north = footprint(cells)
     pieces: list[list[Geometry]] = [[] for _ in shapes]
     for turn, near in zip(TURNS, meeting(shapes, (west, south, east, north)), strict=True):
-        for index in np.flatnonzero(near).tolist():
+        for index in np.flatnonzero(near):
             shape = shapes[index] if is_lonlat(cells.crs) else shapely.segmentize(shapes[index], STRAIGHT)
             piece = cut_by_box(shape, (west - turn, south, east - turn, north))
             pieces[index].extend(polygons(translate(piece, turn)))
@@ -190,7 +190,7 @@ def windows_near(bounds: Bounds, cells: Cells) -> list[Cells]:
 
 def may_meet(one: Cells, other: Cells) -> bool:
     """False if the two are sure to have no ground in common."""
-    return meeting([shapely.box(*footprint(one))], footprint(other)).any()
+    return bool(meeting([shapely.box(*footprint(one))], footprint(other)).any())
 
 
 def footprint(cells: Cells) -> Bounds:

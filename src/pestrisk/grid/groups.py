@@ -42,7 +42,7 @@ GROUPS = {
 def land_of(areas: Sequence[Country | Group]) -> Geometry:
     """One valid outline of them all, in which land that several hold counts once."""
     shapes = {_code(country): country.geometry for country in countries()}
-    kept: dict[str, np.ndarray] = {}
+    kept: dict = {}
     for area in areas:
         group = area if isinstance(area, Group) else Group(area.name, area.name, _code(area))
         for code in group.members.split():

@@ -80,6 +80,13 @@ def test_packed_values(path):
     assert_same(opened(cube(), path, encoding={"tasmin": packing, "tasmax": packing}))
 
 
+def test_unsigned_values_in_a_classic_file(path):
+    packed = (cube() * 200).round().fillna(65535).astype("uint16").astype("int16")
+    for each in packed.values():
+        each.attrs.update(units="K", scale_factor=0.005, _Unsigned="true", missing_value=np.int16(-1))
+    assert_same(opened(packed, path, format="NETCDF3_CLASSIC"), tolerance=0.003)
+
+
 @pytest.mark.filterwarnings("ignore:Consolidated metadata")
 @pytest.mark.parametrize(("name", "version"), [("climate.zarr", 2), ("store", 3)])
 def test_zarr(path, name, version):

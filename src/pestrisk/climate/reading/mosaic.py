@@ -23,7 +23,7 @@ class Mosaic(Part):
         self.side = len(self.grid.x)
         if any(not len(tile.grid.x) == len(tile.grid.y) == self.side for tile in tiles):
             raise InputError(f"{self.entry}: the tiles beside it differ in size. Delete them, and run again.")
-        self.tiles = [list(row) for _, row in groupby(tiles, lambda tile: round(tile.grid.y[0]))]
+        self.tiles: list = [list(row) for _, row in groupby(tiles, lambda tile: round(tile.grid.y[0]))]
         down, across = (np.arange(count * self.side) * self.grid.cell[0] for count in np.shape(self.tiles))
         self.grid = replace(self.grid, x=self.grid.x[0] + across, y=self.grid.y[0] - down)
 

@@ -66,7 +66,7 @@ class CubePart(Part):
         self.units = str(attrs.get("units", ""))
         self.packing = (float(attrs.get("scale_factor", 1)), float(attrs.get("add_offset", 0)))
         default = None if "_Unsigned" in attrs else DEFAULT_FILLS.get(array.dtype.str[1:])
-        tags = (attrs.get("_FillValue", default), attrs.get("missing_value"), hints.nodata)
+        tags: tuple = (attrs.get("_FillValue", default), attrs.get("missing_value"), hints.nodata)
         self.fills = np.hstack(tags).astype(float)
         self.dtype = array.dtype
         if self.dtype.kind == "i" and str(attrs.get("_Unsigned")).lower() == "true":
