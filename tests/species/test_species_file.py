@@ -2,7 +2,9 @@ import pytest
 
 from pestrisk import InputError, load_species
 from pestrisk.io.toml import toml_text
+from pestrisk.models import MODELS
 from pestrisk.species import catalogue, species_path
+from pestrisk.species.schema import TESTED_LAYERS
 
 TEXT = species_path("bemisia-tabaci").read_text(encoding="utf-8")
 
@@ -50,3 +52,11 @@ def test_mistakes_name_the_file_the_key_and_the_remedy(old, new, message, tmp_pa
 def test_an_unknown_id_suggests_the_nearest():
     with pytest.raises(InputError, match="Did you mean 'bemisia-tabaci'"):
         load_species("Bemisia tabacci")
+
+
+def test_a_misspelt_threshold_is_refused_with_the_files_name(tmp_path):
+    text = 'format = 1\nname = "A b"\nsource = "A test"\ncold.threshold = 0\nthresholds.cohort_grwoth = 1'
+    (file := tmp_path / "mine.toml").write_text(text, "utf-8")
+    with pytest.raises(InputError, match=r"mine\.toml: thresholds: unknown key .* 'cohort_growth'"):
+        load_species(file)
+    assert set(TESTED_LAYERS) == {model.grows.layer for model in MODELS if model.grows}

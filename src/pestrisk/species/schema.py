@@ -4,7 +4,15 @@ from collections.abc import Callable, Mapping
 from contextlib import suppress
 from typing import Annotated, Any, Literal, Self, TypeVar
 
-from pydantic import AfterValidator, BaseModel, ConfigDict, Field, WrapValidator, model_validator
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    ConfigDict,
+    Field,
+    WrapValidator,
+    field_validator,
+    model_validator,
+)
 
 from pestrisk.curves import EQUATIONS
 from pestrisk.feedback import InputError, suggest
@@ -23,6 +31,14 @@ from pestrisk.species.magnitudes import (
 )
 
 MOST_IMMATURE_STAGES = 200
+# By which the models test growth.
+TESTED_LAYERS = (
+    "establishment_index",
+    "cohort_growth",
+    "population_pressure",
+    "degree_day_generations",
+    "yearly_warmth",
+)
 
 
 def _ascending(limits: tuple[float, float]) -> tuple[float, float]:
@@ -159,7 +175,7 @@ class Species(Schema):
     tested_range: TemperatureRange | None = None
     lethal_survival: float = Field(0.01, ge=0, lt=1)
     deciding_model: Literal["indices", "cohort", "pbdm", "phenology", "warmth"] | None = None
-    thresholds: dict[str, float] = {}  # of growth, by layer. The verdict checks them against the models
+    thresholds: dict[str, float] = {}  # of growth, by layer. The verdict checks their values
     stages: list[Stage] = Field([], max_length=MOST_IMMATURE_STAGES)
     adults: Adults | None = None
     pbdm: Pbdm | None = None
@@ -214,6 +230,12 @@ class Species(Schema):
         for key, part in parts.items():
             content[key] = None if content.get(key) is None else validate(part, content[key], key)
         return content
+
+    @field_validator("thresholds")
+    @classmethod
+    def _layers_are_tested(cls, given: dict[str, float]) -> dict[str, float]:
+        require_known(given, TESTED_LAYERS)
+        return given
 
     @model_validator(mode="after")
     def _parts_are_whole(self) -> Self:

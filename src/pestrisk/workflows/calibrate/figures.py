@@ -10,6 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import StrMethodFormatter
 
+from pestrisk.climate.variables import EXTREMES
 from pestrisk.output.maps import draw_map
 from pestrisk.output.plots import COLOURS, new_panels
 from pestrisk.results.layers import describe
@@ -25,9 +26,8 @@ Measured = tuple[Places, dict[str, Array]]
 
 
 def draw_exposure(species: Species, rule: Rule, attributes: dict, finds: Measured, land: Measured) -> Figure:
-    test = rule.deciding.grows
-    figure, panels = new_panels(len(LIMITS) + bool(test), 2, row_height=3.1)
-    for axes, limit in zip(panels, LIMITS, strict=False):
+    figure, (*panels, growth, extremes) = new_panels(len(LIMITS) + 2, 2, row_height=3.1)
+    for axes, limit in zip(panels, LIMITS, strict=True):
         threshold = getattr(species.limits.get(limit), "threshold", limit.learning.usual)
         values = [places.measure(limit, np.array([threshold]))[0] for places, _ in (finds, land)]
         if len(limit.learning.thresholds) == 1:
@@ -42,13 +42,29 @@ def draw_exposure(species: Species, rule: Rule, attributes: dict, finds: Measure
         axes.set_ylim(0, 100)
         for axis in (axes.xaxis, axes.yaxis):
             axis.set_major_formatter(StrMethodFormatter("{x:,.0f}"))
-    if test:
-        layer, values = (
-            describe(test.layer, attributes),
-            [tested_values(test, each) for _, each in (finds, land)],
-        )
-        _draw_shares(panels[-1], values, f"{layer.title}, {layer.units}", rule, test.layer)
+    if test := rule.deciding.grows:
+        layer = describe(test.layer, attributes)
+        values = [tested_values(test, layers) for _, layers in (finds, land)]
+        _draw_shares(growth, values, f"{layer.title}, {layer.units}", rule, test.layer)
+    else:
+        values = [places.mean_temperature for places, _ in (finds, land)]
+        _draw_shares(growth, values, "Mean temperature, °C", rule, "")
+    _draw_extremes(extremes, _extremes(finds[0]), _extremes(land[0]), rule.suitable(finds[1]))
     return figure
+
+
+def _extremes(places: Places) -> Array:
+    tmin, tmax = (places.batch.variables[name].mean(axis=0) for name in EXTREMES)
+    return np.array([tmin.min(axis=0), tmax.max(axis=0)])
+
+
+def _draw_extremes(axes: Axes, finds: Array, land: Array, inside: Array) -> None:
+    axes.plot(*land, ".", ms=2, color=LAND, alpha=0.3, mew=0, zorder=0.8)
+    axes.plot(*finds[:, inside], ".", ms=4, color=FINDS, mew=0, zorder=0.9, label="inside")
+    axes.scatter(*finds[:, ~inside], **MISS, label="missed")
+    axes.set_xlabel("Lowest mean minimum, °C", size=9)
+    axes.set_ylabel("Highest mean maximum, °C", size=9)
+    axes.legend(fontsize=8, frameon=False, loc="lower right")
 
 
 def _draw_shares(axes: Axes, values: list[Array], label: str, rule: Rule, name: str, bins: Any = 30) -> None:
