@@ -7,7 +7,7 @@ import pestrisk
 from pestrisk.engine import tile
 from pestrisk.models.pbdm.rate_table import mortality_rate
 from pestrisk.species.curve import Curve
-from pestrisk.species.schema import map_curves
+from pestrisk.species.schema import map_tables
 from pestrisk.species.uncertainty import band, band_edge, draw_parameters, drawn_species
 
 WHITEFLY = pestrisk.load_species("bemisia-tabaci")
@@ -23,7 +23,7 @@ def test_with_all_standard_errors_at_zero_every_draw_and_band_is_the_plain_run()
     def certain(curve, _):
         return curve.model_copy(update={"standard_errors": dict.fromkeys(curve.parameters, 0.0)})
 
-    got = risk(map_curves(WHITEFLY, certain), draws=4, bands=True)
+    got = risk(map_tables(WHITEFLY, Curve, certain), draws=4, bands=True)
     for name in simulated.TOLERANCE:
         for ending in ("_q05", "_q50", "_q95", "_lower", "_upper"):
             np.testing.assert_array_equal(got[name + ending], got[name], name + ending)
@@ -81,7 +81,7 @@ def test_slower_development_at_a_bands_edge_spares_the_pbdm_no_frost():
             else curve
         )
 
-    lower = band_edge(map_curves(WHITEFLY, uncertain), -1).pbdm.immature
+    lower = band_edge(map_tables(WHITEFLY, Curve, uncertain), -1).pbdm.immature
     frost = np.array([-5.0])
     assert lower.development(10) < 1e-5
     assert mortality_rate(lower, frost) == mortality_rate(WHITEFLY.pbdm.immature, frost) > 0

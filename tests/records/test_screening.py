@@ -58,8 +58,6 @@ def test_coarse_places_are_told_of_and_the_limit_can_be_lowered(rows, caplog):
     assert rows(*lines, uncertainty=10)["reason"].tolist() == ["", "place uncertain by over 10 km"]
     with pytest.raises(InputError, match="none of its rows is a find"):
         rows(*lines, uncertainty=0.001)
-    with pytest.raises(InputError, match="--record-uncertainty 0"):
-        rows(*lines, uncertainty=0)
 
 
 def test_a_genus_does_not_pass_for_the_species_without_a_rank(rows):

@@ -157,9 +157,9 @@ def over_years(job: Job, by_year: dict[str, Array], southern: Any) -> dict[str, 
 
 def _quantiles(job: Job, drawn: dict[str, Array], southern: Array) -> dict[str, Array]:
     layers, about = dict[str, Array](), layers_of(job.models)
-    for name in job.with_quantiles:
-        drawn[name].sort(axis=-1)
-        values, levels = np.moveaxis(drawn[name], -1, 0), list(QUANTILES.values())
+    for name, draws in drawn.items():
+        draws.sort(axis=-1)
+        values, levels = np.moveaxis(draws, -1, 0), list(QUANTILES.values())
         quantiles = combine(about[name], "quantile", values, southern, q=levels, overwrite_input=True)
         layers |= {name + ending: each for ending, each in zip(QUANTILES, quantiles, strict=True)}
     return layers

@@ -36,7 +36,6 @@ def map_tiles(
     first = climates[0]
     names = sorted({name for job, _ in work for name in job.variables})
     rows, columns = tile_sizes(first)
-    x, y = (da.from_array(first[axis].values, (sizes,)) for axis, sizes in (("x", columns), ("y", rows)))
     down, across = (da.arange(sum(sizes), chunks=(sizes,)) for sizes in (rows, columns))
     variables = []
     for place, climate in enumerate(climates):
@@ -45,9 +44,9 @@ def map_tiles(
             variables += [whole_years, (*(f"{dim}{place}" for dim in variable.dims[:-2]), "y", "x")]
     shape: dict[str, Any] = {"new_axes": {"p": planes}} if planes else {"adjust_chunks": {"y": 1, "x": 1}}
     return da.blockwise(
-        partial(_tile, work, names, first.rio.crs.to_wkt()),
+        partial(_tile, work, names, first.rio.crs.to_wkt(), first.y.values, first.x.values),
         "pyx" if planes else "yx",
-        *(y, "y", x, "x", down, "y", across, "x", *variables),
+        *(down, "y", across, "x", *variables),
         concatenate=True,
         meta=np.empty((0,) * (3 if planes else 2), np.float32),
         token="tile",
@@ -66,7 +65,7 @@ def _tile(
     *values: Array,
 ) -> Any:
     climates = [dict(zip(names, values[at:], strict=False)) for at in range(0, len(values), len(names))]
-    latitude, lost = latitudes(x, y, crs), lost_cells(climates)
+    latitude, lost = latitudes(x[columns], y[rows], crs), lost_cells(climates)
     y_span, x_span = (slice(int(each[0]), int(each[-1]) + 1) for each in (rows, columns))
     for job, consume in work:
         outcome = consume(tile_layers(job, climates, latitude), (y_span, x_span), lost)

@@ -7,10 +7,11 @@ import numpy as np
 import pandas as pd
 
 from pestrisk.feedback import InputError
-from pestrisk.grid.sphere import checked_crs
 from pestrisk.io.table import Columns, Table, load_form, without_totals
 from pestrisk.positions import read_points
-from pestrisk.records.screening import FLAG, MOST_UNCERTAINTY, UNCERTAINTY_FLAG, presences, screened
+from pestrisk.records.screening import FLAG, MOST_UNCERTAINTY, presences, screened
+
+LABELS = "id", "species", "place"
 
 
 @dataclass(frozen=True)
@@ -28,7 +29,7 @@ def read_records(
     source: str | Path,
     *,
     columns: Columns = None,
-    crs: str | int | None = None,
+    crs: str | None = None,
     uncertainty: float | None = None,
 ) -> Records:
     """The records of `FILE`, `FILE#LAYER` or `FILE.xlsx#SHEET`.
@@ -36,12 +37,6 @@ def read_records(
     `columns` names the columns of roles, and `crs` the coordinates' system. A place may be uncertain by up
     to `uncertainty` km.
     """
-    try:
-        crs = None if crs is None else checked_crs(crs)
-    except ValueError as error:
-        raise InputError(f"--record-crs: {error}") from error
-    if uncertainty is not None and not uncertainty > 0:
-        raise InputError(f"{UNCERTAINTY_FLAG} {uncertainty:g}: is a distance in km. Give one above 0.")
     table, points = read_points(source, load_form("finds"), columns, crs)
     status = presences(table)
     data = without_totals(table, table.cells.columns[:1], table.cells.columns[1:], strict=False)
@@ -71,10 +66,9 @@ def read_records(
 
 
 def _labels(table: Table) -> pd.DataFrame:
-    found = [role for role in ("id", "species", "place") if role in table]
-    labels = pd.DataFrame({role: table.texts(table.roles[role][0]) for role in found}, table.cells.index)
+    labels = {role: table.texts(table.roles[role][0]) for role in LABELS if role in table}
     if "scientific_name" in table and "species" not in table.named:
         # GBIF leaves `species` empty above that rank, and an empty name would pass for the pest's.
         names = table.texts("scientific_name")
-        labels["species"] = np.where(labels.get("species", "") == "", names, labels.get("species", ""))
-    return labels.reindex(columns=[role for role in ("id", "species", "place") if role in labels])
+        labels["species"] = labels.get("species", names).mask(lambda own: own == "", names)
+    return pd.DataFrame(labels, table.cells.index).filter(LABELS)

@@ -1,52 +1,46 @@
 """Degree-days moved within their errors, or by a stated factor."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
-from pydantic import BaseModel
 
 from pestrisk.simd.arrays import Array
-from pestrisk.species.degree_days import SUMS, DegreeDays, Estimated
+from pestrisk.species.degree_days import SUMS, Estimated
+from pestrisk.species.schema import Species, map_tables
 
 NORMAL_95 = 1.96
 USUAL_WARMTH = 10  # °C above the threshold, where a straight line is made to touch its curved band
 NARROWEST = 0.1  # °C between a drawn lower threshold and the upper
 
 
-def estimates_in(part: BaseModel) -> Iterator[Estimated]:
-    if isinstance(part, DegreeDays):
-        yield from filter(None, (part, part.overwintering, *part.stages))
-
-
-def drawn_degree_days(part: DegreeDays | None, random: np.random.Generator) -> DegreeDays | None:
+def drawn_degree_days(species: Species, random: np.random.Generator) -> Species:
     """Thresholds are normal and sums lognormal, about their estimates."""
-    return _moved(part, lambda _, spread: spread @ random.standard_normal(len(spread)))
+    return _moved(species, lambda _, spread: spread @ random.standard_normal(len(spread)))
 
 
-def at_band_edge(part: DegreeDays | None, direction: int) -> DegreeDays | None:
+def at_band_edge(species: Species, direction: int) -> Species:
     """Each line of development at the faster (+1) or the slower (−1) edge of its 95 % band."""
 
     def edge(names: list[str], spread: Array) -> Array:
         gains = spread.T @ [-1 / USUAL_WARMTH if name == "lower" else -1 for name in names]
         return direction * NORMAL_95 * spread @ gains / (np.linalg.norm(gains) or 1)
 
-    return _moved(part, edge)
+    return _moved(species, edge)
 
 
-def faster(part: DegreeDays | None, factor: float) -> DegreeDays | None:
-    def change(table: Any) -> Any:
+def faster(species: Species, factor: float) -> Species:
+    def change(table: Any, _: str) -> Any:
         return _with_steps(table, {name: -np.log(factor) for name in SUMS if getattr(table, name, None)})
 
-    return part and _each_table(part, change)
+    return map_tables(species, Estimated, change)
 
 
-def _moved(part: DegreeDays | None, steps: Callable[[list[str], Array], Array]) -> DegreeDays | None:
+def _moved(species: Species, steps: Callable[[list[str], Array], Array]) -> Species:
     """`steps` gets the estimates' names and a root of their covariance, with the sums as logarithms."""
-    if part is None:
-        return None
+    usual = getattr(species.degree_days, "upper", None)
 
-    def change(table: Any) -> Any:
+    def change(table: Any, _: str) -> Any:
         if not table.standard_errors:
             return table
         names = sorted(table.standard_errors, key=lambda name: name != "lower")
@@ -56,16 +50,11 @@ def _moved(part: DegreeDays | None, steps: Callable[[list[str], Array], Array]) 
             root[1:] *= np.sqrt(1 - table.correlation**2)
             root[1:, 0] = table.correlation
         table = _with_steps(table, dict(zip(names, steps(names, np.diag(errors) @ root), strict=True)))
-        if "lower" in names and (upper := table.upper or part.upper) and table.lower > upper - NARROWEST:
+        if "lower" in names and (upper := table.upper or usual) and table.lower > upper - NARROWEST:
             return table.model_copy(update={"lower": upper - NARROWEST})
         return table
 
-    return _each_table(part, change)
-
-
-def _each_table(part: DegreeDays, change: Callable[[Any], Any]) -> DegreeDays:
-    changed, winter = change(part), part.overwintering and change(part.overwintering)
-    return changed.model_copy(update={"overwintering": winter, "stages": list(map(change, part.stages))})
+    return map_tables(species, Estimated, change)
 
 
 def _with_steps(table: Any, steps: dict[str, float]) -> Any:

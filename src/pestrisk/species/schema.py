@@ -145,16 +145,6 @@ class Calibration(Schema):
     learnt: dict[str, Learnt] = {}
 
 
-Role = Literal[
-    "development",
-    "mortality",
-    "survival",
-    "senescence",
-    "oviposition",
-    "fecundity",
-    "female_ratio",
-    "female_ratio_by_age",
-]
 M = TypeVar("M", bound=BaseModel)
 
 
@@ -262,17 +252,15 @@ def _require_plain_units(content: Mapping[str, Any], keys: list[str]) -> None:
         raise ValueError(f'{stated[0]} is in °F, and {silent[0]} does not say. Give it units = "F" or "C".')
 
 
-def map_curves(part: M, change: Callable[[Curve, Role], Curve]) -> M:
-    """A copy of a species, or of a part of one, with `change` applied to every curve."""
-
-    def changed(key: Any, value: Any) -> Any:
-        if isinstance(value, Curve):
-            return change(value, key)
-        if isinstance(value, list):
-            return [changed(key, each) for each in value]
-        return map_curves(value, change) if isinstance(value, BaseModel) else value
-
-    return part.model_copy(update={key: changed(key, value) for key, value in part})
+def map_tables(part: Any, kind: type[M], change: Callable[[M, Any], M], key: str = "") -> Any:
+    """A copy of a species, or of a part of one, with `change(table, its key)` for every table of a kind."""
+    if isinstance(part, list):
+        return [map_tables(each, kind, change, key) for each in part]
+    if isinstance(part, kind):
+        part = change(part, key)
+    if isinstance(part, Curve) or not isinstance(part, BaseModel):
+        return part
+    return part.model_copy(update={name: map_tables(value, kind, change, name) for name, value in part})
 
 
 def with_field_mortality(species: Species, mortality: Mapping[str, float]) -> Species:

@@ -1,19 +1,22 @@
 """Other species that the same experiments would support: draws, band edges and sensitivity runs."""
 
+from collections.abc import Iterable
+
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from pydantic import BaseModel
 
 from pestrisk.curves import EQUATIONS
 from pestrisk.species.curve import Curve
-from pestrisk.species.degree_day_errors import at_band_edge, drawn_degree_days, estimates_in, faster
-from pestrisk.species.schema import PbdmStage, Role, Species, map_curves
+from pestrisk.species.degree_day_errors import at_band_edge, drawn_degree_days, faster
+from pestrisk.species.degree_days import Estimated
+from pestrisk.species.schema import M, PbdmStage, Species, map_tables
 
 BAND_TEMPERATURES = np.arange(-60, 70.1, 0.25)
 BAND_DRAWS = 2000
 CLOSE_BOUND = 0.5  # °C from a threshold of development
 # Gilioli et al. move development, survival and fecundity together. Laying sooner and ageing later help too.
-FAVOURS: dict[Role, int] = {
+FAVOURS = {
     "development": 1,
     "survival": 1,
     "fecundity": 1,
@@ -49,22 +52,25 @@ def lacks_covariance(curve: Curve) -> bool:
     return curve.covariance is None and curve.standard_errors is not None
 
 
+def _tables_in(parts: Iterable[BaseModel], kind: type[M]) -> list[M]:
+    found = []
+
+    def collect(table: M, _: str) -> M:
+        found.append(table)
+        return table
+
+    map_tables(list(parts), kind, collect)
+    return found
+
+
 def curves_in(*parts: BaseModel) -> list[Curve]:
     """Every curve of these parts of a species."""
-    found: list[Curve] = []
-
-    def collect(curve: Curve, _: Role) -> Curve:
-        found.append(curve)
-        return curve
-
-    for part in parts:
-        map_curves(part, collect)
-    return found
+    return _tables_in(parts, Curve)
 
 
 def is_uncertain(*parts: BaseModel) -> bool:
     """Whether anything in these parts of a species can be drawn."""
-    estimates = (each for part in parts for each in estimates_in(part))
+    estimates = _tables_in(parts, Estimated)
     return any(map(has_errors, curves_in(*parts))) or any(each.standard_errors for each in estimates)
 
 
@@ -98,19 +104,14 @@ def drawn_species(species: Species, seed: int, index: int) -> Species:
     """Draw number `index`. It is the same however many draws are made, and wherever."""
     random = np.random.default_rng([seed, index])
 
-    def drawn(curve: Curve, _: Role) -> Curve:
+    def drawn(curve: Curve, _: str) -> Curve:
         parameters = {name: float(value[0]) for name, value in draw_parameters(curve, 1, random).items()}
         return curve.model_copy(update={"parameters": parameters})
 
-    other = map_curves(species, drawn)
-    other = other.model_copy(update={"degree_days": drawn_degree_days(species.degree_days, random)})
-    if species.pbdm is None or other.pbdm is None:
-        return other
-    stages = {
-        name: _bounds_following(getattr(species.pbdm, name), getattr(other.pbdm, name))
-        for name in ("immature", "adult")
-    }
-    return other.model_copy(update={"pbdm": other.pbdm.model_copy(update=stages)})
+    other = drawn_degree_days(map_tables(species, Curve, drawn), random)
+    return map_tables(
+        other, PbdmStage, lambda stage, key: _bounds_following(getattr(species.pbdm, key), stage)
+    )
 
 
 def _bounds_following(stated: PbdmStage, drawn: PbdmStage) -> PbdmStage:
@@ -140,7 +141,7 @@ def band(curve: Curve, temperature: ArrayLike) -> NDArray[np.float64]:
 def band_edge(species: Species, direction: int) -> Species:
     """Every curve at the edge of its 95 % band that favours (+1) or hinders (−1) the pest."""
 
-    def at_edge(curve: Curve, role: Role) -> Curve:
+    def at_edge(curve: Curve, role: str) -> Curve:
         if role not in FAVOURS or not has_errors(curve):
             return curve
         lower, upper = band(curve, BAND_TEMPERATURES)
@@ -150,19 +151,18 @@ def band_edge(species: Species, direction: int) -> Species:
         offsets = np.minimum(edge, most) - np.minimum(curve(BAND_TEMPERATURES), most)
         return AdjustedCurve.model_construct(**dict(curve), most=most, offsets=tuple(offsets))
 
-    edge = at_band_edge(species.degree_days, direction)
-    return map_curves(species, at_edge).model_copy(update={"degree_days": edge})
+    return at_band_edge(map_tables(species, Curve, at_edge), direction)
 
 
 def scaled(species: Species, percent: float) -> Species:
     """The species with development, survival and fecundity `percent` higher."""
     factor = 1 + percent / 100
 
-    def scale(curve: Curve, role: Role) -> Curve:
+    def scale(curve: Curve, role: str) -> Curve:
         if role not in ("development", "survival", "mortality", "fecundity"):
             return curve
         # Survival 1 − m is what is scaled, so that a lethal temperature stays lethal.
         offsets = (1 - factor,) * len(BAND_TEMPERATURES) if role == "mortality" else ()
         return AdjustedCurve.model_construct(**dict(curve), factor=factor, offsets=offsets)
 
-    return map_curves(species, scale).model_copy(update={"degree_days": faster(species.degree_days, factor)})
+    return faster(map_tables(species, Curve, scale), factor)

@@ -4,7 +4,8 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
-from pestrisk.feedback import InputError, note, suggest
+from pestrisk.feedback import InputError, note
+from pestrisk.io.toml import require_known
 from pestrisk.models import MODELS, Model, layers_of
 from pestrisk.species.limits import limit_of
 from pestrisk.species.limits.shape import FIRMNESS_FACTOR
@@ -44,9 +45,8 @@ def rule_for(
 def checked_thresholds(given: dict[str, float]) -> dict[str, float]:
     """Each within the values that its layer takes."""
     tests = {model.grows.layer: (model.grows, model.layers) for model in MODELS if model.grows}
+    require_known(given, tests)
     for name, value in given.items():
-        if name not in tests:
-            raise ValueError(f"unknown key '{name}'. {suggest(name, tests)}")
         test, layers = tests[name]
         least, most = layers[name].limits or (layers[name].absent or 0, math.inf)
         if not least <= value <= most or (test.or_equal and value == least):

@@ -6,7 +6,7 @@ import numpy as np
 import xarray as xr
 
 from pestrisk.results.layers import EXPOSED_HOST_AREA, HOST_AREA, RUN_LAYERS, SUITABLE, layer_attributes
-from pestrisk.results.windows import CHUNKS, read, windows
+from pestrisk.results.windows import CHUNKS
 from pestrisk.verdict.zoning import Zoning
 
 
@@ -18,18 +18,12 @@ def with_host_layers(results: xr.Dataset, zoning: Zoning) -> xr.Dataset:
     # On the disk, as the grid may be larger than memory.
     with TemporaryFile() as file:
         hectares = np.memmap(file, np.float32, shape=status.shape[1:])
-    for window in windows(results):
-        has_data = ~np.isnan(read(status.isel(window))).all(axis=0)
-        block = np.full(has_data.shape, np.nan, np.float32)
-        if (land := np.flatnonzero(has_data)).size:
-            weights = zoning.weights(status, window, land).host_ha
-            assert weights is not None
-            block.flat[land] = weights[[zoning.own_row]].toarray()
-        hectares[window["y"], window["x"]] = block
-    host, verdict = (
-        xr.Variable(("y", "x"), hectares).chunk(y=CHUNKS["y"], x=CHUNKS["x"]),
-        status.variable.chunk(CHUNKS),
-    )
+    hectares.fill(np.nan)
+    for window, land, weights in zoning.by_window(results):
+        assert weights.host_ha is not None
+        hectares[window["y"], window["x"]].flat[land] = weights.host_ha[[zoning.own_row]].toarray()
+    host = xr.Variable(("y", "x"), hectares).chunk(y=CHUNKS["y"], x=CHUNKS["x"])
+    verdict = status.variable.chunk(CHUNKS)
     layers = {HOST_AREA: host, EXPOSED_HOST_AREA: ((verdict == SUITABLE) * host).where(verdict.notnull())}
     for name, layer in layers.items():
         layer.attrs = layer_attributes(RUN_LAYERS[name])

@@ -11,7 +11,7 @@ import xarray as xr
 
 from pestrisk.feedback import note
 from pestrisk.grid.cells import Cells
-from pestrisk.results.windows import read, values_at, windows
+from pestrisk.results.windows import read, values_at
 from pestrisk.verdict.rule import Rule
 from pestrisk.verdict.skill import WINDOWS, auc, boyce_index, in_windows
 from pestrisk.verdict.zoning import LAND, WHOLE, Zoning
@@ -57,12 +57,11 @@ def check_records(records: "Records", results: xr.Dataset, zoning: Zoning | None
     inside = rule.ranges(found)
     cells_of_land = partial(_cells_of_land, results[["establishment_status", *layers]], zoning or Zoning())
     land_shares, land, spans = _land(cells_of_land, rule)
-    occupied = found["cell"].nunique()
+    occupied, absent = found["cell"].nunique(), points[~points["present"]]
     scores = []
-    for model in inside:
+    for model, held in inside.items():
         # Limits alone do not rank places.
-        name = rule.tests[model].layer if rule.tests else ""
-        boyce, absent = np.nan, points[~points["present"]]
+        name, boyce = rule.tests[model].layer if rule.tests else "", np.nan
         if name and occupied >= FEWEST_CELLS_FOR_BOYCE:
             boyce = boyce_index(in_windows(found[name].to_numpy(), None, *spans[name]), land[name])
         scores.append(
@@ -70,10 +69,10 @@ def check_records(records: "Records", results: xr.Dataset, zoning: Zoning | None
                 "model": model,
                 "layer": name,
                 "presences": len(found),
-                "absences": len(points) - len(found),
-                "inside": inside[model].sum(),
-                "record_share": inside[model].mean(),
-                "cell_share": inside[model][~found["cell"].duplicated()].mean(),
+                "absences": len(absent),
+                "inside": held.sum(),
+                "record_share": held.mean(),
+                "cell_share": held[~found["cell"].duplicated()].mean(),
                 "land_share": land_shares[model],
                 "boyce": boyce,
                 "auc": auc(found[name].to_numpy(), absent[name].to_numpy()) if name else np.nan,
@@ -87,9 +86,7 @@ def check_records(records: "Records", results: xr.Dataset, zoning: Zoning | None
     notes += _doubts(occupied)
     for sentence in notes:
         note(sentence)
-    tables = points.drop(columns="cell"), pd.DataFrame(scores), misses, rejected
-    points, table, misses, rejected = (each.reset_index(drop=True) for each in tables)
-    return RecordCheck(points, table, misses, rejected, notes)
+    return RecordCheck(points.drop(columns="cell"), pd.DataFrame(scores), misses, rejected, notes)
 
 
 def _doubts(occupied: int) -> Iterator[str]:
@@ -103,13 +100,10 @@ def _doubts(occupied: int) -> Iterator[str]:
 
 def _cells_of_land(results: xr.Dataset, zoning: Zoning) -> Iterator[pd.DataFrame]:
     """By window, the first scenario's cells with data: their layers, and their km² of land and in all."""
-    status = results["establishment_status"]
-    for window in windows(results):
-        layers = {name: read(layer.isel(window)[0]).ravel() for name, layer in results.items()}
-        if (known := np.flatnonzero(~np.isnan(layers["establishment_status"]))).size:
-            km2 = zoning.weights(status, window, known).km2
-            areas = {row: km2[[zoning.row_of(row)]].toarray()[0] for row in (LAND, WHOLE)}
-            yield pd.DataFrame({name: values[known] for name, values in layers.items()} | areas)
+    for window, land, weights in zoning.by_window(results):
+        layers = {name: read(layer.isel(window)[0]).ravel()[land] for name, layer in results.items()}
+        areas = {row: weights.km2[[zoning.row_of(row)]].toarray()[0] for row in (LAND, WHOLE)}
+        yield pd.DataFrame(layers | areas).dropna(subset="establishment_status")
 
 
 def _land(

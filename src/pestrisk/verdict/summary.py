@@ -25,7 +25,7 @@ from pestrisk.results.layers import (
     known_layers,
     model_layers,
 )
-from pestrisk.results.windows import read, windows
+from pestrisk.results.windows import read
 from pestrisk.verdict.rule import Rule
 from pestrisk.verdict.zoning import TOTALS, Zoning
 
@@ -84,19 +84,15 @@ def summarise(results: xr.Dataset, zoning: Zoning | None = None) -> Summary:
     names = [*rows, *zoning.totals]
     sums: dict[str, np.ndarray] = defaultdict(lambda: np.full((len(names), len(scenarios)), np.nan))
     dates = {name: layer for name, layer in model_layers(results.attrs).items() if layer.kind == "date"}
-    for window in windows(results):
+    for window, land, weights in zoning.by_window(results):
         part = results.isel(window)
-        status = read(part["establishment_status"]).reshape(len(scenarios), -1)
-        land = np.flatnonzero(~np.isnan(status).all(axis=0))
-        if not land.size:
-            continue
-        weights = zoning.weights(results["establishment_status"], window, land)
+        first = _values(part.isel(scenario=0), land, "establishment_status")
         # On a projected grid this converts every cell, so it is done once, and only for dates.
         southern = _southern(part)[land] if dates else None
         # Later scenarios have gains and losses too, so they set the order of the columns.
         for index in reversed(range(len(scenarios))):
-            scenario, reference = part.isel(scenario=index), status[0, land] if index else None
-            dated = () if southern is None else _dates(scenario, dates, land, southern, status[index, land])
+            scenario, reference = part.isel(scenario=index), first if index else None
+            dated = () if southern is None else _dates(scenario, dates, land, southern)
             for column, values in chain(_measures(scenario, land, reference), dated):
                 sums[column][:, index] = np.nan_to_num(sums[column][:, index]) + weights.km2 @ values
                 if weights.host_ha is not None and (host := HOST_COLUMNS.get(column)):
@@ -215,16 +211,17 @@ def _southern(part: xr.Dataset) -> np.ndarray:
 
 
 def _dates(
-    scenario: xr.Dataset, dates: dict[str, Layer], land: np.ndarray, southern: np.ndarray, status: np.ndarray
+    scenario: xr.Dataset, dates: dict[str, Layer], land: np.ndarray, southern: np.ndarray
 ) -> Iterator[tuple[str, np.ndarray]]:
     """As `_measures`, for means in the days of the season, where it has a winter and the event happens."""
     layer = partial(_values, scenario, land)
+    suitable = layer("establishment_status") == SUITABLE
     has_winter = layer(HAS_WINTER) == 1 if HAS_WINTER in scenario else True
     for name in (name for date in dates for name in (date, f"{date}_change") if name in scenario):
         days = into_season(layer(name), southern) if name in dates else layer(name)
         scopes = {f"{name}_mean": ~np.isnan(days) & has_winter}
         if dates[name.removesuffix("_change")].finding:
-            scopes[f"{name}_mean_where_suitable"] = scopes[f"{name}_mean"] & (status == SUITABLE)
+            scopes[f"{name}_mean_where_suitable"] = scopes[f"{name}_mean"] & suitable
         for column, counted in scopes.items():
             parts = {column: counted}
             if name in dates:

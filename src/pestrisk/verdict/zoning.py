@@ -1,8 +1,7 @@
 """The places that a summary has rows for, and the km² and hectares of host that each cell adds to them."""
 
-import math
-from collections.abc import Sequence
-from functools import cached_property
+from collections.abc import Iterator, Sequence
+from functools import cached_property, lru_cache
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
@@ -18,7 +17,7 @@ from pestrisk.grid.cells import Cells, cell_areas, outlines
 from pestrisk.grid.clipping import clipped, is_border_sliver, rough_km2
 from pestrisk.grid.coverage import covered_by, with_whole_and_rest
 from pestrisk.grid.sphere import WORLD, cut_by_box, polygons
-from pestrisk.results.windows import read
+from pestrisk.results.windows import read, windows
 
 if TYPE_CHECKING:
     from pestrisk.areas.hosts import Hosts
@@ -54,7 +53,7 @@ class Zoning:
         if modelled:
             self.outline = clipped([self.outline], modelled)[0] if self.outline else modelled
         self._last: tuple[object, Weights] | None = None
-        self._last_shares: tuple[Cells, list[csr_array]] | None = None
+        self.shares = lru_cache(maxsize=1)(self._shares)
 
     @property
     def core(self) -> Region | None:
@@ -96,11 +95,9 @@ class Zoning:
             return self.country_shapes
         shapes = self._within_region([zone.shape for zone in self.zones])
         if outline := self.outline:
-            slivers = [
-                is_border_sliver(*each, outline)
-                for each in zip(shapes, (z.shape for z in self.zones), strict=True)
-            ]
-            shapes[slivers] = shapely.MultiPolygon()
+            for at, zone in enumerate(self.zones):
+                if is_border_sliver(shapes[at], zone.shape, outline):
+                    shapes[at] = shapely.MultiPolygon()
         return shapes
 
     @property
@@ -155,34 +152,36 @@ class Zoning:
         sets = [self.country_shapes] if self.zones is None else [self.country_shapes, self.shapes]
         return list(map(list, [*sets, self._within_region([self.core.outline])] if self.core else sets))
 
-    def shares(self, cells: Cells) -> list[csr_array]:
-        """For each set of shapes, their shares of all these cells. The last are kept."""
-        if self._last_shares is None or self._last_shares[0] != cells:
-            every = np.arange(math.prod(cells.shape))
-            self._last_shares = (
-                cells,
-                [covered_by(outlines(s, cells), cells, every) for s in self._sets_of_shapes],
-            )
-        return self._last_shares[1]
+    def _shares(self, cells: Cells) -> list[csr_array]:
+        """For each set of shapes, their shares of all these cells."""
+        every = np.arange(cells.size)
+        return [covered_by(outlines(shapes, cells), cells, every) for shapes in self._sets_of_shapes]
 
-    def weights(self, status: xr.DataArray, window: dict[str, slice], land: np.ndarray) -> Weights:
-        """For the `land` cells of a window. Species on one climate ask for the same, so the last is kept."""
-        grid = Cells.of(status)
-        key = grid.window(**window), land.tobytes()
-        if self._last is None or self._last[0] != key:
-            km2 = self._all_rows([_areas(each, key[0], land) for each in self.shares(key[0])])
-            hosts, hectares = self.hosts, None
+    def by_window(self, results: xr.Dataset) -> Iterator[tuple[dict[str, slice], np.ndarray, Weights]]:
+        """Each window with data, its cells with data in any scenario, counted row by row, and their weights.
 
-            def has_data(part: dict[str, slice]) -> np.ndarray:
-                return ~np.isnan(read(status.isel(part))).all(axis=0)
+        Species on one climate ask for the same weights, so the last are kept.
+        """
+        grid = Cells.of(results)
 
-            if hosts:
-                from pestrisk.areas.hectares import host_hectares
+        def has_data(part: dict[str, slice]) -> np.ndarray:
+            return ~np.isnan(read(results["establishment_status"].isel(part))).all(axis=0)
 
-                by_set = (host_hectares(hosts, grid, window, has_data, each) for each in self._sets_of_shapes)
-                hectares = self._all_rows([each[:, land] for each in by_set])
-            self._last = key, Weights(km2, hectares)
-        return self._last[1]
+        for window in windows(results):
+            cells, land = grid.window(**window), np.flatnonzero(has_data(window))
+            if not land.size:
+                continue
+            key = cells, land.tobytes()
+            if self._last is None or self._last[0] != key:
+                km2 = self._all_rows([_areas(each, cells, land) for each in self.shares(cells)])
+                hectares = None
+                if hosts := self.hosts:
+                    from pestrisk.areas.hectares import host_hectares
+
+                    by_set = (host_hectares(hosts, grid, window, has_data, s) for s in self._sets_of_shapes)
+                    hectares = self._all_rows([each[:, land] for each in by_set])
+                self._last = key, Weights(km2, hectares)
+            yield window, land, self._last[1]
 
     def _all_rows(self, by_set: list[csr_array]) -> csr_array:
         """Each set of shapes brings a row for the whole region, one for each shape, and one for the rest."""

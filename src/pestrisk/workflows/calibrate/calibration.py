@@ -8,6 +8,7 @@ from pestrisk.feedback import InputError, collected_notes, note, progress
 from pestrisk.io.files_read import mark_read
 from pestrisk.io.publish.folder import output_folder
 from pestrisk.models import variables_needed
+from pestrisk.output.csv_files import write_csv
 from pestrisk.records.reading import read_records
 from pestrisk.settings.calibrate import CalibrateSettings
 from pestrisk.settings.declaring import with_keywords
@@ -20,7 +21,7 @@ from pestrisk.species.writing import content_of, read_back, species_text
 from pestrisk.workflows.calibrate import evidence
 from pestrisk.workflows.calibrate.learning import Outcome, learn
 from pestrisk.workflows.calibrate.places import Places, coarse_land, land_sample, occupied_cells
-from pestrisk.workflows.calibrate.report import Calibrated, write_results
+from pestrisk.workflows.calibrate.report import write_results
 from pestrisk.workflows.calibrate.starting_point import ASSUMED, StartingPoint, starting_point
 
 SPECIES_FILE = "species.toml"
@@ -100,7 +101,8 @@ def calibrate_species(
             (folder / SPECIES_FILE).write_text(text, encoding="utf-8", errors="replace")
             # The scores are those of the file as it is written.
             outcome = outcome._replace(species=read_back(text, SPECIES_FILE))
-            write_results(Calibrated(outcome, finds, land, picture, rows, located.rejected), folder, told)
+            write_csv(located.rejected, folder / "rejected.csv")
+            write_results(outcome, finds, land, picture, rows, folder, told)
             advance(1)
     return out / SPECIES_FILE
 

@@ -1,8 +1,8 @@
 """The limits that keep the finds on the least land. Arrays in, numbers out."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from functools import reduce
-from itertools import product
+from itertools import compress, product
 from typing import NamedTuple
 
 import numpy as np
@@ -15,79 +15,72 @@ RESAMPLES = 400
 LEAST_FELT = 10  # °C·days
 
 
-class Axis(NamedTuple):
-    """One kind of hardship. A higher value is harsher, so growth comes negated."""
+class Bound(NamedTuple):
+    """A limit of one kind of hardship, at one threshold. Higher is harsher, so growth comes negated."""
 
     kind: str
-    thresholds: Array  # those that may be chosen
-    finds: Array  # (threshold, cell)
+    threshold: float
+    finds: Array  # the hardship in each cell
     land: Array
-    most: float = np.inf  # where a threshold is chosen: the highest limit that still speaks of extremes
-
-    def candidates(self, share: float) -> list[int]:
-        """The thresholds that the finds feel, though not all season long."""
-        if len(self.thresholds) == 1:
-            return [0]
-        limits = np.quantile(self.finds, share, axis=1)
-        felt = limits >= LEAST_FELT
-        return np.flatnonzero(
-            felt & (limits <= max(self.most, limits.min(where=felt, initial=np.inf)))
-        ).tolist()
+    value: float = np.inf  # the harshest that is kept
 
 
-class Bound(NamedTuple):
-    threshold: int  # its place among the axis' thresholds
-    value: float  # the harshest that is kept
+def candidates(bounds: list[Bound], teachers: Array, share: float, most: float) -> list[Bound]:
+    """Of one kind, those that the finds feel, though not all season long: their limit is at `most`.
+
+    `teachers`, here and below, tell which of the finds are learnt from.
+    """
+    if len(bounds) == 1:
+        return bounds
+    limits = np.quantile([bound.finds[teachers] for bound in bounds], share, axis=1)
+    felt = limits >= LEAST_FELT
+    return list(compress(bounds, felt & (limits <= max(most, limits.min(where=felt, initial=np.inf)))))
 
 
-def choose(axes: Sequence[Axis], share: float, all_land: int) -> list[Bound]:
-    """Of the thresholds and limits that keep `share` of the finds, those that leave the least land.
+def choose(options: list[list[Bound]], teachers: Array, share: float, all_land: int) -> list[Bound]:
+    """One of each kind. Of those that keep `share` of the finds, the ones that leave the least land.
 
     A limit goes further only where that gains a larger share of the finds than of the land. So it reaches an
     edge up to which the finds are dense, and does not follow a few strays.
     """
-    tried = []
-    for places in product(*(axis.candidates(share) for axis in axes)):
-        cost, values = _best_limits(*_at(axes, places), share, all_land)
-        tried.append((cost, list(map(Bound, places, values))))
-    return min(tried)[1]
+    tried = (_best_limits(bounds, teachers, share, all_land) for bounds in product(*options))
+    return min(tried, key=lambda each: (each[0], [(bound.threshold, bound.value) for bound in each[1]]))[1]
 
 
-def inside(axes: Sequence[Axis], limits: Sequence[Bound]) -> tuple[Array, Array]:
+def inside(bounds: list[Bound]) -> tuple[Array, Array]:
     """Which of the finds, and which of the land."""
-    values = np.array([[limit.value] for limit in limits])
-    finds, land = _at(axes, [limit.threshold for limit in limits])
-    return np.all(finds <= values, axis=0), np.all(land <= values, axis=0)
+    return (
+        np.all([bound.finds <= bound.value for bound in bounds], axis=0),
+        np.all([bound.land <= bound.value for bound in bounds], axis=0),
+    )
 
 
 def intervals(
-    axes: Sequence[Axis], limits: Sequence[Bound], blocks: Array, share: float, all_land: int, seed: int
+    bounds: list[Bound], teachers: Array, blocks: Array, share: float, all_land: int, seed: int
 ) -> Array:
-    """(axis, 2): 95 % of the limits at these thresholds. Whole `blocks` are drawn, as finds cluster."""
-    finds, land = _at(axes, [limit.threshold for limit in limits])
-    random, labels = np.random.default_rng(seed), np.unique(blocks, return_inverse=True)[1]
+    """(bound, 2): 95 % of the limits at these thresholds. Whole `blocks` are drawn, as finds cluster."""
+    random, labels = np.random.default_rng(seed), np.unique(blocks[teachers], return_inverse=True)[1]
     count, drawn = labels.max() + 1, []
     for _ in range(RESAMPLES):
         times = np.bincount(random.integers(count, size=count), minlength=count)[labels]
-        drawn.append(_best_limits(finds.repeat(times, axis=1), land, share, all_land)[1])
+        best = _best_limits(bounds, np.flatnonzero(teachers).repeat(times), share, all_land)[1]
+        drawn.append([bound.value for bound in best])
     milder, harsher = np.quantile(drawn, [0.025, 0.975], axis=0)
     # No resample passes the harshest find, though the true edge may. So the milder end is mirrored as well,
     # and by a factor for growth, which cannot pass 0.
-    values = np.array([limit.value for limit in limits])
+    values = np.array([bound.value for bound in bounds])
     mirrored = np.where(values < 0, values**2 / np.minimum(milder, -1e-9), 2 * values - milder)
     return np.column_stack([milder, np.maximum(harsher, mirrored)])
 
 
-def _at(axes: Sequence[Axis], places: Sequence[int]) -> tuple[Array, Array]:
-    pairs = [(axis.finds[place], axis.land[place]) for axis, place in zip(axes, places, strict=True)]
-    return np.array([finds for finds, _ in pairs]), np.array([land for _, land in pairs])
-
-
-def _best_limits(finds: Array, land: Array, share: float, all_land: int) -> tuple[float, list[float]]:
-    """Every combination of `LEVELS` limits on each axis is tried."""
+def _best_limits(
+    bounds: Sequence[Bound], teachers: Array, share: float, all_land: int
+) -> tuple[float, list[Bound]]:
+    """The least cost, and the bounds with their values. Every combination of `LEVELS` of each is tried."""
+    finds, land = np.array([each.finds[teachers] for each in bounds]), [each.land for each in bounds]
     levels = np.quantile(finds, np.linspace(share, 1, LEVELS), axis=1, method="higher").T
 
-    def within(values: Array) -> Array:
+    def within(values: Iterable[Array]) -> Array:
         shape = (LEVELS + 1,) * len(levels)
         bins = np.ravel_multi_index(tuple(map(np.searchsorted, levels, values)), shape)
         counts = np.bincount(bins, minlength=np.prod(shape)).reshape(shape)
@@ -98,4 +91,5 @@ def _best_limits(finds: Array, land: Array, share: float, all_land: int) -> tupl
     best = np.unravel_index(cost.argmin(), cost.shape)
     # A level may be that of a find which another limit stops, so each is drawn in to the finds that are kept.
     held = np.all(finds <= levels[np.arange(len(levels)), best][:, None], axis=0)
-    return float(cost[best]), finds[:, held].max(axis=1).tolist()
+    values = finds[:, held].max(axis=1).tolist()
+    return cost[best], [bound._replace(value=value) for bound, value in zip(bounds, values, strict=True)]

@@ -1,7 +1,6 @@
 """A calibration's files: the tables, the map and a page."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
@@ -28,33 +27,32 @@ POOR = 0.8  # of a held-out region's cells
 MOST_MISSES_SHOWN = 25
 
 
-@dataclass(frozen=True)
-class Calibrated:
-    outcome: Outcome
-    finds: Places
-    land: Places
-    picture: xr.Dataset  # the climate, thinned for a map
-    rows: pd.DataFrame  # one for each of `finds`
-    rejected: pd.DataFrame
-
-
-def write_results(done: Calibrated, folder: Path, notes: Sequence[str]) -> None:
-    species, held_out = done.outcome.species, done.outcome.held_out
-    job = job_for(species, done.finds.climates)
+def write_results(
+    outcome: Outcome,
+    finds: Places,
+    land: Places,
+    picture: xr.Dataset,
+    rows: pd.DataFrame,
+    folder: Path,
+    notes: Sequence[str],
+) -> None:
+    """`picture` is the climate, thinned for a map. `rows` has one for each of the `finds`."""
+    species, held_out = outcome.species, outcome.held_out
+    job = job_for(species, finds.climates)
     rule = job.rule
     assert species.calibration and species.calibration.share
-    finds, land = done.finds.baseline(job), done.land.baseline(job)
-    inside, factors = rule.suitable(finds), rule.judge(finds)["limiting_factor"].astype(int)
-    cells = done.rows.assign(
-        **{name: finds[name].astype(float).round(2) for name in rule.bounds},
+    at_finds, on_land = finds.baseline(job), land.baseline(job)
+    inside, factors = rule.suitable(at_finds), rule.judge(at_finds)["limiting_factor"].astype(int)
+    cells = rows.assign(
+        **{name: at_finds[name].astype(float).round(2) for name in rule.bounds},
         inside=inside,
         limiting_factor=np.take(describe("limiting_factor").classes, factors),
     )
-    for name, table in (("cells", cells), ("held_out", held_out.round(4)), ("rejected", done.rejected)):
-        write_csv(table, folder / f"{name}.csv")
-    results = lazy_results(job, [done.picture.chunk(y=128)])
+    write_csv(cells, folder / "cells.csv")
+    write_csv(held_out.round(4), folder / "held_out.csv")
+    results = lazy_results(job, [picture.chunk(y=128)])
     results = results[["limiting_factor"]].isel(scenario=0, drop=True).compute()
-    results.attrs["thinned_by"] = done.picture.attrs.get("thinned_by", 1)
+    results.attrs["thinned_by"] = picture.attrs.get("thinned_by", 1)
     save(draw_finds(results, cells), folder / "map.png")
     misses = cells[~inside].drop(columns="inside")
     write_page(
@@ -63,10 +61,14 @@ def write_results(done: Calibrated, folder: Path, notes: Sequence[str]) -> None:
         title=f"{species.name}: limits learnt from records",
         subtitle=results.attrs["climate"],
         species=species,
-        findings=[*_findings(done, inside, rule.suitable(land)), " ".join(verdict_basis(species, rule))],
+        findings=[
+            _range_finding(finds, land, inside, rule.suitable(on_land)),
+            _held_out_finding(held_out),
+            " ".join(verdict_basis(species, rule)),
+        ],
         share=percent_text(species.calibration.share, share=False),
-        limits=pd.DataFrame(_limit_rows(done.outcome, rule, job.attributes, finds, land)),
-        exposure=draw_exposure(species, rule, job.attributes, (done.finds, finds), (done.land, land)),
+        limits=pd.DataFrame(_limit_rows(outcome, rule, job.attributes, at_finds, on_land)),
+        exposure=draw_exposure(species, rule, job.attributes, (finds, at_finds), (land, on_land)),
         held_out=_held_out_table(held_out),
         map=(folder / "map.png").read_bytes(),
         misses=misses.head(MOST_MISSES_SHOWN).rename(columns=lambda key: key.replace("_", " ").capitalize()),
@@ -75,19 +77,21 @@ def write_results(done: Calibrated, folder: Path, notes: Sequence[str]) -> None:
     )
 
 
-def _findings(done: Calibrated, inside: Array, land: Array) -> Iterator[str]:
-    held_out = done.outcome.held_out
-    low, high, band = temperature_band(done.finds.mean_temperature, done.land.mean_temperature, inside.sum())
-    yield (
+def _range_finding(finds: Places, land: Places, inside: Array, suitable: Array) -> str:
+    low, high, band = temperature_band(finds.mean_temperature, land.mean_temperature, inside.sum())
+    return (
         f"The range holds {inside.sum():,} of the {len(inside):,} occupied cells "
-        f"({percent_text(inside.mean())}), on {percent_text(land.mean())} of the climate’s land. A band of "
-        f"mean temperature, from {low:.1f} to {high:.1f} °C, holds as many on {percent_text(band)}."
+        f"({percent_text(inside.mean())}), on {percent_text(suitable.mean())} of the climate’s land. A band "
+        f"of mean temperature, from {low:.1f} to {high:.1f} °C, holds as many on {percent_text(band)}."
     )
+
+
+def _held_out_finding(held_out: pd.DataFrame) -> str:
     shares = held_out["inside"] / held_out["cells"]
     overall = held_out["inside"].sum() / held_out["cells"].sum()
     narrow = " So the range may be too narrow in climates that the finds do not cover."
     worst = held_out.iloc[shares.argmin()]
-    yield (
+    return (
         f"With each of {len(held_out)} regions held out in turn, {percent_text(overall)} of their cells lie "
         f"inside; at the worst {percent_text(shares.min())}, from {_band(worst)}."
         f"{narrow if shares.min() < POOR else ''}"

@@ -15,7 +15,7 @@ from pestrisk.settings.schema import Modelling
 from pestrisk.species import Species, SpeciesLike, catalogue_id, species_path, suggest_species
 from pestrisk.species.degree_days import Summing, Warmth
 from pestrisk.species.limits import LIMITS
-from pestrisk.species.limits.shape import FROM_RECORDS, Limit
+from pestrisk.species.limits.shape import FROM_RECORDS, Learning, Limit
 from pestrisk.species.writing import content_of
 
 GROWTH = "growth"  # the name of the threshold of growth, beside those of the limits
@@ -60,11 +60,15 @@ def limit_named(name: str) -> Limit | None:
     return next((limit for limit in LIMITS if limit.name == name), None)
 
 
+def learning_of(name: str) -> Learning:
+    return limit.learning if (limit := limit_named(name)) else Learning("worse for growth")
+
+
 def starting_point(given: SpeciesLike, keep: Collection[str]) -> StartingPoint:
     """A limit in the user's own file stays, unless it was learnt. The catalogue's stay only if in `keep`."""
     content, file, is_own = _content(given)
     blank, assumed = _fill_in_growth(content)
-    species = validate(Species, content, file or "--species")
+    species = validate(Species, {"source": "Occurrence records"} | content, file or "--species")
     with withheld_notes():
         rule = plan(species, Modelling()).rule
     deciding, learnt = rule.deciding, rule.intervals
@@ -110,15 +114,15 @@ def _content(given: SpeciesLike) -> tuple[dict[str, Any], Path | None, bool]:
     if isinstance(given, Species):
         return content_of(given), None, True
     if isinstance(given, Mapping):
-        return {"source": "Occurrence records", **given}, None, True
+        return dict(given), None, True
     is_path = isinstance(given, Path) or re.search(r"[/\\]|\.toml$", given, re.I) or Path(given).is_file()
     if is_path or catalogue_id(given):
         file = species_path(given)
-        return {"source": "Occurrence records"} | read_toml(file), file, not catalogue_id(given)
+        return read_toml(file), file, not catalogue_id(given)
     if not (name := str(given).strip()):
         raise InputError("--species is empty. Give the pest's name.")
     note(f"'{name}' is not in the catalogue, so all is learnt from the records. {suggest_species(name)}")
-    return {"name": name, "source": "Occurrence records"}, None, True
+    return {"name": name}, None, True
 
 
 def _fill_in_growth(content: dict[str, Any]) -> tuple[bool, bool]:
@@ -133,7 +137,6 @@ def _fill_in_growth(content: dict[str, Any]) -> tuple[bool, bool]:
     if blank := isinstance(warmth, dict) and "needed" not in warmth:
         content["warmth"] = {**content["warmth"], "needed": 1}
         content["deciding_model"] = WARMTH.name
-    still_assumed = ASSUMED in str(content.get("calibration")) and "degree_days" not in content
-    return blank, assumed or (
-        still_assumed and isinstance(warmth, dict) and warmth.get("lower") == ASSUMED_LOWER
-    )
+    if ASSUMED in str(content.get("calibration")) and "degree_days" not in content:
+        assumed |= isinstance(warmth, dict) and warmth.get("lower") == ASSUMED_LOWER
+    return blank, assumed
