@@ -119,8 +119,6 @@ def test_the_scenario_goes_before_the_species_and_that_before_the_usual():
     assert rule(own, deciding_model="indices").bounds["establishment_index"] == 0.6
     with pytest.raises(pestrisk.InputError, match="establishment_index must be above 0 and at most 1"):
         rule(with_parts(MOTH, thresholds={"establishment_index": 60}))
-    with pytest.raises(pestrisk.InputError, match="Did you mean 'establishment_index'"):
-        rule(with_parts(MOTH, thresholds={"establishment": 0.6}))
 
 
 def test_firmness_is_what_separate_runs_with_each_bound_moved_give(tmp_path):

@@ -34,8 +34,12 @@ def as_dataset(job: Job, climates: Sequence[xr.Dataset], arrays: dict[str, Any])
     if period := climates[job.scenarios[0].climate].attrs.get("period"):
         attributes["period"] = str(period)
     variables = {
-        name: ((*dimensions, "y", "x"), arrays[name], layer_attributes(describe(name, attributes)))
-        for name, dimensions in job.layer_dimensions().items()
+        name: (
+            (*("scenario", "year")[: array.ndim - 2], "y", "x"),
+            array,
+            layer_attributes(describe(name, attributes)),
+        )
+        for name, array in arrays.items()
     }
     results = xr.Dataset(variables, coordinates, attributes)
     results.rio.write_crs(first.rio.crs, inplace=True).rio.write_coordinate_system(inplace=True)

@@ -105,8 +105,8 @@ class Job:
         names = list(layers_of(models))
         return names + [name + MEDIAN for name in self.rule.with_medians if self.years and name in names]
 
-    def layer_dimensions(self) -> dict[str, tuple[str, ...]]:
-        """Every layer of the results, with its dimensions before y and x."""
+    def layer_shapes(self) -> dict[str, tuple[int, ...]]:
+        """Every layer of the results, with its sizes before y and x: of any scenarios, then of any years."""
         names = [
             *self._with_medians(self.models),
             *VERDICT_LAYERS,
@@ -121,11 +121,9 @@ class Job:
             names.append("establishment_probability")
         names += [name + ending for name in self.with_quantiles for ending in QUANTILES]
         names += [name + each.ending for each in self.variants for name in self._with_medians(each.models)]
-        dimensions: dict[str, tuple[str, ...]] = dict.fromkeys(names, ("scenario",))
+        shapes: dict[str, tuple[int, ...]] = dict.fromkeys(names, (len(self.labels),))
         if self.years:
-            dimensions |= {f"{name}_by_year": ("scenario", "year") for name in layers_of(self.models)}
-        return dimensions | ({"warming_needed": ()} if self.warming_span else {})
-
-    def layer_shapes(self) -> dict[str, tuple[int, ...]]:
-        sizes = {"scenario": len(self.labels), "year": len(self.years)}
-        return {name: tuple(map(sizes.__getitem__, dims)) for name, dims in self.layer_dimensions().items()}
+            shapes |= {
+                f"{name}_by_year": (len(self.labels), len(self.years)) for name in layers_of(self.models)
+            }
+        return shapes | ({"warming_needed": ()} if self.warming_span else {})

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from pestrisk.feedback import InputError
+from pestrisk.grid.sphere import checked_crs
 from pestrisk.io.table import Columns, Table, load_form, without_totals
 from pestrisk.positions import read_points
 from pestrisk.records.screening import FLAG, MOST_UNCERTAINTY, presences, screened
@@ -29,7 +30,7 @@ def read_records(
     source: str | Path,
     *,
     columns: Columns = None,
-    crs: str | None = None,
+    crs: str | int | None = None,
     uncertainty: float | None = None,
 ) -> Records:
     """The records of `FILE`, `FILE#LAYER` or `FILE.xlsx#SHEET`.
@@ -37,6 +38,10 @@ def read_records(
     `columns` names the columns of roles, and `crs` the coordinates' system. A place may be uncertain by up
     to `uncertainty` km.
     """
+    try:
+        crs = None if crs is None else checked_crs(crs)
+    except ValueError as error:
+        raise InputError(f"--record-crs: {error}") from error
     table, points = read_points(source, load_form("finds"), columns, crs)
     status = presences(table)
     data = without_totals(table, table.cells.columns[:1], table.cells.columns[1:], strict=False)

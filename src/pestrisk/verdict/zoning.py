@@ -191,13 +191,8 @@ class Zoning:
         if self.core:
             core = by_set[-1][[1]]
             named |= {self.core.name: core, OTHER_LAND: _less(land, core)}
-        rows = [
-            whole,
-            *([land] if self.zones is None else []),
-            by_place[1:],
-            *(named[name] for name in self.totals),
-        ]
-        return csr_array(vstack(rows))
+        first = [whole, land] if self.zones is None else [whole]
+        return csr_array(vstack([*first, by_place[1:], *map(named.get, self.totals)]))
 
 
 def _less(total: csr_array, part: csr_array) -> csr_array:

@@ -102,7 +102,7 @@ class _Problem:
         near = evidence.within_reach(self.land, self.finds.in_space[kept])
         for kind, _, finds, _, value in bounds:
             past = ~job.rule.meets(self.start.layer_of(kind), layers)
-            stopped = np.mean(finds[teachers] > value)
+            stopped = (finds[teachers] > value).mean()
             if reason := evidence.why_unknown(learning_of(kind).harsher, stopped, near, past[0], past.all(0)):
                 yield kind, reason
 

@@ -45,7 +45,8 @@ class StartingPoint:
                 update={name: None if value is None else limit.learnt(value, threshold)}
             )
         layer = self.layer_of(name)
-        thresholds = {key: each for key, each in species.thresholds.items() if key != layer}
+        thresholds = dict(species.thresholds)
+        thresholds.pop(layer, None)
         changes: dict[str, Any] = {"thresholds": thresholds}
         if species.warmth and self.deciding.name == WARMTH.name:
             warmth = species.warmth.model_copy(update={"needed": value, "source": FROM_RECORDS})
