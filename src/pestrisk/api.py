@@ -138,7 +138,7 @@ def write_geotiffs(results: xr.Dataset, folder: str | Path, *, overwrite: bool =
             results = results.expand_dims("scenario")
         if "label" in results.coords:  # that of one chosen scenario has lost its dimension
             results = results.assign_coords(label=results["label"].variable.set_dims("scenario"))
-        require_vacant(Path(folder), "write_geotiffs", raster_names(results, ["tif"]))
+        require_vacant(Path(folder), raster_names(results, ["tif"]))
         write_rasters(results.compute(), work)
 
 

@@ -10,7 +10,7 @@ from rasterio.io import DatasetWriter
 
 from pestrisk.output import gdal_writes
 from pestrisk.output.csv_files import write_csv
-from pestrisk.output.maps import write_maps
+from pestrisk.output.maps import Maps
 from pestrisk.output.page import write_page
 from pestrisk.output.plots import new_figure, save
 from pestrisk.output.rasters import raster_names, write_rasters
@@ -33,7 +33,7 @@ WRITERS = {
     "asc": lambda folder: write_rasters(RESULTS, folder, formats=["asc"]),
     "qml": lambda folder: write_rasters(FOUR_CELLS, folder, formats=["asc"]),
     "zarr": write_tile,
-    "map": lambda folder: write_maps(RESULTS, folder),
+    "map": lambda folder: Maps(RESULTS).write(folder),
     "chart": lambda folder: save(new_figure()[0], folder / "chart.png"),
     "csv": lambda folder: write_csv(pd.DataFrame({"a": range(99)}), folder / "table.csv"),
     "html": lambda folder: write_page("base.html", folder / "report.html", title="A page"),

@@ -28,7 +28,7 @@ def test_names_in_any_script_are_drawn_without_a_warning(tmp_path, caplog):
     with warnings.catch_warnings():
         warnings.simplefilter("error", UserWarning)
         assert (chart(NAMES) != chart("")).any()
-        assert Maps(named).png("cohort_growth") != Maps(RESULTS).png("cohort_growth")
+        assert Maps(named).keep("cohort_growth") != Maps(RESULTS).keep("cohort_growth")
         for name in ("a.pdf", "a.svg"):
             print_map(named, "cohort_growth", out=tmp_path / name, dpi=72)
     assert NAMES in (tmp_path / "a.svg").read_text("utf-8")

@@ -26,7 +26,7 @@ WIDE = pd.DataFrame(
 def written(tmp_path):
     def write(content, style="", **context):
         blocks = {"content": content, "style": style}
-        template = pages._environment().from_string(
+        template = pages.TEMPLATES.from_string(
             '{% extends "base.html" %}'
             + "".join(f"{{% block {name} %}}{text}{{% endblock %}}" for name, text in blocks.items())
         )

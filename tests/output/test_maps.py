@@ -21,7 +21,7 @@ from pestrisk.feedback import InputError
 from pestrisk.grid.sphere import split_at_180
 from pestrisk.models import Layer
 from pestrisk.output.colours import SHARE_SCALE, scale_of
-from pestrisk.output.maps import Maps, draw_map, write_maps
+from pestrisk.output.maps import Maps, draw_map
 from pestrisk.output.maps.contents import checked, setting_of
 from pestrisk.output.maps.png import BORDER, MOST_SHADES
 from pestrisk.output.plots import save
@@ -40,7 +40,7 @@ def no_downloads(monkeypatch):
 
 
 def png(results, layer, records=None):
-    return Image.open(io.BytesIO(Maps(results, records).png(layer)))
+    return Image.open(io.BytesIO(Maps(results, records).keep(layer)))
 
 
 def within_border(image):
@@ -73,6 +73,11 @@ def test_each_cell_is_drawn_at_its_own_place(bounds, cell, crs, projection):
     column, from_bottom = axes.transData.transform(np.column_stack(places)).astype(int).T
     drawn = within_border(png(results, "model_agreement"))[::-1][from_bottom, column] // MOST_SHADES
     np.testing.assert_array_equal(drawn, classes.ravel() + 1)
+
+
+def zones_png(maps, shapes, shares):
+    maps.keep_zones(shapes, shares)
+    return maps.kept["suitable_share"]
 
 
 def test_the_quick_png_is_the_figure():
@@ -121,7 +126,7 @@ def test_every_layer_gets_a_map_without_pyplot(tmp_path):
     results["warming_needed"] = results.extrapolation.isel(scenario=0, drop=True)
     names = set(results.data_vars)
     results["cohort_growth_by_year"] = results.cohort_growth.expand_dims(year=[2001], axis=1)
-    write_maps(results, tmp_path / "cartes à voir", workers=2)
+    Maps(results).write(tmp_path / "cartes à voir", workers=2)
     assert {path.stem for path in (tmp_path / "cartes à voir").iterdir()} == names
     pyplot = sys.modules.get("matplotlib.pyplot")
     assert pyplot is None or not pyplot.get_fignums()
@@ -203,7 +208,8 @@ def test_zones_lie_in_order_with_none_apart_from_a_little_and_from_no_data(bound
     shares = [[0.3, 0, 1e-9, np.nan, 1]]
     maps = Maps(simulated_results(bounds, cell, crs=crs, warming=[0]))
     picture = (
-        np.asarray(Image.open(io.BytesIO(maps.zones_png([enclave, *zones], np.array(shares))))) // MOST_SHADES
+        np.asarray(Image.open(io.BytesIO(zones_png(maps, [enclave, *zones], np.array(shares)))))
+        // MOST_SHADES
     )
     row = picture[len(picture) * 9 // 20]
     names = ["no data", *(swatch.label for swatch in SHARE_SCALE.swatches)]
@@ -212,7 +218,7 @@ def test_zones_lie_in_order_with_none_apart_from_a_little_and_from_no_data(bound
 
 
 def test_zones_off_the_grid_leave_a_blank_map():
-    picture = Maps(SMALL).zones_png([shapely.box(50, 50, 51, 51)], np.array([[np.nan]]))
+    picture = zones_png(Maps(SMALL), [shapely.box(50, 50, 51, 51)], np.array([[np.nan]]))
     assert (np.asarray(Image.open(io.BytesIO(picture)))[:1000] < MOST_SHADES).all()
 
 

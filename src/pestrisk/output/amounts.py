@@ -36,9 +36,3 @@ def percent_text(ratio: float, *, share: bool = True) -> str:
     if share and 0.995 <= ratio < 1:
         return "over 99 %"
     return f"{100 * ratio:,.{int(0 < ratio < 0.0995)}f} %"
-
-
-def with_amount(place: object, amount: str) -> str:
-    """As in "Spain (5 ha)". A place's code shares the brackets: "Centro (PT16; 5 ha)"."""
-    name = str(place)
-    return f"{name[:-1]}; {amount})" if name.endswith(")") else f"{name} ({amount})"

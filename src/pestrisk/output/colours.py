@@ -29,16 +29,20 @@ def scale_of(results: xr.Dataset, name: str) -> Scale:
         return _limit_scale(layer, limit_of(base))
     if layer.limits:
         edges = np.linspace(*layer.limits, 13 if layer.limits[1] == 12 else 11)
-        return _scale([Swatch(0, ABSENT, layer.absent_label)], edges, _warm(len(edges) - 1))
+        return _scale([Swatch(0, ABSENT, layer.absent_label)], edges)
     shown = results[base if base in results and layer.kind != "change" else name]
     shown = shown.isel(thinned(shown, overview_step(shown)))
     if layer.kind == "date":
         return date_scale(shown, layer)
     if layer.kind != "change":
         return _amount_scale(base, layer, float(np.fmax.reduce(read(shown), None, initial=0)))
+    reach = _reach(read(shown))
     if describe(base, results.attrs).kind == "date":
-        return _date_change_scale(read(shown))
-    return _change_scale(read(shown), skewed=layer.skewed)
+        return _date_change_scale(reach)
+    if layer.skewed:
+        return _diverging(_skewed_edges(min(reach / 80, 0.9), reach, 7))
+    steps = _even_edges(reach, 5)[1:]
+    return _diverging(np.append(steps[0] / 10, steps))
 
 
 def _amount_scale(name: str, layer: Layer, highest: float) -> Scale:
@@ -57,10 +61,12 @@ def _amount_scale(name: str, layer: Layer, highest: float) -> Scale:
         colours = _ramp("Blues", 0.32, 0.75, len(losses)) + _warm(len(gains) - 1)
         return _scale([absent], np.concatenate([losses, gains]), colours, open_above=True)
     if layer.skewed:
-        edges = np.append(0, _skewed_edges(*_skewed_span(highest), MOST_STEPS))
+        # The steps start at 1, unless that leaves few or none, as with the hectares of very small cells.
+        span = (highest / 100, highest) if 0 < highest < 10 else (1, max(highest, 5))
+        edges = np.append(0, _skewed_edges(*span, MOST_STEPS))
     else:
         edges = _even_edges(highest, MOST_STEPS)
-    return _scale([absent], edges, _warm(len(edges) - 1), open_above=True)
+    return _scale([absent], edges, open_above=True)
 
 
 def _counts(highest: int) -> list[Swatch]:
@@ -71,11 +77,6 @@ def _counts(highest: int) -> list[Swatch]:
         Swatch(last + 0.5, colour, f"{first}–{last}" if last > first else str(first))
         for (first, last), colour in zip(runs, _warm(len(runs)), strict=True)
     ]
-
-
-def _skewed_span(highest: float) -> tuple[float, float]:
-    """The steps start at 1, unless that leaves few or none, as with the hectares of very small cells."""
-    return (highest / 100, highest) if 0 < highest < 10 else (1, max(highest, 5))
 
 
 def _limit_scale(layer: Layer, limit: Limit) -> Scale:
@@ -93,17 +94,9 @@ def _limit_scale(layer: Layer, limit: Limit) -> Scale:
     return replace(scale, ramp=tuple(ramp), caption=caption)
 
 
-def _change_scale(values: np.ndarray, *, skewed: bool) -> Scale:
-    reach = _reach(values)
-    if skewed:
-        return _diverging(_skewed_edges(min(reach / 80, 0.9), reach, 7))
-    steps = _even_edges(reach, 5)[1:]
-    return _diverging(np.append(steps[0] / 10, steps))
-
-
-def _date_change_scale(values: np.ndarray) -> Scale:
+def _date_change_scale(reach: float) -> Scale:
     """Earlier is the warm side."""
-    scale = _diverging(np.append(0.5, _even_edges(max(_reach(values), 5), 5)[1:]))
+    scale = _diverging(np.append(0.5, _even_edges(max(reach, 5), 5)[1:]))
     ramp = (
         Swatch(each.upper, colour, "the same day" if colour == ABSENT else f"{each.label} (days)")
         for each, colour in zip(scale.ramp, scale.colours[::-1], strict=False)
@@ -121,11 +114,12 @@ def _diverging(steps: np.ndarray) -> Scale:
 def _scale(
     named: list[Swatch],
     edges: np.ndarray,
-    colours: list[str],
+    colours: list[str] | None = None,
     *,
     open_below: bool = False,
     open_above: bool = False,
 ) -> Scale:
+    """Without `colours`, the steps go from yellow to dark."""
     ticks = [f"{edge:,.6g}".replace("-", "−") for edge in edges]
     labels = [f"{low} to {high}" for low, high in pairwise(ticks)]
     if open_below:
@@ -133,7 +127,9 @@ def _scale(
     if open_above:
         ticks[-1], labels[-1] = "", f"above {ticks[-2]}"
     uppers = [float(f"{edge:.6g}") for edge in edges[1:]]
-    return Scale(tuple(named), tuple(map(Swatch, uppers, colours, labels)), tuple(ticks))
+    return Scale(
+        tuple(named), tuple(map(Swatch, uppers, colours or _warm(len(labels)), labels)), tuple(ticks)
+    )
 
 
 def _even_edges(highest: float, most: int) -> np.ndarray:
@@ -171,4 +167,4 @@ def _warm(count: int) -> list[str]:
 
 
 # For a zone's share, in %. None at all is set apart from a little.
-SHARE_SCALE = _scale([Swatch(0, ABSENT, "none")], np.array([0, 1, 10, 25, 50, 75, 90, 100]), _warm(7))
+SHARE_SCALE = _scale([Swatch(0, ABSENT, "none")], np.array([0, 1, 10, 25, 50, 75, 90, 100]))

@@ -3,8 +3,6 @@
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
-from xml.etree.ElementTree import Element, SubElement, tostring
 
 import numpy as np
 import pandas as pd
@@ -16,7 +14,7 @@ from pestrisk.areas.zones import Zone
 from pestrisk.grid.sphere import LONLAT, polygons
 from pestrisk.output.colours import SHARE_SCALE
 from pestrisk.output.gdal_writes import whole_or_error
-from pestrisk.output.scales import NO_DATA, Swatch
+from pestrisk.output.qgis import zone_style
 
 STYLES, GEOMETRY = "layer_styles", "geom"
 # The format, SQLite and QGIS keep these beginnings for their own tables.
@@ -37,22 +35,16 @@ def write_geopackage(zones: Sequence[Zone], summary: pd.DataFrame, path: Path) -
         _layer_name(str(scenario)): _features(zones, str(scenario), rows)
         for scenario, rows in summary.groupby("scenario", sort=False)
     }
+    layers[STYLES] = _styles(list(layers))
     path.unlink(missing_ok=True)
     # SQLite takes back a layer that does not fit.
     with whole_or_error(path, DataLayerError, DataSourceError, more=sum(map(len, shapes))), _fixed_date():
         for layer, table in layers.items():
-            _add_layer(path, layer, table, shapes)
-        _add_layer(path, STYLES, _styles(list(layers)), None)
+            _add_layer(path, layer, table, None if layer == STYLES else shapes)
         # GDAL does not report every write that fails, and starts afresh if it cannot open a file to add to.
-        for layer, count in (dict.fromkeys(layers, len(zones)) | {STYLES: len(layers)}).items():
-            if (
-                len(
-                    raw.read(path.absolute(), layer=layer, columns=[], read_geometry=False, return_fids=True)[
-                        1
-                    ]
-                )
-                != count
-            ):
+        for layer, table in layers.items():
+            rows = raw.read(path.absolute(), layer, columns=[], read_geometry=False, return_fids=True)[1]
+            if len(rows) != len(table):
                 raise DataLayerError(f"{layer} lacks rows")
 
 
@@ -85,55 +77,29 @@ def _features(zones: Sequence[Zone], scenario: str, rows: pd.DataFrame) -> pd.Da
 
 
 def _add_layer(file: Path, layer: str, table: pd.DataFrame, shapes: np.ndarray | None) -> None:
-    columns = [column for _, column in table.items()]
     values = [
         each.to_numpy(bool, na_value=False) if each.dtype == "boolean" else each.to_numpy()
-        for each in columns
+        for _, each in table.items()
     ]
-    spatial: dict[str, Any] = {"geometry_type": "MultiPolygon", "crs": LONLAT}
     raw.write(
         str(file.absolute()),
         shapes,
         values,
-        list(table.columns),
-        field_mask=[each.isna().to_numpy() for each in columns],
+        list(table),
+        field_mask=list(table.isna().to_numpy().T),
         gdal_tz_offsets={"update_time": np.full(len(table), UTC_FLAG)},
         layer=layer,
         driver="GPKG",
         dataset_options={"VERSION": VERSION},
         layer_options={"GEOMETRY_NAME": GEOMETRY, "SPATIAL_INDEX": "NO"},
-        **({} if shapes is None else spatial),
+        geometry_type=None if shapes is None else "MultiPolygon",
+        crs=LONLAT,
     )
 
 
 def _styles(layers: list[str]) -> pd.DataFrame:
     """The table in which QGIS looks for a layer's default style."""
     texts = dict.fromkeys(("f_table_catalog", "f_table_schema", "styleSLD", "description", "owner", "ui"), "")
-    style = {"styleName": "Suitable share", "styleQML": _style_text(), "useAsDefault": True}
+    style = {"styleName": "Suitable share", "styleQML": zone_style(SHARE_SCALE), "useAsDefault": True}
     table = pd.DataFrame({"f_table_name": layers, "f_geometry_column": GEOMETRY} | style | texts)
-    return table.assign(update_time=np.full(len(layers), DATE.removesuffix("Z"), "datetime64[ms]"))
-
-
-def _style_text() -> str:
-    """The colours of the map of zones."""
-    root = Element("qgis", version="3.28.0", styleCategories="Symbology")
-    renderer = SubElement(
-        root, "renderer-v2", type="graduatedSymbol", attr='coalesce(100 * "suitable_share", -1)'
-    )
-    ranges, symbols = SubElement(renderer, "ranges"), SubElement(renderer, "symbols")
-    lower = -1.0
-    for number, swatch in enumerate((Swatch(lower, NO_DATA, "no data"), *SHARE_SCALE.swatches)):
-        label = f"{swatch.label} %" if swatch.upper > 0 else swatch.label
-        SubElement(
-            ranges, "range", lower=str(lower), upper=str(swatch.upper), symbol=str(number), label=label
-        )
-        symbol = SubElement(symbols, "symbol", type="fill", name=str(number))
-        fill = SubElement(symbol, "layer", {"class": "SimpleFill"})
-        for key, value in {
-            "color": swatch.colour,
-            "outline_color": "#666666",
-            "outline_width": "0.1",
-        }.items():
-            SubElement(fill, "prop", k=key, v=value)
-        lower = swatch.upper
-    return f"<!DOCTYPE qgis>\n{tostring(root, encoding='unicode')}\n"
+    return table.assign(update_time=np.datetime64(0, "ms"))

@@ -6,6 +6,7 @@ import netCDF4
 import numpy as np
 import rioxarray  # noqa: F401
 import xarray as xr
+from xarray.backends import NetCDF4DataStore
 
 from pestrisk.io.netcdf_paths import new_netcdf
 from pestrisk.output.gdal_writes import whole_or_error
@@ -36,17 +37,15 @@ def write_netcdf(results: xr.Dataset, path: Path) -> None:
 
 def _write_frame(file: netCDF4.Dataset, results: xr.Dataset) -> None:
     """The coordinates and attributes."""
+    frame = results.coords.to_dataset().drop_encoding().copy(deep=True)
+    frame[SCENARIO_NAME] = "scenario", results["scenario"].values
+    frame["scenario"] = np.arange(results.sizes["scenario"], dtype=np.int32)
+    for name in LONG_NAMES.keys() & frame.variables:
+        frame[name].attrs["long_name"] = LONG_NAMES[name]
     about = {"Conventions": "CF-1.10", "title": f"{results.attrs.get('species')}: climatic suitability"}
-    file.setncatts(about | {"history": "Made by pestrisk"} | results.attrs)
-    for name, size in results.sizes.items():
-        file.createDimension(str(name), size)
-    coordinates = {str(name): each.variable for name, each in results.coords.items()}
-    coordinates[SCENARIO_NAME] = coordinates["scenario"]
-    coordinates["scenario"] = xr.Variable("scenario", np.arange(results.sizes["scenario"], dtype=np.int32))
-    for name, each in coordinates.items():
-        stored = file.createVariable(name, str if each.dtype == object else each.dtype.name, each.dims)
-        stored[...] = each.values
-        stored.setncatts(each.attrs | ({"long_name": LONG_NAMES[name]} if name in LONG_NAMES else {}))
+    frame.attrs = about | {"history": "Made by pestrisk"} | results.attrs
+    no_fill = {axis: {"_FillValue": None} for axis in "yx"}
+    frame.reset_coords().dump_to_store(NetCDF4DataStore(file), encoding=no_fill)
 
 
 def _write_layer(file: netCDF4.Dataset, layer: xr.DataArray) -> None:

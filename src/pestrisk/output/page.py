@@ -10,12 +10,11 @@ import re
 import struct
 from base64 import b64encode
 from collections.abc import Iterable
-from functools import cache
 from importlib.metadata import version
 from io import BytesIO
 from pathlib import Path
 
-from jinja2 import Environment, FileSystemLoader, StrictUndefined, Template
+from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from markupsafe import Markup
 from matplotlib.figure import Figure
 
@@ -28,14 +27,11 @@ PNG_SIZE_AT = 16  # bytes
 TALLEST_HALF_PAGE = 0.78  # of its width: a figure up to this is printed so that two fit on a page
 
 
-def template(name: str) -> Template:
-    """It is compiled on first use."""
-    return _environment().get_template(name)
-
-
 def write_page(name: str, path: Path, *, title: str, subtitle: str = "", **context: object) -> None:
     """Fill a template and write it. All text is escaped; `notes`, if given, are listed at the end."""
-    text = template(name).render(title=title, subtitle=subtitle, version=version("pestrisk"), **context)
+    text = TEMPLATES.get_template(name).render(
+        title=title, subtitle=subtitle, version=version("pestrisk"), **context
+    )
     path.write_text(text, encoding="utf-8", errors="replace")
 
 
@@ -64,16 +60,11 @@ def _css_text(text: str) -> Markup:
     return Markup('"{}"').format("".join(f"\\{ord(letter):06x}" for letter in text))
 
 
-@cache
-def _environment() -> Environment:
-    environment = Environment(
-        loader=FileSystemLoader(
-            [Path(__file__).with_name("templates"), Path(__file__).parents[1] / "workflows"]
-        ),
-        autoescape=True,
-        undefined=StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-    )
-    environment.filters.update(figure=figure_html, table=table_html, number=number_text, css=_css_text)
-    return environment
+TEMPLATES = Environment(
+    loader=FileSystemLoader([Path(__file__).with_name("templates"), Path(__file__).parents[1] / "workflows"]),
+    autoescape=True,
+    undefined=StrictUndefined,
+    trim_blocks=True,
+    lstrip_blocks=True,
+)
+TEMPLATES.filters.update(figure=figure_html, table=table_html, number=number_text, css=_css_text)

@@ -3,8 +3,7 @@
 from collections.abc import Collection, Hashable, Mapping
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
-from pathlib import Path
-from typing import Any
+from pathlib import Path, PurePosixPath
 
 import numpy as np
 import rasterio
@@ -16,44 +15,43 @@ from rasterio.io import DatasetWriter
 from pestrisk.models import Layer
 from pestrisk.output.colours import scale_of
 from pestrisk.output.gdal_writes import BLOCK, write_raster
-from pestrisk.output.qgis import style_text
+from pestrisk.output.qgis import raster_style
 from pestrisk.output.scales import Scale
 from pestrisk.results.layers import describe
 
 GEOTIFF = {"driver": "COG", "resampling": "NEAREST", "compress": "DEFLATE", "level": 1, "bigtiff": "IF_SAFER"}
 ASCII, ASCII_NO_DATA = {"driver": "AAIGrid", "significant_digits": 9}, -9999.0
+ENDINGS = {".tif": (".tif", ".qml"), ".asc": (".asc", ".prj", ".qml")}
 # GDAL would take a twentieth of the machine's memory.
 CACHE_BYTES = 128 * 2**20
 
 
 def raster_names(results: xr.Dataset, formats: Collection[str]) -> list[str]:
     """The files that `write_rasters` writes, if every layer has data."""
-    names = []
-    for name in _grids(results):
-        files = [f"{name}.tif", f"{name}.qml"] if "tif" in formats else []
-        if "asc" in formats:
-            files += [grid + end for grid in _ascii_grids(results[name]) for end in (".asc", ".prj", ".qml")]
-        names += [f"{scenario}/{file}" for scenario in _scenarios_of(results, name) for file in files]
-    return list(dict.fromkeys(names))
+    files = (PurePosixPath(file) for name in results for file in _rasters(results, name, formats))
+    return list(dict.fromkeys(str(file.with_suffix(end)) for file in files for end in ENDINGS[file.suffix]))
 
 
-def _grids(results: xr.Dataset) -> list[str]:
-    return [str(name) for name, layer in results.data_vars.items() if {"y", "x"} <= set(layer.dims)]
-
-
-def _ascii_grids(layer: xr.DataArray) -> dict[str, xr.DataArray]:
-    """Such a file has one band, so each year gets its own."""
-    if "year" not in layer.dims:
-        return {str(layer.name): layer}
-    return {f"{layer.name}_{year}": layer.sel(year=year) for year in layer["year"].values}
-
-
-def _scenarios_of(results: xr.Dataset, name: str) -> dict[str, int]:
-    """Those in which the layer has a file, with their places."""
-    scenarios, layer = [str(scenario) for scenario in results["scenario"].values], results[name]
-    blank = layer.attrs.get("reference") if name.endswith("_change") else None
-    scenarios = scenarios if "scenario" in layer.dims else scenarios[:1]
-    return {scenario: index for index, scenario in enumerate(scenarios) if scenario != blank}
+def _rasters(results: xr.Dataset, name: Hashable, formats: Collection[str]) -> dict[str, dict[str, int]]:
+    """A layer's files, each with the indexer of its part."""
+    layer = results[name]
+    files: dict[str, dict] = {}
+    if not {"y", "x"} <= set(layer.dims):
+        return {}
+    if "tif" in formats:
+        files[f"{name}.tif"] = {}
+    if "asc" in formats and "year" in layer.dims:
+        # Such a file has one band, so each year gets its own.
+        files |= {f"{name}_{year}.asc": {"year": at} for at, year in enumerate(layer["year"].values)}
+    elif "asc" in formats:
+        files[f"{name}.asc"] = {}
+    blank = layer.attrs.get("reference") if str(name).endswith("_change") else None
+    return {
+        f"{scenario}/{file}": part | {"scenario": index}
+        for index, scenario in enumerate(results["scenario"].values[: layer.sizes.get("scenario", 1)])
+        if scenario != blank
+        for file, part in files.items()
+    }
 
 
 def write_rasters(
@@ -79,26 +77,28 @@ def write_rasters(
     geotiff = GEOTIFF | {"blocksize": block}
 
     def write_layer(name: str) -> None:
-        style, about = style_text(scales.get(name) or scale_of(results, name)), describe(name, results.attrs)
-
-        def write(layer: xr.DataArray, file: Path, *how: Any) -> None:
-            file.parent.mkdir(parents=True, exist_ok=True)
-            if write_raster(layer, file, *how):
-                file.with_suffix(".qml").write_text(style, encoding="utf-8")
-
-        for scenario, index in _scenarios_of(results, name).items():
-            layer = results[name].isel(scenario=index, missing_dims="ignore")
-            if "tif" in formats:
-                annotate = partial(_annotate, layer, about, tags | {"scenario": labels[index]})
+        if not (rasters := _rasters(results, name, formats)):
+            return
+        style, about = (
+            raster_style(scales.get(name) or scale_of(results, name)),
+            describe(name, results.attrs),
+        )
+        for file, part in rasters.items():
+            layer, target = results[name].isel(part, missing_dims="ignore"), folder / file
+            target.parent.mkdir(parents=True, exist_ok=True)
+            if target.suffix == ".tif":
+                annotate = partial(_annotate, layer, about, tags | {"scenario": labels[part["scenario"]]})
                 with rasterio.Env():
-                    write(layer, folder / scenario / f"{name}.tif", grid, geotiff, annotate)
-            for stem, plane in _ascii_grids(layer).items() if "asc" in formats else ():
+                    has_data = write_raster(layer, target, grid, geotiff, annotate)
+            else:
                 # Else each grid gets an .aux.xml that repeats its .prj.
                 with rasterio.Env(GDAL_PAM_ENABLED=False):
-                    write(plane, folder / scenario / f"{stem}.asc", grid | {"nodata": ASCII_NO_DATA}, ASCII)
+                    has_data = write_raster(layer, target, grid | {"nodata": ASCII_NO_DATA}, ASCII)
+            if has_data:
+                target.with_suffix(".qml").write_text(style, encoding="utf-8")
 
     with rasterio.Env(GDAL_CACHEMAX=CACHE_BYTES), ThreadPoolExecutor(workers) as pool:
-        list(pool.map(write_layer, _grids(results)))
+        list(pool.map(write_layer, map(str, results)))
 
 
 def _annotate(layer: xr.DataArray, about: Layer, tags: dict, raster: DatasetWriter) -> None:

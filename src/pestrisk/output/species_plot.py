@@ -23,8 +23,7 @@ ROW_HEIGHT = 2.7  # inches
 
 def draw_species(species: Species) -> Figure:
     """Every part that it has. Curves get 95 % bands, and grey where the species was not tested."""
-    panels = dict(_curve_panels(species)) | dict(_other_panels(species))
-    panels = panels or {"No responses to temperature to draw": Axes.set_axis_off}
+    panels = dict(_panels(species)) or {"No responses to temperature to draw": Axes.set_axis_off}
     columns = min(len(panels), 3 if len(panels) != 4 else 2)
     rows = ceil(len(panels) / columns)
     figure, all_axes = new_panels(len(panels), columns, row_height=ROW_HEIGHT)
@@ -57,39 +56,38 @@ def stage_table(species: Species) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=["Stage", "Lower (°C)", "Upper (°C)", "Needs (°C·days)", "Event", "At"])
 
 
-def _curve_panels(species: Species) -> Iterator[tuple[str, Callable[[Axes], None]]]:
-    """Each panel has its curves by their labels, and what is shown of their values."""
-    panels: dict[str, tuple[dict[str, Curve], Callable]] = {}
+def _curves(species: Species) -> Iterator[tuple[str, dict[str, Curve], Callable]]:
+    """Each panel's title, its curves by their labels, and what is shown of their values."""
     eggs = {}
     if adults := species.adults:
-        panels["Development rate (per day)"] = (
-            {each.name: each.development for each in species.stages},
-            _share,
-        )
-        panels["Mortality over the stage (share)"] = (
+        yield "Development rate (per day)", {each.name: each.development for each in species.stages}, _share
+        yield (
+            "Mortality over the stage (share)",
             {each.name: each.mortality for each in species.stages},
             _share,
         )
         times = {"life of a female": adults.senescence, "egg laying": adults.oviposition}
-        panels["Adult time scales (days)"] = times, _days
+        yield "Adult time scales (days)", times, _days
         if isinstance(adults.female_ratio, Curve):
-            panels["Female ratio (share)"] = {"females": adults.female_ratio}, _share
+            yield "Female ratio (share)", {"females": adults.female_ratio}, _share
         eggs["ILCYM"] = adults.fecundity
-    panels["Eggs per female"] = eggs, _count
     if pbdm := species.pbdm:
         eggs["PBDM"] = pbdm.fecundity
-        parts = {"immature": pbdm.immature, "adult": pbdm.adult}
-        panels["PBDM development rate (per day)"] = (
-            {name: part.development for name, part in parts.items()},
+    yield "Eggs per female", eggs, _count
+    if pbdm:
+        rates = {"immature": pbdm.immature.development, "adult": pbdm.adult.development}
+        yield "PBDM development rate (per day)", rates, _share
+        yield (
+            "PBDM survival (share)",
+            {"immature": pbdm.immature.survival, "adult": pbdm.adult.survival},
             _share,
         )
-        panels["PBDM survival (share)"] = {name: part.survival for name, part in parts.items()}, _share
-    for title, (curves, shown) in panels.items():
+
+
+def _panels(species: Species) -> Iterator[tuple[str, Callable[[Axes], None]]]:
+    for title, curves, shown in _curves(species):
         if curves and species.tested_range:
             yield title, partial(_draw_curves, curves, shown, species.tested_range)
-
-
-def _other_panels(species: Species) -> Iterator[tuple[str, Callable[[Axes], None]]]:
     if part := species.degree_days:
         yield "Development by degree-days (per day)", partial(_draw_rates, part)
         if part.stages:

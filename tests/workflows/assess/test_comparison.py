@@ -68,6 +68,7 @@ def test_the_report_ranks_them_and_says_what_is_untested(study):
     ranked = land.sort_values("suitable_km2", ascending=False).species.tolist()
     assert re.findall(r'href="./(.*?)/report.html"', page) == ranked != IDS
     assert "Nothing tests the winter for =&lt;img" in page and HOSTILE not in page
+    assert 'alt="The ranking, as shares."' in page
     assert_reads_well(study / "out" / "report.html")
 
 
@@ -81,7 +82,7 @@ def test_the_report_ranks_them_and_says_what_is_untested(study):
     ],
 )
 def test_no_species_is_named_ahead_of_its_equals(shares, named):
-    assert " ".join(name for name, _ in _foremost(pd.Series(shares), pd.Series(list("abcde")))) == named
+    assert " ".join(_foremost(pd.Series(shares, list("abcde"[: len(shares)])))) == named
 
 
 def test_a_comparison_is_reported_again_with_each_species_own_records(command, study, tmp_path):

@@ -12,6 +12,7 @@ import pestrisk
 from pestrisk.areas.region import parse_region
 from pestrisk.climate.dates import day_text
 from pestrisk.output.colours import scale_of
+from pestrisk.output.maps import Maps
 from pestrisk.output.maps.contents import with_layer
 from pestrisk.output.species_plot import draw_species
 from pestrisk.records.reading import read_records
@@ -19,8 +20,8 @@ from pestrisk.species import load_species
 from pestrisk.verdict.change import compare
 from pestrisk.verdict.scores import check_records
 from pestrisk.verdict.summary import summarise
-from pestrisk.workflows.assess.presentation import Finished, zone_shares
-from pestrisk.workflows.assess.report import explorer, write_report
+from pestrisk.workflows.assess.presentation import Run, zone_shares
+from pestrisk.workflows.assess.report import explorer, key_maps, write_report
 from pestrisk.workflows.assess.report.findings import findings
 from pestrisk.workflows.assess.report.scope import scope_of
 
@@ -38,9 +39,11 @@ def opened(browser, tmp_path):
     """Writes a report and opens it offline."""
 
     def open_report(results, species="bemisia-tabaci", zones=None, text="format = 1", records=None):
-        path, run = tmp_path / "é report.html", Finished(results, load_species(species), text, [text])
-        write_report(run, path, summarise(results, zoned(zones)), records)
-        page.goto(path.as_uri())
+        (folder := tmp_path / "é report").mkdir(exist_ok=True)
+        run = Run("", results, load_species(species), text, False, [text], None, folder)
+        run.summary, maps = summarise(results, zoned(zones)), Maps(results, records)
+        write_report(run, maps, key_maps(maps), records)
+        page.goto((folder / "report.html").as_uri())
         page.wait_for_selector("#map")
         return page
 

@@ -6,9 +6,9 @@ written, and never a file that the command has read.
 
 import os
 import shutil
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterator
 from contextlib import contextmanager
-from itertools import count
+from itertools import count, filterfalse
 from pathlib import Path
 
 from filelock import FileLock, Timeout
@@ -16,10 +16,10 @@ from filelock import FileLock, Timeout
 from pestrisk.feedback import InputError
 from pestrisk.io.files_read import recording_reads
 from pestrisk.io.publish.manifest import ALWAYS_WRITTEN, MANIFEST, read_manifest
-from pestrisk.io.publish.publishing import NO_ROOM, Destination, naming_failures, remove_if_empty
+from pestrisk.io.publish.publishing import NO_ROOM, naming_failures, obstacle, publish, remove_if_empty
 from pestrisk.io.publish.single_file import output_file
 
-__all__ = ["destination", "output_file", "output_folder", "require_vacant"]
+__all__ = ["output_file", "output_folder", "require_vacant"]
 
 UNFINISHED = ".unfinished"
 SCRATCH = ".pestrisk-scratch"
@@ -35,7 +35,7 @@ def output_folder(out: Path, *, overwrite: bool, command: str, resumable: bool =
     """
     work = out / (UNFINISHED if resumable else SCRATCH)
     with recording_reads(), naming_failures(out), _locked(out):
-        require_vacant(out, command, ALWAYS_WRITTEN[command])
+        require_vacant(out, ALWAYS_WRITTEN[command])
         if not overwrite and read_manifest(out / MANIFEST, out):
             raise InputError(f"{out}: already holds results. Choose another --out, or add --overwrite.")
         if not resumable:
@@ -53,37 +53,27 @@ def output_folder(out: Path, *, overwrite: bool, command: str, resumable: bool =
             raise InputError(refusal)
 
 
-def destination(out: Path, command: str) -> Destination:
-    return Destination(out, command, read_manifest(out / MANIFEST, out))
-
-
-def require_vacant(out: Path, command: str, names: Iterable[str]) -> None:
+def require_vacant(out: Path, names: Collection[str]) -> None:
     """Refuse now, not after long work, if a file that must stay is where a result will go."""
-    if obstacle := destination(out, command).obstacle(names):
-        raise InputError(f"{obstacle} Choose another --out, or move what is in the way.")
+    if cause := obstacle(out, names):
+        raise InputError(f"{cause} Choose another --out, or move what is in the way.")
 
 
 def _publish(work: Path, out: Path, command: str) -> str | None:
     """Results that find a file in their way get a folder of their own, and the refusal is returned."""
     names = [path.relative_to(work).as_posix() for path in _products(work)]
-    place = destination(out, command)
-    if not (obstacle := place.obstacle(names)):
-        place.publish(work, names)
-        return None
-    spares = (out / f"{command}-{number}" for number in count(1))
-    spare = next(each for each in spares if not os.path.lexists(each))
-    spare.mkdir()
-    Destination(spare, command, {}).publish(work, names)
-    return f"{obstacle} The new results are in {spare} instead. Use those, or choose another --out."
+    if cause := obstacle(out, names):
+        spares = (out / f"{command}-{number}" for number in count(1))
+        out = next(filterfalse(os.path.lexists, spares))
+        out.mkdir()
+    publish(work, names, out, command)
+    return cause and f"{cause} The new results are in {out} instead. Use those, or choose another --out."
 
 
 def _products(folder: Path) -> Iterator[Path]:
     """Files, with each zarr store as one. Hidden ones are scratch."""
-    for path in sorted(folder.iterdir()):
-        if path.is_dir() and path.suffix != ".zarr" and not path.name.startswith("."):
-            yield from _products(path)
-        elif not path.name.startswith("."):
-            yield path
+    for path in sorted(folder.glob("[!.]*")):
+        yield from _products(path) if path.is_dir() and path.suffix != ".zarr" else [path]
 
 
 @contextmanager

@@ -5,8 +5,6 @@ from collections.abc import Mapping
 from pathlib import Path, PurePath
 from typing import NamedTuple
 
-from pestrisk.io.publish.checksums import lasting_checksum
-
 MANIFEST = ".pestrisk-files"
 # The results that each command writes whatever it is asked.
 ALWAYS_WRITTEN = {
@@ -24,9 +22,6 @@ ALWAYS_WRITTEN = {
 class Written(NamedTuple):
     command: str
     sha256: str
-
-    def describes(self, path: Path) -> bool:
-        return path.exists() and not path.is_symlink() and lasting_checksum(path) == self.sha256
 
 
 def read_manifest(path: Path, folder: Path) -> dict[str, Written]:

@@ -8,8 +8,8 @@ from pathlib import Path
 from pestrisk.feedback import InputError
 from pestrisk.io.files_read import recording_reads
 from pestrisk.io.publish.checksums import checksum
-from pestrisk.io.publish.manifest import Written, read_manifest, write_manifest
-from pestrisk.io.publish.publishing import Destination, exchange, naming_failures
+from pestrisk.io.publish.manifest import Written, write_manifest
+from pestrisk.io.publish.publishing import exchange, naming_failures, obstacle
 
 # A manifest for each file, so that commands which write to one folder need not wait for each other.
 MANIFESTS = ".pestrisk-checksums"
@@ -33,9 +33,8 @@ def output_file(
     def require_vacant(file: Path) -> None:
         if file.is_dir():
             raise InputError(f"{file}: is a folder. Give {flag} a file name.")
-        place = Destination(folder, command, read_manifest(manifests[file], folder))
-        if obstacle := place.obstacle([file.name]):
-            raise InputError(f"{obstacle} Choose another {flag}, or move that file.")
+        if cause := obstacle(folder, [file.name], manifests[file].absolute()):
+            raise InputError(f"{cause} Choose another {flag}, or move that file.")
         if os.path.lexists(file) and not overwrite:
             raise InputError(f"{file}: already exists. Choose another {flag}, or add --overwrite.")
 

@@ -3,7 +3,7 @@
 A `Map` says what is shown and its `Layout` where. `figure` draws them with matplotlib, and `png` pastes them.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from pathlib import Path
@@ -20,9 +20,9 @@ from pestrisk.output.fonts import drawing
 from pestrisk.output.maps.basemap import Basemap, shared_basemap
 from pestrisk.output.maps.contents import checked, mappable, panel_titles, with_layer
 from pestrisk.output.maps.layout import Layout, Map
-from pestrisk.output.maps.png import DPI, QUICK, TIGHT, WIDTH, drawn_parts, png_of
+from pestrisk.output.maps.png import DPI, TIGHT, WIDTH, drawn_parts, png_of
 from pestrisk.output.scales import Scale
-from pestrisk.results.layers import describe
+from pestrisk.results.layers import ZONE_LAYER, describe
 from pestrisk.results.windows import in_blocks, overview_step, read
 from pestrisk.verdict.change import compare
 from pestrisk.verdict.scores import RecordCheck
@@ -43,28 +43,41 @@ class Maps:
             records.points[["lon", "lat", "present"]].to_numpy(float) if records else np.empty((0, 3))
         )
         self.basemap = shared_basemap(Cells.of(self.results), self.points.tobytes())
+        self.kept: dict[str, bytes] = {}  # by layer, the PNGs that a page holds too
 
     def of_layer(self, name: str) -> Map:
         """With a panel for each scenario in which the layer has data."""
-        results = with_layer(self.results, name)
+        return self._map(with_layer(self.results, name), name)
+
+    def _map(self, results: xr.Dataset, name: str) -> Map:
         map = layer_map(results, name, scale_of(results, name), self.basemap)
         return with_panels(map, [index for index, panel in enumerate(map.classes) if panel.any()] or [0])
 
-    def png(self, name: str, *, for_page: bool = False) -> bytes:
-        """One that is `for_page` is compressed harder."""
-        return png_of(self.of_layer(name), TIGHT if for_page else QUICK)
+    def keep(self, name: str) -> bytes:
+        """The PNG for a page, which is compressed harder."""
+        self.kept[name] = png_of(self.of_layer(name), TIGHT)
+        return self.kept[name]
 
-    def zones_png(self, shapes: Sequence[Geometry], shares: np.ndarray) -> bytes:
+    def keep_zones(self, shapes: Sequence[Geometry], shares: np.ndarray) -> None:
         """Zones in longitude and latitude, coloured by `shares` as in `zone_map`."""
         basemap = shared_basemap(self.basemap.view.grid, zones=tuple(shapes))
-        return png_of(zone_map(self.results, shares, basemap))
+        self.kept[ZONE_LAYER] = png_of(zone_map(self.results, shares, basemap))
+
+    def write(self, folder: Path, workers: int = 1) -> None:
+        """Write `folder`/LAYER.png for every layer but those by year, and for the zones."""
+        folder.mkdir(parents=True, exist_ok=True)
+
+        def write_one(name: str) -> None:
+            (folder / f"{name}.png").write_bytes(self.kept.get(name) or png_of(self.of_layer(name)))
+
+        with ThreadPoolExecutor(workers) as pool:
+            list(pool.map(write_one, {*mappable(self.results), *self.kept}))
 
     def prewarm(self) -> None:
         """Draw the lines and texts that the PNGs will need. The results need have no values yet."""
         cell = compare(xr.ones_like(self.results.isel(y=[0], x=[0])).compute())
         for name in mappable(cell):
-            map = layer_map(cell, name, scale_of(cell, name), self.basemap)
-            drawn_parts(with_panels(map, np.flatnonzero(map.classes).tolist() or [0]))
+            drawn_parts(self._map(cell, name))
 
 
 def layer_map(results: xr.Dataset, name: str, scale: Scale, basemap: Basemap) -> Map:
@@ -111,22 +124,3 @@ def draw_map(results: xr.Dataset, layer: str, *, records: RecordCheck | None = N
     map = Maps(checked(results), records).of_layer(layer)
     with drawing():
         return draw_figure(map, Layout(map, WIDTH), WIDTH / 72, DPI)
-
-
-def write_maps(
-    results: xr.Dataset,
-    folder: Path,
-    *,
-    records: RecordCheck | None = None,
-    workers: int = 1,
-    drawn: Mapping[str, bytes] = {},
-) -> None:
-    """Write `folder`/LAYER.png for every layer but those by year, and for those that are `drawn` already."""
-    folder.mkdir(parents=True, exist_ok=True)
-    maps = Maps(results, records)
-
-    def write(name: str) -> None:
-        (folder / f"{name}.png").write_bytes(drawn.get(name) or maps.png(name))
-
-    with ThreadPoolExecutor(workers) as pool:
-        list(pool.map(write, {*mappable(results), *drawn}))

@@ -41,7 +41,7 @@ class Basemap:
     ) -> None:
         self.records, self.region = np.frombuffer(records).reshape(-1, 3), region
         self.view, shapes = fitted([region.outline] if region else zones or (), grid)
-        detail = FINEST_DETAIL * self.view.width
+        detail = FINEST_DETAIL * self.view.frame.width
         self.clip = simplified(shapes, detail) if region else None
         if zones is not None and region:
             shapes = projected(on_grid(zones, grid.crs, bounds_of(grid)), self.view)
@@ -59,8 +59,7 @@ class Basemap:
         return places
 
     def _rasterized(self, shapes: np.ndarray, width: int, height: int) -> np.ndarray:
-        left, right, bottom, top = self.view.extent
-        transform = from_bounds(left, bottom, right, top, width, height)
+        transform = from_bounds(*self.view.frame.extents, width, height)
         numbers = np.full((height, width), -1, np.int32)
         largest_first = np.argsort(-shapely.area(shapes), kind="stable")
         painted = [(shapes[number].__geo_interface__, number) for number in largest_first if shapes[number]]
@@ -101,8 +100,7 @@ class Basemap:
             simple = shapely.simplify(outline, FINEST_DETAIL * view.reach)
             lines.append((outline_of(view, simple), 0.4 * weight, 1))
         if not view.worldwide:
-            left, right, bottom, top = view.extent
-            lines.append((edges(shapely.box(left, bottom, right, top)), 0.8, 0.7))
+            lines.append((edges(shapely.box(*view.frame.extents)), 0.8, 0.7))
         return lines
 
 

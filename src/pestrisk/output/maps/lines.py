@@ -8,6 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 import shapely
+from matplotlib.transforms import BboxTransformFrom
+from numpy.typing import ArrayLike
 
 from pestrisk.grid.borders import coastlines, countries, land_borders
 from pestrisk.grid.sphere import polygons
@@ -73,26 +75,19 @@ def graticule(view: View) -> Graticule:
     else:
         lon_values = _round_values(lon, view.reach / np.cos(np.radians(min(abs(middle_lat), 80))))
         lat_values = _round_values(lat, view.reach)
-    meridians = {
-        value: _visible(view, np.column_stack(np.broadcast_arrays(value, lat))) for value in lon_values
-    }
-    parallels = {
-        value: _visible(view, np.column_stack(np.broadcast_arrays(lon, value))) for value in lat_values
-    }
-    every = *meridians.values(), *parallels.values()
-    lines = np.vstack([np.empty((0, 2)), *(np.vstack([line, [np.nan] * 2]) for line in every)])
+    meridians = {value: _grid_line(view, value, lat) for value in lon_values}
+    parallels = {value: _grid_line(view, lon, value) for value in lat_values}
+    lines = np.vstack([np.empty((0, 2)), *meridians.values(), *parallels.values()])
     if view.worldwide:
         return Graticule(lines, [], [])
-    left, _, bottom, top = view.extent
-    across = [
-        ((_crossing(line[:, 1], bottom, line[:, 0]) - left) / view.width, _degrees(value, "EW"))
-        for value, line in meridians.items()
-    ]
-    down = [
-        ((top - _crossing(line[:, 0], left, line[:, 1])) / (top - bottom), _degrees(value, "NS"))
-        for value, line in parallels.items()
-    ]
+    shares = BboxTransformFrom(view.frame).transform
+    across = [(_crossing(*shares(line).T[::-1]), _degrees(value, "EW")) for value, line in meridians.items()]
+    down = [(1 - _crossing(*shares(line).T), _degrees(value, "NS")) for value, line in parallels.items()]
     return Graticule(lines, across, down)
+
+
+def _grid_line(view: View, lon: ArrayLike, lat: ArrayLike) -> np.ndarray:
+    return np.vstack([_visible(view, np.column_stack(np.broadcast_arrays(lon, lat))), [np.nan] * 2])
 
 
 def _round_values(span: np.ndarray, reach: float) -> np.ndarray:
@@ -100,11 +95,11 @@ def _round_values(span: np.ndarray, reach: float) -> np.ndarray:
     return step * np.arange(np.ceil(span[0] / step), span[-1] / step)
 
 
-def _crossing(along: np.ndarray, level: float, other: np.ndarray) -> float:
-    """`other` where `along` last rises through `level`, or NaN."""
-    steps = np.flatnonzero((along[:-1] <= level) & (along[1:] > level))
-    pair = slice(steps[-1], steps[-1] + 2) if steps.size else None
-    return float(np.interp(level, along[pair], other[pair])) if pair else np.nan
+def _crossing(along: np.ndarray, other: np.ndarray) -> float:
+    """`other` where `along` last rises through 0, or NaN."""
+    for step in np.flatnonzero((along[:-1] <= 0) & (along[1:] > 0))[::-1]:
+        return np.interp(0, along[step : step + 2], other[step : step + 2])
+    return np.nan
 
 
 def _degrees(value: float, sides: str) -> str:

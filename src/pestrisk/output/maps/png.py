@@ -10,7 +10,7 @@ from functools import lru_cache
 import numpy as np
 from matplotlib.backends.backend_agg import RendererAgg
 from matplotlib.colors import to_rgba_array
-from matplotlib.transforms import Bbox, BboxTransform
+from matplotlib.transforms import BboxTransform
 
 from pestrisk.output.fonts import drawing
 from pestrisk.output.maps.basemap import Basemap
@@ -69,8 +69,8 @@ def _pixel(points: float) -> int:
 def _panel(basemap: Basemap, width: float, height: float, shades: int) -> tuple[np.ndarray, np.ndarray]:
     """The basemap's `places`, and the shades of its lines."""
     size = max(1, round(width * PIXELS)), max(1, round(height * PIXELS))
-    renderer, (left, right, bottom, top) = RendererAgg(*size, DPI), basemap.view.extent
-    to_pixels = BboxTransform(Bbox.from_extents(left, bottom, right, top), Bbox.from_bounds(0, 0, *size))
+    renderer = RendererAgg(*size, DPI)
+    to_pixels = BboxTransform(basemap.view.frame, renderer.bbox)
     for artist in basemap.artists(width):
         artist.set_transform(to_pixels)
         artist.draw(renderer)

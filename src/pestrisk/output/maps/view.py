@@ -2,6 +2,7 @@
 
 import cartopy.crs as ccrs
 import numpy as np
+from matplotlib.transforms import Bbox
 from pyproj import Transformer
 from rasterio.transform import array_bounds
 
@@ -20,7 +21,7 @@ def bounds_of(grid: Cells) -> Bounds:
 class View:
     """An equal-area projection centred on a geographic grid, or a projected grid's own.
 
-    It shows `bounds`, which are in the grid's coordinates.
+    It shows `bounds`, which are in the grid's coordinates. `project` takes longitudes and latitudes.
     """
 
     def __init__(self, grid: Cells, bounds: Bounds) -> None:
@@ -46,27 +47,20 @@ class View:
         self.credit = f"{name}. Coasts and borders: Natural Earth. Made with pestrisk."
         if self.geographic:
             # The projection alone spares PROJ a slow search for datum shifts.
-            self._transformer = Transformer.from_pipeline(self.projection.srs.replace("+type=crs", ""))
+            self.project = Transformer.from_pipeline(self.projection.srs.replace("+type=crs", "")).transform
             x, y = self.project(lon, lat)
         else:
-            self._transformer = transformer(LONLAT, grid.crs)
+            self.project = transformer(LONLAT, grid.crs).transform
         self.fit(x, y)
 
     def fit(self, x: np.ndarray, y: np.ndarray) -> None:
         """Show just these projected points, with a margin."""
-        pad = PADDING * max(np.ptp(x), np.ptp(y))
-        self.extent = (x.min() - pad, x.max() + pad, y.min() - pad, y.max() + pad)
-        self.width = np.ptp(x) + 2 * pad
-        self.aspect = self.width / (np.ptp(y) + 2 * pad)
+        tight = Bbox.from_extents(x.min(), y.min(), x.max(), y.max())
+        self.frame = frame = tight.padded(PADDING * max(tight.size))
+        self.extent, self.aspect = (*frame.intervalx, *frame.intervaly), frame.width / frame.height
         if not self.geographic:
             # Cartopy knows a plain CRS's limits only from its area of use, which a grid may pass.
             self.projection.bounds = self.extent
-
-    def project(self, lon: np.ndarray, lat: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        return self._transformer.transform(lon, lat)
-
-    def unproject(self, x: np.ndarray, y: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        return self._transformer.transform(x, y, direction="INVERSE")
 
     def degrees_from_centre(self, lon: np.ndarray, lat: np.ndarray) -> np.ndarray:
         (lon0, lat0), lon, lat = np.radians(self.centre), np.radians(lon), np.radians(lat)
@@ -76,9 +70,9 @@ class View:
 
     def cells(self, width: int, height: int) -> np.ndarray:
         """For each pixel, its cell's place in the flattened grid, or -1 outside the grid."""
-        left, right, bottom, top = self.extent
-        across = left + (np.arange(width) + 0.5) * (right - left) / width
-        down = top - (np.arange(height) + 0.5) * (top - bottom) / height
+        # Every other point is a pixel's centre.
+        across = np.linspace(*self.frame.intervalx, 2 * width + 1)[1::2]
+        down = np.linspace(*self.frame.intervaly, 2 * height + 1)[-2::-2]
         column, row = self.grid.from_points(*self._grid_coordinates(across, down))
         rows, columns = self.grid.shape
         inside = (column >= 0) & (column < columns) & (row >= 0) & (row < rows)
@@ -91,13 +85,13 @@ class View:
         middle = self.centre[0]
         if self.worldwide:
             # Equal Earth's parallels are straight and evenly divided, so one inversion serves a whole row.
-            lat = self.unproject(np.zeros_like(down), down)[1]
+            lat = self.project(np.zeros_like(down), down, direction="INVERSE")[1]
             quarter = self.project(np.full_like(lat, middle + 90), lat)[0]
             lat[np.abs(down) > self.projection.y_limits[1]] = np.nan
             return middle + 90 * across / quarter[:, None], lat[:, None]
         # The west mirrors the east, to the millimetre.
         distances, columns = np.unique(np.abs(across).round(3), return_inverse=True)
-        lon, lat = self.unproject(*np.meshgrid(distances, down))
+        lon, lat = self.project(*np.meshgrid(distances, down), direction="INVERSE")
         with np.errstate(invalid="ignore"):
             east = np.abs(lon - middle - 360 * np.rint((lon - middle) / 360))
             return middle + np.sign(across) * east[:, columns], lat[:, columns]

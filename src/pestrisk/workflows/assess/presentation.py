@@ -3,9 +3,11 @@
 import gc
 from collections.abc import Collection, Hashable
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass, field
 from functools import partial
+from operator import call
 from pathlib import Path
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import xarray as xr
@@ -25,25 +27,26 @@ from pestrisk.verdict.change import compare
 from pestrisk.verdict.exposure import with_host_layers
 from pestrisk.verdict.scores import RecordCheck, check_records
 from pestrisk.verdict.summary import Summary, summarise
-from pestrisk.verdict.zoning import Zoning
 from pestrisk.workflows.assess.overlays import Overlays
-
-if TYPE_CHECKING:
-    from pestrisk.records.reading import Records
 
 MOST_BYTES_IN_MEMORY = 400e6
 LEAST_SHARE_DRAWN = 1 / 3
 RECORD_TABLES = ("scores", "points", "misses", "rejected")
 
 
-class Finished(NamedTuple):
-    """A run's layers, and what its report says of it."""
+@dataclass
+class Run:
+    """One species' layers, and all that its files say of them. `present` adds the summary."""
 
+    name: str  # of its folder among several species', or else empty
     results: xr.Dataset
     species: Species
     settings_toml: str
-    notes: list[str]
-    masked: bool = False
+    masked: bool
+    notes: list
+    overlays: Overlays
+    folder: Path  # where its files are written
+    summary: Summary = field(init=False)
 
 
 class ZoneShares(NamedTuple):
@@ -66,22 +69,22 @@ def layer_files(results: xr.Dataset, formats: Collection[str]) -> list[str]:
     return [name for each in formats for name in by_format.get(each, ())] + raster_names(results, formats)
 
 
-def result_names(results: xr.Dataset, overlays: Overlays, formats: Collection[str]) -> list[str]:
-    """The files that a run may write beside its summary and its settings. `results` may be lazy."""
-    results, status = compare(results), results["establishment_status"].variable
-    if overlays.zoning.hosts:
+def result_names(run: Run, formats: Collection[str]) -> list[str]:
+    """The files that it may write beside its summary and its settings. Its results may be lazy."""
+    results, zoning = compare(run.results), run.overlays.zoning
+    status = results["establishment_status"].variable
+    if zoning.hosts:
         results = results.assign({HOST_AREA: status[0], EXPOSED_HOST_AREA: status})
     names = [*layer_files(results, formats), "totals.csv"]
-    if overlays.zoning.zones:
+    if zoning.zones:
         names += ["zones.gpkg", f"maps/{ZONE_LAYER}.png"] if "png" in formats else ["zones.gpkg"]
-    return names + [f"records/{name}.csv" for name in RECORD_TABLES if overlays.records]
+    return names + [f"records/{name}.csv" for name in RECORD_TABLES if run.overlays.records]
 
 
-def present(
-    run: Finished, folder: Path, overlays: Overlays, formats: Collection[str], workers: int
-) -> Summary:
+def present(run: Run, formats: Collection[str], workers: int) -> None:
     release_memory()
-    layers = with_host_layers(run.results, overlays.zoning)
+    folder, zoning = run.folder, run.overlays.zoning
+    layers = with_host_layers(run.results, zoning)
     # A large grid is read window by window, and has no memory to spare for two things at once.
     whole = fits_in_memory(layers, MOST_BYTES_IN_MEMORY)
     results = compare(layers.compute() if whole else layers.chunk(CHUNKS))
@@ -90,20 +93,23 @@ def present(
     with ThreadPoolExecutor(1) as beside, collected_notes() as notes:
         # GDAL needs no GIL, and the rest is mostly Python.
         grids = beside.submit(write_grids, scales=_scales(results)) if workers > 1 and whole else None
-        checked = (
-            _check_records(overlays.records, results, overlays.zoning, folder) if overlays.records else None
-        )
-        summary = summarise(results, overlays.zoning)
+        records = None
+        if run.overlays.records:
+            records = check_records(run.overlays.records, results, zoning)
+            (folder / "records").mkdir()
+            for name in RECORD_TABLES:
+                write_csv(getattr(records, name), folder / f"records/{name}.csv")
+        run.summary = summary = summarise(results, zoning)
         write_csv(summary.table, folder / "summary.csv")
         write_csv(summary.totals, folder / "totals.csv")
-        if overlays.zoning.zones:
+        if zoning.zones:
             from pestrisk.output.geopackage import write_geopackage
 
-            write_geopackage(overlays.zoning.zones, summary.table, folder / "zones.gpkg")
+            write_geopackage(zoning.zones, summary.table, folder / "zones.gpkg")
         release_memory()
         picture = results if whole else compare(in_memory(layers, MOST_BYTES_IN_MEMORY))
         if {"png", "html"} & set(formats):
-            _write_pages(run._replace(results=picture), summary, checked, folder, formats, workers, notes)
+            _write_pages(run, picture, records, formats, workers, notes)
         if grids:
             grids.result()
         elif {"tif", "asc"} & set(formats):
@@ -117,7 +123,6 @@ def present(
         from pestrisk.output.netcdf_file import write_netcdf
 
         write_netcdf(results, folder / "results.nc")
-    return summary
 
 
 def _scales(picture: xr.Dataset) -> dict[Hashable, Scale]:
@@ -145,42 +150,25 @@ def zone_shares(summary: Summary, masked: bool) -> ZoneShares:
 
 
 def _write_pages(
-    run: Finished,
-    summary: Summary,
+    run: Run,
+    picture: xr.Dataset,
     records: RecordCheck | None,
-    folder: Path,
     formats: Collection[str],
     workers: int,
-    further_notes: Collection[str],
+    further_notes: list,
 ) -> None:
-    from pestrisk.output.maps import Maps, write_maps
+    from pestrisk.output.maps import Maps
     from pestrisk.workflows.assess.report import key_maps, write_report
 
-    maps, zone_map = Maps(run.results, records), b""
-    if summary.zoning.zones and (zones := zone_shares(summary, run.masked)).shapes:
-        zone_map = maps.zones_png(*zones)
-    drawn = key_maps(maps) if "html" in formats else {}
-    with ThreadPoolExecutor(min(workers, 2)) as pool:
-        files = []
-        if "png" in formats:
-            every = drawn | {ZONE_LAYER: zone_map} if zone_map else drawn
-            files.append(
-                pool.submit(
-                    write_maps, run.results, folder / "maps", records=records, workers=workers, drawn=every
-                )
-            )
-        if "html" in formats:
-            noted = run._replace(notes=list(dict.fromkeys([*run.notes, *further_notes])))
-            files.append(
-                pool.submit(write_report, noted, folder / "report.html", summary, records, zone_map, drawn)
-            )
-        for each in files:
-            each.result()
-
-
-def _check_records(records: "Records", results: xr.Dataset, zoning: Zoning, folder: Path) -> RecordCheck:
-    checked = check_records(records, results, zoning)
-    (folder / "records").mkdir()
-    for name in RECORD_TABLES:
-        write_csv(getattr(checked, name), folder / "records" / f"{name}.csv")
-    return checked
+    maps = Maps(picture, records)
+    if run.overlays.zoning.zones and (zones := zone_shares(run.summary, run.masked)).shapes:
+        maps.keep_zones(*zones)
+    run.notes += further_notes
+    writers = []
+    if "png" in formats:
+        writers.append(partial(maps.write, run.folder / "maps", workers))
+    if "html" in formats:
+        # Its maps are drawn first, as the files share them.
+        writers.append(partial(write_report, run, maps, key_maps(maps), records))
+    with ThreadPoolExecutor(workers) as pool:
+        list(pool.map(call, writers))

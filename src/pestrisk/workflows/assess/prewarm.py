@@ -7,48 +7,39 @@ by the caches of those that use it, so nothing here is needed: a step that is le
 from collections.abc import Callable, Collection, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
-
-import xarray as xr
+from functools import cache
 
 from pestrisk.grid.cells import Cells
 from pestrisk.results.windows import windows
-from pestrisk.species import Species
-from pestrisk.workflows.assess.overlays import Overlays
+from pestrisk.workflows.assess.presentation import Run
 
 
 @contextmanager
-def prewarming(
-    blank: xr.Dataset, species: Species, overlays: Overlays, formats: Collection[str], workers: int
-) -> Iterator[Callable[[], None]]:
+def prewarming(run: Run, formats: Collection[str], workers: int) -> Iterator[Callable[[], None]]:
     """Yields what begins it. Until the kernels run, it would only be in the way of their loading.
 
-    `blank` has the results' layers and grid, and no values.
+    The run's results have their layers and grid, and no values.
     """
-
-    def areas() -> None:
-        if len(list(windows(blank))) == 1:
-            overlays.zoning.shares(Cells.of(blank))
-        overlays.zoning.core_km2  # noqa: B018 (it is kept)
-
-    def maps() -> None:
-        from pestrisk.output.maps import Maps
-
-        Maps(blank).prewarm()
-
-    def report() -> None:
-        from pestrisk.workflows.assess.report import prewarm
-
-        prewarm(species)
-
-    steps = [areas, *(step for name, step in (("png", maps), ("html", report)) if name in formats)]
     beside = ThreadPoolExecutor(1)
 
-    def begin() -> None:
-        while steps and workers > 1:
-            beside.submit(steps.pop(0))
+    @cache
+    def begin_once() -> None:
+        if workers > 1:
+            beside.submit(_prewarm, run, formats)
 
-    try:
-        yield begin
-        beside.shutdown()
-    finally:
-        beside.shutdown(wait=False, cancel_futures=True)
+    yield begin_once
+    beside.shutdown()  # a run that fails does not wait
+
+
+def _prewarm(run: Run, formats: Collection[str]) -> None:
+    if len(list(windows(run.results))) == 1:
+        run.overlays.zoning.shares(Cells.of(run.results))
+    run.overlays.zoning.core_km2  # noqa: B018 (it is kept)
+    if "png" in formats:
+        from pestrisk.output.maps import Maps
+
+        Maps(run.results).prewarm()
+    if "html" in formats:
+        from pestrisk.workflows.assess.report import prewarm
+
+        prewarm(run.species)

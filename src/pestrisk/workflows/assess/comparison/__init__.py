@@ -1,8 +1,8 @@
 """Several species on one climate, side by side: their tables as one, a map of their number, and a ranking."""
 
 import re
-from collections.abc import Collection, Mapping, Sequence
-from functools import reduce
+from collections.abc import Collection, Sequence
+from functools import partial, reduce
 from operator import add
 from pathlib import Path
 
@@ -15,9 +15,8 @@ from pestrisk.output.rasters import write_rasters
 from pestrisk.results.layers import RUN_LAYERS, SPECIES_SUITABLE, SUITABLE, layer_attributes
 from pestrisk.results.windows import CHUNKS, in_memory
 from pestrisk.species.limits import LIMITS
-from pestrisk.verdict.summary import Summary, factor_columns
-from pestrisk.workflows.assess.overlays import Overlays
-from pestrisk.workflows.assess.presentation import MOST_BYTES_IN_MEMORY, Finished, layer_files, present
+from pestrisk.verdict.summary import factor_columns
+from pestrisk.workflows.assess.presentation import MOST_BYTES_IN_MEMORY, Run, layer_files, present
 
 ALONE = ""  # in place of the name of a folder, for the species of a run that has only one
 # With those of the limiting factors, the columns that mean the same whatever a species' models.
@@ -46,35 +45,23 @@ def species_count(runs: Sequence[xr.Dataset]) -> xr.Dataset:
     return counted.assign_attrs(species=f"{len(runs)} species").rio.write_crs(first.rio.crs)
 
 
-def present_all(
-    runs: Mapping[str, tuple[Finished, Path, Overlays]],
-    top: Path,
-    formats: Collection[str],
-    workers: int,
-    notes: list[str],
-) -> None:
+def present_all(runs: Sequence[Run], top: Path, formats: Collection[str], workers: int, notes: list) -> None:
     """Each run in its folder. Unless one is `ALONE`, their comparison goes to `top`, with the `notes`."""
-    compared = {}
-    with progress("Writing", len(runs) + (ALONE not in runs)) as advance:
-        for name, (run, folder, overlays) in runs.items():
-            compared[name] = run, present(run, folder, overlays, formats, workers)
-            advance(1)
-        if ALONE not in runs:
-            _present_comparison(compared, top, formats, workers, notes)
+    steps = [partial(present, run) for run in runs]
+    if runs[0].name != ALONE:
+        steps.append(partial(_present_comparison, runs, top, notes))
+    with progress("Writing", len(steps)) as advance:
+        for step in steps:
+            step(formats, workers)
             advance(1)
 
 
 def _present_comparison(
-    runs: Mapping[str, tuple[Finished, Summary]],
-    folder: Path,
-    formats: Collection[str],
-    workers: int,
-    notes: list[str],
+    runs: Sequence[Run], folder: Path, notes: list[str], formats: Collection[str], workers: int
 ) -> None:
-    for name, part in (("comparison.csv", "table"), ("totals.csv", "totals")):
-        tables = [_labelled(getattr(summary, part), each, run) for each, (run, summary) in runs.items()]
-        write_csv(pd.concat(tables, ignore_index=True), folder / name)
-    count = species_count([run.results for run, _ in runs.values()])
+    write_csv(pd.concat(_labelled(run.summary.table, run) for run in runs), folder / "comparison.csv")
+    write_csv(pd.concat(_labelled(run.summary.totals, run) for run in runs), folder / "totals.csv")
+    count = species_count([run.results for run in runs])
     picture = in_memory(count, MOST_BYTES_IN_MEMORY)
     count = count if "thinned_by" in picture.attrs else picture
     write_rasters(count, folder, formats=formats, workers=workers)
@@ -83,19 +70,18 @@ def _present_comparison(
 
         write_netcdf(count, folder / "results.nc")
     if "png" in formats:
-        from pestrisk.output.maps import write_maps
+        from pestrisk.output.maps import Maps
 
-        write_maps(picture, folder / "maps")
+        Maps(picture).write(folder / "maps")
     if "html" in formats:
         from pestrisk.workflows.assess.comparison.report import write_report
 
         write_report(runs, picture, folder / "report.html", notes)
 
 
-def _labelled(table: pd.DataFrame, name: str, run: Finished) -> pd.DataFrame:
-    about = {"species": name, "species_name": run.species.name}
+def _labelled(table: pd.DataFrame, run: Run) -> pd.DataFrame:
+    about = pd.DataFrame({"species": run.name, "species_name": run.species.name}, table.index)
     factors = factor_columns()
+    shared = table[[name for name in table if re.fullmatch(COLUMNS, name) or name in factors]]
     basis = {f"{limit.name}_limit": limit in run.species.limits for limit in LIMITS}
-    shared = table[[name for name in table.columns if re.fullmatch(COLUMNS, name) or name in factors]]
-    table = pd.DataFrame(about, table.index).join(shared)
-    return table.assign(deciding_model=run.results.attrs["deciding_model"], **basis)
+    return about.join(shared).assign(deciding_model=run.results.attrs["deciding_model"], **basis)

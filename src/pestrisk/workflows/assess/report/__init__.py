@@ -1,8 +1,6 @@
 """The report of a run: findings first, then maps, areas, the species, the method and provenance."""
 
-from collections.abc import Mapping
 from io import BytesIO
-from pathlib import Path
 
 from pestrisk.climate.variables import variable_named
 from pestrisk.models import MODELS, variables_needed
@@ -10,17 +8,16 @@ from pestrisk.models.caching import cached_by_species
 from pestrisk.output.fonts import drawing
 from pestrisk.output.maps import Maps
 from pestrisk.output.maps.contents import scenario_labels
-from pestrisk.output.page import template, write_page
+from pestrisk.output.page import TEMPLATES, write_page
 from pestrisk.output.plots import save
 from pestrisk.output.species_plot import draw_species, stage_table
-from pestrisk.results.layers import EXPOSED_HOST_AREA, known_layers, model_layers
+from pestrisk.results.layers import EXPOSED_HOST_AREA, ZONE_LAYER, known_layers, model_layers
 from pestrisk.species import Species
 from pestrisk.species.uncertainty import curves_in, has_errors
 from pestrisk.verdict.rule import Rule
 from pestrisk.verdict.scores import RecordCheck
-from pestrisk.verdict.summary import Summary
 from pestrisk.verdict.zoning import IN_ZONES, WHOLE
-from pestrisk.workflows.assess.presentation import Finished
+from pestrisk.workflows.assess.presentation import Run
 from pestrisk.workflows.assess.report.explorer import explorer_data
 from pestrisk.workflows.assess.report.findings import findings
 from pestrisk.workflows.assess.report.margins import firmness_table, obstacle_table
@@ -52,7 +49,7 @@ KEY_MAPS = (
 def prewarm(species: Species) -> None:
     """Make what depends on no result."""
     _species_picture(species)
-    template(TEMPLATE)
+    TEMPLATES.get_template(TEMPLATE)
 
 
 @cached_by_species
@@ -62,42 +59,38 @@ def _species_picture(species: Species) -> bytes:
     return picture.getvalue()
 
 
-def key_maps(maps: Maps) -> dict[str, bytes]:
-    """The PNGs that the report holds, by layer."""
+def key_maps(maps: Maps) -> list[tuple[bytes, str]]:
+    """The PNGs that the report holds, with their captions."""
+    known = known_layers(maps.results.attrs)
     own = [name for name, layer in model_layers(maps.results.attrs).items() if layer.in_report]
-    return {name: maps.png(name, for_page=True) for name in (*KEY_MAPS, *own) if name in maps.results}
+    return [
+        (maps.keep(name), f"{known[name].title}. {known[name].description}.")
+        for name in (*KEY_MAPS, *own)
+        if name in maps.results
+    ]
 
 
 def write_report(
-    run: Finished,
-    path: Path,
-    summary: Summary,
-    records: RecordCheck | None = None,
-    zone_map: bytes = b"",
-    drawn: Mapping[str, bytes] | None = None,
+    run: Run, maps: Maps, pictures: list[tuple[bytes, str]], records: RecordCheck | None
 ) -> None:
-    """Write one page that needs no other file and no network. Its `key_maps` may be `drawn` already."""
-    results, species, hosts = run.results, run.species, summary.zoning.hosts
+    """Write one page that needs no other file and no network. `pictures` are its `key_maps`."""
+    results, species, summary = maps.results, run.species, run.summary
+    attrs, hosts = results.attrs, summary.zoning.hosts
     labels, rest = scenario_labels(results), rest_of_the_box(summary)
     scope = scope_of(results, summary, run.masked)
-    whole, zones, rule = summary.overall, summary.by_name(), Rule.of(results)
-    maps, known = Maps(results, records), known_layers(results.attrs)
-    pictures = [
-        (picture, f"{known[name].title}. {known[name].description}.")
-        for name, picture in (drawn or key_maps(maps)).items()
-    ]
-    told_elsewhere = [results.attrs.get("preview"), *(records.notes if records else ())]
+    whole, zones, rule = summary.overall.rename(labels), summary.by_name(), Rule.of(results)
+    told_elsewhere = [attrs.get("preview"), *(records.notes if records else ())]
     write_page(
         TEMPLATE,
-        path,
+        run.folder / "report.html",
         title=f"{species.name}: climatic suitability",
-        subtitle=results.attrs.get("climate", ""),
+        subtitle=attrs.get("climate", ""),
         species=species,
-        attrs=results.attrs,
+        attrs=attrs,
         layers=set(results.data_vars),
         rule=rule,
         every_model=MODELS,
-        known=known,
+        known=known_layers(attrs),
         other_variables=[variable_named(name).long_name for name in variables_needed(species, rule.models)],
         findings=findings(results, summary, scope, records, species),
         explorer=explorer_data(results, maps.points),
@@ -105,21 +98,21 @@ def write_report(
         scope=scope,
         land_only=whole["zone"].iloc[0] not in (WHOLE, IN_ZONES),
         hosts=hosts,
-        host_table=scenario_table(whole, labels, HOST_TITLES) if hosts else None,
+        host_table=scenario_table(whole, HOST_TITLES) if hosts else None,
         host_zone_table=zone_table(zones, labels, "host_suitable_ha", "host_ha") if hosts else None,
-        zone_map=zone_map,
-        rest_table=None if rest is None else scenario_table(rest, labels),
-        scenario_table=scenario_table(whole, labels),
-        model_table=model_table(whole, labels),
+        zone_map=maps.kept.get(ZONE_LAYER),
+        rest_table=None if rest is None else scenario_table(rest.rename(labels)),
+        scenario_table=scenario_table(whole),
+        model_table=model_table(whole),
         zone_table=zone_table(zones, labels),
         obstacle_table=obstacle_table(zones),
-        firmness_table=firmness_table(whole, rule, labels, results.attrs),
-        date_tables=date_tables(zones, labels, results.attrs),
+        firmness_table=firmness_table(whole, rule, attrs),
+        date_tables=date_tables(zones, labels, attrs),
         curves=_species_picture(species),
         stage_table=stage_table(species),
         all_curves_have_errors=all(map(has_errors, curves_in(species))),
         records=records,
         record_tables=record_tables(records) if records else None,
         settings_toml=run.settings_toml,
-        notes=[note for note in run.notes if note not in told_elsewhere],
+        notes=[note for note in dict.fromkeys(run.notes) if note not in told_elsewhere],
     )

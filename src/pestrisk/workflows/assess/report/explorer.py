@@ -45,11 +45,12 @@ def explorer_data(results: xr.Dataset, points: np.ndarray) -> dict[str, object]:
         return np.dstack(grid.from_points(x + turns, y)).reshape(-1, 2)
 
     size = np.array(land.shape[::-1])
-    marks = []
-    for present in (False, True):
+
+    def marks(present: bool) -> list:
         places = in_cells(points[points[:, 2] == present])
         inside = ((places >= -1) & (places <= size + 1)).all(axis=1)
-        marks.append(np.unique(places[inside].round(2), axis=0).tolist())
+        return np.unique(places[inside].round(2), axis=0).tolist()
+
     middle = float(results["y"].mean())
     return {
         "width": land.shape[1],
@@ -68,8 +69,8 @@ def explorer_data(results: xr.Dataset, points: np.ndarray) -> dict[str, object]:
             _packed_lines(in_cells(np.vstack([lines, [np.nan] * 2])), size) for lines in outline_points()
         ],
         "lineUnit": float(size.max() / LINE_STEPS),
-        "absences": marks[0],
-        "presences": marks[1],
+        "absences": marks(present=False),
+        "presences": marks(present=True),
     }
 
 

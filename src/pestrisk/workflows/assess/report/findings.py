@@ -1,14 +1,13 @@
 """A run's findings in plain sentences. Every figure in them comes from the summary."""
 
 from collections.abc import Iterator
-from itertools import chain
 
 import pandas as pd
 import xarray as xr
 
 from pestrisk.climate.dates import day_text
 from pestrisk.feedback import listed
-from pestrisk.output.amounts import area_text, percent_text, with_amount
+from pestrisk.output.amounts import area_text, percent_text
 from pestrisk.output.maps.contents import scenario_labels
 from pestrisk.output.page import paragraphs
 from pestrisk.results.layers import model_layers
@@ -20,11 +19,10 @@ from pestrisk.verdict.rule import Rule
 from pestrisk.verdict.scores import RecordCheck
 from pestrisk.verdict.summary import HEMISPHERES, Summary, hemisphere_column
 from pestrisk.verdict.zoning import IN_ZONES
-from pestrisk.workflows.assess.report.hosts import exposure, exposure_changes, host_left_out
+from pestrisk.workflows.assess.report.hosts import exposure
 from pestrisk.workflows.assess.report.margins import firmness, obstacles
-from pestrisk.workflows.assess.report.scope import Scope, rest_of_the_box
+from pestrisk.workflows.assess.report.scope import MOST_SCENARIOS_TOLD, Scope, leading_places, rest_of_the_box
 
-MOST_SCENARIOS_TOLD = 4
 ZONES_MISFIT = 0.03  # of the area, from which zones are not just the region drawn by another hand
 
 
@@ -32,31 +30,28 @@ def findings(
     results: xr.Dataset, summary: Summary, scope: Scope, records: RecordCheck | None, species: Species
 ) -> dict[str, list[str]]:
     """A short paragraph for each question that the run can answer: the `verdict`, and `further` ones."""
-    whole, labels, places = summary.overall, scenario_labels(results), summary.by_name()
-    first, rule = whole.iloc[0], Rule.of(results)
-    zones = places[(places["scenario"] == first.name) & summary.places["zone"].isin(summary.zoning.quoted)]
+    whole, places = summary.overall.rename(scenario_labels(results)), summary.by_name()
+    first, rule, attrs = whole.iloc[0], Rule.of(results), results.attrs
+    quoted = summary.places["zone"].isin(summary.zoning.quoted)
+    zones = places[quoted & (places["scenario"] == summary.overall.index[0])].set_index("zone")
     # A country's cells hold slivers of its neighbours, which do not make it a region of several.
     zones = zones if zones["area_km2"].max() < 0.8 * first["area_km2"] else zones[:0]
     verdict = (
-        chain(
-            exposure(summary, zones, scope, species.name),
-            exposure_changes(whole, labels, MOST_SCENARIOS_TOLD),
-            host_left_out(summary),
-        ),
-        _range(first, zones, results.attrs, scope, _judges(rule)),
+        exposure(summary, whole, zones, scope, species.name),
+        _range(first, zones, attrs, scope, _judges(rule)),
         _beside(summary),
         obstacles(first, zones),
         verdict_basis(species, rule),
-        firmness(first, rule, results.attrs),
+        firmness(first, rule, attrs),
     )
     further = (
-        _changes(whole, labels),
-        _dates(whole, labels, results.attrs, species),
-        _ensembles(whole, labels),
+        _changes(whole),
+        _dates(whole, attrs, species),
+        _ensembles(whole),
         _transient(first, rule),
         _records(records, rule.deciding.name),
-        _warming(first, results.attrs),
-        _uncertainty(first, results.attrs, rule, species),
+        _warming(first, attrs),
+        _uncertainty(first, attrs, rule, species),
         _extrapolation(first),
     )
     return {"verdict": paragraphs(*verdict), "further": paragraphs(*further)}
@@ -80,9 +75,7 @@ def _range(first: pd.Series, zones: pd.DataFrame, attrs: dict, scope: Scope, mod
         f"{scope}, {species} can establish on {area_text(first['suitable_km2'])}, "
         f"{percent_text(first['suitable_share'])} of the {land} assessed, by the {model}."
     )
-    largest = zones[zones["suitable_km2"] > 0.01 * first["suitable_km2"]].nlargest(3, "suitable_km2")
-    if len(largest):
-        places = [with_amount(row.zone, area_text(row.suitable_km2)) for row in largest.itertuples()]
+    if places := leading_places(zones["suitable_km2"], first["suitable_km2"]):
         yield f"The largest suitable {'areas are' if len(places) > 1 else 'area is'} in {listed(places)}."
     for name, layer in model_layers(attrs).items():
         if layer.is_amount and pd.notna(mean := first.get(f"{name}_mean_where_suitable")):
@@ -106,7 +99,7 @@ def _beside(summary: Summary) -> Iterator[str]:
         yield f"In the zones taken together, {suitable(zoned.iloc[0])}."
 
 
-def _dates(whole: pd.DataFrame, labels: dict[str, str], attrs: dict, species: Species) -> Iterator[str]:
+def _dates(whole: pd.DataFrame, attrs: dict, species: Species) -> Iterator[str]:
     first = whole.iloc[0]
     dates = {name: layer for name, layer in model_layers(attrs).items() if layer.kind == "date"}
     if not (dates and first["suitable_km2"]):
@@ -127,7 +120,7 @@ def _dates(whole: pd.DataFrame, labels: dict[str, str], attrs: dict, species: Sp
             continue
         changes = whole.get(f"{name}_change_mean_where_suitable", pd.Series()).dropna()
         if 0 < len(changes) <= MOST_SCENARIOS_TOLD:
-            shifts = [f"{_shift(days)} under {labels[str(each)]}" for each, days in changes.items()]
+            shifts = [f"{_shift(days)} under {label}" for label, days in changes.items()]
             yield f"{layer.title}: on average {listed(shifts)}."
 
 
@@ -140,36 +133,36 @@ def _shift(days: float) -> str:
     )
 
 
-def _changes(whole: pd.DataFrame, labels: dict[str, str]) -> Iterator[str]:
+def _changes(whole: pd.DataFrame) -> Iterator[str]:
     before, later = whole["suitable_km2"].iloc[0], whole.iloc[1:]
     if len(later) > MOST_SCENARIOS_TOLD:
         areas = later["suitable_km2"]
         yield (
             f"Over the {len(later)} other scenarios, the suitable area runs from {area_text(areas.min())} "
-            f"({labels[areas.idxmin()]}) to {area_text(areas.max())} ({labels[areas.idxmax()]})."
+            f"({areas.idxmin()}) to {area_text(areas.max())} ({areas.idxmax()})."
         )
         return
-    for name, row in later.iterrows():
+    for label, row in later.iterrows():
         after, gained, lost = row["suitable_km2"], row["newly_suitable_km2"], row["lost_km2"]
         if not gained and not lost:
-            yield f"Under {labels[name]}, {'the range stays the same' if after else 'no land is suitable'}."
+            yield f"Under {label}, {'the range stays the same' if after else 'no land is suitable'}."
             continue
         change = ""
         if before and after != before:
             size = percent_text(abs(after / before - 1), share=False)
             change = f" ({size} {'more' if after > before else 'less'})"
         yield (
-            f"Under {labels[name]}, the suitable area is {area_text(after)}{change}: "
+            f"Under {label}, the suitable area is {area_text(after)}{change}: "
             f"{area_text(gained) if gained else 'none'} is gained and "
             f"{area_text(lost) if lost else 'none'} is lost."
         )
 
 
-def _ensembles(whole: pd.DataFrame, labels: dict[str, str]) -> Iterator[str]:
-    for name, row in whole.iterrows():
+def _ensembles(whole: pd.DataFrame) -> Iterator[str]:
+    for label, row in whole.iterrows():
         if pd.notna(anywhere := row.get("suitable_in_any_climate_km2")):
             yield (
-                f"For {labels[name]}, the median of the ensemble's climates makes "
+                f"For {label}, the median of the ensemble's climates makes "
                 f"{area_text(row['suitable_km2'])} suitable, and at least one of them makes "
                 f"{area_text(anywhere)} so; a map shows how many agree."
             )

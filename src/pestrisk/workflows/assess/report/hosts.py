@@ -5,19 +5,25 @@ from collections.abc import Iterator
 import pandas as pd
 
 from pestrisk.feedback import listed
-from pestrisk.output.amounts import area_text, percent_text, with_amount
+from pestrisk.output.amounts import area_text, percent_text
 from pestrisk.verdict.summary import Summary
 from pestrisk.verdict.zoning import LAND, WHOLE
-from pestrisk.workflows.assess.report.scope import Scope, rest_of_the_box
+from pestrisk.workflows.assess.report.scope import (
+    LEAST_SHARE_TOLD,
+    MOST_SCENARIOS_TOLD,
+    Scope,
+    leading_places,
+    rest_of_the_box,
+)
 
-LEAST_SHARE_TOLD = 0.01
 
-
-def exposure(summary: Summary, zones: pd.DataFrame, scope: Scope, species: str) -> Iterator[str]:
+def exposure(
+    summary: Summary, whole: pd.DataFrame, zones: pd.DataFrame, scope: Scope, species: str
+) -> Iterator[str]:
     """`zones` are empty where the region is one place."""
     if (hosts := summary.zoning.hosts) is None:
         return
-    first = summary.overall.iloc[0]
+    first = whole.iloc[0]
     total, exposed = first["host_ha"], first["host_suitable_ha"]
     if not total:
         yield f"In {scope.area}, {hosts.name} has no crop on the land assessed."
@@ -28,17 +34,17 @@ def exposure(summary: Summary, zones: pd.DataFrame, scope: Scope, species: str) 
             f"{scope}, {species} can establish on {_ha(exposed)}, "
             f"{percent_text(exposed / total)} of the {_ha(total)} of crop in {hosts.name}."
         )
-    largest = zones[zones["host_suitable_ha"] > LEAST_SHARE_TOLD * exposed].nlargest(3, "host_suitable_ha")
-    if places := [with_amount(row.zone, _ha(row.host_suitable_ha)) for row in largest.itertuples()]:
+    if places := leading_places(zones["host_suitable_ha"], exposed, "ha"):
         yield f"The most is exposed in {listed(places)}."
     if transient := first["host_transient_ha"]:
         further = "a further " if exposed else ""
         yield f"On {further}{_ha(transient)} it is transient, and may do harm in season."
+    if total:
+        yield from _changes(whole.iloc[1:])
+    yield from _left_out(summary)
 
 
-def host_left_out(summary: Summary) -> Iterator[str]:
-    if summary.zoning.hosts is None:
-        return
+def _left_out(summary: Summary) -> Iterator[str]:
     if (rest := rest_of_the_box(summary)) is not None and (total := rest["host_ha"].iloc[0]):
         yield f"Outside those countries, {_ha(rest['host_suitable_ha'].iloc[0])} of {_ha(total)} are exposed."
     region, land = summary.zoning.region, summary.total(LAND)
@@ -50,23 +56,19 @@ def host_left_out(summary: Summary) -> Iterator[str]:
         yield f"Another {_ha(held - judged)}{where} lie outside the cells with data, and have no verdict."
 
 
-def exposure_changes(whole: pd.DataFrame, labels: dict[str, str], most: int) -> Iterator[str]:
-    """Up to `most` scenarios are told one by one."""
-    if "host_ha" not in whole or not whole["host_ha"].iloc[0]:
-        return
-    later = whole.iloc[1:]
-    if len(later) > most:
+def _changes(later: pd.DataFrame) -> Iterator[str]:
+    if len(later) > MOST_SCENARIOS_TOLD:
         gains = later["host_newly_suitable_ha"]
-        yield f"The other scenarios newly expose up to {_ha(gains.max())} of it ({labels[gains.idxmax()]})."
+        yield f"The other scenarios newly expose up to {_ha(gains.max())} of it ({gains.idxmax()})."
         return
-    for name, row in later.iterrows():
+    for label, row in later.iterrows():
         gained, lost = row["host_newly_suitable_ha"], row["host_lost_ha"]
         if not gained and not lost:
-            yield f"Under {labels[name]}, that does not change."
+            yield f"Under {label}, that does not change."
             continue
         exposed = f"{_ha(row['host_suitable_ha'])} ({percent_text(row['host_suitable_share'])})"
         yield (
-            f"Under {labels[name]}, {exposed} are exposed: {_ha(gained) if gained else 'none'} newly so"
+            f"Under {label}, {exposed} are exposed: {_ha(gained) if gained else 'none'} newly so"
             f"{f', and {_ha(lost)} no longer' if lost else ''}."
         )
 

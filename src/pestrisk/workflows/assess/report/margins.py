@@ -10,6 +10,7 @@ from pestrisk.results.layers import NO_GROWTH, describe
 from pestrisk.verdict.basis import stopped
 from pestrisk.verdict.rule import SIDES, Rule
 from pestrisk.verdict.summary import deciding_column, factor_columns, moved_column
+from pestrisk.workflows.assess.report.scope import largest_of
 
 LEAST_SHARE_TOLD = 0.05  # of a factor's area, for a zone to be named
 
@@ -25,7 +26,7 @@ def obstacles(first: pd.Series, zones: pd.DataFrame) -> Iterator[str]:
         area, lead = areas[column], stopped(meanings[codes[column]])
         share, is_rest = percent_text(area / first["area_km2"]), limits and column not in limits
         lead = f"Where stress does not stop it, {lead}" if is_rest else lead.capitalize()
-        largest = zones[zones[column] > LEAST_SHARE_TOLD * area].nlargest(3, str(column))["zone"].tolist()
+        largest = list(largest_of(zones[column], LEAST_SHARE_TOLD * area))
         where = f", above all in {listed(largest)}" if largest else ""
         yield f"{lead} on {area_text(area)} ({share}){where}."
 
@@ -58,7 +59,7 @@ def firmness(first: pd.Series, rule: Rule, attrs: dict) -> Iterator[str]:
         yield f"One step in a limit or the threshold rules out {share} of the suitable land."
 
 
-def firmness_table(whole: pd.DataFrame, rule: Rule, labels: dict[str, str], attrs: dict) -> pd.DataFrame:
+def firmness_table(whole: pd.DataFrame, rule: Rule, attrs: dict) -> pd.DataFrame:
     """The suitable km² of each scenario: as stated, with each bound moved both ways, and by each model."""
     rows = [("None", "", *whole["suitable_km2"])]
     for name, values in rule.steps.items():
@@ -70,7 +71,7 @@ def firmness_table(whole: pd.DataFrame, rule: Rule, labels: dict[str, str], attr
     rows += [
         ("Deciding model", each.title, *whole[deciding_column(each.name)]) for each in rule.second_opinions
     ]
-    return pd.DataFrame(rows, columns=["Moved", "To", *(labels[name] for name in whole.index)])
+    return pd.DataFrame(rows, columns=["Moved", "To", *whole.index])
 
 
 def obstacle_table(zones: pd.DataFrame) -> pd.DataFrame:

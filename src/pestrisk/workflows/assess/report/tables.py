@@ -48,19 +48,18 @@ RECORD_TITLES = {
 MOST_SCENARIO_COLUMNS = 6
 
 
-def scenario_table(
-    whole: pd.DataFrame, labels: dict[str, str], titles: dict[str, str] = AREA_TITLES
-) -> pd.DataFrame:
+def scenario_table(whole: pd.DataFrame, titles: dict[str, str] = AREA_TITLES) -> pd.DataFrame:
+    """`whole` is by the scenarios' labels, here and below."""
     table = whole.filter(list(titles))
     table = table.assign(**100 * table.filter(like="_share"))
-    return table.rename(index=labels, columns=titles).reset_index(names="Scenario")
+    return table.rename(columns=titles).reset_index(names="Scenario")
 
 
-def model_table(whole: pd.DataFrame, labels: dict[str, str]) -> pd.DataFrame:
+def model_table(whole: pd.DataFrame) -> pd.DataFrame:
     """Each model's range, with its bounds where the run has them."""
     pairs = product(MODELS, BOUND_TITLES.items())
     titles = {f"{model.name}_range{bound}_km2": model.title + how for model, (bound, how) in pairs}
-    table = whole.filter(list(titles)).rename(index=labels, columns=titles)
+    table = whole.filter(list(titles)).rename(columns=titles)
     if len(table) > MOST_SCENARIO_COLUMNS:
         return table.reset_index(names="Scenario")
     return table.T.reset_index(names="Model", allow_duplicates=True)
