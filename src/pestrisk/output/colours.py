@@ -62,8 +62,8 @@ def _amount_scale(name: str, layer: Layer, highest: float) -> Scale:
         return _scale([absent], np.concatenate([losses, gains]), colours, open_above=True)
     if layer.skewed:
         # The steps start at 1, unless that leaves few or none, as with the hectares of very small cells.
-        span = (highest / 100, highest) if 0 < highest < 10 else (1, max(highest, 5))
-        edges = np.append(0, _skewed_edges(*span, MOST_STEPS))
+        lowest, top = (highest / 100, highest) if 0 < highest < 10 else (1, max(highest, 5))
+        edges = np.append(0, _skewed_edges(lowest, top, MOST_STEPS))
     else:
         edges = _even_edges(highest, MOST_STEPS)
     return _scale([absent], edges, open_above=True)

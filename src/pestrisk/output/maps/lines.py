@@ -97,9 +97,11 @@ def _round_values(span: np.ndarray, reach: float) -> np.ndarray:
 
 def _crossing(along: np.ndarray, other: np.ndarray) -> float:
     """`other` where `along` last rises through 0, or NaN."""
-    for step in np.flatnonzero((along[:-1] <= 0) & (along[1:] > 0))[::-1]:
-        return np.interp(0, along[step : step + 2], other[step : step + 2])
-    return np.nan
+    steps = np.flatnonzero((along[:-1] <= 0) & (along[1:] > 0))
+    if not steps.size:
+        return np.nan
+    pair = steps[-1] + np.arange(2)
+    return np.interp(0, along[pair], other[pair])
 
 
 def _degrees(value: float, sides: str) -> str:

@@ -1,5 +1,7 @@
 """How a grid is seen on a map: its projection, and the cell under each pixel."""
 
+from collections.abc import Callable
+
 import cartopy.crs as ccrs
 import numpy as np
 from matplotlib.transforms import Bbox
@@ -47,7 +49,9 @@ class View:
         self.credit = f"{name}. Coasts and borders: Natural Earth. Made with pestrisk."
         if self.geographic:
             # The projection alone spares PROJ a slow search for datum shifts.
-            self.project = Transformer.from_pipeline(self.projection.srs.replace("+type=crs", "")).transform
+            self.project: Callable = Transformer.from_pipeline(
+                self.projection.srs.replace("+type=crs", "")
+            ).transform
             x, y = self.project(lon, lat)
         else:
             self.project = transformer(LONLAT, grid.crs).transform
@@ -71,8 +75,8 @@ class View:
     def cells(self, width: int, height: int) -> np.ndarray:
         """For each pixel, its cell's place in the flattened grid, or -1 outside the grid."""
         # Every other point is a pixel's centre.
-        across = np.linspace(*self.frame.intervalx, 2 * width + 1)[1::2]
-        down = np.linspace(*self.frame.intervaly, 2 * height + 1)[-2::-2]
+        across = np.linspace(self.frame.x0, self.frame.x1, 2 * width + 1)[1::2]
+        down = np.linspace(self.frame.y1, self.frame.y0, 2 * height + 1)[1::2]
         column, row = self.grid.from_points(*self._grid_coordinates(across, down))
         rows, columns = self.grid.shape
         inside = (column >= 0) & (column < columns) & (row >= 0) & (row < rows)
