@@ -224,7 +224,7 @@ def test_a_mistake_gets_one_message_and_leaves_nothing(
 
 @pytest.mark.parametrize("climate", ["cru-30m", "worldclim-1.4-10m"])
 def test_kenyas_maize_is_all_counted(command, shared, tmp_path, climate):
-    flags = "--region Kenya --models indices --warming 0 --formats zarr --host-units ha".split()
+    flags = "--region=Kenya", "--models=indices", "--warming=0", "--formats=zarr", "--host-units=ha"
     maize = shared / "zones" / "kenya_maize_spam2020.tif"
     command("run", *flags, "--climate", shared / "climate" / climate, "--hosts", maize, "--out", tmp_path)
     np.testing.assert_allclose(table(tmp_path, "totals.csv").host_ha, 2_057_572, rtol=0.01)

@@ -12,9 +12,9 @@ from pestrisk.climate.dates import day_text
 from pestrisk.output.colours import scale_of
 from pestrisk.output.maps.contents import with_layer
 from pestrisk.verdict.summary import summarise
-from pestrisk.workflows.assess.report.tables import date_tables
 from pestrisk.workflows.assess.report.findings import findings
 from pestrisk.workflows.assess.report.scope import scope_of
+from pestrisk.workflows.assess.report.tables import date_tables
 
 INLAND_SPAIN, ITALY = "-6,38,-1,42", "Italy"
 
