@@ -156,7 +156,7 @@ def outlines(shapes: Sequence[Geometry], cells: Cells) -> np.ndarray:
     west, south, east, north = footprint(cells)
     pieces: list[list[Geometry]] = [[] for _ in shapes]
     for turn, near in zip(TURNS, meeting(shapes, (west, south, east, north)), strict=True):
-        for index in np.flatnonzero(near):
+        for index in np.flatnonzero(near).tolist():
             shape = shapes[index] if is_lonlat(cells.crs) else shapely.segmentize(shapes[index], STRAIGHT)
             piece = cut_by_box(shape, (west - turn, south, east - turn, north))
             pieces[index].extend(polygons(translate(piece, turn)))
@@ -169,7 +169,7 @@ def outlines(shapes: Sequence[Geometry], cells: Cells) -> np.ndarray:
 
     local = shapely.transform(local, to_cells)
     # A projection that shows part of the globe has no place for the rest.
-    for index in np.flatnonzero(np.isnan(shapely.area(local))):
+    for index in np.flatnonzero(np.isnan(shapely.area(local))).tolist():
         rings = (shapely.get_coordinates(part.exterior) for part in polygons(local[index]))
         visible = (ring[np.isfinite(ring).all(axis=1)] for ring in rings)
         local[index] = MultiPolygon([shapely.Polygon(ring) for ring in visible if len(ring) > 3])
