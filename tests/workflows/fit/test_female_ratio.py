@@ -2,6 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from command_line import exit_status
+from PIL import Image
 from rearing import simulate
 from scipy.special import expit, logit
 
@@ -81,7 +82,11 @@ def test_other_settings_are_refused(tmp_path, given):
         load_settings(tmp_path, None, {"female_ratio": given})
 
 
-def test_the_curve_goes_from_experiments_to_the_file_the_report_and_the_life_table(tmp_path, few_curves):
+def test_the_curve_goes_from_experiments_to_the_file_the_report_and_the_life_table(
+    tmp_path, few_curves, monkeypatch
+):
+    # The page's words are the point here, so its charts are made but not rendered.
+    monkeypatch.setattr("pestrisk.output.page.save", lambda _, file: Image.new("1", (1, 1)).save(file, "png"))
     whitefly = pestrisk.load_species("bemisia-tabaci")
     truth = Curve(equation="logistic", parameters={"intercept": logit(0.6) - 2.4, "slope": 0.1})
     known = whitefly.model_copy(update={"adults": whitefly.adults.model_copy(update={"female_ratio": truth})})

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Mapping
 from itertools import combinations
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -12,23 +13,23 @@ from pestrisk.workflows.lifetable.deterministic import SEARCHED, finite_rates
 NO_INCREASE = 9  # Where neither increases, λ says little, and they are not compared.
 
 
-def compare_species(
-    species: Mapping[str, Species], *, swing: float, method: str
-) -> Iterator[tuple[pd.Series, str]]:
+def compare_species(species: Mapping[str, Species], **regime: Any) -> Iterator[tuple[pd.Series, str]]:
     """For each pair, λ by the temperatures at which they cross, to 0.01 °C, and that in words."""
 
     def rates(names: Iterable[str], temperatures: np.ndarray) -> pd.DataFrame:
         return pd.DataFrame(
-            {name: finite_rates(species[name], temperatures, swing, method) for name in names}
+            {name: finite_rates(species[name], temperatures, **regime) for name in names}
         ).fillna(0)
 
     coarse = rates(species, SEARCHED)
     for pair in combinations(species, 2):
         both = coarse[list(pair)]
         if len(changes := SEARCHED[np.flatnonzero(np.diff(_leaders(both)))]):
-            both = pd.concat([both, rates(pair, np.add.outer(changes, np.arange(1, 50) / 100).ravel())])
-        leaders = _leaders(both.sort_index())
-        crossings = both.max(axis=1)[leaders.diff().abs() == 2].sort_index()
+            both = pd.concat(
+                [both, rates(pair, np.add.outer(changes, np.arange(1, 50) / 100).ravel())]
+            ).sort_index()
+        leaders = _leaders(both)
+        crossings = both.max(axis=1)[leaders.diff().abs() == 2]
         yield crossings, _text({name: species[name] for name in pair}, leaders, crossings)
 
 

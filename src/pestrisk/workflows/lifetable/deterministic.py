@@ -1,7 +1,8 @@
 """Life tables at constant temperatures, or with the same swing every day."""
 
+from collections.abc import Callable
 from functools import partial
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -86,21 +87,21 @@ def regimes(species: Species, temperatures: ArrayLike, swing: float) -> tuple[Ar
 
 def _one_generation(species: Species, days: Responses | None) -> dict[str, float]:
     names = [f"{stage.name}_{what}" for stage in species.stages for what in ("time", "mortality")]
-    row = dict.fromkeys([*growth(0, 0, 0), "gross_reproduction", "immature_survival", *names], np.nan)
+    names = ["gross_reproduction", "immature_survival", *names]
     if days is None:
-        return row
+        return dict.fromkeys([*growth(0, 0, 0), *names], np.nan)
     # All adults are followed as females, so that the last stage's survival shows whatever the ratio.
     founders = FOUNDERS * np.eye(1, len(species.stages) + 1)
     everyone = without_spent_females(species, days)._replace(female_ratio=np.ones_like(days.female_ratio))
     entered = follow_cohorts(species, everyone, founders, breed=False).entered / FOUNDERS
     births = entered[:, 0] if species.females.female_ratio_by_age is None else _by_age(species, days, entered)
-    row |= parameters.lotka(births * days.female_ratio)
+    row = parameters.lotka(births * days.female_ratio)
     reached = np.append(1, entered[:, 1:].sum(axis=0))
     with np.errstate(invalid="ignore"):
         ages = np.append(0, np.arange(1, len(entered) + 1) @ entered[:, 1:] / reached[1:])
         mortality = np.clip(1 - reached[1:] / reached[:-1], 0, 1)
-        row |= {"gross_reproduction": row["r0"] / reached[-1], "immature_survival": reached[-1]}
-    return row | dict(zip(names, np.column_stack([np.diff(ages), mortality]).ravel(), strict=True))
+        values = [row["r0"] / reached[-1], reached[-1], *np.column_stack([np.diff(ages), mortality]).flat]
+    return row | dict(zip(names, values, strict=True))
 
 
 def _by_age(species: Species, days: Responses, entered: Array) -> Array:
@@ -112,15 +113,15 @@ def _by_age(species: Species, days: Responses, entered: Array) -> Array:
     return np.append(0, births)[: len(entered)]
 
 
-def finite_rates(species: Species, temperatures: Array, swing: float, method: str) -> pd.Series:
+def finite_rates(species: Species, temperatures: Array, **regime: Any) -> pd.Series:
     """λ by temperature, each rounded to 0.01 °C."""
-    table = life_table(species, temperatures.round(2), swing=swing, method=method)
+    table = life_table(species, temperatures.round(2), **regime)
     return table.set_index("temperature")["lambda"]
 
 
-def thermal_limits(species: Species, *, swing: float = 0, method: str = "approximate") -> ThermalLimits:
-    """The limits and the optimum, to 0.01 °C."""
-    rates = partial(finite_rates, species, swing=swing, method=method)
+def thermal_limits(species: Species, **regime: Any) -> ThermalLimits:
+    """The limits and the optimum, to 0.01 °C. `regime` is as for `life_table`."""
+    rates: Callable = partial(finite_rates, species, **regime)
     coarse = rates(SEARCHED)
     growing = coarse.index[coarse > 1]
     if growing.empty:
@@ -130,4 +131,4 @@ def thermal_limits(species: Species, *, swing: float = 0, method: str = "approxi
     peak = rates(coarse.idxmax() + np.union1d(-steps, steps))
     lower = fine.index[fine > 1].min() if growing[0] > coarse.index[0] else np.nan
     upper = fine.index[fine > 1].max() if growing[-1] < coarse.index[-1] else np.nan
-    return ThermalLimits(*map(float, (lower, upper, peak.idxmax(), peak.max())))
+    return ThermalLimits(lower, upper, peak.idxmax(), peak.max())

@@ -7,7 +7,7 @@ from pestrisk.feedback import note
 from pestrisk.workflows.field.matrix import analyse_matrix
 from pestrisk.workflows.field.statistics.inference import EACH_LAMBDA, Inference
 from pestrisk.workflows.field.statistics.life_cycle import Cycle
-from pestrisk.workflows.field.statistics.marginals import ADULT, Array, k_value, ratio
+from pestrisk.workflows.field.statistics.marginals import ADULT, k_value, ratio
 from pestrisk.workflows.field.statistics.measures import VITALS
 from pestrisk.workflows.field.statistics.resampling import limits
 from pestrisk.workflows.field.statistics.study import Study
@@ -55,7 +55,7 @@ def life_tables(inference: Inference) -> pd.DataFrame:
     entering = pd.DataFrame(study.fates.sum(-1), columns=study.stages)
     exposed = entering.reindex(columns=factors.labels.stage).to_numpy(float)
     deaths = study.fates[:, factors.stage, factors.cause] @ factors.members.T.astype(int)
-    columns = {
+    columns: dict = {
         "entering": exposed,
         "deaths": deaths,
         "apparent": ratio(deaths, exposed),
@@ -73,9 +73,7 @@ def matrix_tables(inference: Inference) -> dict[str, pd.DataFrame]:
     stages = pd.DataFrame({"stage": [*study.stages, ADULT]})
     cycle = Cycle(study.factors.in_stage, measures[VITALS])
     slopes, matrices = cycle.slopes(), cycle.matrices()
-    _, stable, value, sensitivity, elasticity = map(
-        np.array, zip(*map(analyse_matrix, matrices), strict=True)
-    )
+    _, stable, value, sensitivity, elasticity = zip(*map(analyse_matrix, matrices), strict=True)
     for at in np.flatnonzero(np.isnan(elasticity).any((1, 2)))[:1]:
         note(f"λ of '{study.cohorts[at]}' is a repeated root, so matrices.csv has no derivatives for it.")
     none = np.full(len(study.cohorts), np.nan)
@@ -94,6 +92,6 @@ def matrix_tables(inference: Inference) -> dict[str, pd.DataFrame]:
     return {"stages": _by_cohort(study, stages, by_stage), "matrices": _by_cohort(study, pairs, elements)}
 
 
-def _by_cohort(study: Study, labels: pd.DataFrame, columns: dict[str, Array]) -> pd.DataFrame:
+def _by_cohort(study: Study, labels: pd.DataFrame, columns: dict) -> pd.DataFrame:
     table = pd.DataFrame({"cohort": study.cohorts, "treatment": study.treatment}).merge(labels, "cross")
-    return table.assign(**{name: values.ravel() for name, values in columns.items()})
+    return table.assign(**{name: np.ravel(values) for name, values in columns.items()})

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Callable, Iterator
 from functools import partial
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -65,7 +66,7 @@ class Inference:
                     )
         return {name: pd.concat(parts) for name, parts in tables.items()}
 
-    def _tests(self, *treatments: str) -> Iterator[tuple[str, pd.DataFrame]]:
+    def _tests(self, *treatments: str) -> Iterator[tuple[str, Any]]:
         study, at = self.study, list(map(list(self.study.groups).index, treatments))
         pair, by_cohort = self._groups[at], self.settings.permute == "cohorts"
         null = self._shuffled_cohorts(pair) if by_cohort else self._shuffled_insects(pair)
@@ -98,18 +99,17 @@ class Inference:
             return ltre.contributions(self.study.factors, reference, treatment)
         return treatment - reference
 
-    def _explained(self, pair: Flags, vitals: Array, total: float) -> pd.DataFrame:
-        reference, treatment = Cycle(self.study.factors.in_stage, vitals).growth.flat
+    def _explained(self, pair: Flags, vitals: Array, total: float) -> dict[str, Any]:
+        reference, treatment = Cycle(self.study.factors.in_stage, vitals).growth
         difference = treatment - reference
-        row = {
+        return {
             "reference_lambda": reference,
             "treatment_lambda": treatment,
             "difference": difference,
             "sum_of_contributions": total,
             "percent_explained": np.nan if abs(difference) < 1e-12 else 100 * total / difference,
-            "difference_of_mean_lambda": np.diff(group_means(pair, self.observed["lambda"]).flat).item(),
+            "difference_of_mean_lambda": self._effect("lambda", group_means(pair, self.observed["lambda"])),
         }
-        return pd.DataFrame([row])
 
     def _shuffled_cohorts(self, pair: Flags) -> Measures:
         random, members = np.random.default_rng([self.settings.seed, 1]), pair.any(0)

@@ -9,7 +9,7 @@ from pestrisk.workflows.field.statistics.marginals import ADULT, ALL, Array, Fac
 def labels(factors: Factors, stages: list[str]) -> list[tuple[str, str, str]]:
     """The (rate, stage, cause) of each of the `contributions`."""
     return [
-        *(("survival", *label) for label in factors.labels.to_numpy()),
+        *(("survival", stage, cause) for stage, cause in factors.labels.to_numpy()),
         *(("development", stage, ALL) for stage in [*stages, ALL]),
         ("adult_survival", ADULT, ALL),
         ("fertility", ADULT, ALL),

@@ -149,10 +149,10 @@ def _at(biology: Biology | None, immature: Array, adult: Array) -> tuple:
 
 def _check(study: Study, rates: Rates, typed: Rates, biology: Biology | None, temperatures: Array) -> None:
     stages = [*study.stages, ADULT]
-    wanted = [*(("days", at) for at in range(len(study.stages))), *((name, -1) for name in Rates._fields[1:])]
+    wanted = [*("days" for _ in study.stages), *Rates._fields[1:]]
     values, from_curves = np.column_stack(rates), np.isnan(np.column_stack(typed))
     for cohort, at in np.argwhere(from_curves & ~(values >= LEAST_RATE))[:1]:
-        column, stage = wanted[at]
+        column, stage = wanted[at], min(at, len(study.stages))
         start = f"The cohort '{study.cohorts[cohort]}', stage '{stages[stage]}'"
         degrees = temperatures[cohort, stage]
         if biology and np.isfinite(degrees):

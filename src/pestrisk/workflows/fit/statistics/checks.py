@@ -109,7 +109,8 @@ def _absurdities(fit: Regression, process: str) -> Iterator[str]:
 
 
 def _overshoot(fit: Regression, times: float) -> Iterator[str]:
-    near = np.linspace(*np.add(fit.points.span, [-5, 5]), 200)
+    low, high = fit.points.span
+    near = np.linspace(low - 5, high + 5, 200)
     values = fit(near)
     if (ratio := values.max() / max(fit.points.value.max(), TINY)) > times:
         yield f"climbs to {ratio:.2g} times the highest value seen, at {near[values.argmax()]:.0f} °C"

@@ -105,11 +105,14 @@ def choose(
         index = len(fits) - 1
     elif wanted and index != len(fits) - 1:
         warnings.append(f"the usual equation, {wanted}, {flaws[-1].reason}, so another takes its place")
-    if flaws[index].gravity > Gravity.LOOSE:
-        asked = f"the equation asked for, {wanted},"
-        lead = asked if wanted and insist else "no equation is sound; the one chosen"
-        warnings.append(f"{lead} {flaws[index].reason}")
-    fit = fits[index]
+    fit, (gravity, reason) = fits[index], flaws[index]
+    if gravity > Gravity.LOOSE:
+        lead = (
+            f"the equation asked for, {wanted},"
+            if wanted and insist
+            else "no equation is sound; the one chosen"
+        )
+        warnings.append(f"{lead} {reason}")
     curve, narrowed = drawable_curve(fit)
     if narrowed:
         warnings.append(

@@ -40,7 +40,7 @@ def stray(fit: Regression, covariance: Array | None) -> float:
 
     That happens where parameters trade off along a bent ridge, which no covariance describes.
     """
-    if covariance is None:
+    if fit.free_covariance is None:
         return 0
     temperature = np.unique(fit.points.temperature)
     slopes, values = fit.slopes(temperature), fit(temperature)

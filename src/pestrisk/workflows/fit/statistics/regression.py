@@ -75,8 +75,7 @@ class Regression:
 
     @property
     def free_errors(self) -> Array:
-        unknown = np.full_like(self.free, np.nan)
-        return unknown if self.free_covariance is None else np.sqrt(np.diag(self.free_covariance))
+        return self.free * np.nan if self.free_covariance is None else np.sqrt(np.diag(self.free_covariance))
 
     @property
     def standard_errors(self) -> Array:
@@ -100,7 +99,7 @@ class Regression:
             "f": f,
             "df1": k - 1,
             "df2": left,
-            "p": float(stats.f.sf(f, k - 1, left)),
+            "p": stats.f.sf(f, k - 1, left),
             "misfit": self.misfit,
         }
 
@@ -116,8 +115,9 @@ def regress(equation: Equation, points: Points) -> Regression:
     with np.errstate(all="ignore"):
         free = candidates(equation, points)
         for kept, steps in ((STARTS, 30), (3, 30), (1, 150)):
-            free = _descend(equation, points, free[_order(equation, points, free)[:kept]], steps)
-        return Regression(equation, points, free[_order(equation, points, free)[0]])
+            order = np.argsort(_misfits(equation, points, free), kind="stable")
+            free = _descend(equation, points, free[order[:kept]], steps)
+    return Regression(equation, points, free[0])
 
 
 def _residuals(equation: Equation, points: Points, free: Array) -> Array:
@@ -125,18 +125,18 @@ def _residuals(equation: Equation, points: Points, free: Array) -> Array:
     return np.where(abs(residuals) < 1e30, residuals, 1e30)
 
 
-def _order(equation: Equation, points: Points, free: Array) -> np.ndarray:
-    return np.argsort((_residuals(equation, points, free) ** 2).sum(-1), kind="stable")
+def _misfits(equation: Equation, points: Points, free: Array) -> Array:
+    return (_residuals(equation, points, free) ** 2).sum(-1)
 
 
 def _descend(equation: Equation, points: Points, free: Array, steps: int) -> Array:
     """Levenberg–Marquardt from all starts at once, which SciPy would take one by one."""
     starts, identity = np.arange(len(free)), np.eye(free.shape[1])
+    probes = np.eye(len(identity) + 1, len(identity), -1)  # no step, then one in each parameter
     damping = np.full(len(free), 1e-2)
     for _ in range(steps):
         sizes = _step_sizes(free)[..., None]
-        nearby = free[:, None] + np.concatenate([0 * sizes[:, :1] * identity[:1], sizes * identity], axis=1)
-        around = _residuals(equation, points, nearby)
+        around = _residuals(equation, points, free[:, None] + sizes.mT * probes)
         residuals, jacobian = around[:, 0], (around[:, 1:] - around[:, :1]) / sizes
         lengths = np.linalg.norm(jacobian, axis=-1, keepdims=True) + TINY
         jacobian /= lengths
@@ -144,7 +144,7 @@ def _descend(equation: Equation, points: Points, free: Array, steps: int) -> Arr
         normal = (jacobian @ jacobian.mT)[:, None] + trials[..., None, None] * identity
         moves = np.linalg.solve(normal, (jacobian @ residuals[..., None])[:, None]) / lengths[:, None]
         tried = free[:, None] - moves[..., 0]
-        misfits, before = (_residuals(equation, points, tried) ** 2).sum(-1), (residuals**2).sum(-1)
+        misfits, before = _misfits(equation, points, tried), (residuals**2).sum(-1)
         best = misfits.argmin(-1)
         gain = before - misfits[starts, best]
         free = np.where(gain[:, None] > 0, tried[starts, best], free)
