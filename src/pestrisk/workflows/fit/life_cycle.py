@@ -34,7 +34,7 @@ def life_cycle(experiment: Experiment, settings: Settings) -> list[str]:
         )
     parts = (name for name in seen if not (is_whole(name) or sums_stages(name, seen)))
     stages = settings.stages or in_order(_with_gaps_filled(list(parts) or seen))
-    if not settings.stages and len(stages) > 1:
+    if not settings.stages and len(stages) > 1 and None in map(rank_of, stages):
         _refuse_sums(experiment, stages)
     for name in seen:
         if name not in stages:
