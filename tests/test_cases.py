@@ -1,7 +1,7 @@
 """Simulated files in the forms that users bring. Each must give the result of the same data in a plain form.
 
-A folder's `case.toml` has the `command`, the `clean` one, the table to `compare` and its `values`. A file that
-is ambiguous has the words with which the command `may_refuse` or `must_refuse` it.
+A folder's `case.toml` has the `command`, the `clean` one, the table to `compare` and its `values`. A file
+that is ambiguous has the words with which the command `may_refuse` or `must_refuse` it.
 """
 
 import shlex

@@ -92,8 +92,6 @@ def test_spaces_within_angles_are_no_separator(rows, mark):
         ("Latitud;Longitud;Presencia (S/N);Bloque", "37.51;-5.75;S;G"),
         ("Lat (deg);Lat (min);Lon (deg);Lon (min)", "37;30.6;-5;45"),
         ("Latitud;min;seg;Longitud;min;seg", "37;30;36;-5;45;0"),
-        ("lat;lon", "373036N;0054500W"),
-        ("lat;NS;lon;EW", "3730.6;N;545.0;W"),
         ("site;lat/lon", "A;37.51, -5.75"),
         ("site;Coordinates", "A;37°30'36\"N 5°45'00\"W"),
         ("site;Coordinates", "A;W5 45 N37 30.6"),
@@ -166,9 +164,10 @@ def test_unknown_headings_are_listed_and_can_be_named(places):
     assert places("37.51,-5.75", "37.51,-5.75", columns={"lat": 1, "lon": 2}) == SEVILLE * 2
 
 
-def test_the_land_shows_the_order_within_a_cell(places, caplog):
-    assert places("site;Coordinates", "A;50.5,4.6") == [4.6, 50.5]
-    assert places("site;GPS", "A;4.6 50.5") == [4.6, 50.5] and "longitude first" in caplog.text
+@pytest.mark.parametrize("lines", [("lat;lon", "373036N;0054500W"), ("lat;NS;lon;EW", "3730.6;N;545.0;W")])
+def test_angles_without_separators_are_not_guessed(places, lines):
+    with pytest.raises(InputError):
+        places(*lines)
 
 
 def test_what_may_have_been_passed_over_is_told(places, caplog):

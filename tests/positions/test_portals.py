@@ -9,7 +9,7 @@ import pytest
         ("id,dwc:decimalLatitude,dwc:decimalLongitude", "1,40.2,-3.5", None, [-3.5, 40.2]),
         ("coreid,idigbio:geoPoint", '1,"{""lat"": 40.2, ""lon"": -3.5}"', None, [-3.5, 40.2]),
         ("crop,geopoint", "maize,-1.3 36.8 1500.0 4.9", None, [36.8, -1.3]),
-        ("id,coord", '1,"[-35.3, 149.1]"', None, [149.1, -35.3]),
+        ("id,coord", '1,"[-35.3, 149.1]"', "lat_lon=2", [149.1, -35.3]),
         ("地点,南纬,西经", "A,15.8,47.9", None, [-47.9, -15.8]),
         ("Site,N,W", "A,40.2,3.5", "lon=3,lat=2", [-3.5, 40.2]),
         ("Farm,Southings,Eastings", "A,35.3,149.1", "lon=3,lat=2", [149.1, -35.3]),

@@ -5,6 +5,6 @@ A form has their roles by `include = ["positions"]`.
 
 from pestrisk.positions.degrees import read_degrees
 from pestrisk.positions.files import read_points
-from pestrisk.positions.reading import has_positions, read_positions
+from pestrisk.positions.reading import read_positions
 
-__all__ = ["has_positions", "read_degrees", "read_points", "read_positions"]
+__all__ = ["read_degrees", "read_points", "read_positions"]

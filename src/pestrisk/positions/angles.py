@@ -64,15 +64,6 @@ def read_angle(text: str) -> Angle:
     return Angle(-size if "-" in start else size, "".join(words))
 
 
-def unpacked(number: float, parts: int) -> float:
-    """Degrees from DDMM.m, which has two parts, or from DDMMSS.s, which has three."""
-    size, fraction = abs(number), 0.0
-    for _ in range(parts - 1):
-        size, last = divmod(size, 100)
-        fraction = (last + fraction) / 60 if last < 60 else math.nan
-    return math.copysign(size + fraction, number)
-
-
 def halves(text: str) -> tuple[str, str]:
     """The two angles of one cell, in its order."""
     text = _plain(re.sub(r"(?i)^(?:srid=\d+;)?point\s*|^c(?=\()", "", text).strip("()[] "))

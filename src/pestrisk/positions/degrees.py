@@ -7,7 +7,7 @@ import numpy as np
 
 from pestrisk.feedback import InputError, note
 from pestrisk.io.table import Table, is_value, load_form, plain_name, plain_words
-from pestrisk.positions.angles import Angles, read_angle, unpacked
+from pestrisk.positions.angles import Angles, read_angle
 from pestrisk.positions.compass import SIDES, is_plain_side, settled, signs_of
 
 NEARLY_ALL = 0.9
@@ -39,7 +39,7 @@ def angles_in(table: Table, columns: Mapping[str, int]) -> dict[str, Angles]:
             degrees = np.where((sides == "") & (stated == "") & (degrees > 0), np.nan, degrees)
         sides = np.where(sides == "", stated, sides)
         found[axis] = Angles(degrees, np.where(sides == "", _headings_side(table, places[0], axis), sides))
-    return _unpacked(found, table)
+    return found
 
 
 def _parts(table: Table, axis: str, degrees: int) -> list[int]:
@@ -60,8 +60,8 @@ def _parts(table: Table, axis: str, degrees: int) -> list[int]:
             columns.append(after)
         elif not heading and any(table.headings) and table.texts(after)[:100].map(is_value).any():
             raise InputError(
-                f"{table.place()}: has whole degrees, and numbers under no heading that may be {part}. "
-                f"Name the columns by number, as in {table.form.flag} {axis}={degrees + 1},{role}={after + 1}."
+                f"{table.place()}: has whole degrees, and numbers under no heading that may be {part}. Name "
+                f"the columns, as in {table.form.flag} {axis}={degrees + 1},{role}={after + 1}."
             )
         else:
             break
@@ -111,21 +111,6 @@ def _headings_side(table: Table, at: int, axis: str) -> str:
     sides = [word for word in plain_words(heading).split() if word != "o" and is_plain_side(word, axis)]
     explains = re.search(r"(?i)negati|−|[(\s=]-|\bm\W+s\b", heading)
     return sides[0] if len(sides) == 1 and signs_of(sides[0], axis) == {-1} and not explains else ""
-
-
-def _unpacked(angles: dict[str, Angles], table: Table) -> dict[str, Angles]:
-    """372651N and 3726.85 N, as navigators write them. Without the letters they could be metres."""
-    lon, lat = angles["lon"], angles["lat"]
-    known = np.isfinite(lat.degrees + lon.degrees)
-    is_lettered = known.any() and "" not in lon.sides[known] and "" not in lat.sides[known]
-    if not is_lettered or (typical := np.median(np.abs(lat.degrees[known]))) <= 360:
-        return angles
-    parts = 2 if typical <= 9000 else 3
-    x, y = (np.array([unpacked(each, parts) for each in axis.degrees]) for axis in (lon, lat))
-    if ((np.abs(x) <= 180) & (np.abs(y) <= 90))[known].mean() < NEARLY_ALL:
-        return angles
-    note(f"{table.name}: read the coordinates as {'DDMMSS'[: 2 * parts]}, without separators.")
-    return {"lon": Angles(x, lon.sides), "lat": Angles(y, lat.sides)}
 
 
 def signed(table: Table, angles: Mapping[str, Angles]) -> np.ndarray:

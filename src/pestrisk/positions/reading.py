@@ -10,7 +10,7 @@ from pestrisk.feedback import InputError, note, remark
 from pestrisk.grid.sphere import LONLAT, checked_crs, convert
 from pestrisk.io.table import Role, Table
 from pestrisk.positions.angles import Angles, halves
-from pestrisk.positions.compass import SIDES, settled, signs_of
+from pestrisk.positions.compass import SIDES, signs_of
 from pestrisk.positions.degrees import angles_in, signed
 from pestrisk.positions.projected import crs_flag, from_projected
 
@@ -21,11 +21,6 @@ UTM_CELL = re.compile(
 )
 JSON_POINT = re.compile(r'^\{"lat": ?([-\d.]+), ?"lo?ng?": ?([-\d.]+)\}$')
 METRES = Role("number", suffix=r"m?\s?[en]?", spans=True)
-
-
-def has_positions(table: Table) -> bool:
-    """Whether headings leave no doubt of it. An X or a "Position" counts only if the user names it."""
-    return any(roles == LAYOUTS[0] or table.named.keys() & {*roles} for roles in _layouts(table))
 
 
 def read_positions(table: Table, crs: str | None = None) -> pd.DataFrame:
@@ -96,16 +91,10 @@ def with_faults(table: Table, places: np.ndarray, is_empty: np.ndarray) -> pd.Da
     return pd.DataFrame({"lon": lon, "lat": lat, "fault": fault}, table.cells.index)
 
 
-def _layouts(table: Table) -> list[tuple[str, ...]]:
-    """Those whose columns hold something."""
-    filled = {role for roles in LAYOUTS for role in roles if role in table and table.texts(role).any()}
-    return [roles for roles in LAYOUTS if {*roles} <= filled]
-
-
 def _chosen_layout(table: Table, is_projected: bool) -> tuple[str, ...]:
     if named := [roles for roles in LAYOUTS if table.named.keys() & table.roles.keys() & {*roles}]:
         return named[0]
-    found = _layouts(table)
+    found = [roles for roles in LAYOUTS if all(role in table and table.texts(role).any() for role in roles)]
     if not found:
         table.require("lon", "lat")
         return LAYOUTS[0]
@@ -129,7 +118,7 @@ def _as_two_columns(table: Table, role: str) -> tuple[Table, list[int]]:
     cells = [JSON_POINT.sub(r"POINT (\2 \1)", cell) for cell in table.texts(role)]
     first, second = map(list, zip(*map(halves, cells), strict=True))
     is_wkt = any(re.match(r"(?i)(srid=\d+;)?point", cell) for cell in cells)
-    if not is_wkt and role != "lon_lat" and (role == "lat_lon" or not _longitude_first(table, first, second)):
+    if not is_wkt and role != "lon_lat" and (role == "lat_lon" or not _longitude_first(table, first)):
         first, second = second, first
     return table.with_column("lon", first).with_column("lat", second), [
         len(table.headings),
@@ -137,26 +126,16 @@ def _as_two_columns(table: Table, role: str) -> tuple[Table, list[int]]:
     ]
 
 
-def _longitude_first(table: Table, first: list[str], second: list[str]) -> bool:
-    one, other = Angles.of(first), Angles.of(second)
-    if (
-        len(axes := [axis for axis in SIDES if any(signs_of(word, axis) for word in {*one.sides.tolist()})])
-        == 1
-    ):
+def _longitude_first(table: Table, first: list[str]) -> bool:
+    """By the hemispheres that the first halves name."""
+    words = {*Angles.of(first).sides.tolist()}
+    if len(axes := [axis for axis in SIDES if any(signs_of(word, axis) for word in words)]) == 1:
         return axes == ["lon"]
-    places = np.array([one.degrees, other.degrees])
-    sign, heading = settled(set(), places, places[::-1]), table.heading("coordinates")
-    flags = [
-        f"{table.form.flag} {role}={table.position('coordinates') + 1}" for role in ("lat_lon", "lon_lat")
-    ]
-    if not sign:
-        raise InputError(
-            f"{table.place()}: {heading} does not show whether the latitude or the longitude comes first. "
-            f"Add {flags[0]} or {flags[1]}."
-        )
-    axis, remedy = ("longitude", flags[0]) if sign > 0 else ("latitude", flags[1])
-    note(f"{table.name}: {heading} has the {axis} first, by the land. If not, add {remedy}.")
-    return sign > 0
+    flag, number = table.form.flag, table.position("coordinates") + 1
+    raise InputError(
+        f"{table.place()}: {table.heading('coordinates')} does not show whether the latitude or the "
+        f"longitude comes first. Add {flag} lat_lon={number} or {flag} lon_lat={number}."
+    )
 
 
 def _fit_degrees(places: np.ndarray) -> bool:

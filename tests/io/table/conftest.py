@@ -21,7 +21,6 @@ def form():
         widths=[4, 8, 4, 4],
         header=["site", "date", "tmin", "tmax"],
         missing=[9999],
-        scale={"tmin": 0.1, "tmax": 0.1},
     )
     return Form(numbers | roles, services=[service])
 

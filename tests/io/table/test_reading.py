@@ -97,7 +97,7 @@ def test_a_slip_in_the_first_row_is_not_taken_for_a_title(opened):
 def test_a_service_declares_what_its_files_leave_unsaid(opened):
     table = opened("TOY120240130 -15 120\nTOY1202401319999  95\n")
     assert table.facts == {"station": "TOY1"} and table["date"].dt.day.tolist() == [30, 31]
-    assert_allclose(table.frame("tmin", "tmax"), [[-1.5, 12], [NAN, 9.5]])
+    assert_allclose(table.frame("tmin", "tmax"), [[-15, 120], [NAN, 95]])
 
 
 def test_numbers_head_columns_across(opened):

@@ -102,7 +102,6 @@ class Service:
     bare: bool = False  # whether every line is data, even one of words
     width: int | None = None  # the cells of the first row, where the signature alone is not sure
     missing: Sequence[float | str] = ()
-    scale: Mapping[str, float] = field(default_factory=dict)  # by role
     suffix: str = ""  # a pattern of what follows each number in its cell, such as a flag
     date_format: str | None = None
     refusal: str = ""  # why its files cannot be used

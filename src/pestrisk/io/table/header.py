@@ -80,19 +80,15 @@ def unnamed_header(rows: Sequence[Cells]) -> tuple[int, bool]:
     """Where a table without known headings starts, and whether a row of words heads it there."""
     width = usual_width(rows)
     wide = [at for at, row in enumerate(rows) if 2 * filled_width(row) > width]
-    data = next((at for at in wide if 2 * sum(map(is_value, rows[at])) >= sum(map(bool, rows[at]))), None)
-    data = next((at for at in wide if not is_wordy(rows[at])), None) if data is None else data
-    worded = [at for at in wide[:-1] if is_wordy(rows[at]) and not all(map(is_missing, rows[at]))]
-    heads = [at for at in worded if filled_width(rows[at]) >= width - 1]
-    if data is None:
-        return next(iter(heads), 0), bool(heads)
-    if heads := [at for at in heads if at < data]:
-        # The last of them may hold units.
-        return heads[-2] if heads[-1] - 1 in heads and _are_units(rows[heads[-1]]) else heads[-1], True
+    data = next((at for at in wide if 2 * sum(map(is_value, rows[at])) >= sum(map(bool, rows[at]))), wide[-1])
+    worded = [at for at in wide if at < data and is_wordy(rows[at]) and not all(map(is_missing, rows[at]))]
+    if heads := [at for at in worded if filled_width(rows[at]) >= width - 1]:
+        # Rows of words that follow the header hold its units, or are data.
+        return next(
+            at for at in reversed(heads) if at - 1 not in heads or filled_width(rows[at - 1]) != width
+        ), True
     # A first row with gaps is data, not a title.
-    while data and all(is_value(cell) or is_missing(cell) for cell in rows[data - 1]):
-        data -= 1
-    return data, False
+    return next(at for at, row in enumerate(rows) if at in wide or is_value(row[0])), False
 
 
 def _are_units(row: Cells) -> bool:
@@ -116,7 +112,7 @@ def header_block(
         data += 1
     pairs = list(zip_longest(header, upper, fillvalue=""))
     headings = [own or over for own, over in pairs]
-    spanning = accumulate((over for _, over in pairs), lambda left, over: over or left)
+    spanning = accumulate([str(over) for _, over in pairs], lambda left, over: over or left)
     return headings, ["" if over == own else over for own, over in zip(headings, spanning, strict=True)], data
 
 

@@ -50,7 +50,7 @@ def read_table(
     `columns` names columns by heading or number, and `role=none` clears a role. `service` is for one that
     another file declares.
     """
-    table, *others = read_tables(source, form, _checked(columns, form), service)
+    table, *others = read_tables(source, form, _named(columns, form), service)
     if others:
         left = some_of([str(other.sheet) for other in others])
         note(
@@ -61,7 +61,7 @@ def read_table(
 
 def table_of(fields: pd.DataFrame, source: Source, form: Form, columns: Columns = None) -> Table:
     """The table of a vector file's fields."""
-    named, headings = _checked(columns, form), list(fields.columns)
+    named, headings = _named(columns, form), list(fields.columns)
     cells = fields.astype(object).map(lambda cell: "" if pd.isna(cell) is True else str(cell).strip())
     above = [""] * len(headings)
     roles = match_roles(headings, above, form, named)
@@ -69,8 +69,8 @@ def table_of(fields: pd.DataFrame, source: Source, form: Form, columns: Columns 
     return _with_all_named(Table(source, form, frame, headings, above, roles, named))
 
 
-def _checked(columns: Columns, form: Form) -> Named:
-    named = parse_columns(columns, [*form.roles, *form.aliases], form.flag)
+def _named(columns: Columns, form: Form, *, is_open: bool = False) -> Named:
+    named = parse_columns(columns, None if is_open else [*form.roles, *form.aliases], form.flag)
     return {form.aliases.get(role, role): name for role, name in named.items()}
 
 
@@ -90,9 +90,7 @@ def read_tables(
     `columns` may have roles that the form lacks, which are read as text. One holds for the tables that have
     its column: it is for the caller to `require` it.
     """
-    named = {
-        form.aliases.get(role, role): name for role, name in parse_columns(columns, None, form.flag).items()
-    }
+    named = _named(columns, form, is_open=True)
     source = Source.parse(source).unpacked(SUFFIXES)
     content = source.read_bytes(MAX_BYTES)
     blank = Table(source, form, service=service or Service(), named=named)
@@ -150,18 +148,14 @@ def _text_table(blank: Table, text: str) -> Table:
 def _gives_header(blank: Table, lines: list[str], separator: str, usual: str) -> bool:
     if not any(separator in line for line in lines[-SIGNED_LINES:]):
         return False
-    rows = list(_kept(blank.service, split_lines(lines, separator)))
-    at = named_header([cells for _, cells in rows], blank.form, blank.named) if rows else None
-    if at is None:
+    rows = dict(_kept(blank.service, split_lines(lines, separator)))
+    cells = list(rows.values())
+    if not cells or (at := named_header(cells, blank.form, blank.named)) is None:
         return False
-    line, header = rows[at]
     # The words of long headings, or of a legend, are no columns.
     if separator == SPACES != usual:
-        return usual not in lines[line - 1] and len(header) - usual_width([cells for _, cells in rows]) in (
-            0,
-            -1,
-        )
-    return any(len(cells) > 1 for _, cells in rows[at + 1 : at + 5] or rows[at:])
+        return usual not in lines[list(rows)[at] - 1] and 0 <= usual_width(cells) - len(cells[at]) <= 1
+    return any(len(row) > 1 for row in cells[at + 1 : at + 5] or cells[at:])
 
 
 def _with_service(blank: Table, rows: Iterable[Row]) -> Table:
@@ -281,19 +275,21 @@ def _filled(table: Table, body: Iterable[Row]) -> Table:
     width = len(table.headings)
     is_narrowed = table.form.only_roles and table.roles and width > WIDE
     kept = sorted(chain(*table.roles.values())) if is_narrowed else range(width)
-    numbers, rows, footnotes = [], [], 0
+    rows: dict[int, list[str]] = {}
+    footnotes: list[int] = []
     for line, cells in body:
         is_text = width > 1 and not cells[0][:1].isdigit() and _is_prose(cells)
         if is_text and cells[0].startswith("#"):
             continue
         # Words below a footnote belong to it, unless the data are words too.
-        goes_on = footnotes and is_wordy(cells) and not all(map(is_wordy, rows[:2]))
-        footnotes = footnotes + 1 if is_text or goes_on else 0
-        numbers.append(line)
-        rows.append([cells[at] if at < len(cells) else "" for at in kept])
+        goes_on = footnotes and is_wordy(cells) and not all(map(is_wordy, islice(rows.values(), 2)))
+        if is_text or goes_on:
+            footnotes.append(line)
+        else:
+            footnotes.clear()
+        rows[line] = [cells[at] if at < len(cells) else "" for at in kept]
     if footnotes:
-        remark(f"{table.name}: left out the text below the table, from line {numbers[-footnotes]} on.")
-        del numbers[-footnotes:], rows[-footnotes:]
-    if not rows:
+        remark(f"{table.name}: left out the text below the table, from line {footnotes[0]} on.")
+    if len(rows) == len(footnotes):
         raise InputError(f"{table.place()}: has no rows of data. Check that it is the right file.")
-    return replace(table, cells=pd.DataFrame(rows, numbers, kept, object))
+    return replace(table, cells=pd.DataFrame(rows.values(), list(rows), kept, object).drop(footnotes))

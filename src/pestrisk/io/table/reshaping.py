@@ -30,7 +30,8 @@ def without_totals(
     One of the `values` must be the sum, or the mean, of the rows above or below. A row that does not add up
     is refused, or unless `strict` kept. A label that all rows have, as a cohort called "all", is no total.
     """
-    kinds, called = np.full(len(table), "", object), {}
+    kinds = np.full(len(table), "", object)
+    called: dict[int, Column] = {}
     for column in labels:
         texts = table.texts(column)
         found = texts.map({cell: is_total(cell) or "" for cell in texts.unique()}).to_numpy(object)

@@ -62,7 +62,7 @@ class Table:
         declared = self.form.roles.get(role, Role())
         match declared.kind:
             case "number" | "mean":
-                return self.numbers(role, declared) * self.service.scale.get(role, 1)
+                return self.numbers(role, declared)
             case "date":
                 return self.dates(role)
             case "time":
