@@ -94,7 +94,6 @@ EXTREMES = {"TMIN": LOW, "TMAX": HIGH, "RAIN": 0 * LOW}
         daily("Jahr;Monat;Tag;Tiefsttemperatur;Höchsttemperatur", "{d:%Y;%m;%d};{a};{b}"),
         daily("year,month,day,tmin,tmax", "{d:%Y,%b,%d},{a},{b}"),
         daily("Date,Soil,,Air temperature,\n,Max,Min,Max,Min", "{d:%F},{mean},{ground},{b},{a}"),
-        daily("Year,Month,Date,Tmin,Tmax", "{d:%Y,%m,%d},{a},{b}"),
         daily("date,unit,tmin,tmax", "{d:%F},F,{a},{b}").replace(",F,", ",B,", 9),
         daily("id,date,tmin,tmax", "{n},{d:%F},{a},{b}"),
         daily("date,tmin,tmax", "{d:%Y%j},{a}°C,{b}*"),
@@ -156,7 +155,8 @@ def test_stations_in_one_file(tmp_path, caplog):
 
 def test_stations_that_only_seem_one(tmp_path):
     cases = daily("station,date,tmin,tmax", "a,{d:%F},{a},{b}", "A,{d:%F},{ground},{b}")
-    assert [each.name for each in read(tmp_path, cases)] == ["a", "A"]
+    with pytest.raises(InputError, match="a name of its own"):
+        read(tmp_path, cases)
     namesakes = daily("station id,name,date,tmin,tmax", "1,Pau,{d:%F},{a},{b}", "2,Pau,{d:%F},{ground},{b}")
     assert [each.name for each in read(tmp_path, namesakes)] == ["Pau (1)", "Pau (2)"]
 
@@ -244,7 +244,6 @@ def test_a_latitude_above_the_table(tmp_path, stated):
             ),
             corner="",
         ),
-        down("Date,tmin,tmax", MONTHS),
         across([f"{month}月" for month in range(1, 13)], ("平均高温 ℃", WARM), ("平均低温 ℃", COLD)),
         across("JFMAMJJASOND", ("Average high", WARM), ("Average low", COLD)),
         across(range(1, 13), ("tmax", WARM), ("tmin", COLD)),
@@ -270,6 +269,14 @@ def test_twelve_rows_are_months_only_if_the_user_says_so(tmp_path):
     with pytest.raises(InputError, match="month=row"):
         read(tmp_path, text)
     np.testing.assert_allclose(read(tmp_path, text, columns="month=row")[0].normals["tmin"], COLD)
+
+
+@pytest.mark.parametrize("heading", ["Date", "Period", ""])
+def test_months_under_another_heading_must_be_named(tmp_path, heading):
+    text = down(f"{heading},tmin,tmax", MONTHS)
+    with pytest.raises(InputError, match="month=COLUMN"):
+        read(tmp_path, text)
+    np.testing.assert_allclose(read(tmp_path, text, columns="month=1")[0].normals["tmin"], COLD)
 
 
 def test_years_of_monthly_means_are_averaged(tmp_path, caplog):
@@ -303,6 +310,7 @@ def test_seasons_against_the_hemisphere(tmp_path):
 @pytest.mark.parametrize(
     ("content", "hints"),
     [
+        (daily("Year,Month,Date,Tmin,Tmax", "{d:%Y,%m,%d},{a},{b}"), {"columns": "day=Date"}),
         (daily("when,x,y,z", "{d:%F},{ground},{a},{b}"), {"columns": "tmin=y,tmax=4"}),
         (daily("date,tmin,tmax,better", "{d:%F},{ground},{b},{a}"), {"columns": {"tmin": "better"}}),
         (daily("", "7 {d:%Y %j} {b} {a}"), {"columns": "year=2,day_of_year=3,tmax=4,tmin=5"}),
@@ -347,6 +355,7 @@ def test_flags_lead_through(tmp_path, content, hints):
         (daily("Date,Soil,,Rain\n,Max,Min,Total", "{d:%F},{b},{a},0"), {}, "as tmin and tmax"),
         (daily("", "USC00099902,{d:%F},TMAX,75", "USC00099902,{d:%F},TMIN,55"), {}, "--units C10, --units C"),
         (daily("element,value", "tmin,{a}", "tmax,{b}"), {}, "date=COLUMN"),
+        (daily("Year,Month,Date,Tmin,Tmax", "{d:%Y,%m,%d},{a},{b}"), {}, "day=COLUMN"),
         (PLAIN, {"columns": "tmin=9"}, "no one column '9'"),
         (PLAIN, {"columns": "temperature=9"}, "no one column '9'"),
         (PLAIN, {"columns": "tmin=2,tmax=2"}, "two roles"),

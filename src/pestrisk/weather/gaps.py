@@ -112,11 +112,8 @@ def _filled(dates: Array, values: Array, missing: Array, place: str, max_gap: in
     edges = np.flatnonzero(np.diff(missing, prepend=False, append=False)).reshape(-1, 2) / (
         len(missing) / len(dates)
     )
-    first, last, lengths = (
-        edges[:, 0].astype(int),
-        np.ceil(edges[:, 1]).astype(int) - 1,
-        np.ptp(edges, axis=1),
-    )
+    first, last = edges[:, 0].astype(int), np.ceil(edges[:, 1]).astype(int) - 1
+    lengths = np.ptp(edges, axis=1)
     short, kept = lengths <= max_gap + 1e-9, np.ones(len(dates), bool)
     if short.any():
         spans = _spans(dates[first[short]], dates[last[short]])

@@ -32,7 +32,13 @@ def require_plausible(sites: Sequence[Weather]) -> None:
 
 def require_fitting(site: Weather, gap: float) -> None:
     """`gap` is its `gap_to` the normals of its place, or NaN."""
-    refuse(site.name, _contrary_seasons(site))
+    has_seasons = abs(site.latitude) > TROPIC and len(site.dates) > 0.8 * DAYS
+    if has_seasons and site.january_warmth * np.sign(site.latitude) > CLEAR_SEASONS:
+        refuse(
+            site.name,
+            f"lies at {site.latitude:g}°, but has the seasons of the other hemisphere. Check the dates or "
+            "the order of the months, and the sign of the latitude, which --latitude sets.",
+        )
     furthest = float(np.interp(len(site.dates), LENGTHS, FURTHEST))
     refuse(site.name, wrong_warmth(np.array([gap]), furthest))
 
@@ -40,13 +46,3 @@ def require_fitting(site: Weather, gap: float) -> None:
 def gap_to(site: Weather, normal_means: np.ndarray) -> float:
     """The °C by which it lies above these means of the days of the year."""
     return float(np.mean((site.tmin + site.tmax) / 2 - normal_means[days_of_year(site.dates)]))
-
-
-def _contrary_seasons(site: Weather) -> str | None:
-    has_seasons = abs(site.latitude) > TROPIC and len(site.dates) > 0.8 * DAYS
-    if not (has_seasons and site.january_warmth * np.sign(site.latitude) > CLEAR_SEASONS):
-        return None
-    return (
-        f"lies at {site.latitude:g}°, but has the seasons of the other hemisphere. Check the dates or the "
-        "order of the months, and the sign of the latitude, which --latitude sets."
-    )

@@ -11,7 +11,7 @@ import xarray as xr
 from pestrisk.climate.dates import DAYS, NOMINAL_YEAR, model_dates
 from pestrisk.climate.time_steps import MONTH_DAYS, daily_weights, uncrossed
 from pestrisk.feedback import InputError, note, some_of
-from pestrisk.grid.cells import Cells, latitudes
+from pestrisk.grid.cells import Cells
 from pestrisk.grid.coasts import at_sea
 from pestrisk.grid.sphere import LONLAT, convert, is_lonlat
 from pestrisk.io.source import Source
@@ -86,37 +86,35 @@ def climate_weather(
     climate: xr.Dataset, points: pd.DataFrame, hints: Hints, *, as_normals: bool
 ) -> list[Weather]:
     """The weather of the cell that holds each point. It has no days where the climate has no data."""
-    crs, (east, north) = climate.rio.crs.to_wkt(), points.to_numpy().T
-    x, y = convert(east, north, LONLAT, crs)
-    if is_lonlat(crs):
-        west = climate.rio.transform().c
+    cells, (east, north) = Cells.of(climate), points.to_numpy().T
+    x, y = convert(east, north, LONLAT, cells.crs)
+    if is_lonlat(cells.crs):
+        west = cells.transform.c
         x = west + (x - west) % 360
-    columns, rows = np.floor(~climate.rio.transform() * (x, y))
-    inside = np.flatnonzero(
-        (rows >= 0) & (rows < climate.sizes["y"]) & (columns >= 0) & (columns < climate.sizes["x"])
-    )
+    columns, rows = np.floor(cells.from_points(x, y))
+    inside = np.flatnonzero(np.isin(rows, cells.rows) & np.isin(columns, cells.columns))
     if climate.encoding.get("covers_sea"):
-        inside = inside[~at_sea(east[inside], north[inside], Cells.of(climate))]
+        inside = inside[~at_sea(east[inside], north[inside], cells)]
     nothing = dict.fromkeys(map(str, climate.data_vars), np.empty(0))
     sites = [
         Weather(name, np.empty(0, "datetime64[D]"), nothing, lat, lon)
         for name, lon, lat in points.itertuples()
     ]
     years = [] if "month" in climate.dims else [int(year) or NOMINAL_YEAR for year in climate.year.values]
-    for at, latitude, cube in _read_cells(climate, rows[inside].astype(int), columns[inside].astype(int)):
+    _, latitudes = cells.degrees(rows, columns)  # the cells' own, as on the maps
+    for at, cube in _read_cells(climate, inside, rows[inside].astype(int), columns[inside].astype(int)):
         if np.isnan(cube).any():
             continue
         if years and as_normals:
             cube = cube.reshape(len(cube), -1, DAYS).mean(axis=1) @ daily_weights("step") / MONTH_DAYS
-        # The latitude is the cell's, as on the maps.
-        site, values = sites[inside[at]], dict(zip(nothing, cube, strict=True))
+        site, values = sites[at], dict(zip(nothing, cube, strict=True))
         if years and not as_normals:
             values["tmin"], values["tmax"] = uncrossed(values["tmin"], values["tmax"])
-            sites[inside[at]] = Weather(
-                site.name, model_dates(years), values, latitude, site.longitude, repeats=len(years) == 1
+            sites[at] = Weather(
+                site.name, model_dates(years), values, latitudes[at], site.longitude, repeats=len(years) == 1
             )
         else:
-            sites[inside[at]] = normal_weather(site.name, values, (latitude, site.longitude), hints)
+            sites[at] = normal_weather(site.name, values, (latitudes[at], site.longitude), hints)
     if empty := [site.name for site in sites if not site.dates.size]:
         cause = f"{climate.attrs.get('title', 'the climate')} has no data at {some_of(empty, '; ')}"
         if len(empty) == len(sites):
@@ -127,14 +125,13 @@ def climate_weather(
     return sites
 
 
-def _read_cells(climate: xr.Dataset, rows: Array, columns: Array) -> Iterator[tuple[int, float, Array]]:
-    """Each cell's place in the list, its latitude, and its (variable, time). Neighbours share one read."""
+def _read_cells(
+    climate: xr.Dataset, labels: Array, rows: Array, columns: Array
+) -> Iterator[tuple[int, Array]]:
+    """Each cell's label, and its (variable, time). Neighbours share one read."""
     side = max(1, math.isqrt(VALUES_AT_ONCE // math.prod(climate.tmin.shape[:-2])))
     for members in pd.Series(rows).groupby([rows // side, columns // side]).indices.values():
         (y, down), (x, across) = (np.unique(each[members], return_inverse=True) for each in (rows, columns))
-        block = climate.isel(y=y, x=x).compute().to_dataarray()
-        cubes = np.moveaxis(block.values[..., down, across], -1, 0).reshape(len(members), len(block), -1)
-        latitude = np.broadcast_to(
-            latitudes(block.x.values, block.y.values, climate.rio.crs.to_wkt()), (len(y), len(x))
-        )
-        yield from zip(members, latitude[down, across].tolist(), cubes.astype(float), strict=True)
+        block = climate.isel(y=y, x=x).compute().to_dataarray().values
+        cubes = np.moveaxis(block[..., down, across], -1, 0).reshape(len(members), len(block), -1)
+        yield from zip(labels[members], cubes.astype(float), strict=True)

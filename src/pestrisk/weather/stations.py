@@ -57,17 +57,14 @@ def station_key(name: str) -> str:
 
 def _settle_names(rows: pd.DataFrame, names: list[str]) -> None:
     """In place. Places or files without names may be several stations, and several spellings one."""
-
-    def are_several(own: pd.DataFrame, by: str) -> bool:
-        return own[by].nunique() > 1 and (
-            own[["lat", "lon"]].nunique().max() > 1
-            or _differ(own.groupby("time")[names]).sum() > own[by].value_counts().min() / 2
-        )
-
     unnamed = rows[(rows["station"] == "") & rows["lat"].notna()]
     if unnamed.drop_duplicates(["file", "time", "lat", "lon"]).duplicated(["file", "time"]).mean() > 1 / 3:
         rows.loc[unnamed.index, "station"] = list(map("{:g}, {:g}".format, unnamed["lat"], unnamed["lon"]))
-    if are_several(unnamed := rows[rows["station"] == ""], "file"):
+    unnamed = rows[rows["station"] == ""]
+    if unnamed["file"].nunique() > 1 and (
+        unnamed[["lat", "lon"]].nunique().max() > 1
+        or _differ(unnamed.groupby("time")[names]).sum() > unnamed["file"].value_counts().min() / 2
+    ):
         note("The weather files differ for the same days or in their places, so each is read as a station.")
         files = unnamed["file"].map(lambda file: Path(file).stem)
         rows.loc[unnamed.index, "station"] = (
@@ -75,9 +72,9 @@ def _settle_names(rows: pd.DataFrame, names: list[str]) -> None:
         )
     spellings = rows["station"].drop_duplicates()
     for alike in spellings.groupby(spellings.map(station_key)).unique():
-        if len(alike) > 1 and not are_several(own := rows[rows["station"].isin(alike)], "station"):
+        if len(alike) > 1:
             note(f"{some_of(list(map(repr, alike)))} are read as one station.")
-            rows.loc[own.index, "station"] = alike[0]
+            rows.loc[rows["station"].isin(alike), "station"] = alike[0]
 
 
 def _differ(groups: "pd.api.typing.DataFrameGroupBy") -> pd.Series:
@@ -94,8 +91,8 @@ def _station(name: str, rows: pd.DataFrame, names: list[str], hints: Hints) -> W
         cause = f"{place}: has different values for {clash.sum()} times, first for {clash.idxmax()}."
         if "temperature" not in table or clash.mean() > CLOCK_CHANGES:
             raise InputError(
-                f'{cause} Remove one, or add --columns "station=COLUMN", or likewise time, minute, day or '
-                "year."
+                f"{cause} Remove one, give each station a name of its own, or add --columns "
+                '"station=COLUMN", or likewise time, minute, day, month or year.'
             )
         note(f"{cause} They are averaged.")
     has = {"tmin", "tmax", "temperature"} & set(table)

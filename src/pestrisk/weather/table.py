@@ -35,10 +35,9 @@ def table_rows(source: Source, hints: Hints, is_only_file: bool) -> pd.DataFrame
         next((table.position(role) for role in ("date", "day", "month") if role in table), 0)
     ]
     labels = labels.mask(labels == "", table.cells.iloc[:, 0]).str.replace(r"^(.*\d)?$", "0", regex=True)
-    kept = without_totals(
+    table = without_totals(
         table.with_column("label", labels), ["label"], [table.roles[name][0] for name in names]
     )
-    table = table.keep(labels.index.isin(kept.cells.index))
     rows = with_times(row_places(table), table, hints)
     if "temperature" in table and table.roles.keys() & EXTREMES:
         # Readings serve if there are enough to show a day's course, and else the extremes.

@@ -15,7 +15,6 @@ from pestrisk.weather.hints import Hints
 from pestrisk.weather.layouts import with_role
 
 PARTS = {"year", "month", "day", "day_of_year"}
-Times = tuple[pd.Series, bool, bool]  # and whether the rows are undated, and monthly
 
 
 def with_date_roles(table: Table) -> Table:
@@ -23,38 +22,29 @@ def with_date_roles(table: Table) -> Table:
     # A typical year takes each month from another year.
     if "source_year" in table and table.texts("source_year").nunique() == 1:
         table = with_role(table, "year", "source_year")
-    if "date" in table:
-        if PARTS & {*table.named}:
-            return with_role(table, "unused", "date")
-        if "month" in table and table.texts("date").str.len().median() < 3:
-            return with_role(table, "day", "date")  # Year, Month, Date
-    for at, cells in table.cells[:24].items():
-        if "month" not in table and {*map(month_number, cells[cells.str[:1].str.isalpha()])} >= {
-            *range(1, 13)
-        }:
-            return with_role(table, "month", at)
+    if "date" in table and PARTS & {*table.named}:
+        return with_role(table, "unused", "date")
+    if {"date", "year"} & {*table.roles, *table.named}:
+        return table
     # A station's number can pass for a date too, but varies less.
     dated = table.cells.loc[:, [any(date_readings(cell)) for cell in table.cells.iloc[0]]]
-    if dated.empty or {"date", "year"} & {*table.roles, *table.named}:
-        return table
-    return with_role(table, "date", int(dated.nunique().idxmax()))
+    return table if dated.empty else with_role(table, "date", int(dated.nunique().idxmax()))
 
 
 def with_times(rows: pd.DataFrame, table: Table, hints: Hints) -> pd.DataFrame:
     """With `time`, which is NaT where it is no date, `undated` and `monthly`. A `spare` row needs no time."""
-    rows = rows.assign(spare=False)
+    rows = rows.assign(spare=False, undated=False, monthly=False)
     if "date" in table:
-        times, rows["undated"], rows["monthly"] = _from_dates(table, hints)
-    elif {"year", "month"} & {*table.roles}:
-        times, rows["undated"], rows["monthly"] = _from_parts(rows, table, hints)
+        rows = _from_dates(rows, table, hints)
+    elif "year" in table or "month" in table:
+        rows = _from_parts(rows, table, hints)
     else:
-        times, rows["undated"], rows["monthly"] = _from_order(rows["station"], table, hints)
-    rows["time"] = days = times.dt.floor("D")
+        rows = _from_order(rows, table, hints)
+    days = rows["time"].dt.floor("D")
     # Dates that tell their rows apart need no clock, and "HR" beside them may well be a humidity.
-    needs_clock = (times - days).nunique() == 1 and rows.duplicated(["station", "time"]).mean() > 1 / 3
-    rows["time"] = (
-        days + _clock(table) if "time" in table and (needs_clock or "time" in table.named) else times
-    )
+    needs_clock = (rows["time"] - days).nunique() == 1 and rows.duplicated(["station", "time"]).mean() > 1 / 3
+    if "time" in table and (needs_clock or "time" in table.named):
+        rows["time"] = days + _clock(table)
     return rows
 
 
@@ -64,7 +54,7 @@ def _first_day(table: Table, hints: Hints) -> date:
     return hints.first_day or date(NOMINAL_YEAR, 1, 1)
 
 
-def _from_dates(table: Table, hints: Hints) -> Times:
+def _from_dates(rows: pd.DataFrame, table: Table, hints: Hints) -> pd.DataFrame:
     texts = table.texts("date")
     shown = (
         form for shape, form in table.form.extra["date_shapes"].items() if re.fullmatch(shape, texts.iloc[0])
@@ -72,20 +62,20 @@ def _from_dates(table: Table, hints: Hints) -> Times:
     if not (form := hints.date_format or next(shown, None)):
         dates = table.dates("date", hints.date_order)
         is_late = dates.dt.year > table.service.extra.get("last_year", 9999)
-        return (
-            dates.mask(is_late, dates[is_late] - pd.DateOffset(years=100)) if is_late.any() else dates,
-            False,
-            False,
-        )
+        return rows.assign(time=dates.mask(is_late, dates[is_late] - pd.DateOffset(years=100)))
     if undated := not re.search("%[yYGcx]|serial", form):
         table = table.with_cells(
             "date", texts.str.replace(r"^\b", f"{_first_day(table, hints).year} ", regex=True)
         )
         form = f"%Y {form}"
-    return table.dates("date", format=form), undated, not re.search("%[djcxuw]|serial", form)
+    return rows.assign(
+        time=table.dates("date", format=form),
+        undated=undated,
+        monthly=not re.search("%[djcxuw]|serial", form),
+    )
 
 
-def _from_parts(rows: pd.DataFrame, table: Table, hints: Hints) -> Times:
+def _from_parts(rows: pd.DataFrame, table: Table, hints: Hints) -> pd.DataFrame:
     parts = table.frame("year", "day", "day_of_year")
     monthly, undated = parts.columns.isin(["year"]).all(), "year" not in table
     if undated:
@@ -99,34 +89,28 @@ def _from_parts(rows: pd.DataFrame, table: Table, hints: Hints) -> Times:
         times = pd.to_datetime({"year": year, "month": 1, "day": 1}, errors="coerce") + pd.to_timedelta(
             days - 1, "D"
         )
-        return times.where(times.dt.year == year), undated, False
+        return rows.assign(time=times.where(times.dt.year == year), undated=undated)
     names, day = table.texts("month"), parts.get("day", 1)
     month = table.numbers("month", strict=False).fillna(names.map(cache(month_number)))
     # Normals may have a row for the whole year, or for 29 February.
     rows["spare"] = names.str.lower().isin(table.form.extra["whole_year"]) | (
         undated & (month == 2) & (day == 29) & (year % 4 > 0)
     )
-    return (
-        pd.to_datetime({"year": year, "month": month, "day": np.minimum(day, 32)}, errors="coerce"),
-        undated,
-        monthly,
-    )
+    times = pd.to_datetime({"year": year, "month": month, "day": np.minimum(day, 32)}, errors="coerce")
+    return rows.assign(time=times, undated=undated, monthly=monthly)
 
 
-def _from_order(stations: pd.Series, table: Table, hints: Hints) -> Times:
+def _from_order(rows: pd.DataFrame, table: Table, hints: Hints) -> pd.DataFrame:
     """From the first day on, by a column that counts the days, or else by the rows."""
-    steps = stations.groupby(stations).cumcount()
+    steps = rows.groupby("station").cumcount()
     if "year" in table.facts:
         hints = hints._replace(
             first_day=hints.first_day or pd.Timestamp("{year}-{month}-{day}".format(**table.facts))
         )
     if table.service.extra.get("monthly") or table.named.get("month") == "row":
         steps += hints.first_day.month - 1 if hints.first_day else 0
-        return (
-            pd.to_datetime({"year": NOMINAL_YEAR + steps // 12, "month": steps % 12 + 1, "day": 1}),
-            True,
-            True,
-        )
+        times = pd.to_datetime({"year": NOMINAL_YEAR + steps // 12, "month": steps % 12 + 1, "day": 1})
+        return rows.assign(time=times, undated=True, monthly=True)
     if not (days := table.frame("day_of_year", "day")).empty:
         steps = days.iloc[:, 0].clip(0, 99_999) - (days.iloc[:, 0].min() > 0)
     elif not hints.first_day and table.named.get("day") != "row":
@@ -135,7 +119,9 @@ def _from_order(stations: pd.Series, table: Table, hints: Hints) -> Times:
             '"month=COLUMN", and for an unusual spelling add --date-format. If each row is the next day, add '
             "--first-day YYYY-MM-DD. If the rows are January to December, add --columns month=row."
         )
-    return pd.Timestamp(_first_day(table, hints)) + pd.to_timedelta(steps, "D"), True, False
+    return rows.assign(
+        time=pd.Timestamp(_first_day(table, hints)) + pd.to_timedelta(steps, "D"), undated=True
+    )
 
 
 def _clock(table: Table) -> pd.Series:

@@ -46,7 +46,7 @@ def labelled(text):
         labelled(LIFE_TABLE) + "Total,16,0,0,0\n",
         LIFE_TABLE.replace("\n", ",checked\n"),
         LIFE_TABLE.upper().replace(",", "\t"),
-        LIFE_TABLE.replace("nymph", "larva").replace(",dead", ","),
+        LIFE_TABLE.replace("nymph", "Ninfas").replace(",dead", ","),
     ],
 )
 def test_an_observed_life_table(read, text):
@@ -65,6 +65,7 @@ def test_an_observed_life_table(read, text):
         (LIFE_TABLE.replace("12,male", "12,egg"), "line 6: insect 2 cannot be 'egg' after 'puparium'"),
         (LIFE_TABLE.replace("0,pup", "0,pupp"), "Did you mean 'puparium'"),
         (LIFE_TABLE.replace("egg,egg,egg,egg", "nymph,egg,egg,egg"), "must begin"),
+        (LIFE_TABLE.replace("nymph", "larva"), "'larva' is not a stage"),
         ("a,b\n1,2\n", "neither summaries"),
         ("measure,observed\negg_tme,7\n", "line 2.*Did you mean 'egg_time'"),
         ("measure,observed\negg mortality,25.7\n", "Write 25 % as 0.25"),

@@ -15,7 +15,7 @@ from pestrisk.engine.job import Job
 from pestrisk.models import layers_of
 from pestrisk.models.shape import HAS_WINTER, STAGE_COLOURS
 from pestrisk.models.tracing import Chart
-from pestrisk.output.plots import COLOURS, new_panels, plain
+from pestrisk.output.plots import COLOURS, charting, new_panels, plain
 from pestrisk.weather.seasons import season_years
 from pestrisk.weather.series import Weather
 
@@ -24,6 +24,7 @@ MOST_GENERATIONS_SHOWN = 30
 THRESHOLD: dict = {"color": "#777777", "lw": 0.8, "ls": "--"}
 
 
+@charting()
 def draw_days(job: Job, site: Weather, daily: pd.DataFrame, generations: pd.DataFrame) -> Figure:
     """One site's weather and the models' charts.
 
@@ -44,7 +45,7 @@ def draw_days(job: Job, site: Weather, daily: pd.DataFrame, generations: pd.Data
     figure, panels = new_panels(len(charts) + 1, 2, row_height=2.3)
     panels[0].fill_between(first.index, first["tmin"], first["tmax"], color=COLOURS[5], lw=0.6)
     tested = job.species.tested_range or ()
-    panels[0].set_title(f"{label}: daily range (°C){', and the tested limits' if tested else ''}", fontsize=9)
+    panels[0].set_title(f"{label}: daily range (°C){', and the tested limits' if tested else ''}")
     for limit in tested:
         panels[0].axhline(limit, **THRESHOLD)
     for axes, chart in zip(panels[1:], charts, strict=False):
@@ -57,17 +58,15 @@ def draw_days(job: Job, site: Weather, daily: pd.DataFrame, generations: pd.Data
         elif chart.kind == "shares":
             axes.stackplot(own.index, own.fillna(0).T, labels=own, colors=STAGE_COLOURS, lw=0, step="post")
             axes.set_ylim(0, 1)
-            axes.legend(fontsize=7.5, ncols=3, frameon=False, loc="upper center", bbox_to_anchor=(0.5, -0.1))
+            axes.legend(fontsize=7.5, ncols=3, loc="upper center", bbox_to_anchor=(0.5, -0.1))
         elif chart.kind == "stages":
             axes.plot(
                 np.log10(own.where(own > FEWEST_SHOWN * (own.iloc[0].sum() or 1))), lw=1.2, label=own.columns
             )
-            axes.legend(fontsize=8)
+            axes.legend()
         else:
             _draw_generations(axes, job, generations)
-        axes.set_title(
-            f"{label}: {chart.title}" if chart.kind in ("stages", "shares") else chart.title, fontsize=9
-        )
+        axes.set_title(f"{label}: {chart.title}" if chart.kind in ("stages", "shares") else chart.title)
     for axes in panels:
         _date_axis(axes, first.index, nominal=site.normals is not None)
         if "forecast" in first:
@@ -92,7 +91,7 @@ def _by_label(job: Job, rows: pd.DataFrame) -> dict[str, pd.DataFrame]:
 
 def _with_legend(figure: Figure, labels: Iterable[str]) -> Figure:
     keys = [Line2D([], [], color=colour, label=label) for colour, label in zip(COLOURS, labels, strict=False)]
-    figure.legend(handles=keys, loc="outside upper center", ncols=8, fontsize=8, frameon=False)
+    figure.legend(handles=keys, loc="outside upper center", ncols=8)
     return figure
 
 
@@ -130,6 +129,7 @@ def _date_axis(axes: Axes, dates: pd.Index, nominal: bool) -> None:
     axes.set_xlim(dates.min(), dates.max() + pd.Timedelta(days=1))
 
 
+@charting()
 def draw_years(job: Job, years: pd.DataFrame, southern: bool, *, dates: bool) -> Figure:
     """One site's layers, year by year, with the threshold of each that has one."""
     layers = {
@@ -147,8 +147,6 @@ def draw_years(job: Job, years: pd.DataFrame, southern: bool, *, dates: bool) ->
             axes.yaxis.set_major_formatter(lambda day, _: day_text(out_of_season(day, southern)))
         if name in thresholds:
             axes.axhline(thresholds[name], **THRESHOLD)
-        axes.set_title(
-            plain(layer.title if layer.kind == "date" else f"{layer.title} ({layer.units})"), fontsize=9
-        )
+        axes.set_title(plain(layer.title if layer.kind == "date" else f"{layer.title} ({layer.units})"))
         axes.xaxis.set_major_locator(MaxNLocator(6, integer=True))
     return _with_legend(figure, scenarios)

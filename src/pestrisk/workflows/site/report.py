@@ -111,11 +111,10 @@ def _section(results: SiteResults, site: Weather, number: int, folder: Path) -> 
         "nominal": bool(site.normals),
         "dates": site.measured_dates[[0, -1]],
     }
+    has_winter = not lacks_winter(sites).iloc[0]
     if len(daily):
-        figures["days"], days = (
-            draw_days(job, site, daily, generations),
-            daily["date"].to_numpy("datetime64[D]"),
-        )
+        figures["days"] = draw_days(job, site, daily, generations)
+        days = daily["date"].to_numpy("datetime64[D]")
         if job.follows_arrival:
             section["start"] = days[0]
         section["gone"] = [
@@ -125,7 +124,7 @@ def _section(results: SiteResults, site: Weather, number: int, folder: Path) -> 
             if chart.absent is not None
             and len(rows := daily[daily[chart.column].isna()].drop_duplicates("scenario"))
         ]
-        if "event" in events and not lacks_winter(sites).iloc[0]:
+        if "event" in events and has_winter:
             year = season_years(days[-1], site.is_southern)
             section["season"] = "" if site.normals else season_text(year, site.is_southern)
             section["events"] = _event_table(events[events["year"] == year], job.labels)
@@ -139,7 +138,7 @@ def _section(results: SiteResults, site: Weather, number: int, folder: Path) -> 
             MOST_GENERATIONS_SHOWN
         )
     if years["year"].nunique() > 1:
-        figures["years"] = draw_years(job, years, site.is_southern, dates=not lacks_winter(sites).iloc[0])
+        figures["years"] = draw_years(job, years, site.is_southern, dates=has_winter)
     stem = re.sub(r"[^\w.]+", "-", site.name).strip("-")[:40]
     for kind, figure in figures.items():
         path = folder / "plots" / f"{number}-{stem}-{kind}.png"

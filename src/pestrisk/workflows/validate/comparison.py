@@ -73,8 +73,8 @@ def compare(
             f"{cohort.name}: {left[:-1].sum():.0%} of the simulated insects are still immature, and "
             f"{left[-1]:.0%} are adults, when the temperatures end after {recorded} days. {fate}."
         )
-    simulated, observed = pd.DataFrame(tables)[cohort.observed.index], cohort.observed
-    table = pd.DataFrame({"observed": observed["observed"], "observed_sd": observed["sd"]})
+    simulated = pd.DataFrame(tables)
+    table = cohort.observed.rename(columns={"sd": "observed_sd"})
     table = table.assign(simulated=simulated.mean(), simulated_sd=simulated.std())
     # What is not drawn for each female has too little scatter to test by.
     undrawn = ["oviposition_time"] + ["fecundity"] * (not species.females.fecundity_log_sd)

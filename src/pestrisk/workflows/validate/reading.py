@@ -1,6 +1,7 @@
 """What was seen of cohorts reared under natural temperatures: a whole life table, or summaries."""
 
 from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
 
 import numpy as np
@@ -9,9 +10,10 @@ import pandas as pd
 from pestrisk.feedback import InputError, note, suggest
 from pestrisk.io.table import DateOrder, Table, is_total, load_form, plain_name, read_rows, read_table
 from pestrisk.simd.arrays import Array
+from pestrisk.workflows.fit.stage_names import FEMALE, MALE, stage_name
 from pestrisk.workflows.lifetable.individuals import Lives, measures
 
-DEAD, MALE, FEMALE = ("", "dead", "death", "died"), ("male", "m"), ("female", "f")
+DEAD = ("", "dead", "death", "died")
 MOST_COHORTS = 50
 
 
@@ -38,7 +40,7 @@ def read_observations(path: Path, stages: list[str], order: DateOrder | None) ->
 
 def _summaries(table: Table, stages: list[str], order: DateOrder | None) -> list[Cohort]:
     # Measures differ in kind, so no row can sum up others.
-    table = table.keep(~table["measure"].where(table["measure"] != "", table.cells[0]).map(is_total).notna())
+    table = table.keep(table["measure"].where(table["measure"] != "", table.cells[0]).map(is_total).isna())
     nobody = Lives(np.zeros((len(stages) + 1, 1)), np.ones(1), np.zeros(1, bool), np.zeros(1), np.zeros(1))
     known = {plain_name(name): name for name in measures(nobody, stages)}
     rows = table.frame().reindex(columns=list(table.form.roles))
@@ -88,9 +90,9 @@ def _summaries(table: Table, stages: list[str], order: DateOrder | None) -> list
 
 def _lives(table: pd.DataFrame, stages: list[str], path: Path) -> Lives:
     """From a row for each day and a column for each insect, which holds its stage or a female's eggs."""
-    words, names = table.map(plain_name), [plain_name(stage) for stage in stages]
+    words, names = table.map(_word), list(map(_word, stages))
     # Titles, headings, day numbers and remarks name no stage, sex or death.
-    is_fate = words.isin([*names, *DEAD[1:], *MALE, *FEMALE])
+    is_fate = words.isin([*names, *DEAD[1:], MALE, FEMALE])
     starts = words.index[2 * (words == names[0]).sum(axis=1) >= is_fate.any().sum().clip(1)]
     if starts.empty or (insects := words.loc[starts[0], is_fate.loc[starts[0] :].any()]).ne(names[0]).any():
         raise InputError(
@@ -104,8 +106,12 @@ def _lives(table: pd.DataFrame, stages: list[str], path: Path) -> Lives:
     female, dead = ~np.isnan(eggs) | np.isin(words, FEMALE), np.isin(words, DEAD)
     adult = female | np.isin(words, MALE)
     stage = np.where(adult, len(stages), len(stages) + 1)
-    for index, word in enumerate(_stage_words(words.to_numpy()[~adult & ~dead], names, path)):
-        stage[words == word] = index
+    if (unknown := words.to_numpy()[~(adult | dead | np.isin(words, names))]).size:
+        raise InputError(
+            f"{path}: '{unknown[0]}' is not a stage. {suggest(unknown[0], [*names, 'male', 'dead'])}"
+        )
+    for index, name in enumerate(names):
+        stage[words == name] = index
     goes_back, changes_sex = np.diff(stage, axis=0, prepend=0) < 0, female.any(axis=0) & adult & ~female
     for day, insect in np.argwhere(goes_back | changes_sex | (eggs < 0)):
         raise InputError(
@@ -120,19 +126,9 @@ def _lives(table: pd.DataFrame, stages: list[str], path: Path) -> Lives:
     return Lives(entered, _first_day(dead), female.any(axis=0), laid, laid)
 
 
-def _stage_words(seen: Array, names: list[str], path: Path) -> list[str]:
-    """The table's words for the stages: their names, or else others, in the order in which they appear."""
-    words = list(dict.fromkeys(seen))
-    if not (unknown := [word for word in words if word not in names]):
-        return names
-    if len(words) != len(names) or any(
-        word != name and word in names for word, name in zip(words, names, strict=True)
-    ):
-        raise InputError(
-            f"{path}: '{unknown[0]}' is not a stage. {suggest(unknown[0], [*names, 'male', 'dead'])}"
-        )
-    note(f"{path.name}: its stages {', '.join(words)} are read as {', '.join(names)}.")
-    return words
+@cache
+def _word(cell: str) -> str:
+    return plain_name(stage_name(cell))
 
 
 def _first_day(happened: Array) -> Array:

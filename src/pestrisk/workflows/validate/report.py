@@ -1,7 +1,6 @@
 """A validation's files: its table, the survival and fecundity charts, and a page."""
 
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -12,7 +11,7 @@ from pestrisk.feedback import collected_notes
 from pestrisk.io.publish.folder import output_folder
 from pestrisk.output.csv_files import write_csv
 from pestrisk.output.page import write_page
-from pestrisk.output.plots import COLOURS, new_figure, plain, save
+from pestrisk.output.plots import COLOURS, charting, new_figure, plain, save
 from pestrisk.settings.site import ValidationSettings
 from pestrisk.species import Species, load_species
 from pestrisk.workflows.validate.comparison import Comparison, eggs_per_female, validate
@@ -25,79 +24,72 @@ def report_validation(
 ) -> None:
     species = load_species(pest)
     with collected_notes() as notes, output_folder(out, overwrite=overwrite, command="validate") as folder:
-        flags = {"Observed": observed, **settings.as_flags(species=pest, weather=weather)}
-        _write(
-            species,
-            validate(species, observed, weather, settings),
-            folder,
+        comparisons = validate(species, observed, weather, settings)
+        table = pd.concat(each.table for each in comparisons)
+        write_csv(table, folder / "validation.csv")
+        (folder / "plots").mkdir()
+        write_page(
+            "validate/report.html",
+            folder / "report.html",
+            title=f"{species.name}: observed and simulated",
+            tested=table["p"].count(),
+            different=(table["p"] < 0.05).sum(),
+            untested=table["p"].isna().sum(),
+            sections=[
+                _section(species, each, folder / "plots" / f"cohort-{number}.png")
+                for number, each in enumerate(comparisons, 1)
+            ],
+            species=species,
             notes=notes,
-            settings=flags,
+            settings={"Observed": observed, **settings.as_flags(species=pest, weather=weather)},
             repeats=settings.repeats,
         )
 
 
-def _write(species: Species, comparisons: list[Comparison], folder: Path, **page: Any) -> None:
-    table = pd.concat([each.table for each in comparisons], ignore_index=True)
-    write_csv(table, folder / "validation.csv")
-    (folder / "plots").mkdir()
-    sections = []
-    for number, each in enumerate(comparisons, 1):
-        path = folder / "plots" / f"cohort-{number}.png"
-        save(draw_comparison(species, each), path)
-        shown = each.table.drop(columns="cohort").dropna(axis=1, how="all")
-        shown = shown.assign(z=each.table["z"].round(2), p=each.table["p"].map(_probability))
-        sections.append(
-            {"name": each.cohort.name, "table": shown.rename(columns=HEADINGS), "chart": path.read_bytes()}
-        )
-    write_page(
-        "validate/report.html",
-        folder / "report.html",
-        title=f"{species.name}: observed and simulated",
-        tested=int(table["p"].count()),
-        different=int((table["p"] < 0.05).sum()),
-        untested=int(table["p"].isna().sum()),
-        sections=sections,
-        species=species,
-        **page,
-    )
+def _section(species: Species, comparison: Comparison, chart: Path) -> dict[str, object]:
+    save(draw_comparison(species, comparison), chart)
+    table = comparison.table
+    shown = table.drop(columns="cohort").dropna(axis=1, how="all").rename(columns=HEADINGS)
+    shown = shown.assign(z=table["z"].round(2), P=table["p"].map(_probability, na_action="ignore"))
+    return {"name": comparison.cohort.name, "table": shown, "chart": chart.read_bytes()}
 
 
-def _probability(p: float) -> str | None:
-    if np.isnan(p):
-        return None
+def _probability(p: float) -> str:
     stars = "*" * sum(p < level for level in (0.05, 0.01, 0.001))
     return f"< 0.001 {stars}" if p < 0.001 else f"{p:.3f} {stars}"
 
 
+@charting()
 def draw_comparison(species: Species, comparison: Comparison) -> Figure:
     """Survival by stage, survival and fecundity against age, as in figure 4 of Sporleder et al. 2022."""
     figure, (by_stage, survival, fecundity) = new_figure(1, 3, row_height=3.1)
     lives, observed = comparison.cohort.lives, comparison.cohort.observed
     names = [*(stage.name for stage in species.stages), "adult"]
-    seen = lives.alive() if lives else None
     for index, name in enumerate(names):
         colour = COLOURS[index % len(COLOURS)]
         _band(by_stage, comparison.alive[:, index], 0, colour, plain(name))
-        if seen is not None:
-            by_stage.plot(seen[index], ".", ms=3, color=colour)
+        if lives:
+            by_stage.plot(lives.alive()[index], ".", ms=3, color=colour)
         elif set(pair := [f"time_to_{name}", f"mortality_to_{name}"]) <= set(observed.index):
             (time, mortality), (across, up) = observed.loc[pair].fillna(0).to_numpy().T
             survival.errorbar(time, 1 - mortality, up, across, "o", ms=4, color=colour)
     _band(survival, comparison.alive.sum(axis=1), 0, "#555555", "simulated")
     _band(fecundity, comparison.eggs, 1, "#555555", "simulated")
     oldest = np.flatnonzero(comparison.alive.sum(axis=1).mean(axis=0) > 0.002)[-1]
-    if lives and seen is not None:
-        survival.plot(seen.sum(axis=0), ".", ms=3, color=COLOURS[1], label="observed")
+    if lives:
+        survival.plot(lives.alive().sum(axis=0), ".", ms=3, color=COLOURS[1], label="observed")
         fecundity.plot(np.arange(len(lives.eggs)) + 1, eggs_per_female(lives), ".", ms=3, color=COLOURS[1])
         oldest = max(oldest, len(lives.eggs))
-    titles = ("Share in each stage", "Share alive", "Eggs a day, per female that emerged")
-    for axes, title in zip((by_stage, survival, fecundity), titles, strict=True):
-        axes.set_title(title, fontsize=9)
-        latest = observed.filter(regex="^time_to_", axis=0)["observed"].max()
-        axes.set(xlim=(0, max(oldest + 1, 1.05 * latest)), ylim=(0, None))
-    for axes in (by_stage, survival):
-        axes.legend(fontsize=8, frameon=False)
-    figure.supxlabel("Age (days)", fontsize=9)
+    latest = observed.filter(regex="^time_to_", axis=0)["observed"].max()
+    for axes, title in (
+        (by_stage, "Share in each stage"),
+        (survival, "Share alive"),
+        (fecundity, "Eggs a day, per female that emerged"),
+    ):
+        axes.set(title=title, xlim=(0, max(oldest + 1, 1.05 * latest)), ylim=(0, None))
+    by_stage.legend()
+    survival.legend()
+    figure.supxlabel("Age (days)")
     return figure
 
 
