@@ -16,10 +16,11 @@ from scipy.sparse import csr_array
 from shapely import Geometry
 
 from pestrisk.areas.hosts import BLOCK_SIDE, Hosts, pixel_hectares
-from pestrisk.grid.borders import countries
+from pestrisk.grid.borders import country_shapes
 from pestrisk.grid.cells import SLIVER, Cells, footprint, outlines, side_km, windows_near
 from pestrisk.grid.clipping import clipped
 from pestrisk.grid.coverage import SPECK, covered_by, pieces_near, positions, with_whole_and_rest
+from pestrisk.grid.indexing import flat_index, span_of
 from pestrisk.grid.overlap import overlaps
 from pestrisk.grid.sphere import Bounds, cut_by_box, polygons, same_system
 
@@ -72,7 +73,7 @@ class _Crop:
 
     def _on_land(self, zone: Geometry, index: np.ndarray) -> np.ndarray:
         row, column = np.divmod(index, self.parts.shape[1])
-        window = self.parts.window(slice(row.min(), row.max() + 1), slice(column.min(), column.max() + 1))
+        window = self.parts.window(span_of(row), span_of(column))
         box = window.box.buffer(1).bounds
         ours, land = (
             polygons(shapely.make_valid(cut_by_box(each, box))) for each in (polygons(zone), self.ground)
@@ -122,7 +123,7 @@ def _crops(hosts: Hosts, bounds: Bounds, cuts: int, shapes: Sequence[Geometry]) 
             rows, columns = (np.flatnonzero(amounts.any(axis=axis)) for axis in (1, 0))
             if not rows.size:
                 continue
-            tight = slice(rows[0], rows[-1] + 1), slice(columns[0], columns[-1] + 1)
+            tight = span_of(rows), span_of(columns)
             block, amounts = block.window(*tight), amounts[tight]
             parts = _cut(block, cuts)
             index = np.flatnonzero(amounts.repeat(cuts, axis=0).repeat(cuts, axis=1))
@@ -144,7 +145,7 @@ def _cut(pixels: Cells, cuts: int) -> Cells:
 @lru_cache(maxsize=2)
 def _countries_mapped(hosts: Hosts) -> list[Geometry]:
     """All countries but those at whose border the crop stops, as in a raster cut to their neighbour."""
-    shapes, pixels = [country.geometry for country in countries()], hosts.pixels
+    shapes, pixels = country_shapes(), hosts.pixels
     if side_km(pixels) < BORDER_KM:
         return shapes
     counts = np.zeros((len(shapes), 3))
@@ -198,11 +199,9 @@ def _cuts(pixels: Cells, grid: Cells) -> int:
 
 def _flat_in(window: Cells, cells: Cells) -> np.ndarray:
     """The flat index in `window` of each of `cells`, on the same grid; -1 outside it."""
-    height, width = window.shape
     row = np.array(cells.rows)[:, None] - window.rows.start
     column = np.array(cells.columns) - window.columns.start
-    inside = (row >= 0) & (row < height) & (column >= 0) & (column < width)
-    return np.where(inside, row * width + column, -1).ravel()
+    return flat_index(row, column, *window.shape).ravel()
 
 
 def _ratio(top: np.ndarray, bottom: np.ndarray) -> np.ndarray:

@@ -1,8 +1,9 @@
 """The units of a crop's area, and the ways in which files declare them."""
 
 import re
-import unicodedata
 from typing import NamedTuple
+
+from pestrisk.io.names import plain_words
 
 
 class Unit(NamedTuple):
@@ -50,5 +51,4 @@ def is_mass(units: str) -> bool:
 
 
 def _words(text: str) -> str:
-    text = unicodedata.normalize("NFKC", text).replace("%", " percent ").replace("/", " per ")
-    return " ".join(re.findall(r"[^\W\d_]+|\d+", text.lower()))
+    return plain_words(text.replace("%", " percent ").replace("/", " per "))

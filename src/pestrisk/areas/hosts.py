@@ -13,6 +13,7 @@ from affine import Affine
 from pestrisk.areas.host_units import NOT_AREA, UNITS, is_mass, unit_spelt
 from pestrisk.feedback import InputError, note, remark
 from pestrisk.grid.cells import Cells, cell_areas, footprint, may_meet, side_km, windows_near
+from pestrisk.grid.indexing import pieces_of
 from pestrisk.grid.sphere import is_lonlat
 from pestrisk.io.raster import open_raster, read_window
 
@@ -48,8 +49,8 @@ class Hosts:
 
     def blocks(self, window: Cells, side: int = BLOCK_SIDE) -> Iterator[tuple[Cells, np.ndarray]]:
         """The window in squares, with their values as the file has them; NaN for no data."""
-        for top, left in product(*(range(0, size, side) for size in window.shape)):
-            block = window.window(slice(top, top + side), slice(left, left + side))
+        for y, x in product(*(pieces_of(size, side) for size in window.shape)):
+            block = window.window(y, x)
             yield block, read_window(self.raster, block.slices)
 
     def amounts(self, values: np.ndarray) -> np.ndarray:

@@ -21,7 +21,7 @@ PIXELS_PER_READ = 2**19
 class Mask:
     """Keeps the cells that hold any pixel from `minimum` to `maximum`, or, with neither, above zero."""
 
-    path: Path
+    path: str | Path
     minimum: float | None = None
     maximum: float | None = None
 

@@ -10,10 +10,10 @@ from affine import Affine
 from pestrisk.areas.mask import Mask, kept_by
 from pestrisk.areas.region import Region
 from pestrisk.feedback import InputError, note
-from pestrisk.grid.cells import SLIVER, Cells, outlines, touched
+from pestrisk.grid.cells import SLIVER, Cells, outlines, touched, with_steps
 from pestrisk.grid.coasts import near_land
 from pestrisk.grid.regrid import Grid, regrid
-from pestrisk.grid.sphere import LONLAT, TURNS, WORLD, convert, is_lonlat
+from pestrisk.grid.sphere import LONLAT, TURNS, convert, is_lonlat
 from pestrisk.grid.tiles import by_tile
 
 
@@ -35,7 +35,7 @@ def place(
     Cells outside the region or the mask, and with `land_only` those at sea, are NaN. Without a grid, no
     other value changes and no cell moves.
     """
-    if region and region.geometry is None and region.bounds == WORLD:
+    if region and region.is_world:
         region = None
     cells = grid.cells if grid else Cells.of(climate)
     subject = "grid" if grid else "climate"
@@ -117,5 +117,4 @@ def _joined(pieces: list[xr.Dataset], transform: Affine) -> xr.Dataset:
         # Some global files repeat their first column at the end.
         parts = [joined, piece.reindex(x=between), piece.isel(x=slice(max(0, 1 - round(steps)), None))]
         joined = xr.concat(parts, "x", coords="minimal", compat="override", join="exact")
-    west, north = float(joined.x[0]) - transform.a / 2, float(joined.y[0]) - transform.e / 2
-    return joined.rio.write_transform(Affine(transform.a, 0, west, 0, transform.e, north))
+    return with_steps(joined, transform.a, transform.e)

@@ -14,7 +14,7 @@ from pestrisk.areas.vectors import joined, read_polygons
 from pestrisk.feedback import InputError, listed, note, suggest
 from pestrisk.grid.borders import Country, countries
 from pestrisk.grid.groups import GROUPS, Group, land_of
-from pestrisk.grid.sphere import WORLD, Bounds, narrowest_bounds, split_at_180
+from pestrisk.grid.sphere import WORLD, Bounds, degrees_text, narrowest_bounds, split_at_180
 from pestrisk.io.source import Source
 from pestrisk.io.vector import VECTOR_SUFFIXES
 
@@ -45,6 +45,11 @@ class Region:
     def core(self) -> "Region | None":
         """The land that the name means, where the box holds much other land too."""
         return _european_countries() if self == EUROPE else None
+
+    @property
+    def is_world(self) -> bool:
+        """Whether it cuts nothing off."""
+        return self.geometry is None and self.bounds == WORLD
 
     @property
     def outline(self) -> Geometry:
@@ -115,14 +120,10 @@ def _box(text: str) -> Region:
         west, east = -180, 180
     turn = 360 * ((west + 180) // 360)
     west, east = west - turn, east - turn + (360 if east < west else 0)
-    longitudes = f"{_degrees(west, 'WE')}–{_degrees(east - 360 if east > 180 else east, 'WE')}"
-    latitudes = f"{_degrees(south, 'SN')}–{_degrees(north, 'SN')}"
+    longitudes = f"{degrees_text(west, 'WE')}–{degrees_text(east - 360 if east > 180 else east, 'WE')}"
+    latitudes = f"{degrees_text(south, 'SN')}–{degrees_text(north, 'SN')}"
     name = f"{longitudes}, {latitudes}"
     return Region(name, (west, south, east, north), title=f"the box {name}")
-
-
-def _degrees(value: float, sides: str) -> str:
-    return f"{abs(value):g}°" if abs(value) in (0, 180) else f"{abs(value):g}° {sides[value > 0]}"
 
 
 @cache

@@ -15,6 +15,7 @@ from pestrisk.engine.job import Job
 from pestrisk.engine.lost_cells import lost_cells, note_lost_cells
 from pestrisk.engine.tile import tile_layers
 from pestrisk.grid.cells import latitudes
+from pestrisk.grid.indexing import span_of
 from pestrisk.simd.arrays import Array
 
 Window = tuple[slice, slice]
@@ -66,9 +67,8 @@ def _tile(
 ) -> Any:
     climates = [dict(zip(names, values[at:], strict=False)) for at in range(0, len(values), len(names))]
     latitude, lost = latitudes(x[columns], y[rows], crs), lost_cells(climates)
-    y_span, x_span = (slice(int(each[0]), int(each[-1]) + 1) for each in (rows, columns))
     for job, consume in work:
-        outcome = consume(tile_layers(job, climates, latitude), (y_span, x_span), lost)
+        outcome = consume(tile_layers(job, climates, latitude), (span_of(rows), span_of(columns)), lost)
     return outcome
 
 

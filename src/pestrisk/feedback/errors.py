@@ -27,4 +27,5 @@ def listed(items: Sequence[str]) -> str:
 
 def some_of(names: Sequence[str], joint: str = ", ") -> str:
     """The first few, and how many more there are."""
-    return joint.join(names[:5]) + f" and {len(names) - 5:,} more" * (len(names) > 5)
+    first = joint.join(names[:5])
+    return f"{first} and {len(names) - 5:,} more" if len(names) > 5 else first

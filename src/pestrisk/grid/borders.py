@@ -36,6 +36,10 @@ def countries() -> tuple[Country, ...]:
     )
 
 
+def country_shapes() -> list[MultiPolygon]:
+    return [country.geometry for country in countries()]
+
+
 @cache
 def coastlines() -> MultiLineString:
     """Coasts at 1:50 million, for drawing."""

@@ -100,6 +100,12 @@ class Cells:
         return ~self.transform * (x, y)
 
 
+def with_steps(data: xr.Dataset, across: float, down: float) -> xr.Dataset:
+    """With the transform of cells that follow the first by these steps."""
+    west, north = float(data.x[0]) - across / 2, float(data.y[0]) - down / 2
+    return data.rio.write_transform(Affine(across, 0, west, 0, down, north))
+
+
 def latitudes(x: np.ndarray, y: np.ndarray, crs: Any) -> np.ndarray:
     """Degrees north, by (y, x), of the cells with these 1-D centre coordinates."""
     across, down = np.meshgrid(np.asarray(x, float), np.asarray(y, float))

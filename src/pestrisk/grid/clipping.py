@@ -6,7 +6,7 @@ import numpy as np
 import shapely
 from shapely import Geometry, MultiPolygon
 
-from pestrisk.grid.borders import countries
+from pestrisk.grid.borders import country_shapes
 from pestrisk.grid.sphere import cut_by_box, polygons
 
 AUTHALIC_RADIUS_KM = 6371.0072
@@ -35,7 +35,7 @@ def is_border_sliver(part: Geometry, zone: Geometry, outline: Geometry) -> bool:
     if not part.buffer(-BORDER_MISMATCH, quad_segs=2).is_empty:
         return False
     # An island that the two draw apart has its rest at sea, not in another country.
-    land = (cut_by_box(country.geometry, zone.bounds) for country in countries())
+    land = cut_by_box(country_shapes(), zone.bounds)
     on_land = sum(shapely.make_valid(each).intersection(zone).area for each in land if not each.is_empty)
     return part.area < on_land / 2
 

@@ -3,7 +3,7 @@
 import numpy as np
 import shapely
 
-from pestrisk.grid.borders import countries
+from pestrisk.grid.borders import country_shapes
 from pestrisk.grid.cells import KM_PER_DEGREE, Cells, outlines, side_km
 from pestrisk.grid.coverage import covered_by
 from pestrisk.grid.sphere import polygons
@@ -20,7 +20,7 @@ def near_land(cells: Cells) -> np.ndarray:
     margin = min(int(COAST_ERROR_KM / side_km(cells)), MOST_MARGIN)
     rows, columns = (range(each.start - margin, each.stop + margin) for each in (cells.rows, cells.columns))
     wider = Cells(cells.crs, cells.transform, rows, columns)
-    shapes = outlines([country.geometry for country in countries()], wider)
+    shapes = outlines(country_shapes(), wider)
     shares = covered_by(shapes, wider, np.arange(wider.size)).sum(axis=0)
     land = maximum_filter(shares.reshape(wider.shape) > 0, 2 * margin + 1)
     return land[margin : len(rows) - margin, margin : len(columns) - margin]
@@ -37,6 +37,6 @@ def on_land(lon: np.ndarray, lat: np.ndarray, margin: float = 0) -> np.ndarray:
     if lon.size:
         points = shapely.points((lon.ravel() + 180) % 360 - 180, lat.ravel())
         points = shapely.buffer(points, margin, quad_segs=2) if margin else points
-        land = polygons([country.geometry for country in countries()])
+        land = polygons(country_shapes())
         found[shapely.STRtree(points).query(land, predicate="intersects")[1]] = True
     return found.reshape(lon.shape)

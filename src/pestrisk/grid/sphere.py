@@ -63,6 +63,11 @@ def convert(x: np.ndarray, y: np.ndarray, source: Any, target: Any) -> tuple[np.
     return points[0], points[1]
 
 
+def degrees_text(value: float, sides: str) -> str:
+    """As in "11° W". `sides` are "WE" or "SN"."""
+    return f"{abs(value):g}°" if abs(value) in (0, 180) else f"{abs(value):g}° {sides[int(value > 0)]}"
+
+
 def polygons(shapes: Any) -> np.ndarray:
     """The single polygons in one or several shapes, without stray lines and points."""
     parts = shapely.get_parts(shapely.get_parts(shapes))

@@ -9,6 +9,7 @@ import dask.array as da
 import numpy as np
 
 from pestrisk.grid.cells import Cells
+from pestrisk.grid.indexing import span_of
 
 
 @dataclass(eq=False, repr=False)
@@ -19,9 +20,7 @@ class _Job:
     cells: Cells
 
     def __call__(self, rows: np.ndarray, columns: np.ndarray) -> np.ndarray:
-        return self.function(
-            self.cells.window(slice(rows[0], rows[-1] + 1), slice(columns[0], columns[-1] + 1))
-        )
+        return self.function(self.cells.window(span_of(rows), span_of(columns)))
 
 
 def by_tile(

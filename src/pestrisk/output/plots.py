@@ -7,6 +7,7 @@ from typing import BinaryIO
 
 import numpy as np
 from matplotlib import rc_context
+from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.text import Text
@@ -54,6 +55,13 @@ def new_panels(count: int, columns: int, *, row_height: float = ROW_HEIGHT) -> t
     for axes in panels[count:]:
         axes.set_visible(False)
     return figure, panels[:count]
+
+
+def shade_untested(axes: Axes, temperature: np.ndarray, tested: tuple[float, float]) -> None:
+    """Show these temperatures, with grey beyond the tested ones."""
+    for span in zip(ends := temperature[[0, -1]], tested, strict=True):
+        axes.axvspan(*span, color="black", alpha=0.06, linewidth=0)
+    axes.set_xlim(ends)
 
 
 def plain(text: object) -> str:

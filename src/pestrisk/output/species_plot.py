@@ -10,7 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from pestrisk.climate.dates import DAYS
-from pestrisk.output.plots import COLOURS, new_panels, plain
+from pestrisk.output.plots import COLOURS, new_panels, plain, shade_untested
 from pestrisk.species.curve import Curve
 from pestrisk.species.degree_days import DegreeDays, DegreeDayStage, Warmth
 from pestrisk.species.limits.stress import Stress
@@ -106,9 +106,8 @@ def _draw_curves(curves: dict[str, Curve], shown: Callable, tested: tuple[float,
         if has_errors(curve):
             edges = shown(band(curve, fewer))
             axes.fill_between(fewer, *edges, color=line.get_color(), alpha=0.15, linewidth=0)
-    for span in ((temperature[0], tested[0]), (tested[1], temperature[-1])):
-        axes.axvspan(*span, color="black", alpha=0.06, linewidth=0)
-    axes.set(xlim=temperature[[0, -1]], ylim=(0, None))
+    shade_untested(axes, temperature, tested)
+    axes.set_ylim(0, None)
     if len(curves) > 1:
         axes.legend(fontsize=7.5, frameon=False)
 

@@ -10,7 +10,6 @@ from pestrisk.areas.region import Region
 from pestrisk.feedback import InputError, note, withheld_notes
 from pestrisk.grid.cells import Cells
 from pestrisk.grid.coasts import on_land
-from pestrisk.grid.sphere import WORLD
 from pestrisk.records.placing import Neighbourhoods
 from pestrisk.results.windows import CHUNKS, values_at
 
@@ -24,7 +23,7 @@ def cut_to(results: xr.Dataset, region: Region) -> xr.Dataset:
 
     If they cover only part of it, the encoding's "shortfall" is a sentence that says so.
     """
-    if region.geometry is None and region.bounds == WORLD:
+    if region.is_world:
         return results
     placed = _placed(results, region)
     cut = results.isel(y=placed["row"].values, x=placed["column"].values).drop_encoding()

@@ -163,6 +163,10 @@ def model_layers(attributes: Mapping[Any, Any] = {}) -> dict[str, Layer]:
     return layers_of(MODELS) | _species_layers(attributes.get("species_layers", "{}"))
 
 
+def date_layers(attributes: Mapping[Any, Any]) -> dict[str, Layer]:
+    return {name: layer for name, layer in model_layers(attributes).items() if layer.kind == "date"}
+
+
 @lru_cache(maxsize=64)
 def _species_layers(text: str) -> dict[str, Layer]:
     return {name: Layer(**fields) for name, fields in json.loads(text).items()}

@@ -1,12 +1,15 @@
 """Reading a layer piece by piece, so that memory follows a window and not the grid."""
 
 from collections.abc import Iterator
+from itertools import product
 from math import ceil, sqrt
 
 import numpy as np
 import rioxarray  # noqa: F401
 import xarray as xr
 from affine import Affine
+
+from pestrisk.grid.indexing import flat_index, pieces_of
 
 WINDOW_SIDE = 2048
 OVERVIEW_SIDE = 2400
@@ -18,9 +21,8 @@ def windows(grid: xr.Dataset | xr.DataArray) -> Iterator[dict[str, slice]]:
     """Indexers for `isel` that cover the grid. A small grid is one window."""
     height, width = grid.sizes["y"], grid.sizes["x"]
     rows, columns = (height, width) if height * width <= WINDOW_SIDE**2 else (WINDOW_SIDE // 2,) * 2
-    for top in range(0, height, rows):
-        for left in range(0, width, columns):
-            yield {"y": slice(top, min(top + rows, height)), "x": slice(left, min(left + columns, width))}
+    for y, x in product(pieces_of(height, rows), pieces_of(width, columns)):
+        yield {"y": y, "x": x}
 
 
 def read(layer: xr.DataArray) -> np.ndarray:
@@ -31,11 +33,11 @@ def read(layer: xr.DataArray) -> np.ndarray:
 def values_at(layer: xr.DataArray, row: np.ndarray, column: np.ndarray) -> np.ndarray:
     """Those of a layer by (…, y, x) in these cells; NaN off the grid. Only their chunks are read."""
     *leading, height, width = layer.shape
-    inside = (row >= 0) & (row < height) & (column >= 0) & (column < width)
+    numbers = flat_index(row, column, height, width)
     values = np.full((*leading, *row.shape), np.nan, np.result_type(layer.dtype, np.float32))
-    if inside.any():
+    if (inside := numbers >= 0).any():
         # Each cell once, as dask makes a task for every chunk's worth of points.
-        cells, places = np.unique((row * width + column)[inside], return_inverse=True)
+        cells, places = np.unique(numbers[inside], return_inverse=True)
         y, x = (xr.Variable("cell", each) for each in np.divmod(cells, width))
         values[..., inside] = layer.variable.isel(y=y, x=x).values[..., places]
     return values
@@ -70,6 +72,5 @@ def in_blocks(grid: xr.Dataset, step: int) -> xr.Dataset:
     """A coarser grid, on which the middle cell of each block of `step` × `step` stands for it."""
     if step == 1:
         return grid
-    old = grid.rio.transform()
-    blocks = Affine(old.a * step, 0, old.c, 0, old.e * step, old.f)
+    blocks = grid.rio.transform() * Affine.scale(step)
     return grid.isel(thinned(grid, step)).rio.write_transform(blocks).assign_attrs(thinned_by=step)

@@ -95,6 +95,7 @@ def _words(value: Any) -> Any:
 
 File = Annotated[str, BeforeValidator(_file)]
 PATH = str | Path | None  # what a `File` takes
+Columns = str | dict[str, str | int] | None  # by role, a heading or a number
 # For a list of words or numbers, which may be one alone, or text with commas.
 Commas = BeforeValidator(_words)
 

@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator
 
-from pestrisk.settings.declaring import Group, setting
+from pestrisk.settings.declaring import Columns, Group, setting
 
 
 def _share_or_word(given: Any) -> Any:
@@ -34,7 +34,7 @@ class FitSettings(Group):
         None, "A species that supplies the parts without data.", "ID|FILE"
     )
     infer_deaths: bool = setting(True, "Count insects whose records just stop as lost, not as dead.")
-    columns: str | dict[str, str | int] | None = setting(
+    columns: Columns = setting(
         None, "Name columns by heading or number: temperature=2,egg=Ei.", "ROLE=COLUMN,…"
     )
     layout: Literal["means", "insects", "ilcym"] | None = setting(

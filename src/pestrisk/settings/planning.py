@@ -2,7 +2,6 @@
 
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import replace
-from pathlib import Path
 
 import numpy as np
 import xarray as xr
@@ -45,7 +44,7 @@ def open_area(
         {each.name: Source(each.climate, trust | each.hints) for each in scenarios if each.climate},
         parse_region(area.region) if area.region else None,
         grid_of(area.grid),
-        Mask(Path(area.mask.path), area.mask.minimum, area.mask.maximum) if area.mask else None,
+        Mask(**area.mask.given) if area.mask else None,
         also,
     )
 

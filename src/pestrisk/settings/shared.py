@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import AfterValidator, BeforeValidator, Field, ValidationInfo
 
-from pestrisk.settings.declaring import PATH, Commas, File, Group, absolute, setting
+from pestrisk.settings.declaring import PATH, Columns, Commas, File, Group, absolute, setting
 
 DEFAULT_SPECIES = "bemisia-tabaci"
 MOST_WARMING = 15
@@ -118,9 +118,7 @@ class Warming(Daily):
 class RecordReading(Group):
     """What a file of records leaves unsaid: the `columns`, `crs` and `uncertainty` of `read_records`."""
 
-    record_columns: str | dict[str, str | int] | None = setting(
-        None, "The records' columns, by heading or number.", "lon=COLUMN,…"
-    )
+    record_columns: Columns = setting(None, "The records' columns, by heading or number.", "lon=COLUMN,…")
     record_crs: Crs | None = setting(None, "The records' coordinate system, if not degrees.", "CRS")
     record_uncertainty: float | None = setting(
         None, "Leave out records whose place is less sure than this many km. Default: 50.", "KM", gt=0

@@ -3,7 +3,7 @@
 from datetime import date
 from typing import Annotated, Literal
 
-from pestrisk.settings.declaring import setting
+from pestrisk.settings.declaring import Columns, setting
 from pestrisk.settings.lifetable import Repeated
 from pestrisk.settings.shared import AsText, ClimateChoice, Reading, ValueReading, Warming
 
@@ -11,7 +11,7 @@ from pestrisk.settings.shared import AsText, ClimateChoice, Reading, ValueReadin
 class WeatherReading(ValueReading):
     """What files of weather leave unsaid."""
 
-    columns: str | dict[str, str | int] | None = setting(
+    columns: Columns = setting(
         None, "Which heading, number or element holds what, such as tmin=TNK,tmax=3,date=1.", "ROLE=COLUMN,…"
     )
     date_order: Literal["dmy", "mdy"] | None = setting(

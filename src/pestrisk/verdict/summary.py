@@ -21,6 +21,7 @@ from pestrisk.results.layers import (
     NEARLY_SUITABLE,
     SUITABLE,
     TRANSIENT,
+    date_layers,
     describe,
     known_layers,
     model_layers,
@@ -83,7 +84,7 @@ def summarise(results: xr.Dataset, zoning: Zoning | None = None) -> Summary:
     rows, scenarios = zoning.rows, results["scenario"].values
     names = [*rows, *zoning.totals]
     sums: dict[str, np.ndarray] = defaultdict(lambda: np.full((len(names), len(scenarios)), np.nan))
-    dates = {name: layer for name, layer in model_layers(results.attrs).items() if layer.kind == "date"}
+    dates = date_layers(results.attrs)
     for window, land, weights in zoning.by_window(results):
         part = results.isel(window)
         first = _values(part.isel(scenario=0), land, "establishment_status")

@@ -12,7 +12,7 @@ from shapely import Geometry
 
 from pestrisk.areas.region import Region
 from pestrisk.areas.zones import Zone
-from pestrisk.grid.borders import countries
+from pestrisk.grid.borders import countries, country_shapes
 from pestrisk.grid.cells import Cells, cell_areas, outlines
 from pestrisk.grid.clipping import clipped, is_border_sliver, rough_km2
 from pestrisk.grid.coverage import covered_by, with_whole_and_rest
@@ -86,7 +86,7 @@ class Zoning:
 
     @cached_property
     def country_shapes(self) -> np.ndarray:
-        return self._within_region([country.geometry for country in countries()])
+        return self._within_region(country_shapes())
 
     @cached_property
     def shapes(self) -> np.ndarray:

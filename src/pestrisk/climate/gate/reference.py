@@ -7,7 +7,9 @@ from pathlib import Path
 
 import numpy as np
 import rasterio
+from rasterio.windows import Window
 
+from pestrisk.grid.indexing import span_of
 from pestrisk.simd.arrays import Array
 
 FILES = tuple(Path(__file__).parent.with_name("preview") / f"{name}.tif" for name in ("tmin", "tmax"))
@@ -37,7 +39,7 @@ def _read(path: Path, months: Sequence[int], longitude: Array, latitude: Array) 
     values = np.full((len(months), len(rows)), np.nan)
     if (known := rows < ROWS).any():
         rows, columns = rows[known], columns[known]
-        window = tuple((each.min(), each.max() + 1) for each in (rows, columns))
+        window = Window.from_slices(span_of(rows), span_of(columns))
         with rasterio.open(path) as file:
             stored = file.read(list(months), window=window)[:, rows - rows.min(), columns - columns.min()]
             values[:, known] = np.where(stored == file.nodata, np.nan, stored * file.scales[0])

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from itertools import islice
+from itertools import islice, product
 
 import numpy as np
 
@@ -11,6 +11,7 @@ from pestrisk.climate.reading.part import is_mark, unpack
 from pestrisk.climate.variables import COLDEST, EXTREMES, HOTTEST
 from pestrisk.feedback import InputError
 from pestrisk.grid.cells import Cells
+from pestrisk.grid.indexing import pieces_of, span_of
 from pestrisk.simd.arrays import Array
 
 WINDOW_ROWS = 16
@@ -64,7 +65,7 @@ def take_sample(series: SeriesByName) -> Sample:
     }
 
     def read(rows: Array, columns: Array) -> dict[str, Array]:
-        window = [np.arange(each.min(), each.max() + 1) for each in (rows, columns)]
+        window = np.r_[span_of(rows)], np.r_[span_of(columns)]
         cells = np.s_[:, rows - rows.min(), columns - columns.min()]
         return {name: stored(steps, *window)[cells] for name, stored in readers.items()}
 
@@ -129,8 +130,8 @@ def _some_cells(where: Array, rows: Array, columns: Array, most: int) -> tuple[A
 
 def _windows(height: int, width: int) -> Iterator[tuple]:
     """All windows of the grid, in an order whose every beginning is well spread."""
-    corners = [(y, x) for y in range(0, height, WINDOW_ROWS) for x in range(0, width, WINDOW_COLUMNS)]
-    golden = (0.5 + np.arange(len(corners)) * 0.6180339887) % 1
-    for place in dict.fromkeys([*(golden * len(corners)).astype(int), *range(len(corners))]):
-        y, x = corners[place]
-        yield np.arange(y, min(y + WINDOW_ROWS, height)), np.arange(x, min(x + WINDOW_COLUMNS, width))
+    windows = list(product(pieces_of(height, WINDOW_ROWS), pieces_of(width, WINDOW_COLUMNS)))
+    golden = (0.5 + np.arange(len(windows)) * 0.6180339887) % 1
+    for place in dict.fromkeys([*(golden * len(windows)).astype(int), *range(len(windows))]):
+        y, x = windows[place]
+        yield np.r_[y], np.r_[x]

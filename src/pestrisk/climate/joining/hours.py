@@ -8,6 +8,7 @@ import numpy as np
 
 from pestrisk.climate.reading.calendars import Date, Stamp
 from pestrisk.feedback import InputError, note
+from pestrisk.grid.indexing import pieces_of
 from pestrisk.simd.arrays import Array
 
 # In hours: the six between four even values, and some slack.
@@ -71,8 +72,7 @@ class Hours:
         zones = np.round(((longitudes + 180) % 360 - 180) / 15).astype(int)
         values = np.empty((len(days), rows, len(zones)), np.float32)
         at_once = max(1, VALUES_AT_ONCE // (values[0].size * len(self.minutes)))
-        for start in range(0, len(days), at_once):
-            some = slice(start, start + at_once)
+        for some in pieces_of(len(days), at_once):
             wanted = {zone: self._local(days[some], zone) for zone in np.unique(zones)}
             layers = np.unique(list(wanted.values()))
             hours = read(layers)

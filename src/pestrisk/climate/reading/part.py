@@ -12,6 +12,7 @@ from rasterio.crs import CRS
 from pestrisk.climate.reading.calendars import Times
 from pestrisk.climate.reading.hints import Hints
 from pestrisk.climate.reading.listing import Entry
+from pestrisk.grid.indexing import span_of
 from pestrisk.simd.arrays import Array
 
 # Numbers that mark the sea in files whose tag is absent or wrong. Those past a million need no listing.
@@ -111,5 +112,5 @@ def runs(indices: Array, longest_skip: int = 64) -> list[tuple]:
     for start, stop in pairwise(breaks):
         run = indices[start:stop]
         picks = slice(None) if (np.diff(run) == 1).all() else run - run.min()
-        found.append((slice(start, stop), slice(int(run.min()), int(run.max()) + 1), picks))
+        found.append((slice(start, stop), span_of(run), picks))
     return found

@@ -10,6 +10,7 @@ import numpy as np
 from rasterio import DatasetReader
 from rasterio.enums import Interleaving
 from rasterio.errors import NotGeoreferencedWarning
+from rasterio.windows import Window
 
 from pestrisk.climate.reading.calendars import Times, stamps_of
 from pestrisk.climate.reading.handles import borrowed
@@ -19,6 +20,7 @@ from pestrisk.climate.reading.part import Contents, Part, StatedGrid, unpack
 from pestrisk.climate.reading.raw_grids import require_all_bytes, require_numbers
 from pestrisk.climate.variables import EXTREMES
 from pestrisk.feedback import InputError
+from pestrisk.grid.cells import Cells
 from pestrisk.simd.arrays import Array
 
 # Formats that are unpacked from their start, whichever cells are wanted.
@@ -56,7 +58,7 @@ class RasterPart(Part):
     def read(self, layers: Array, rows: slice, columns: slice) -> Array:
         bands = self.bands[layers].tolist()
         with borrowed(self.entry, self.version) as file:
-            stored = file.read(bands, window=((rows.start, rows.stop), (columns.start, columns.stop)))
+            stored = file.read(bands, window=Window.from_slices(rows, columns))
         values = stored if stored.dtype == np.float32 else np.empty(stored.shape, np.float32)
         for place, band in enumerate(bands):
             values[place] = unpack(stored[place], *self.packings[band - 1])
@@ -123,7 +125,6 @@ def _grid(file: DatasetReader, entry: Entry, known: dict) -> StatedGrid:
             f"{entry}: has no coordinates, or is rotated. Export it from a GIS as a north-up GeoTIFF."
         )
     if (key := (transform, file.shape, file.crs and file.crs.wkt)) not in known:
-        x = transform.c + transform.a * (np.arange(file.width) + 0.5)
-        y = transform.f + transform.e * (np.arange(file.height) + 0.5)
-        known[key] = StatedGrid(x, y, file.crs or None, file.res)
+        centres = Cells("", transform, range(file.height), range(file.width)).centres
+        known[key] = StatedGrid(centres["x"], centres["y"], file.crs or None, file.res)
     return known[key]

@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 import rioxarray  # noqa: F401
 import xarray as xr
-from affine import Affine
 
 from pestrisk.feedback import InputError, nearest
+from pestrisk.grid.cells import with_steps
 from pestrisk.models.shape import HAS_WINTER
 from pestrisk.output.date_colours import ALL_YEAR
 from pestrisk.results.attributes import decoded
@@ -42,8 +42,7 @@ def checked(results: xr.Dataset) -> xr.Dataset:
     stated = results.rio.transform()
     results, width = _evenly_spaced(results, "x", abs(stated.a))
     results, height = _evenly_spaced(results, "y", -abs(stated.e))
-    west, north = float(results["x"][0]) - width / 2, float(results["y"][0]) - height / 2
-    return results.rio.write_transform(Affine(width, 0, west, 0, height, north))
+    return with_steps(results, width, height)
 
 
 def _evenly_spaced(results: xr.Dataset, axis: str, step: float) -> tuple[xr.Dataset, float]:

@@ -11,8 +11,8 @@ import shapely
 from matplotlib.transforms import BboxTransformFrom
 from numpy.typing import ArrayLike
 
-from pestrisk.grid.borders import coastlines, countries, land_borders
-from pestrisk.grid.sphere import polygons
+from pestrisk.grid.borders import coastlines, country_shapes, land_borders
+from pestrisk.grid.sphere import degrees_text, polygons
 from pestrisk.output.maps.view import View
 
 GRATICULE_STEPS = (0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 1, 2, 5, 10, 20, 30)
@@ -34,7 +34,7 @@ def outline_points() -> tuple[np.ndarray, np.ndarray]:
 @lru_cache(maxsize=2)
 def fine_outlines(view: View) -> np.ndarray:
     """Coasts and borders together, at the scale of the countries' outlines, for a close-up."""
-    parts = polygons([country.geometry for country in countries()])
+    parts = polygons(country_shapes())
     _, south, _, north = shapely.bounds(parts).T
     return outline_of(
         view, parts[np.abs(np.clip(view.centre[1], south, north) - view.centre[1]) < view.radius]
@@ -81,8 +81,8 @@ def graticule(view: View) -> Graticule:
     if view.worldwide:
         return Graticule(lines, [], [])
     shares = BboxTransformFrom(view.frame).transform
-    across = [(_crossing(*shares(line).T[::-1]), _degrees(value, "EW")) for value, line in meridians.items()]
-    down = [(1 - _crossing(*shares(line).T), _degrees(value, "NS")) for value, line in parallels.items()]
+    across = [(_crossing(*shares(line).T[::-1]), _degrees(value, "WE")) for value, line in meridians.items()]
+    down = [(1 - _crossing(*shares(line).T), _degrees(value, "SN")) for value, line in parallels.items()]
     return Graticule(lines, across, down)
 
 
@@ -105,8 +105,7 @@ def _crossing(along: np.ndarray, other: np.ndarray) -> float:
 
 
 def _degrees(value: float, sides: str) -> str:
-    value = round((value + 180) % 360 - 180, 4)
-    return f"{abs(value):g}°{'' if abs(value) in (0, 180) else sides[int(value < 0)]}"
+    return degrees_text(round((value + 180) % 360 - 180, 4), sides).replace(" ", "")
 
 
 def _visible(view: View, points: np.ndarray) -> np.ndarray:

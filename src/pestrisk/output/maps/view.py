@@ -9,6 +9,7 @@ from pyproj import Transformer
 from rasterio.transform import array_bounds
 
 from pestrisk.grid.cells import Cells
+from pestrisk.grid.indexing import flat_index
 from pestrisk.grid.sphere import LONLAT, Bounds, convert, is_lonlat, transformer
 
 # Degrees from the centre up to which an azimuthal projection keeps shapes well.
@@ -78,10 +79,7 @@ class View:
         across = np.linspace(self.frame.x0, self.frame.x1, 2 * width + 1)[1::2]
         down = np.linspace(self.frame.y1, self.frame.y0, 2 * height + 1)[1::2]
         column, row = self.grid.from_points(*self._grid_coordinates(across, down))
-        rows, columns = self.grid.shape
-        inside = (column >= 0) & (column < columns) & (row >= 0) & (row < rows)
-        with np.errstate(invalid="ignore"):
-            return np.where(inside, row.astype(np.intp) * columns + column.astype(np.intp), -1)
+        return flat_index(row, column, *self.grid.shape)
 
     def _grid_coordinates(self, across: np.ndarray, down: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         if not self.geographic:

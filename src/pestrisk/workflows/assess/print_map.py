@@ -10,7 +10,7 @@ import xarray as xr
 from pestrisk.areas.region import Region, parse_region
 from pestrisk.feedback import InputError, note
 from pestrisk.grid.cells import Cells
-from pestrisk.grid.sphere import WORLD, narrowest_bounds
+from pestrisk.grid.sphere import narrowest_bounds
 from pestrisk.io.files_read import mark_read
 from pestrisk.io.lists import split_at_commas
 from pestrisk.io.publish.folder import output_file
@@ -70,7 +70,7 @@ def print_map(
         raise InputError(f"--out {out}: its ending sets the format. End it with .png, .pdf or .svg.")
     with output_file(out, overwrite=overwrite, command="map") as target:
         region = parse_region(figure.region) if figure.region else None
-        if region and region.geometry is None and region.bounds == WORLD:
+        if region and region.is_world:
             region = None
         opened, zones = map_source(results, layer, region, overlays)
         mark_read([*opened.encoding.get("files", ()), *(region.files if region else ())])

@@ -73,12 +73,12 @@ def _opened(store: Path) -> Stored:
     require_whole(store, results)
     mark_read([store / ".zattrs"])
     text, remarks = results.attrs.pop("settings", None), results.attrs.pop("remarks", [])
-    notes = list(map(Note, results.attrs.pop("notes", [])))
+    notes: list = list(map(Note, results.attrs.pop("notes", [])))
     for each in notes:
         each.is_routine = each in remarks
     settings = tomllib.loads(text) if text else settings_beside(store, results.attrs["species"])
     settings.pop("format", None)
-    return Stored(results, settings, list(notes), store)
+    return Stored(results, settings, notes, store)
 
 
 def _require_alike(runs: list[Stored]) -> None:
@@ -99,9 +99,7 @@ def presenting(run: Stored, given: Mapping[str, Any]) -> Presenting:
     """The run's own zones, hosts and records, but for those that are `given`, if only as "none"."""
     content = {key: value for key, value in run.settings.items() if key in Presenting.model_fields}
     content = validate(Presenting, content, run.store).given
-    given = validate(
-        Presenting, {key: value for key, value in given.items() if value is not None}, "settings"
-    ).given
+    given = dict(given)
     for key in ("zones", "hosts", "records"):
         if given.get(key) == NONE:
             del given[key]

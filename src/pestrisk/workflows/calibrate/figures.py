@@ -12,7 +12,7 @@ from matplotlib.ticker import StrMethodFormatter
 
 from pestrisk.climate.variables import EXTREMES
 from pestrisk.output.maps import draw_map
-from pestrisk.output.plots import COLOURS, new_panels
+from pestrisk.output.plots import COLOURS, charting, new_panels
 from pestrisk.results.layers import describe
 from pestrisk.simd.arrays import Array
 from pestrisk.species.limits import LIMITS
@@ -25,6 +25,7 @@ MISS: dict = {"marker": "x", "color": "#d0008f", "linewidths": 1.1, "s": 22}
 Measured = tuple[Places, dict[str, Array]]
 
 
+@charting()
 def draw_exposure(species: Species, rule: Rule, attributes: dict, finds: Measured, land: Measured) -> Figure:
     figure, (*panels, growth, extremes) = new_panels(len(LIMITS) + 2, 2, row_height=3.1)
     for axes, limit in zip(panels, LIMITS, strict=True):
@@ -62,9 +63,8 @@ def _draw_extremes(axes: Axes, finds: Array, land: Array, inside: Array) -> None
     axes.plot(*land, ".", ms=2, color=LAND, alpha=0.3, mew=0, zorder=0.8)
     axes.plot(*finds[:, inside], ".", ms=4, color=FINDS, mew=0, zorder=0.9, label="inside")
     axes.scatter(*finds[:, ~inside], **MISS, label="missed")
-    axes.set_xlabel("Lowest mean minimum, °C", size=9)
-    axes.set_ylabel("Highest mean maximum, °C", size=9)
-    axes.legend(fontsize=8, frameon=False, loc="lower right")
+    axes.set(xlabel="Lowest mean minimum, °C", ylabel="Highest mean maximum, °C")
+    axes.legend(loc="lower right")
 
 
 def _draw_shares(axes: Axes, values: list[Array], label: str, rule: Rule, name: str, bins: Any = 30) -> None:
@@ -78,10 +78,8 @@ def _draw_shares(axes: Axes, values: list[Array], label: str, rule: Rule, name: 
         axes.axvline(rule.bounds[name], color=LIMIT, label="limit")
     if name in rule.intervals:
         axes.axvspan(*rule.intervals[name], color=LIMIT, alpha=0.18, linewidth=0)
-    axes.set_xlim(edges[0], edges[-1])
-    axes.set_xlabel(label, size=9)
-    axes.set_ylabel("Share (%)", size=9)
-    axes.legend(fontsize=8, frameon=False, loc="upper center")
+    axes.set(xlim=edges[[0, -1]], xlabel=label, ylabel="Share (%)")
+    axes.legend(loc="upper center")
 
 
 def draw_finds(results: xr.Dataset, cells: pd.DataFrame) -> Figure:

@@ -17,7 +17,7 @@ from pestrisk.engine.job import Job
 from pestrisk.engine.tile import CELL_YEARS_AT_ONCE
 from pestrisk.feedback import withheld_notes
 from pestrisk.grid.cells import Cells, cell_areas, in_space
-from pestrisk.grid.sphere import LONLAT, convert
+from pestrisk.grid.indexing import pieces_of
 from pestrisk.records.locating import Located, locate
 from pestrisk.records.reading import Records
 from pestrisk.results.windows import in_blocks, values_at
@@ -54,7 +54,7 @@ class Places:
     def layers(self, job: Job) -> dict[str, Array]:
         """By (scenario, place)."""
         size = max(1, CELL_YEARS_AT_ONCE // self.batch.years)
-        batches = (self.batch.take(slice(start, start + size)) for start in range(0, len(self), size))
+        batches = map(self.batch.take, pieces_of(len(self), size))
         parts = [batch_layers(job, range(len(job.warmings)), batch) for batch in batches]
         return {name: np.concatenate([each[name] for each in parts], axis=-1) for name in parts[0]}
 
@@ -123,8 +123,8 @@ def _whole(climate: xr.Dataset) -> xr.DataArray:
 
 def _at(climate: xr.Dataset, numbers: Array, climates: Climates) -> Places:
     """The cells with these numbers, counted row by row."""
-    cells, (row, column) = Cells.of(climate), np.divmod(numbers, climate.sizes["x"])
-    lon, lat = convert(*cells.to_points(column + 0.5, row + 0.5), cells.crs, LONLAT)
+    row, column = np.divmod(numbers, climate.sizes["x"])
+    lon, lat = Cells.of(climate).degrees(row, column)
     years = climate.sizes.get("year", 1)
     variables = {
         str(name): values_at(each, row, column).reshape(years, each.shape[-3], len(row))

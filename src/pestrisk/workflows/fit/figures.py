@@ -4,7 +4,7 @@ import numpy as np
 from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
 
-from pestrisk.output.plots import COLOURS, charting, new_figure, new_panels, plain
+from pestrisk.output.plots import COLOURS, charting, new_figure, new_panels, plain, shade_untested
 from pestrisk.species.uncertainty import band, has_errors
 from pestrisk.workflows.fit.stage_names import ADULT, OVIPOSITION
 from pestrisk.workflows.fit.statistics.choice import Choice
@@ -41,11 +41,9 @@ def draw_choice(choice: Choice) -> Figure:
     if points.limits is not None:
         curve.vlines(points.temperature, *points.limits, color="black", linewidth=0.7)
     curve.plot(points.temperature, points.value, "ko", markersize=3.5, clip_on=False)
-    for span in ((temperature[0], low), (high, temperature[-1])):
-        curve.axvspan(*span, color="black", alpha=0.06, linewidth=0)
+    shade_untested(curve, temperature, points.span)
     shares = choice.process in SHARES
     curve.set(
-        xlim=temperature[[0, -1]],
         ylim=(0, 1.02 if shares else 1.6 * points.value.max() or 1),
         xlabel="Temperature (°C)",
         ylabel=LABELS.get(choice.process, "Rate (per day)"),

@@ -10,7 +10,7 @@ from pestrisk.feedback import listed
 from pestrisk.output.amounts import area_text, percent_text
 from pestrisk.output.maps.contents import scenario_labels
 from pestrisk.output.page import paragraphs
-from pestrisk.results.layers import model_layers
+from pestrisk.results.layers import date_layers, model_layers
 from pestrisk.species.limits import limit_of
 from pestrisk.species.schema import Species
 from pestrisk.species.uncertainty import curves_in, lacks_covariance
@@ -101,7 +101,7 @@ def _beside(summary: Summary) -> Iterator[str]:
 
 def _dates(whole: pd.DataFrame, attrs: dict, species: Species) -> Iterator[str]:
     first = whole.iloc[0]
-    dates = {name: layer for name, layer in model_layers(attrs).items() if layer.kind == "date"}
+    dates = date_layers(attrs)
     if not (dates and first["suitable_km2"]):
         return
     if species.winters_as_adult:

@@ -6,7 +6,7 @@ import pandas as pd
 
 from pestrisk.climate.dates import day_text
 from pestrisk.models import MODELS
-from pestrisk.results.layers import model_layers
+from pestrisk.results.layers import date_layers
 from pestrisk.verdict.scores import RecordCheck
 from pestrisk.verdict.summary import HEMISPHERES, hemisphere_column
 
@@ -78,8 +78,8 @@ def zone_table(
 def date_tables(zones: pd.DataFrame, labels: dict[str, str], attrs: dict) -> dict[str, pd.DataFrame]:
     """By title: each main date's mean over the suitable land of the zones that have any with a winter."""
     tables = {}
-    for name, layer in model_layers(attrs).items():
-        if layer.kind == "date" and (column := f"{name}_mean_where_suitable") in zones:
+    for name, layer in date_layers(attrs).items():
+        if (column := f"{name}_mean_where_suitable") in zones:
             sides = {f", {side}ern hemisphere": hemisphere_column(name, side) for side in HEMISPHERES}
             columns = sides if set(sides.values()) <= set(zones) else {"": column}
             for where, values in columns.items():
