@@ -5,7 +5,9 @@ from pyproj import Geod
 
 from pestrisk.areas.region import parse_region
 from pestrisk.feedback import InputError
-from pestrisk.grid.borders import coastlines, countries, land_borders
+from pestrisk.grid.borders import countries, drawn_lines
+
+COASTS, BORDERS = drawn_lines()
 
 
 def test_countries_are_valid_and_within_180():
@@ -27,7 +29,7 @@ def test_countries_have_their_official_areas(code, km2):
 
 
 def test_lines_have_no_edge_along_180_or_the_pole():
-    for line in (*coastlines().geoms, *land_borders().geoms):
+    for line in (*COASTS.geoms, *BORDERS.geoms):
         x, y = shapely.get_coordinates(line).T
         assert np.abs(np.diff(x)).max() < 10 and y.min() > -86
         assert not ((np.abs(x[1:]) == 180) & (np.abs(x[:-1]) == 180)).any()
@@ -35,8 +37,8 @@ def test_lines_have_no_edge_along_180_or_the_pole():
 
 def test_a_border_is_no_coast():
     basel, cape_town = shapely.Point(7.59, 47.59), shapely.Point(18.42, -33.9)
-    assert land_borders().distance(basel) < 0.1 < 2 < coastlines().distance(basel)
-    assert coastlines().distance(cape_town) < 0.1 < 2 < land_borders().distance(cape_town)
+    assert BORDERS.distance(basel) < 0.1 < 2 < COASTS.distance(basel)
+    assert COASTS.distance(cape_town) < 0.1 < 2 < BORDERS.distance(cape_town)
 
 
 @pytest.mark.parametrize(

@@ -40,16 +40,11 @@ def country_shapes() -> list[MultiPolygon]:
     return [country.geometry for country in countries()]
 
 
-@cache
-def coastlines() -> MultiLineString:
-    """Coasts at 1:50 million, for drawing."""
-    return _unpack("coastlines", GeometryType.MULTILINESTRING, levels=2)[0]
-
-
-@cache
-def land_borders() -> MultiLineString:
-    """Borders between countries at 1:50 million, each once, for drawing."""
-    return _unpack("land_borders", GeometryType.MULTILINESTRING, levels=2)[0]
+def drawn_lines() -> list[MultiLineString]:
+    """The coasts, and each border between countries once, at 1:50 million."""
+    return [
+        _unpack(name, GeometryType.MULTILINESTRING, levels=2)[0] for name in ("coastlines", "land_borders")
+    ]
 
 
 def _unpack(name: str, kind: GeometryType, levels: int) -> np.ndarray:

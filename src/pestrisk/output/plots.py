@@ -61,7 +61,7 @@ def shade_untested(axes: Axes, temperature: np.ndarray, tested: tuple[float, flo
     """Show these temperatures, with grey beyond the tested ones."""
     for span in zip(ends := temperature[[0, -1]], tested, strict=True):
         axes.axvspan(*span, color="black", alpha=0.06, linewidth=0)
-    axes.set_xlim(ends)
+    axes.set(xlim=ends)
 
 
 def plain(text: object) -> str:

@@ -20,6 +20,7 @@ import numpy as np
 from pestrisk.climate.joining.series import Series
 from pestrisk.feedback import note
 from pestrisk.grid.cells import windows_near
+from pestrisk.grid.indexing import pieces_of
 from pestrisk.grid.sphere import WORLD, Bounds
 from pestrisk.simd.arrays import Array
 
@@ -101,10 +102,10 @@ class WorkingCopy:
         top, left = down[0].start, across[0].start
         cells = self.rows[top : down[-1].stop], self.columns[left : across[-1].stop]
         at_once = max(VALUES_AT_ONCE // math.prod(map(len, cells)), 1)
-        for first in range(0, self.steps, at_once):
-            values = self.series.stored(np.arange(first, min(first + at_once, self.steps)), *cells)
+        for steps in pieces_of(self.steps, at_once):
+            values = self.series.stored(np.r_[steps], *cells)
             for rows, columns in product(down, across):
-                file.seek(self._start(rows, columns, first))
+                file.seek(self._start(rows, columns, steps.start))
                 band = values[:, rows.start - top : rows.stop - top]
                 file.write(band[:, :, columns.start - left : columns.stop - left].tobytes())
 

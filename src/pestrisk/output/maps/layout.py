@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from pestrisk.grid.indexing import pieces_of
 from pestrisk.models import Layer
 from pestrisk.output.maps.basemap import MARKERS, Basemap
 from pestrisk.output.maps.contents import setting_of
@@ -105,8 +106,8 @@ class Layout:
         width = min(column, aspect * (tallest if in_print else TALLEST_ROW))
         height, first = width / aspect, MARGIN + indent + (column - width) / 2
         widest_mark = max((width_of(text, FAINT) for _, text in meridians), default=0)
-        for start in range(0, len(titles), columns):
-            row = [wrapped(title, PLAIN, column) for title in titles[start : start + columns]]
+        for abreast in pieces_of(len(titles), columns):
+            row = [wrapped(title, PLAIN, column) for title in titles[abreast]]
             top = self.height + GAP + LEADING * PLAIN.size * max(map(len, row))
             for index, lines in enumerate(row):
                 left = first + (column + GAP) * index

@@ -11,7 +11,7 @@ import shapely
 from matplotlib.transforms import BboxTransformFrom
 from numpy.typing import ArrayLike
 
-from pestrisk.grid.borders import coastlines, country_shapes, land_borders
+from pestrisk.grid.borders import country_shapes, drawn_lines
 from pestrisk.grid.sphere import degrees_text, polygons
 from pestrisk.output.maps.view import View
 
@@ -26,9 +26,9 @@ def outlines(view: View) -> list[np.ndarray]:
 
 
 @cache
-def outline_points() -> tuple[np.ndarray, np.ndarray]:
+def outline_points() -> list[np.ndarray]:
     """The coasts and the land borders in longitude and latitude."""
-    return _as_points(coastlines()), _as_points(land_borders())
+    return list(map(_as_points, drawn_lines()))
 
 
 @lru_cache(maxsize=2)

@@ -15,10 +15,10 @@ from pestrisk.output.maps import Maps
 from pestrisk.output.maps.contents import scenario_labels
 from pestrisk.output.page import paragraphs, write_page
 from pestrisk.output.plots import COLOURS, new_figure, plain
-from pestrisk.results.layers import RUN_LAYERS, SPECIES_SUITABLE
 from pestrisk.verdict.rule import Rule
 from pestrisk.verdict.summary import Summary
 from pestrisk.workflows.assess.presentation import Run
+from pestrisk.workflows.assess.report import key_maps
 from pestrisk.workflows.assess.report.scope import MOST_SCENARIOS_TOLD, Scope, rest_of_the_box, scope_of
 
 MOST_NAMED = 3
@@ -53,7 +53,7 @@ class _Ranking:
 
 
 def write_report(runs: Sequence[Run], count: xr.Dataset, path: Path, notes: list[str]) -> None:
-    run, labels, layer = runs[0], scenario_labels(count), RUN_LAYERS[SPECIES_SUITABLE]
+    run, labels = runs[0], scenario_labels(count)
     ranking, scope = _Ranking(runs, labels), scope_of(run.results, run.summary, run.masked)
     preview = count.attrs.get("preview")
     write_page(
@@ -70,8 +70,7 @@ def write_report(runs: Sequence[Run], count: xr.Dataset, path: Path, notes: list
         has_more=len(labels) > MOST_SCENARIOS_SHOWN,
         rows=list(_rows(ranking)),
         chart=_chart(ranking),
-        picture=Maps(count).keep(SPECIES_SUITABLE),
-        caption=f"{layer.title}. {layer.description}.",
+        maps=key_maps(Maps(count)),
         zone_table=_zone_table(ranking, labels),
         least_percent=100 * LEAST_SHARE,
         notes=[each for each in notes if each != preview],

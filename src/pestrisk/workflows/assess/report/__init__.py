@@ -11,7 +11,13 @@ from pestrisk.output.maps.contents import scenario_labels
 from pestrisk.output.page import TEMPLATES, write_page
 from pestrisk.output.plots import save
 from pestrisk.output.species_plot import draw_species, stage_table
-from pestrisk.results.layers import EXPOSED_HOST_AREA, ZONE_LAYER, known_layers, model_layers
+from pestrisk.results.layers import (
+    EXPOSED_HOST_AREA,
+    SPECIES_SUITABLE,
+    ZONE_LAYER,
+    known_layers,
+    model_layers,
+)
 from pestrisk.species import Species
 from pestrisk.species.uncertainty import curves_in, has_errors
 from pestrisk.verdict.rule import Rule
@@ -34,6 +40,7 @@ from pestrisk.workflows.assess.report.tables import (
 TEMPLATE = "assess/report/report.html"
 # The maps that answer the analyst's questions; the others are in the interactive map.
 KEY_MAPS = (
+    SPECIES_SUITABLE,
     EXPOSED_HOST_AREA,
     "establishment_status",
     "limiting_factor",
