@@ -16,12 +16,12 @@ from pestrisk.io.publish.folder import output_folder, require_vacant
 from pestrisk.io.toml import validate
 from pestrisk.results.attributes import decoded
 from pestrisk.settings.declaring import with_keywords
-from pestrisk.settings.loading import with_field_files
 from pestrisk.settings.planning import further_variables, open_area, plan
 from pestrisk.settings.schema import Area, Computing, Extent, Modelling, ReportSettings, Settings
 from pestrisk.settings.shared import Daily, Reading
 from pestrisk.species import SpeciesLike, load_species
 from pestrisk.verdict.change import compare
+from pestrisk.workflows.assess.field_files import with_field_files
 
 
 @with_keywords

@@ -15,6 +15,7 @@ from pestrisk.results.attributes import decoded
 from pestrisk.results.older import upgraded_settings
 from pestrisk.settings.loading import load_settings
 from pestrisk.verdict.rule import Rule
+from pestrisk.workflows.assess.field_files import with_field_files
 from pestrisk.workflows.fit.reading import read_experiment
 from pestrisk.workflows.fit.settings import load_settings as load_fit_settings
 
@@ -111,7 +112,7 @@ def test_field_files_open():
     before = pd.read_csv(SAMPLES / "field_mortality.csv")
     np.testing.assert_allclose(tables["field_mortality"]["marginal"], before["marginal"], atol=1e-5)
     given = {"name": "a", "field_mortality": SAMPLES / "field_mortality.csv", "field_treatment": "all"}
-    (scenario,) = load_settings(None, {"scenarios": [given]}).scenarios
+    (scenario,) = with_field_files(load_settings(None, {"scenarios": [given]})).scenarios
     assert 0 < scenario.field_mortality["egg"] < 1
 
 

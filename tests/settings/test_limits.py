@@ -19,7 +19,7 @@ GRID = {"crs": "EPSG:4326", "bounds": [-11, 30, 41, 73]}
         ({"warming_needed": 1e300}, "warming_needed: .* 15"),
         ({"thresholds": {"cohort_growth": 1e300}}, "cohort_growth may be at most 1e.20"),
         ({"scenarios": [{"name": "𠮷" * 80}]}, "cannot name"),
-        ({"grid": GRID | {"cell_size": 1e-300}}, "cell_size: makes 5.2e.301 cells along a side"),
+        ({"grid": GRID | {"cell_size": 1e-300}}, "cell_size: makes over 1e.09 cells along a side"),
         ({"grid": {"crs": 3035, "bounds": [0, 0, 1e300, 1e300], "cell_size": 1e299}}, "off the globe"),
         ({"record_uncertainty": 0}, "record_uncertainty"),
         ({"record_crs": "UTM"}, "record_crs: 'UTM' is not a coordinate system"),

@@ -2,19 +2,17 @@
 
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any
 
-from pestrisk.feedback import InputError
 from pestrisk.grid.regrid import Grid, load_grid
 from pestrisk.io.toml import read_toml, validate
 from pestrisk.results.older import upgraded_settings
-from pestrisk.settings.schema import FIELD_CHOICES, Modelling, Scenario, Settings
+from pestrisk.settings.schema import Settings
 from pestrisk.settings.shared import Reading, RecordReading
 from pestrisk.settings.species_list import listed_species, located, names_several
 from pestrisk.species import Species, load_species
 from pestrisk.verdict.rule import Rule
 
-M = TypeVar("M", bound=Modelling)
 # What a file says of an input.
 HINTS = {
     "climate": [*Reading.model_fields, "period"],
@@ -31,7 +29,7 @@ def load_settings(path: Path | None, overrides: Mapping[str, Any]) -> Settings:
     """
     given = validate(Settings, overrides, "settings").given
     content = _file_under(path, given) if path else {}
-    settings = with_field_files(validate(Settings, content | given, "settings"))
+    settings = validate(Settings, content | given, "settings")
     folder = path.absolute().parent if path and "species" not in given else Path.cwd()
     if names_several(settings.species, folder):
         species: Any = listed_species(settings.species, folder, taken=settings.folders())
@@ -83,21 +81,3 @@ def grid_of(grid: Any) -> Grid | None:
     if grid is None:
         return None
     return load_grid(grid) if isinstance(grid, str) else validate(Grid, grid, "grid")
-
-
-def with_field_files(settings: M) -> M:
-    """Each scenario's field mortality as shares, and not as a file's name."""
-    return settings.model_copy(update={"scenarios": list(map(_with_field_file, settings.scenarios))})
-
-
-def _with_field_file(scenario: Scenario) -> Scenario:
-    if not isinstance(path := scenario.field_mortality, str):
-        return scenario
-    from pestrisk.workflows.field.for_maps import read_field_mortality
-
-    try:
-        shares, source = read_field_mortality(Path(path), *(getattr(scenario, key) for key in FIELD_CHOICES))
-    except InputError as error:
-        raise InputError(f"Scenario '{scenario.name}': {error}") from error
-    read = {"field_mortality": shares, "field_source": source}
-    return scenario.model_copy(update=read | dict.fromkeys(FIELD_CHOICES))

@@ -20,6 +20,7 @@ from pestrisk.settings.planning import further_variables, open_area, plan
 from pestrisk.settings.schema import Computing, Settings
 from pestrisk.settings.species_list import Listed
 from pestrisk.workflows.assess.comparison import ALONE, comparison_names, present_all
+from pestrisk.workflows.assess.field_files import with_field_files
 from pestrisk.workflows.assess.modelling import blank_results, fill, store_for
 from pestrisk.workflows.assess.overlays import Overlays, read_overlays
 from pestrisk.workflows.assess.presentation import Run, result_names, scope_attributes
@@ -47,6 +48,7 @@ def assess(file: Path | None, given: dict, out: Path, computing: Computing, over
     ):
         climate, dataset = name_or_dataset(given.get("climate"))
         settings = load_settings(file, given if dataset is None else given | {"climate": climate})
+        settings = with_field_files(settings)
         several = settings.species if isinstance(settings.species, dict) else {}
         pests = [each.species for each in several.values()] or [settings.species]
         climates = open_area(settings, settings.all_scenarios(), dataset, further_variables(pests, settings))
