@@ -57,7 +57,8 @@ def species() -> Iterator[str]:
 def layers() -> Iterator[str]:
     def meaning(layer: Layer) -> str:
         classes = (f"{value} {name}" for value, name in enumerate(layer.classes) if name)
-        return ", ".join(classes) or layer.description
+        # The number of models that agree has as many classes as a run has models.
+        return layer.description if layer.units == "models" else ", ".join(classes) or layer.description
 
     known = {name: describe(name) for name in layers_of(MODELS) | RUN_LAYERS if name != MEAN_TEMPERATURE}
     yield from table(

@@ -8,13 +8,37 @@ import xarray as xr
 from affine import Affine
 from command_line import exit_status
 from hypothesis import settings
+from PIL import Image
 
+from pestrisk.output import plots
 from pestrisk.records.reading import read_records
 
 settings.register_profile("seeded", derandomize=True, max_examples=25, deadline=None, database=None)
 settings.load_profile("seeded")
 
 SHARED = Path(__file__).resolve().parents[2] / "shared"
+
+
+class Charts:
+    """Rendering takes most of a report's time, so charts are built and left blank unless a test is marked."""
+
+    are_rendered = False
+    render = staticmethod(plots.save)
+
+    @classmethod
+    def save(cls, figure, target):
+        if cls.are_rendered:
+            cls.render(figure, target)
+        else:
+            Image.new("RGB", (8, 8), "white").save(target, "png")
+
+
+# Before any workflow takes the name.
+plots.save = Charts.save
+
+
+def pytest_runtest_setup(item):
+    Charts.are_rendered = item.get_closest_marker("charts") is not None
 
 
 @pytest.fixture(scope="session")

@@ -91,7 +91,7 @@ def test_sums_of_degree_days_and_stress(ddrp):
     for code, pest, _, _, year, rows in each_species(ddrp):
         ours = {"DDtotal": year.totals[-1, 0]}
         if pest.cold:
-            cold, heat = stress(pest, ddrp[3], NO_WARMING)[0][:, 0]
+            cold, heat = stress(pest.cold.threshold, pest.heat.threshold, ddrp[3], NO_WARMING)[0][:, 0]
             ours |= {"Cold_Stress_Units": cold, "Heat_Stress_Units": heat}
         for layer, values in ours.items():
             theirs = rows[(rows.layer == layer) & (rows.day == 365)]

@@ -2,11 +2,12 @@
 
 import pandas as pd
 import pytest
+from numpy.testing import assert_allclose
 
 # Unsigned degrees, in two spellings, with the side of Greenwich in a column of its own.
 PLACES = {"Sevilla": (-5.95, 37.4), "Huelva": (-6.9, 37.3), "Murcia": (-1.1, 38.0), "Girona": (2.8, 42.0)}
 PLACES |= {f"Finca {n}": (-1.2 + 2.5 * (n % 12), 46.5 + 0.7 * (n // 12)) for n in range(36)}
-QUICK = "--species", "bemisia-tabaci", "--warming", "0"
+QUICK = "--species", "popillia-japonica", "--warming", "0"
 
 
 def line(name, lon, lat):
@@ -25,20 +26,25 @@ def places(tmp_path):
     return tmp_path / "places.csv"
 
 
-def assert_placed(path, columns):
-    found = pd.read_csv(path, comment="#")[columns].drop_duplicates().round(4)
-    assert sorted(found.itertuples(index=False, name=None)) == sorted(
-        (round(lon, 4), round(lat, 4)) for lon, lat in PLACES.values()
+def assert_placed(path, columns, within=1e-4):
+    found = pd.read_csv(path, comment="#")
+    assert_allclose(
+        found.sort_values("row")[columns] if "row" in found else found[columns],
+        list(PLACES.values()),
+        atol=within,
     )
 
 
 def test_finds_and_sites(command, places, tmp_path):
-    area = "--region=-9,36,28,49", "--models", "indices", "--formats", "zarr"
+    area = "--region=-9,36,28,49", "--formats", "zarr"
     command("run", *QUICK, *area, "--records", places, "--out", tmp_path / "run")
     command("report", tmp_path / "run", "--records", places, "--formats", "tif", "--out", tmp_path / "report")
-    command("calibrate", "--species", "tuta-absoluta", "--records", places, "--out", tmp_path / "calibrate")
+    command(
+        "calibrate", "--species", "popillia-japonica", "--records", places, "--out", tmp_path / "calibrate"
+    )
     command("site", *QUICK, "--at", places, "--out", tmp_path / "site")
     for out in "run", "report":
         assert_placed(tmp_path / out / "records" / "points.csv", ["lon", "lat"])
     assert_placed(tmp_path / "calibrate" / "cells.csv", ["lon", "lat"])
-    assert_placed(tmp_path / "site" / "sites.csv", ["longitude", "latitude"])
+    # A site has the latitude of its cell.
+    assert_placed(tmp_path / "site" / "sites.csv", ["longitude", "latitude"], within=0.126)
