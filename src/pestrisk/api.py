@@ -6,8 +6,8 @@ from pathlib import Path
 
 import xarray as xr
 
-from pestrisk.climate.cube import hourly_cube
-from pestrisk.climate.own_layout import mark_checked, require_dataset
+from pestrisk.climate.datasets import mark_checked, require_dataset
+from pestrisk.climate.hourly import hourly_cube
 from pestrisk.climate.source import open_source
 from pestrisk.engine.tasks import lazy_results
 from pestrisk.feedback import InputError

@@ -6,7 +6,7 @@ import xarray as xr
 from climate.climate_files import CLEAN, assert_same, cube, simulate, write_months, write_raster
 
 from pestrisk.areas.region import parse_region
-from pestrisk.climate.alignment import Source, open_climates
+from pestrisk.climate.alignment import ClimateSource, open_climates
 from pestrisk.climate.source import open_source
 from pestrisk.climate.time_steps import MONTH_DAYS, daily_weights, weights_of
 from pestrisk.climate.variables import VARIABLES, Unit, Variable, variable_named
@@ -67,7 +67,7 @@ def test_a_days_total_is_its_amount():
 
 
 def test_it_is_carried_through_a_region_and_our_own_layout():
-    own = Source(with_wet(cube(), TOTALS, "mm").rename(wet="q"), {"variables": "toy=q"})
+    own = ClimateSource(with_wet(cube(), TOTALS, "mm").rename(wet="q"), {"variables": "toy=q"})
     climate = open_climates(own, {}, parse_region("0,44,2,46"), None, None, ["toy"]).datasets[0].compute()
     np.testing.assert_allclose(open_source(climate, also=["toy"]).toy, WET[:, 4:8, 8:12], atol=1e-5)
     assert list(open_source(climate)) == ["tmin", "tmax"]

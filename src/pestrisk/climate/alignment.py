@@ -26,7 +26,7 @@ MOST_VALUES_IN_A_TILE = 2**25
 ALIGNMENT = 1e-3  # of a cell
 
 
-class Source(NamedTuple):
+class ClimateSource(NamedTuple):
     source: str | xr.Dataset
     hints: Mapping[str, Any]
 
@@ -44,8 +44,8 @@ class Climates:
 
 
 def open_climates(
-    own: Source,
-    brought: Mapping[str, Source],
+    own: ClimateSource,
+    brought: Mapping[str, ClimateSource],
     region: Region | None,
     grid: Grid | None,
     mask: Mask | None,
@@ -56,7 +56,7 @@ def open_climates(
     sources = [base := open_source(own.source, bounds=bounds, also=also, **own.hints)]
     if isinstance(own.source, xr.Dataset) and base.rio.crs.is_geographic:
         bounds = bounds or base.rio.bounds()
-    opened: list[Source] = []
+    opened: list[ClimateSource] = []
     for scenario, each in brought.items():
         if each not in opened:
             opened.append(each)
@@ -64,7 +64,7 @@ def open_climates(
             sources.append(other if grid else _on_cells_of(base, other, scenario))
     files = [file for source in sources for file in source.encoding["files"]]
     files += region.files if region else ()
-    files += io_source.Source.parse(mask.path).files if mask else ()
+    files += io_source.ClimateSource.parse(mask.path).files if mask else ()
     tile = _tile_size(sources, grid, region)
     if base.tmin.chunks:
         tile = max(map(max, base.tmin.chunks[-2:]))

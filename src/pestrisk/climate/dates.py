@@ -10,8 +10,6 @@ from pestrisk.simd.arrays import Array
 
 DAYS = 365
 NOMINAL_YEAR = 2001  # for temperatures that belong to no year
-# 1 March, and half a year later south of the equator.
-START_DAY_NORTH, START_DAY_SOUTH = "03-01", "09-01"
 FIRST_OF_JULY = 181  # counted from 0
 # Not the locale's, which a program that calls us may have set.
 MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")

@@ -9,8 +9,8 @@ import xarray as xr
 
 from pestrisk.climate.assemble import assemble
 from pestrisk.climate.builtin import open_builtin
+from pestrisk.climate.datasets import checked_dataset
 from pestrisk.climate.joining.pairing import series_of
-from pestrisk.climate.own_layout import checked_dataset
 from pestrisk.climate.period import set_period
 from pestrisk.climate.reading.finding import find_contents
 from pestrisk.climate.reading.handles import close_rasters

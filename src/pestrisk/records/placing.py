@@ -35,14 +35,11 @@ class Neighbourhoods:
         choice, km = np.where(has_data[:, 0], 0, -1), np.zeros(len(has_data))
         near = np.flatnonzero(~has_data[:, 0] & has_data.any(axis=1))
         row, column = self.row[near], self.column[near]
-        outline = self._degrees(row[:, :1] + (1 + DOWN) / 2, column[:, :1] + (1 + ACROSS) / 2)
+        outline = self.cells.degrees(row[:, :1] + DOWN / 2, column[:, :1] + ACROSS / 2)
         coastal = ~on_land(*outline).all(axis=1) | ~on_land(self.lon[near], self.lat[near])
         near, row, column = near[coastal], row[coastal], column[coastal]
         lon, lat = (np.repeat(degrees[near, None], DOWN.size, axis=1) for degrees in (self.lon, self.lat))
-        to_lon, to_lat = self._degrees(row + 0.5, column + 0.5)
+        to_lon, to_lat = self.cells.degrees(row, column)
         metres = np.where(has_data[near], EARTH.inv(lon, lat, to_lon, to_lat)[2], np.inf)
         choice[near], km[near] = metres.argmin(axis=1), metres.min(axis=1) / 1000
         return choice, km
-
-    def _degrees(self, row: np.ndarray, column: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        return convert(*self.cells.to_points(column, row), self.cells.crs, LONLAT)

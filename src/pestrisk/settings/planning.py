@@ -8,7 +8,7 @@ import xarray as xr
 
 from pestrisk.areas.mask import Mask
 from pestrisk.areas.region import parse_region
-from pestrisk.climate.alignment import Climates, Source, open_climates
+from pestrisk.climate.alignment import Climates, ClimateSource, open_climates
 from pestrisk.climate.dates import DAYS, day_of_year
 from pestrisk.climate.time_steps import daily_weights
 from pestrisk.engine.job import Case, Job, Variant
@@ -40,8 +40,8 @@ def open_area(
     # One flag must be able to pass every climate of a run.
     trust = {"trust_climate": True} if area.trust_climate else {}
     return open_climates(
-        Source(area.climate if given is None else given, area.hints),
-        {each.name: Source(each.climate, trust | each.hints) for each in scenarios if each.climate},
+        ClimateSource(area.climate if given is None else given, area.hints),
+        {each.name: ClimateSource(each.climate, trust | each.hints) for each in scenarios if each.climate},
         parse_region(area.region) if area.region else None,
         grid_of(area.grid),
         Mask(**area.mask.given) if area.mask else None,

@@ -80,7 +80,7 @@ def test_a_lazy_climate_is_checked_again_only_once_it_has_changed(monkeypatch):
     for wrong in (changed(fahrenheit, lazy), lazy.assign_coords(month=np.roll(lazy.month, 6))):
         with pytest.raises(InputError, match="trust-climate"):
             pestrisk.risk(BEETLE, wrong)
-    monkeypatch.setattr("pestrisk.climate.own_layout.dataset_contents", None)
+    monkeypatch.setattr("pestrisk.climate.datasets.dataset_contents", None)
     xr.testing.assert_equal(pestrisk.risk(BEETLE, lazy).x, lazy.x)
 
 

@@ -112,7 +112,7 @@ def header_block(
         data += 1
     pairs = list(zip_longest(header, upper, fillvalue=""))
     headings = [own or over for own, over in pairs]
-    spanning = accumulate([str(over) for _, over in pairs], lambda left, over: over or left)
+    spanning = accumulate([*upper, *[""] * (len(pairs) - len(upper))], lambda left, over: over or left)
     return headings, ["" if over == own else over for own, over in zip(headings, spanning, strict=True)], data
 
 

@@ -17,7 +17,7 @@ def with_field_files(settings: M) -> M:
 def _with_field_file(scenario: Scenario) -> Scenario:
     if not isinstance(path := scenario.field_mortality, str):
         return scenario
-    from pestrisk.workflows.field.for_maps import read_field_mortality
+    from pestrisk.workflows.field.reading.mortality import read_field_mortality
 
     try:
         shares, source = read_field_mortality(Path(path), *(getattr(scenario, key) for key in FIELD_CHOICES))

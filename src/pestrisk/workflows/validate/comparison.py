@@ -77,7 +77,7 @@ def compare(
     table = cohort.observed.rename(columns={"sd": "observed_sd"})
     table = table.assign(simulated=simulated.mean(), simulated_sd=simulated.std())
     # What is not drawn for each female has too little scatter to test by.
-    undrawn = ["oviposition_time"] + ["fecundity"] * (not species.females.fecundity_log_sd)
+    undrawn = ["oviposition_time"] if species.females.fecundity_log_sd else ["oviposition_time", "fecundity"]
     sd = table["observed_sd"].fillna(table["simulated_sd"].drop(undrawn, errors="ignore"))
     table["z"] = (table["simulated"] - table["observed"]) / sd.where(sd > 1e-12)
     table["p"] = 2 * ndtr(-table["z"].abs())
