@@ -97,7 +97,8 @@ def risk(species: SpeciesLike, climate: xr.Dataset, *, modelling: Modelling, rea
     ['baseline', 'plus1', 'plus2']
     """
     require_dataset(climate)
-    pest, modelling = load_species(species), with_field_files(modelling)
+    pest = load_species(species)
+    modelling = with_field_files(modelling)
     also = further_variables([pest], modelling)
     climates = open_area(Area(**reading.given), modelling.all_scenarios(), climate, also)
     job = plan(pest, modelling, climates)

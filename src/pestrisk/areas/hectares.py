@@ -62,7 +62,8 @@ class _Crop:
         # Only where a coast and a zone's edge cross the same part must the two be cut with each other.
         coastal = ~self.offshore & (self.land > 0) & (self.land < 1 - SPECK)
         doubtful = np.flatnonzero(coastal[shares.indices] & (shares.data < 1 - SPECK))
-        zone, part = np.searchsorted(shares.indptr, doubtful, "right") - 1, shares.indices[doubtful]
+        zone = np.searchsorted(shares.indptr, doubtful, "right") - 1
+        part = shares.indices[doubtful]
         on_land = shares.data[doubtful]
         differs = np.abs(on_land - self.land[part]) > SPECK
         for each in np.unique(zone[differs]):
@@ -124,7 +125,8 @@ def _crops(hosts: Hosts, bounds: Bounds, cuts: int, shapes: Sequence[Geometry]) 
             if not rows.size:
                 continue
             tight = span_of(rows), span_of(columns)
-            block, amounts = block.window(*tight), amounts[tight]
+            block = block.window(*tight)
+            amounts = amounts[tight]
             parts = _cut(block, cuts)
             index = np.flatnonzero(amounts.repeat(cuts, axis=0).repeat(cuts, axis=1))
             row, column = np.divmod(index, parts.shape[1])
@@ -145,7 +147,8 @@ def _cut(pixels: Cells, cuts: int) -> Cells:
 @lru_cache(maxsize=2)
 def _countries_mapped(hosts: Hosts) -> list[Geometry]:
     """All countries but those at whose border the crop stops, as in a raster cut to their neighbour."""
-    shapes, pixels = country_shapes(), hosts.pixels
+    shapes = country_shapes()
+    pixels = hosts.pixels
     if side_km(pixels) < BORDER_KM:
         return shapes
     counts = np.zeros((len(shapes), 3))
@@ -174,7 +177,8 @@ def _placed(
         for overlap in overlaps(cells, crop.parts, position.size):
             local = position[_flat_in(crop.parts, overlap.window)]
             target, source, share = overlap.shares(local >= 0)
-            part, cell = local[source], overlap.targets[target]
+            part = local[source]
+            cell = overlap.targets[target]
             with_data += np.bincount(part, share * known[cell], crop.index.size)
             without += np.bincount(part, share * ~known[cell], crop.index.size)
             kept = column[cell] >= 0

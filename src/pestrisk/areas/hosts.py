@@ -28,7 +28,8 @@ OUTLIERS = 0.01
 # Bytes that hold percentages keep their last values for clouds, sea and the like.
 FIRST_FLAG = 253
 USUAL_FILLS = (255, 9999, 99999)
-MOST_CLASSES, MOST_FILLS = 50, 8
+MOST_CLASSES = 50
+MOST_FILLS = 8
 RANGE = re.compile(r"\b(\d{1,9})(?: *[-–] *(\d{1,9}))?\b")
 REMEDY = (
     f"If it holds the crop's area, give --host-units as one of: {', '.join(UNITS)}. If it is land cover, "
@@ -141,7 +142,8 @@ def _check_areas(hosts: Hosts) -> None:
             hectares = hosts.hectares(amounts, block)
             total += hectares.sum()
             overfull += hectares.sum(where=hectares > pixel_hectares(block) * MOST_HARVESTS * 1.01)
-            count, largest = count + (amounts > 0).sum(), max(largest, amounts.max())
+            count = count + (amounts > 0).sum()
+            largest = max(largest, amounts.max())
     reading = f"{hosts.name}: read as {UNITS[hosts.units].meaning}"
     if (distinct < 0).sum() > MOST_FILLS and negatives > count / 10:
         raise InputError(f"{hosts.name}: holds many different values below zero. Give the crop's area.")

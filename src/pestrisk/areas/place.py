@@ -57,7 +57,8 @@ def place(
     for keep in keeps:
         for name in climate.data_vars:
             placed[name] = placed[name].copy(data=np.where(keep, placed[name].data, np.float32(np.nan)))
-    placed.attrs, placed.encoding = dict(climate.attrs), climate.encoding | {"covers_sea": False}
+    placed.attrs = dict(climate.attrs)
+    placed.encoding = climate.encoding | {"covers_sea": False}
     return placed
 
 
@@ -71,7 +72,8 @@ def _windows(cells: Cells, region: Region, subject: str) -> list[tuple[Cells, fl
     else:
         if east - west >= 360:
             west, east = x
-        sides, heights = np.array([west, east]), np.array([north, south])
+        sides = np.array([west, east])
+        heights = np.array([north, south])
         boxes = [(np.column_stack(cells.from_points(sides - turn, heights)), turn) for turn in TURNS]
     windows = [(_covering(cells, corners), turn) for corners, turn in boxes]
     windows = [(window, turn) for window, turn in windows if window.size]

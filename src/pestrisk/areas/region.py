@@ -72,7 +72,8 @@ def _european_countries() -> Region:
 def parse_region(text: str | Path) -> Region:
     """`europe`, `world`, a box `W,S,E,N`, a vector file, or countries and groups such as `eu` with commas."""
     source = Source.parse(str(text).strip())
-    path, layer = source.path, "#".join(source.parts)
+    path = source.path
+    layer = "#".join(source.parts)
     is_named_as_file = path.suffix.lower().partition("#")[0] in VECTOR_SUFFIXES
     if isinstance(text, Path) or is_named_as_file or (path.suffix and isfile(path)):  # noqa: PTH113 (long names)
         features = read_polygons(str(source))
@@ -88,7 +89,8 @@ def parse_region(text: str | Path) -> Region:
 
 
 def _named(areas: list[Country | Group]) -> Region:
-    first, alone = areas[0], len(areas) == 1
+    first = areas[0]
+    alone = len(areas) == 1
     shape = first.geometry if alone and isinstance(first, Country) else land_of(areas)
     title = listed([_phrase(area) for area in areas])
     # What a group lacks may be just what is added to it.
@@ -117,7 +119,8 @@ def _box(text: str) -> Region:
     if east < west and width > 180:
         note(f"Region '{text}' runs east from {west:g} the long way round. If not meant, swap west and east.")
     if width == 360:
-        west, east = -180, 180
+        west = -180
+        east = 180
     turn = 360 * ((west + 180) // 360)
     west, east = west - turn, east - turn + (360 if east < west else 0)
     longitudes = f"{degrees_text(west, 'WE')}–{degrees_text(east - 360 if east > 180 else east, 'WE')}"

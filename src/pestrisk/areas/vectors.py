@@ -26,7 +26,8 @@ def read_features(source: str | Path, crs: str | None = None) -> Features:
 
     A `crs` goes before the file's own.
     """
-    features, path = read_vector(source), Path(source)
+    features = read_vector(source)
+    path = Path(source)
     crs = crs or features.crs
     if crs is None or is_lonlat(crs):
         remedy = "Set its coordinate system in a GIS (a shapefile keeps it in its .prj file)."

@@ -62,7 +62,8 @@ def read_zones(source: str | Path, field: str | None = None, reserved: Collectio
     Rows of one label are one zone, unless the codes of a known scheme differ. With neither a scheme nor a
     `field`, each row is a zone.
     """
-    features, file = read_polygons(source), Path(source).name
+    features = read_polygons(source)
+    file = Path(source).name
     text = features.fields.map(_text)
     filled = [each for each in text if any(text[each])]
     if field is not None and field not in filled:

@@ -20,8 +20,11 @@ from pestrisk.grid.regrid import Grid
 from pestrisk.grid.sphere import LONLAT, Bounds
 from pestrisk.io import source as io_source
 
-SMALLEST_TILE, USUAL_TILE, LARGEST_TILE = 16, 128, 512
-FEWEST_TILES, MOST_TILES = 16, 200
+SMALLEST_TILE = 16
+USUAL_TILE = 128
+LARGEST_TILE = 512
+FEWEST_TILES = 16
+MOST_TILES = 200
 MOST_VALUES_IN_A_TILE = 2**25
 ALIGNMENT = 1e-3  # of a cell
 
@@ -106,7 +109,8 @@ def _tile_size(sources: list[xr.Dataset], grid: Grid | None, region: Region | No
 def _on_cells_of(base: xr.Dataset, other: xr.Dataset, scenario: str) -> xr.Dataset:
     """`other` on the cells of `base`, where the two differ in extent alone."""
     turn = 360 if base.rio.crs.is_geographic else np.inf
-    nearest, inside = {}, {}
+    nearest = {}
+    inside = {}
     for axis, ours, theirs in zip("xy", base.rio.resolution(), other.rio.resolution(), strict=True):
         at = ((base[axis].values - other[axis].values[0]) / theirs + 0.5) % (turn / abs(theirs)) - 0.5
         inside[axis] = at < other.sizes[axis] - 0.5

@@ -24,7 +24,8 @@ def assemble(series: SeriesByName, hints: Hints, bounds: Bounds | None, place: s
     Its `encoding` says whether it `covers_sea`, whether it `is_converted` from the numbers that were given,
     and whether it is `trusted`.
     """
-    low, high = series["tmin"], series["tmax"]
+    low = series["tmin"]
+    high = series["tmax"]
     sample = take_sample(series)
     require_data(sample, series)
     units = units_of(sample, series, hints.units and require_units(hints.units), place)

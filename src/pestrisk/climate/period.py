@@ -55,7 +55,8 @@ def with_years_left(climate: xr.Dataset) -> xr.Dataset:
 def years_text(years: Iterable[int]) -> str:
     """As in "2003", "1991–2020" or "4 years of 2001–2005"."""
     distinct = set(years)
-    first, last = min(distinct), max(distinct)
+    first = min(distinct)
+    last = max(distinct)
     if first == last:
         return str(first)
     return f"{first}–{last}" if len(distinct) > last - first else f"{len(distinct)} years of {first}–{last}"
@@ -65,7 +66,8 @@ def _period(series: Series, parts: list[Part], place: str) -> str | None:
     if all(part.times.averaged_years for part in parts):
         return years_text(year for part in parts for year in part.times.averaged_years)
     years = {series.dates[at][0] for at in series.places.ravel()}
-    dated, are_real = years_text(years), all(re.fullmatch(YEAR, str(year)) for year in years)
+    dated = years_text(years)
+    are_real = all(re.fullmatch(YEAR, str(year)) for year in years)
     if are_real and len(years) > 1 and series.places.size > 12:
         return dated
     # One year's worth of dates may be weather, or normals that were given some year because a date needs one.

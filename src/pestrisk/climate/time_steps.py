@@ -20,7 +20,8 @@ def daily_weights(method: Daily | Literal["linear"]) -> Array:
     month_of_day = np.repeat(np.eye(12), MONTH_DAYS, axis=0)
     if method == "step":
         return month_of_day
-    knots, noons = np.cumsum(MONTH_DAYS) - MONTH_DAYS / 2, np.arange(365) + 0.5
+    knots = np.cumsum(MONTH_DAYS) - MONTH_DAYS / 2
+    noons = np.arange(365) + 0.5
     if method == "linear":
         return np.column_stack([np.interp(noons, knots, month, period=365) for month in np.eye(12)])
     # Constants, and differences of these quartics, span the periodic cubic splines on the knots.

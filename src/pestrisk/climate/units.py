@@ -77,7 +77,8 @@ class _Reading:
     """What the weather would be like, were the numbers in this unit."""
 
     def __init__(self, unit: Unit, low: Array, high: Array, latitude: Array) -> None:
-        low, high = unit.convert(low), unit.convert(high)
+        low = unit.convert(low)
+        high = unit.convert(high)
         self.mean = np.median(low + high) / 2
         self.range = np.median(np.abs(high - low))
         self.in_bounds = np.mean((low < COLDEST) | (high > HOTTEST)) <= 0.002

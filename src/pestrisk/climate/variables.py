@@ -7,7 +7,8 @@ from typing import Any, Literal
 from pestrisk.feedback import InputError, suggest
 
 # °C, a little beyond the records of the Earth's weather stations. No number outside is a temperature.
-COLDEST, HOTTEST = -95.0, 70.0
+COLDEST = -95.0
+HOTTEST = 70.0
 
 
 @dataclass(frozen=True)

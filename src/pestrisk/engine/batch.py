@@ -47,7 +47,8 @@ class Batch(NamedTuple):
         """Each year of each cell as a cell of its own. `labels` tell which years follow one another."""
         years, steps, _ = self.variables["tmin"].shape
         tmin, tmax = (self.variables[name].transpose(1, 0, 2).reshape(steps, -1) for name in EXTREMES)
-        latitude, southern = np.tile(self.latitude, years), np.tile(self.southern, years)
+        latitude = np.tile(self.latitude, years)
+        southern = np.tile(self.southern, years)
         start_day = np.where(southern, job.start_days[1], job.start_days[0])
         weights = job.weights if steps == 12 else None
         spreads = monthly_spreads(tmin, tmax) if job.spells and steps == 12 else None
@@ -56,7 +57,8 @@ class Batch(NamedTuple):
         goes_on = np.append(np.diff(labels) == 1, False)
         # Where no year is followed by its next, each stands for every year, as normals do.
         if goes_on.any() and southern.any() and any(model.seasonal for model in job.models):
-            in_seasons, cut_short = self._in_seasons(goes_on).packed(job), np.outer(~goes_on, self.southern)
+            in_seasons = self._in_seasons(goes_on).packed(job)
+            cut_short = np.outer(~goes_on, self.southern)
             return replace(cells, in_seasons=replace(in_seasons, cut_short=cut_short.ravel()))
         return cells
 
@@ -75,7 +77,8 @@ def batch_layers(job: Job, scenarios: Sequence[int], batch: Batch) -> dict[str, 
     The scenarios share their field mortality as well.
     """
     cells = batch.packed(job, job.years_of[job.scenarios[scenarios[0]].climate])
-    warmings, years = job.warmings[list(scenarios)], batch.years
+    warmings = job.warmings[list(scenarios)]
+    years = batch.years
 
     def run(species: Species, models: Sequence[Model]) -> dict[str, Array]:
         species = with_field_mortality(species, job.scenarios[scenarios[0]].field_mortality)
@@ -119,7 +122,8 @@ def warming_needed(job: Job, batch: Batch) -> Array:
     needed = np.full(len(batch.latitude), NEVER_SUITABLE, np.float32)
     waiting = np.arange(len(needed))
     for tried in np.split(steps, range(1, len(steps), WARMINGS_AT_ONCE)):
-        part, warmings = batch.take(waiting), job.warmings[0] + tried[:, None]
+        part = batch.take(waiting)
+        warmings = job.warmings[0] + tried[:, None]
         cells = part.packed(job, job.years_of[job.scenarios[0].climate])
         by_year = _by_year(species, job.rule.needed, cells, warmings, batch.years)
         suitable = job.rule.suitable(over_years(job, by_year, part.southern))
@@ -156,10 +160,12 @@ def over_years(job: Job, by_year: dict[str, Array], southern: Any) -> dict[str, 
 
 
 def _quantiles(job: Job, drawn: dict[str, Array], southern: Array) -> dict[str, Array]:
-    layers, about = dict[str, Array](), layers_of(job.models)
+    layers = dict[str, Array]()
+    about = layers_of(job.models)
     for name, draws in drawn.items():
         draws.sort(axis=-1)
-        values, levels = np.moveaxis(draws, -1, 0), list(QUANTILES.values())
+        values = np.moveaxis(draws, -1, 0)
+        levels = list(QUANTILES.values())
         quantiles = combine(about[name], "quantile", values, southern, q=levels, overwrite_input=True)
         layers |= {name + ending: each for ending, each in zip(QUANTILES, quantiles, strict=True)}
     return layers

@@ -14,7 +14,8 @@ from pestrisk.results.layers import describe, layer_attributes
 
 def as_dataset(job: Job, climates: Sequence[xr.Dataset], arrays: dict[str, Any]) -> xr.Dataset:
     """The layers' arrays with their coordinates and attributes."""
-    first, labels = climates[0], job.labels
+    first = climates[0]
+    labels = job.labels
     coordinates = {
         "scenario": np.array(list(labels), object),
         "label": ("scenario", np.array(list(labels.values()), object)),

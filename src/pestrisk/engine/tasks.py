@@ -66,7 +66,8 @@ def _tile(
     *values: Array,
 ) -> Any:
     climates = [dict(zip(names, values[at:], strict=False)) for at in range(0, len(values), len(names))]
-    latitude, lost = latitudes(x[columns], y[rows], crs), lost_cells(climates)
+    latitude = latitudes(x[columns], y[rows], crs)
+    lost = lost_cells(climates)
     for job, consume in work:
         outcome = consume(tile_layers(job, climates, latitude), (span_of(rows), span_of(columns)), lost)
     return outcome
@@ -88,7 +89,8 @@ def lazy_results(job: Job, climates: Sequence[xr.Dataset]) -> xr.Dataset:
     shapes = job.layer_shapes()
     planes = sum(map(math.prod, shapes.values()))
     stack = map_tiles([(job, partial(_stacked, job, planes, set()))], climates, planes)
-    arrays, start = {}, 0
+    arrays = {}
+    start = 0
     for name, shape in shapes.items():
         arrays[name] = stack[start : start + math.prod(shape)].reshape(*shape, *stack.shape[1:])
         start += math.prod(shape)

@@ -16,7 +16,8 @@ from pestrisk.results.layers import MEAN_TEMPERATURE, describe
 from pestrisk.simd.arrays import Array
 
 # A batch's days are held in memory; each draw fills its tables once a batch.
-CELL_YEARS_AT_ONCE, CELL_YEARS_WITH_DRAWS = 4096, 8192
+CELL_YEARS_AT_ONCE = 4096
+CELL_YEARS_WITH_DRAWS = 8192
 DRAWN_VALUES_AT_ONCE = 2**25
 
 
@@ -60,7 +61,9 @@ def _by_cell(values: Array) -> Array:
 def _has_data(whole: Batch) -> Array:
     has_data = np.isfinite(whole.latitude)
     for name, values in whole.variables.items():
-        variable, least, most = variable_named(name), values.min(axis=(0, 1)), values.max(axis=(0, 1))
+        variable = variable_named(name)
+        least = values.min(axis=(0, 1))
+        most = values.max(axis=(0, 1))
         has_data &= ~np.isnan(least)
         # The kernels' tables are sized by the data, so this also bounds them.
         if (absurd := has_data & ((least < variable.plausible[0]) | (most > variable.plausible[1]))).any():

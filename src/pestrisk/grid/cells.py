@@ -88,7 +88,8 @@ class Cells:
     def around(self, left: float, top: float, right: float, bottom: float) -> "Cells":
         """Those that reach into a box in columns and rows of the whole grid."""
         origin = self.rows.start, self.columns.start
-        starts, stops = np.floor([top, left]) - origin, np.ceil([bottom, right]) - origin
+        starts = np.floor([top, left]) - origin
+        stops = np.ceil([bottom, right]) - origin
         return self.window(*map(slice, *np.maximum([starts, stops], 0).astype(int).tolist()))
 
     def to_points(self, column: Any, row: Any) -> tuple[Any, Any]:
@@ -102,7 +103,8 @@ class Cells:
 
 def with_steps(data: xr.Dataset, across: float, down: float) -> xr.Dataset:
     """With the transform of cells that follow the first by these steps."""
-    west, north = float(data.x[0]) - across / 2, float(data.y[0]) - down / 2
+    west = float(data.x[0]) - across / 2
+    north = float(data.y[0]) - down / 2
     return data.rio.write_transform(Affine(across, 0, west, 0, down, north))
 
 
@@ -119,7 +121,8 @@ def is_southern(grid: xr.Dataset | xr.DataArray) -> xr.Variable:
         return xr.Variable(grid["y"].dims, grid["y"].values < 0)
     y, x = (xr.Variable(axis, np.atleast_1d(grid[axis].values)) for axis in "yx")
     if chunks := grid.chunksizes:
-        y, x = y.chunk(y=chunks["y"]), x.chunk(x=chunks["x"])
+        y = y.chunk(y=chunks["y"])
+        x = x.chunk(x=chunks["x"])
     return xr.apply_ufunc(
         lambda y, x: latitudes(x, y, crs) < 0, y, x, dask="parallelized", output_dtypes=[bool]
     )
@@ -213,7 +216,8 @@ def footprint(cells: Cells) -> Bounds:
     east += 360 if east < west else 0
     south = max(min(south, latitude.min()) - STRAIGHT, -90)
     north = min(max(north, latitude.max()) + STRAIGHT, 90)
-    west, east = west - STRAIGHT, east + STRAIGHT
+    west = west - STRAIGHT
+    east = east + STRAIGHT
     if east - west >= 360 or ((longitude - west) % 360 > east - west).any():
         return -180, south, 180, north
     return west, south, east, north
@@ -221,8 +225,10 @@ def footprint(cells: Cells) -> Bounds:
 
 def in_space(longitude: np.ndarray, latitude: np.ndarray) -> np.ndarray:
     """Kilometres from the Earth's centre, along a last axis of three."""
-    longitude, latitude = np.radians(longitude), np.radians(latitude)
-    sine, cosine = np.sin(latitude), np.cos(latitude)
+    longitude = np.radians(longitude)
+    latitude = np.radians(latitude)
+    sine = np.sin(latitude)
+    cosine = np.cos(latitude)
     normal = RADIUS_KM / np.sqrt(1 - EARTH.es * sine**2)
     directions = cosine * np.cos(longitude), cosine * np.sin(longitude), sine * (1 - EARTH.es)
     return normal[..., None] * np.stack(directions, axis=-1)

@@ -10,10 +10,12 @@ from scipy.sparse import csr_array, vstack
 
 from pestrisk.grid.cells import Cells
 
-NOISE, ROUNDING = 1e-10, 1e-7
+NOISE = 1e-10
+ROUNDING = 1e-7
 SPECK = 10 * ROUNDING
 # Polygons are taken in batches of this many cells in their boxes, in which a vertex counts as many cells.
-CELLS_AT_ONCE, CELLS_A_VERTEX = 2**21, 50
+CELLS_AT_ONCE = 2**21
+CELLS_A_VERTEX = 50
 
 
 def coverage(
@@ -25,9 +27,12 @@ def coverage(
     `polygon` each ring's polygon, whose holes follow its outline. An overlap is left out if it is within the
     `tolerance`, as a share of the smaller of the cell and the polygon's box.
     """
-    points, limit, owner = points - (cells.columns.start, cells.rows.start), cells.shape[::-1], polygon[ring]
+    points = points - (cells.columns.start, cells.rows.start)
+    limit = cells.shape[::-1]
+    owner = polygon[ring]
     starts = np.flatnonzero(np.diff(owner, prepend=-1))
-    low, high = np.minimum.reduceat(points, starts), np.maximum.reduceat(points, starts)
+    low = np.minimum.reduceat(points, starts)
+    high = np.maximum.reduceat(points, starts)
     least = np.clip(tolerance * np.prod(high - low, axis=1), NOISE, tolerance)
     left, top = corner = np.floor(low).clip(0, limit).astype(int).T
     width, height = np.ceil(high).clip(0, limit).astype(int).T - corner
@@ -42,14 +47,18 @@ def coverage(
     cuts.sort(kind="stable")
     edge = cuts.astype(int)
     own = owner[edge]
-    x, y = np.interp(cuts, vertices, x).clip(0, width[own]), np.interp(cuts, vertices, y).clip(0, height[own])
-    rise, middle = np.diff(y) * signs[edge[:-1]], (x[:-1] + x[1:]) / 2
-    column, row = middle.astype(int), ((y[:-1] + y[1:]) / 2).astype(int)
+    x = np.interp(cuts, vertices, x).clip(0, width[own])
+    y = np.interp(cuts, vertices, y).clip(0, height[own])
+    rise = np.diff(y) * signs[edge[:-1]]
+    middle = (x[:-1] + x[1:]) / 2
+    column = middle.astype(int)
+    row = ((y[:-1] + y[1:]) / 2).astype(int)
     # The outlines' boxes lie one after another, each with a margin.
     stride = width + 2
     sizes = (height + 1) * stride
     first = sizes.cumsum() - sizes
-    place, beyond = first[own[:-1]] + row * stride[own[:-1]] + column, rise * (middle - column)
+    place = first[own[:-1]] + row * stride[own[:-1]] + column
+    beyond = rise * (middle - column)
     steps = np.bincount(np.r_[place, place + 1], np.r_[rise - beyond, beyond], sizes.sum())
     # Each row's steps add up to nothing, so one running sum serves all rows and all boxes.
     shares = steps[: sizes.sum()].cumsum()
@@ -61,7 +70,8 @@ def coverage(
 
 def covered_by(shapes: np.ndarray, cells: Cells, index: np.ndarray) -> csr_array:
     """The share of the cells at the rising flat `index` (columns) in each shape of `outlines` (rows)."""
-    position, total = positions(cells, index), csr_array((len(shapes), index.size))
+    position = positions(cells, index)
+    total = csr_array((len(shapes), index.size))
     pieces, owners = pieces_near(shapes, cells)
     boxes = np.minimum(shapely.area(shapely.envelope(pieces)), cells.size)
     batches = np.cumsum(boxes + CELLS_A_VERTEX * shapely.get_num_coordinates(pieces)) // CELLS_AT_ONCE
@@ -94,13 +104,15 @@ def positions(cells: Cells, index: np.ndarray) -> np.ndarray:
 def with_whole_and_rest(shares: csr_array) -> csr_array:
     """The rows of `covered_by`, after one for all of each cell and before one for what they leave of it."""
     rest = 1 - shares.sum(axis=0)
-    whole, rest = csr_array(np.ones((1, rest.size))), csr_array([np.where(rest > SPECK, rest, 0)])
+    whole = csr_array(np.ones((1, rest.size)))
+    rest = csr_array([np.where(rest > SPECK, rest, 0)])
     return csr_array(vstack([whole, shares, rest]))
 
 
 def _crossings(along: np.ndarray, size: np.ndarray, signs: np.ndarray) -> np.ndarray:
     """Where edges cross the lines 0 … `size`, each as the edge's number plus the share of its length."""
-    start, end = along, np.roll(along, -1)
+    start = along
+    end = np.roll(along, -1)
     first = np.maximum(np.floor(np.minimum(start, end)) + 1, 0)
     last = np.minimum(np.ceil(np.maximum(start, end)) - 1, size)
     counts = np.where(signs != 0, last - first + 1, 0).clip(0).astype(int)

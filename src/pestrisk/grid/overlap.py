@@ -27,7 +27,8 @@ class Overlap(NamedTuple):
 
     def shares(self, wanted: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """For each `wanted` cell of the window in each target: the target's number, the cell, its share."""
-        points, each = np.column_stack([self.x.T.ravel(), self.y.T.ravel()]), np.arange(self.targets.size)
+        points = np.column_stack([self.x.T.ravel(), self.y.T.ravel()])
+        each = np.arange(self.targets.size)
         target, cell, share = coverage(points, each.repeat(len(self.x)), each, self.window, SLIVER)
         kept = wanted.ravel()[cell]
         return target[kept], cell[kept], share[kept]
@@ -50,7 +51,8 @@ def overlaps(target: Cells, source: Cells, limit: int) -> Iterator[Overlap]:
 def _batches(
     targets: np.ndarray, x: np.ndarray, y: np.ndarray, source: Cells, limit: int
 ) -> Iterator[Overlap]:
-    left, top = x.min(axis=0), y.min(axis=0)
+    left = x.min(axis=0)
+    top = y.min(axis=0)
     window = source.around(left.min(), top.min(), x.max(), y.max())
     height, width = window.shape
     if window.size <= limit or targets.size == 1:

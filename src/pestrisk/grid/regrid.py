@@ -21,10 +21,12 @@ from pestrisk.io.toml import Schema, read_toml, validate
 
 VALUES_PER_READ = 2**23
 # In metres. A false easting may hold its zone's number, and a Mercator map is taller than the globe.
-FARTHEST, WIDEST = 1e8, 7e7
+FARTHEST = 1e8
+WIDEST = 7e7
 MOST_STATED_SIDE = 1e9
 # Within the region, which may be a small part of a fine grid. The first is twice the world at 30″.
-MOST_GRID_CELLS, LONGEST_SIDE = 2_000_000_000, 1_000_000
+MOST_GRID_CELLS = 2_000_000_000
+LONGEST_SIDE = 1_000_000
 
 
 class Grid(Schema):
@@ -49,7 +51,8 @@ class Grid(Schema):
             raise ValueError(f"bounds: look like degrees. {form}")
         elif unit == "metre" and self.cell_size <= 100 and (east - west) / self.cell_size > 20_000:
             raise ValueError(f"cell_size: {self.cell_size:g} looks like kilometres or degrees. {form}")
-        metres, extent = axis.unit_conversion_factor, max(east - west, north - south)
+        metres = axis.unit_conversion_factor
+        extent = max(east - west, north - south)
         if max(map(abs, self.bounds)) * metres > FARTHEST or extent * metres > WIDEST:
             raise ValueError(f"bounds: reach off the globe; they may span {WIDEST / 1000:,.0f} km. {form}")
         if extent / self.cell_size > MOST_STATED_SIDE:
@@ -101,9 +104,11 @@ def regrid(climate: xr.Dataset, cells: Cells, tile: int) -> xr.Dataset:
 def _means(climate: xr.Dataset, cells: Cells) -> np.ndarray:
     leading = (len(climate), *next(iter(climate.values())).shape[:-2])
     depth = math.prod(leading)
-    means, land = np.full((cells.size, depth), np.nan, np.float32), np.zeros((cells.size, 1))
+    means = np.full((cells.size, depth), np.nan, np.float32)
+    land = np.zeros((cells.size, 1))
     for overlap in overlaps(cells, Cells.of(climate), VALUES_PER_READ // depth):
-        part, targets = climate.isel(overlap.window.slices).compute(scheduler="synchronous"), overlap.targets
+        part = climate.isel(overlap.window.slices).compute(scheduler="synchronous")
+        targets = overlap.targets
         values = np.stack([each.values for each in part.values()]).reshape(depth, -1)
         if not (known := np.isfinite(values)).any():
             continue

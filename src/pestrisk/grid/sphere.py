@@ -128,5 +128,6 @@ def narrowest_bounds(shape: Geometry) -> Bounds:
     gaps = parts[1:, 0] - reached[:-1]
     if gaps.size and gaps.max() > 360 - (east - west):
         widest = gaps.argmax()
-        west, east = float(parts[widest + 1, 0]), float(reached[widest] + 360)
+        west = float(parts[widest + 1, 0])
+        east = float(reached[widest] + 360)
     return west, south, east, north

@@ -9,6 +9,7 @@ def split_at_commas(text: str, is_known: Callable[[str], object]) -> Iterator[st
     while words:
         runs = (size for size in range(len(words), 1, -1) if is_known(",".join(words[:size]).strip()))
         size = next(runs, 1)
-        part, words = ",".join(words[:size]).strip(), words[size:]
+        part = ",".join(words[:size]).strip()
+        words = words[size:]
         if part:
             yield part

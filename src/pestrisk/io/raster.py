@@ -73,7 +73,8 @@ def read_window(raster: xr.DataArray, window: Mapping[str, slice]) -> np.ndarray
     """Values of `open_raster`. The ends of their number type are no data too, tagged or not."""
     with reading(raster.encoding["source"]):
         values = raster.variable.isel(window).values
-    stored, limit = np.dtype(raster.encoding["dtype"]), NO_DATA_BEYOND
+    stored = np.dtype(raster.encoding["dtype"])
+    limit = NO_DATA_BEYOND
     if stored.kind in "iu" and stored.itemsize > 1:
         limit = (np.iinfo(stored).max - 0.5) * abs(raster.encoding.get("scale_factor", 1))
     return np.where(np.abs(values - raster.encoding.get("add_offset", 0)) < limit, values, np.nan)
@@ -166,7 +167,8 @@ def _netcdf_handle(source: Source) -> Any:
 def _gdal_layer(source: Source) -> tuple[xr.DataArray, Source]:
     with open_gdal(source) as file:
         files = (source.path, *(Path(each) for each in file.files if not each.startswith("/vsi")))
-        address, variables = source.gdal_path, {each.rpartition(":")[2]: each for each in file.subdatasets}
+        address = source.gdal_path
+        variables = {each.rpartition(":")[2]: each for each in file.subdatasets}
     if variables:
         variable, source = source.choose(list(variables), "variable")
         address = variables[variable]

@@ -16,7 +16,8 @@ from pestrisk.io.text import decode
 FORMAT = 1
 UNKNOWN = "unknown key"
 FLAGS = "the flags"  # the source of what was typed on the command line
-MOST_TOML_BYTES, DEEPEST_NESTING = 50_000_000, 20
+MOST_TOML_BYTES = 50_000_000
+DEEPEST_NESTING = 20
 # Text and comments, whose brackets do not count.
 STRINGS = re.compile(
     r'''"""(?:\\.|[^\\])*?"{3,5}|'{3}.*?'{3,5}|"(?:\\[^\n]|[^"\\\n])*"|'[^'\n]*'|#[^\n]*''', re.DOTALL
@@ -72,7 +73,8 @@ def read_toml(path: Path) -> dict[str, Any]:
 
 def _require_shallow(path: Path, text: str) -> None:
     """The parser, and all that comes after it, would run out of stack or of time."""
-    depth, bare = 0, STRINGS.sub(lambda found: "s" + "\n" * found[0].count("\n"), text)
+    depth = 0
+    bare = STRINGS.sub(lambda found: "s" + "\n" * found[0].count("\n"), text)
     for number, line in enumerate(bare.split("\n"), 1):
         for mark in re.findall(r"[\[\]{}]|\.[\w\s.-]+", line):
             depth += (mark in "[{") - (mark in "]}")
@@ -96,7 +98,8 @@ def validate(schema: type[S], content: Mapping[str, Any], source: Path | str) ->
         # Of the faults that a misspelt key brings, the misspelling is the cause.
         problem = max(error.errors(), key=lambda each: UNKNOWN in each["msg"])
         if source == FLAGS and problem["loc"]:
-            source, problem["loc"] = f"--{problem['loc'][0]}".replace("_", "-"), ()
+            source = f"--{problem['loc'][0]}".replace("_", "-")
+            problem["loc"] = ()
         raise InputError(f"{source}: {_describe(problem)}") from error
 
 

@@ -19,7 +19,8 @@ MOST_STEPS = 12
 
 def scale_of(results: xr.Dataset, name: str) -> Scale:
     """One scale for all scenarios of a layer, and for its quantiles and bounds as well."""
-    layer, base = describe(name, results.attrs), base_of(name, results.attrs)
+    layer = describe(name, results.attrs)
+    base = base_of(name, results.attrs)
     if layer.kind == "classes":
         colours = [ABSENT, *blend(layer.colours, len(layer.classes) - 1)]
         # A class without a name is a number that nothing has taken.
@@ -57,7 +58,8 @@ def _amount_scale(name: str, layer: Layer, highest: float) -> Scale:
         edges = _even_edges(highest, 8)
         return _scale(named, edges, _ramp("YlOrRd", 0.9, 0.1, len(edges) - 1))
     if layer.kind == "signed":
-        losses, gains = [absent.upper, -4, -2, -1], _even_edges(highest, 8)
+        losses = [absent.upper, -4, -2, -1]
+        gains = _even_edges(highest, 8)
         colours = _ramp("Blues", 0.32, 0.75, len(losses)) + _warm(len(gains) - 1)
         return _scale([absent], np.concatenate([losses, gains]), colours, open_above=True)
     if layer.skewed:
@@ -87,7 +89,8 @@ def _limit_scale(layer: Layer, limit: Limit) -> Scale:
     edges = np.array([*pale, *layer.lethal, 2 * layer.lethal[-1] - lowest])
     colours = blend(layer.colours[:2], 5) + blend(layer.colours[2:], len(layer.lethal))
     scale = _scale([], edges, colours, open_below=bool(limit.step), open_above=True)
-    ramp, caption = list(scale.ramp), layer.units
+    ramp = list(scale.ramp)
+    caption = layer.units
     for at, outcome in zip(range(5, len(ramp)), limit.outcomes, strict=False):
         ramp[at] = replace(ramp[at], label=f"{ramp[at].label}: {outcome}")
         caption += f"; {outcome} above {scale.ticks[at]}"

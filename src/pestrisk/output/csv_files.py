@@ -17,7 +17,8 @@ def write_csv(frame: pd.DataFrame, path: Path) -> None:
     Text that a spreadsheet would run as a formula gets an apostrophe in front. Numbers are untouched.
     """
     # Names and dates recur in every row.
-    safe, inert = frame.copy(), cache(_inert)
+    safe = frame.copy()
+    inert = cache(_inert)
     for position, (_, column) in enumerate(frame.items()):
         if column.dtype.kind == "O":
             cells = column.astype(object).map(lambda cell: inert(cell) if isinstance(cell, str) else cell)

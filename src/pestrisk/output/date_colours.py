@@ -25,7 +25,8 @@ def date_scale(dates: xr.DataArray, layer: Layer) -> Scale:
     """Round steps of the calendar over the local season, or all twelve months for both hemispheres."""
     values = read(dates)
     southern = is_southern(dates).set_dims(dict(dates.sizes)).values[values > 0]
-    from_july, both = bool(southern.size and southern.all()), southern.any() and not southern.all()
+    from_july = bool(southern.size and southern.all())
+    both = southern.any() and not southern.all()
     days = into_season(values[values > 0], from_july)
     first, last = (0, DAYS - 1) if both or not days.size else np.quantile(days, [0.01, 0.99]).round()
     named: tuple[Swatch, ...] = (Swatch(0, ABSENT, layer.absent_label),)

@@ -11,7 +11,8 @@ import xarray as xr
 from pestrisk.feedback import InputError
 
 # Bytes for one value of a cell with data, after compression. The store is always written.
-STORE_BYTES, FORMAT_BYTES = 2.0, {"tif": 4.0, "nc": 3.0}
+STORE_BYTES = 2.0
+FORMAT_BYTES = {"tif": 4.0, "nc": 3.0}
 # ASCII grids spell out the sea as well.
 ASCII_BYTES = 12.0
 SAMPLED_TILES = 40

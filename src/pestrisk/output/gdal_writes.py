@@ -59,10 +59,12 @@ def write_raster(
             profile |= ON_DISK
         else:
             # One read for all years, as each costs dask some milliseconds.
-            profile["driver"], bands = "MEM", bands.copy(data=read(bands))
+            profile["driver"] = "MEM"
+            bands = bands.copy(data=read(bands))
         # In memory it has no name, as rasterio would delete a file of that name.
         raster = stack.enter_context(rasterio.open(path if on_disk else "", "w+", **profile))
-        has_data, total = False, 0
+        has_data = False
+        total = 0
         for band, window in product(range(count), windows(layer)):
             values = read(bands[band].isel(window)).astype(np.float32, copy=False)
             has_data = has_data or not np.isnan(values).all()
@@ -92,7 +94,8 @@ def _copy_on_disk(source: Path, target: Path, options: dict[str, Any], total: in
 
 
 def _copy_through_memory(raster: DatasetWriter, target: Path, options: dict[str, Any]) -> None:
-    folder, names = uuid4().hex, (target.name, f"{target.name}.aux.xml", f"{target.stem}.prj")
+    folder = uuid4().hex
+    names = (target.name, f"{target.name}.aux.xml", f"{target.stem}.prj")
     with ExitStack() as stack:
         files = [stack.enter_context(MemoryFile(dirname=folder, filename=name)) for name in names]
         rasterio.shutil.copy(raster, files[0].name, **options)

@@ -16,7 +16,8 @@ from pestrisk.output.colours import SHARE_SCALE
 from pestrisk.output.gdal_writes import whole_or_error
 from pestrisk.output.qgis import zone_style
 
-STYLES, GEOMETRY = "layer_styles", "geom"
+STYLES = "layer_styles"
+GEOMETRY = "geom"
 # The format, SQLite and QGIS keep these beginnings for their own tables.
 TAKEN = ("gpkg", "sqlite_", "rtree_", STYLES)
 # GDAL before 3.7 warns of version 1.4, which is the default since 3.11.

@@ -9,7 +9,11 @@ from markupsafe import Markup
 from pestrisk.output.amounts import number_text
 
 # In ems of a table's print, 8 pt on 180 mm. A letter is taken as wide as in the widest common fonts.
-PAGE_WIDTH, PADDING, LETTER, BOLD, NARROW = 63.0, 0.8, 0.64, 1.125, 0.36
+PAGE_WIDTH = 63.0
+PADDING = 0.8
+LETTER = 0.64
+BOLD = 1.125
+NARROW = 0.36
 TIGHT_PAGE_WIDTH = PAGE_WIDTH * 8 / 7  # at 7 pt
 UNBROKEN = 10  # letters: a date or a short label stays on one line
 SHORT_TEXT = 14  # letters: a column of text is given room for so many on a line

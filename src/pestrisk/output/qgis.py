@@ -7,7 +7,8 @@ from pestrisk.output.scales import NO_DATA, Scale, Swatch
 
 def raster_style(scale: Scale) -> str:
     """The content of a `.qml` file that paints band 1 with `scale`."""
-    swatches, pipe = scale.by_value, Element("pipe")
+    swatches = scale.by_value
+    pipe = Element("pipe")
     renderer = SubElement(
         pipe,
         "rasterrenderer",
@@ -30,7 +31,8 @@ def raster_style(scale: Scale) -> str:
 def zone_style(scale: Scale) -> str:
     """It paints the suitable share in %."""
     renderer = Element("renderer-v2", type="graduatedSymbol", attr='coalesce(100 * "suitable_share", -1)')
-    ranges, symbols = SubElement(renderer, "ranges"), SubElement(renderer, "symbols")
+    ranges = SubElement(renderer, "ranges")
+    symbols = SubElement(renderer, "symbols")
     lower = -1.0
     for number, swatch in enumerate((Swatch(lower, NO_DATA, "no data"), *scale.swatches)):
         label = f"{swatch.label} %" if swatch.upper > 0 else swatch.label

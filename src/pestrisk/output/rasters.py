@@ -20,7 +20,8 @@ from pestrisk.output.scales import Scale
 from pestrisk.results.layers import describe
 
 GEOTIFF = {"driver": "COG", "resampling": "NEAREST", "compress": "DEFLATE", "level": 1, "bigtiff": "IF_SAFER"}
-ASCII, ASCII_NO_DATA = {"driver": "AAIGrid", "significant_digits": 9}, -9999.0
+ASCII = {"driver": "AAIGrid", "significant_digits": 9}
+ASCII_NO_DATA = -9999.0
 ENDINGS = {".tif": (".tif", ".qml"), ".asc": (".asc", ".prj", ".qml")}
 # GDAL would take a twentieth of the machine's memory.
 CACHE_BYTES = 128 * 2**20
@@ -79,12 +80,11 @@ def write_rasters(
     def write_layer(name: str) -> None:
         if not (rasters := _rasters(results, name, formats)):
             return
-        style, about = (
-            raster_style(scales.get(name) or scale_of(results, name)),
-            describe(name, results.attrs),
-        )
+        style = raster_style(scales.get(name) or scale_of(results, name))
+        about = describe(name, results.attrs)
         for file, part in rasters.items():
-            layer, target = results[name].isel(part, missing_dims="ignore"), folder / file
+            layer = results[name].isel(part, missing_dims="ignore")
+            target = folder / file
             target.parent.mkdir(parents=True, exist_ok=True)
             if target.suffix == ".tif":
                 annotate = partial(_annotate, layer, about, tags | {"scenario": labels[part["scenario"]]})

@@ -62,6 +62,7 @@ def blend(colours: tuple[str, ...], count: int) -> list[str]:
     """`count` even steps through these colours."""
     from matplotlib.colors import to_hex, to_rgba_array
 
-    places, given = np.linspace(0, len(colours) - 1, count), np.arange(len(colours))
+    places = np.linspace(0, len(colours) - 1, count)
+    given = np.arange(len(colours))
     channels = [np.interp(places, given, each) for each in to_rgba_array(colours).T]
     return [to_hex(colour) for colour in zip(*channels, strict=True)]

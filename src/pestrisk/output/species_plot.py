@@ -131,7 +131,8 @@ def _draw_warmth(part: Warmth, axes: Axes) -> None:
 
 
 def _draw_stages(stages: list[DegreeDayStage], axes: Axes) -> None:
-    start, whole = 0.0, sum(stage.needed for stage in stages)
+    start = 0.0
+    whole = sum(stage.needed for stage in stages)
     for row, stage in enumerate(stages):
         axes.barh(-row, stage.needed, 0.3, start, color=COLOURS[row % len(COLOURS)])
         label = stage.name

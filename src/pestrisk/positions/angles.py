@@ -50,7 +50,8 @@ def read_angle(text: str) -> Angle:
         # No angle has thousands, so 48,856 has a decimal comma.
         return Angle(min(readings.values(), key=abs))
     pieces = NUMBER.split(text)
-    (start, *gaps), parts = pieces[::2], [float(part.replace(",", ".")) for part in pieces[1::2]]
+    (start, *gaps) = pieces[::2]
+    parts = [float(part.replace(",", ".")) for part in pieces[1::2]]
     if not 1 <= len(parts) <= 3 or not all(map(BETWEEN.fullmatch, [start.replace("+", ""), *gaps])):
         return UNREAD
     words = [word for word in map(plain_name, [start, *_without_units(gaps)]) if word]
@@ -72,7 +73,8 @@ def halves(text: str) -> tuple[str, str]:
     numbers = list(NUMBER.finditer(text))
     if not numbers or len(numbers) % 2:
         return text, text
-    start, end = numbers[len(numbers) // 2 - 1].end(), numbers[len(numbers) // 2].start()
+    start = numbers[len(numbers) // 2 - 1].end()
+    end = numbers[len(numbers) // 2].start()
     # A word between the two belongs to the second only if the first has one in front too.
     opening = re.search(r"(?:[^\W\d]+[\s:]*)?[-+]?$" if text[0].isalpha() else r"[-+]?$", text[start:end])
     cut = start + opening.start() if opening else end

@@ -46,7 +46,8 @@ def _parts(table: Table, axis: str, degrees: int) -> list[int]:
     """The columns of an angle's degrees, and of any minutes and seconds."""
     columns = [degrees]
     for part, names in load_form("positions").extra["parts"].items():
-        role, after = f"{axis}_{part}", columns[-1] + 1
+        role = f"{axis}_{part}"
+        after = columns[-1] + 1
         cells = table.texts(columns[-1])
         # Degrees with decimals or letters are the whole angle.
         is_whole = (
@@ -70,7 +71,8 @@ def _parts(table: Table, axis: str, degrees: int) -> list[int]:
 
 def _stated_sides(table: Table, axis: str, last: int, *, is_unsigned: bool) -> np.ndarray:
     """Each row's word for its hemisphere, from a column whose heading says so or that has none of its own."""
-    role, nothing = f"{axis}_hemisphere", np.full(len(table), "")
+    role = f"{axis}_hemisphere"
+    nothing = np.full(len(table), "")
     if role in table.named and role not in table:
         return nothing
     taken = {at for name, found in table.roles.items() if name not in ("easting", "northing") for at in found}
@@ -138,7 +140,9 @@ def _signs(table: Table, word: str, axis: str) -> set[int]:
 
 def _east_or_west(table: Table, word: str, lon: Angles, lat: np.ndarray) -> int:
     """By the headings' language or the column's other letters, and by the land."""
-    rows, flag, letter = lon.sides == word, table.form.flag, word.upper()
+    rows = lon.sides == word
+    flag = table.form.flag
+    letter = word.upper()
     others = {-min(signs) for other in {*lon.sides.tolist()} if len(signs := signs_of(other, "lon")) == 1}
     spoken = signs_of(word, "lon", frozenset(plain_words(" ".join(table.headings)).split()))
     size = np.abs(lon.degrees[rows])

@@ -80,7 +80,8 @@ def _zones(table: Table, cells: list[str]) -> tuple[np.ndarray, np.ndarray]:
         table.texts(role) if role in table else [""] * len(table)
         for role in ("band", "lat_hemisphere", "hemisphere")
     )
-    numbers, letters = [], []
+    numbers = []
+    letters = []
     for cell, band, side, other in zip(cells, bands, sides, others, strict=True):
         match = ZONE.fullmatch(plain_name(re.sub(r"\.0$", "", cell)))
         numbers.append(int(match[1]) if match and int(match[1]) <= 60 else 0)

@@ -131,7 +131,8 @@ def _longitude_first(table: Table, first: list[str]) -> bool:
     words = {*Angles.of(first).sides.tolist()}
     if len(axes := [axis for axis in SIDES if any(signs_of(word, axis) for word in words)]) == 1:
         return axes == ["lon"]
-    flag, number = table.form.flag, table.position("coordinates") + 1
+    flag = table.form.flag
+    number = table.position("coordinates") + 1
     raise InputError(
         f"{table.place()}: {table.heading('coordinates')} does not show whether the latitude or the "
         f"longitude comes first. Add {flag} lat_lon={number} or {flag} lon_lat={number}."

@@ -74,8 +74,10 @@ def _reject_duplicates(rows: pd.DataFrame) -> None:
 def _place(rows: pd.DataFrame, cells: Cells, sample: Sampler) -> pd.DataFrame:
     """The rows that have a cell, with its values. The others get a reason."""
     usable = rows[rows["reason"] == ""]
-    lon, lat = usable["lon"].to_numpy(), usable["lat"].to_numpy()
-    around, mirrored = Neighbourhoods(lon, lat, cells), Neighbourhoods(lat, lon, cells)
+    lon = usable["lon"].to_numpy()
+    lat = usable["lat"].to_numpy()
+    around = Neighbourhoods(lon, lat, cells)
+    mirrored = Neighbourhoods(lat, lon, cells)
     row = np.hstack([around.row, mirrored.row[:, :1]])
     values = sample(row, np.hstack([around.column, mirrored.column[:, :1]]))
     has_data = np.isfinite(np.sum(list(values.values()), axis=0))
@@ -97,7 +99,8 @@ def _place(rows: pd.DataFrame, cells: Cells, sample: Sampler) -> pd.DataFrame:
 
 
 def _account(points: pd.DataFrame, rejected: pd.DataFrame) -> Iterator[str]:
-    absences, occupied = int((~points["present"]).sum()), points["cell"][points["present"]].nunique()
+    absences = int((~points["present"]).sum())
+    occupied = points["cell"][points["present"]].nunique()
     yield (
         f"Used {len(points):,} of {_count(len(points) + len(rejected), 'record')}: "
         f"{_count(len(points) - absences, 'presence')} in {_count(occupied, 'cell')}"

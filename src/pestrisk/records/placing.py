@@ -14,8 +14,11 @@ class Neighbourhoods:
     """The nine cells around each point, as `row` and `column` by (point, 9). Some may be off the grid."""
 
     def __init__(self, lon: np.ndarray, lat: np.ndarray, cells: Cells) -> None:
-        self.lon, self.lat, self.cells = lon, lat, cells
-        width, step = len(cells.columns), cells.transform.a
+        self.lon = lon
+        self.lat = lat
+        self.cells = cells
+        width = len(cells.columns)
+        step = cells.transform.a
         if is_lonlat(cells.crs):
             middle = cells.transform.c + step * width / 2
             lon = lon - 360 * np.round((lon - middle) / 360)
@@ -23,7 +26,8 @@ class Neighbourhoods:
         # A point on an edge goes east and south, as in a GIS, whatever the rounding.
         places = np.nan_to_num(places, nan=-9).clip(-9, 1e9) + 1e-9
         column, row = np.floor(places).astype(np.int64)
-        self.row, self.column = row[:, None] + DOWN, column[:, None] + ACROSS
+        self.row = row[:, None] + DOWN
+        self.column = column[:, None] + ACROSS
         if is_lonlat(cells.crs) and abs(width - 360 / step) < 100 * SLIVER:
             self.column %= width
 
@@ -32,14 +36,19 @@ class Neighbourhoods:
 
         Inland, a cell without data lies outside the region or the mask, and a record there is not moved.
         """
-        choice, km = np.where(has_data[:, 0], 0, -1), np.zeros(len(has_data))
+        choice = np.where(has_data[:, 0], 0, -1)
+        km = np.zeros(len(has_data))
         near = np.flatnonzero(~has_data[:, 0] & has_data.any(axis=1))
-        row, column = self.row[near], self.column[near]
+        row = self.row[near]
+        column = self.column[near]
         outline = self.cells.degrees(row[:, :1] + DOWN / 2, column[:, :1] + ACROSS / 2)
         coastal = ~on_land(*outline).all(axis=1) | ~on_land(self.lon[near], self.lat[near])
-        near, row, column = near[coastal], row[coastal], column[coastal]
+        near = near[coastal]
+        row = row[coastal]
+        column = column[coastal]
         lon, lat = (np.repeat(degrees[near, None], DOWN.size, axis=1) for degrees in (self.lon, self.lat))
         to_lon, to_lat = self.cells.degrees(row, column)
         metres = np.where(has_data[near], EARTH.inv(lon, lat, to_lon, to_lat)[2], np.inf)
-        choice[near], km[near] = metres.argmin(axis=1), metres.min(axis=1) / 1000
+        choice[near] = metres.argmin(axis=1)
+        km[near] = metres.min(axis=1) / 1000
         return choice, km

@@ -9,9 +9,12 @@ from pestrisk.feedback import note
 from pestrisk.io.table import Role, Table, plain_name, plain_words
 from pestrisk.io.table.cells import number_readings, without_units
 
-FLAG, UNCERTAINTY_FLAG = "--record-columns", "--record-uncertainty"
+FLAG = "--record-columns"
+UNCERTAINTY_FLAG = "--record-uncertainty"
 # In km. The limit keeps iNaturalist's obscured places, and drops the middles of countries and provinces.
-MOST_UNCERTAINTY, COARSE, NEAR_CENTROID = 50.0, 10.0, 2.0
+MOST_UNCERTAINTY = 50.0
+COARSE = 10.0
+NEAR_CENTROID = 2.0
 
 
 def presences(table: Table) -> np.ndarray:
@@ -49,7 +52,8 @@ def _meaning(text: str, status: Role) -> float:
 
 def screened(table: Table, reasons: np.ndarray, most_km: float) -> np.ndarray:
     """The rows' `reasons`, with those added that the file's own columns give. Each is counted in a note."""
-    reasons, km = reasons.astype(object), _kilometres(table, "uncertainty")
+    reasons = reasons.astype(object)
+    km = _kilometres(table, "uncertainty")
     for rows, at, reason, remedy in _faults(table, km, most_km):
         if (rows := rows & (reasons == "")).any():
             reasons[rows] = reason

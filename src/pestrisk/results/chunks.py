@@ -23,7 +23,8 @@ def write_chunks(array: Path, values: NDArray[Any], corner: tuple[int, int]) -> 
     """
     about = json.loads((array / ".zarray").read_bytes())
     assert (about["fill_value"], about["order"], about["filters"]) == ("NaN", "C", None)
-    sizes, codec = about["chunks"], get_codec(about["compressor"])
+    sizes = about["chunks"]
+    codec = get_codec(about["compressor"])
     place, misfit = np.divmod(corner, sizes[-2:])
     assert not misfit.any()
     written = {}
@@ -37,7 +38,8 @@ def write_chunks(array: Path, values: NDArray[Any], corner: tuple[int, int]) -> 
         chunk[..., : part.shape[-2], : part.shape[-1]] = part
         # A tile that two workers of a cluster both took must not be mixed of the two.
         partial = array / f"{uuid4().hex}.partial"
-        name, content = ".".join(map(str, (*leading, *place))), codec.encode(chunk)
+        name = ".".join(map(str, (*leading, *place)))
+        content = codec.encode(chunk)
         partial.write_bytes(content)
         move(partial, array / name)
         written[f"{array.name}/{name}"] = crc32(content)

@@ -85,6 +85,7 @@ def _points_on_land(region: Region) -> tuple[np.ndarray, np.ndarray]:
     steps = (np.arange(SAMPLES_A_SIDE) + 0.5) / SAMPLES_A_SIDE
     lon, lat = np.meshgrid((west + steps * (east - west) + 180) % 360 - 180, south + steps * (north - south))
     inside = shapely.contains_xy(region.outline, lon, lat)
-    lon, lat = lon[inside], lat[inside]
+    lon = lon[inside]
+    lat = lat[inside]
     found = on_land(lon, lat)
     return lon[found], lat[found]

@@ -15,7 +15,9 @@ MEAN_TEMPERATURE = "mean_temperature"  # the verdict needs it, and no run stores
 MEDIAN = "_median"
 VERDICT_LAYERS = ("establishment_status", "limiting_factor", "firmness")
 # These are made from stored results, and are not stored.
-HOST_AREA, EXPOSED_HOST_AREA, SPECIES_SUITABLE = "host_area", "exposed_host_area", "species_suitable"
+HOST_AREA = "host_area"
+EXPOSED_HOST_AREA = "exposed_host_area"
+SPECIES_SUITABLE = "species_suitable"
 ZONE_LAYER = "suitable_share"  # by zone, not by cell
 
 # `known_layers` adds the classes that depend on the lists of models and limits.
@@ -115,9 +117,11 @@ RUN_LAYERS = {
 
 UNSUITABLE, TRANSIENT, SUITABLE = range(3)
 # The classes of `limiting_factor` that are no limit's, with their names and colours.
-TOO_COOL, TOO_HOT = 1, 4
+TOO_COOL = 1
+TOO_HOT = 4
 NO_GROWTH = {TOO_COOL: ("too cool to grow", "#8fcdf0"), TOO_HOT: ("too hot to grow", "#f5c04a")}
-NEARLY_SUITABLE, BARELY_SUITABLE = 1, 2
+NEARLY_SUITABLE = 1
+BARELY_SUITABLE = 2
 
 # Units as CF asks for them. All others are counts, shares, classes, logarithms or days of the year: "1".
 UDUNITS = {

@@ -10,7 +10,8 @@ from pestrisk.feedback import note
 from pestrisk.io.toml import read_toml
 
 # The first rule trusted the cohort model, tested the mean of the years, and asked for no development.
-FIRST_RULE, PRESENT_RULE = 1, 2
+FIRST_RULE = 1
+PRESENT_RULE = 2
 FIRST_MODELS = ["indices", "cohort", "pbdm"]
 UNSTATED_CYCLE = 3  # the years that a generation could take, before results stated them
 

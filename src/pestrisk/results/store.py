@@ -155,10 +155,13 @@ def _write_crs_for_gdal(template: xr.Dataset, store: Path) -> None:
 
     Their other way, an attribute `_CRS`, is a dict, with which xarray could not save a layer as netCDF.
     """
-    root, crs = ElementTree.Element("PAMDataset"), template.rio.crs
+    root = ElementTree.Element("PAMDataset")
+    crs = template.rio.crs
     north_first = epsg_treats_as_latlong(crs) or epsg_treats_as_northingeasting(crs)
     for name, layer in template.data_vars.items():
-        array, y, x = ElementTree.SubElement(root, "Array", name=f"/{name}"), layer.ndim - 1, layer.ndim
+        array = ElementTree.SubElement(root, "Array", name=f"/{name}")
+        y = layer.ndim - 1
+        x = layer.ndim
         mapping = f"{y},{x}" if north_first else f"{x},{y}"
         ElementTree.SubElement(array, "SRS", dataAxisToSRSAxisMapping=mapping).text = crs.to_wkt()
     ElementTree.ElementTree(root).write(store / "pam.aux.xml", encoding="utf-8")

@@ -19,7 +19,8 @@ CHUNKS = {"scenario": 1, "y": WINDOW_SIDE // 2, "x": WINDOW_SIDE // 2}
 
 def windows(grid: xr.Dataset | xr.DataArray) -> Iterator[dict[str, slice]]:
     """Indexers for `isel` that cover the grid. A small grid is one window."""
-    height, width = grid.sizes["y"], grid.sizes["x"]
+    height = grid.sizes["y"]
+    width = grid.sizes["x"]
     rows, columns = (height, width) if height * width <= WINDOW_SIDE**2 else (WINDOW_SIDE // 2,) * 2
     for y, x in product(pieces_of(height, rows), pieces_of(width, columns)):
         yield {"y": y, "x": x}

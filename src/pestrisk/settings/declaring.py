@@ -109,7 +109,8 @@ def spread(
 
     Errors in their values name the `source`.
     """
-    signature, groups = inspect.signature(function), _groups(function)
+    signature = inspect.signature(function)
+    groups = _groups(function)
     parameters: dict[str, inspect.Parameter] = {}
     for name, parameter in signature.parameters.items():
         found = map(as_parameter, groups[name].declared()) if name in groups else [parameter]

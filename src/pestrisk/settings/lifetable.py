@@ -8,8 +8,10 @@ from pydantic import BeforeValidator
 from pestrisk.settings.declaring import Commas, Group, setting
 from pestrisk.settings.shared import DEFAULT_SPECIES, Seeded
 
-INDIVIDUALS, REPEATS = 100, 30
-MOST_INDIVIDUALS, MOST_TEMPERATURES = 100_000, 20_000
+INDIVIDUALS = 100
+REPEATS = 30
+MOST_INDIVIDUALS = 100_000
+MOST_TEMPERATURES = 20_000
 
 
 def _range(text: str) -> str | list[float]:

@@ -34,7 +34,9 @@ from pestrisk.settings.shared import (
 )
 
 MOST_EVENT_GENERATIONS = 20
-MOST_SCENARIOS, MOST_DRAWN_RUNS, MOST_STAGE_DAYS = 1_000, 1_000_000, 366
+MOST_SCENARIOS = 1_000
+MOST_DRAWN_RUNS = 1_000_000
+MOST_STAGE_DAYS = 366
 LONGEST_NAME_BYTES = 240  # file systems allow 255
 WINDOWS_NAMES = re.compile(r"con|prn|aux|nul|com\d|lpt\d", re.IGNORECASE)
 # What a run writes beside its scenarios' folders.

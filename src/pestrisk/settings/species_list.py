@@ -77,7 +77,8 @@ def _id(source: object, species: Species) -> str:
 
 
 def _free(name: str, taken: Collection[str]) -> str:
-    candidate, numbers = name, count(2)
+    candidate = name
+    numbers = count(2)
     while True:
         with suppress(ValueError):
             if candidate.casefold() not in map(str.casefold, taken):

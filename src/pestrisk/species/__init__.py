@@ -42,7 +42,8 @@ def catalogue_id(name: str | Path) -> str | None:
 
 def suggest_species(name: str) -> str:
     """The remedy for a name that is not in the catalogue."""
-    ids, plain = _ids_by_name(), plain_name(Path(name).stem if name.endswith(".toml") else name)
+    ids = _ids_by_name()
+    plain = plain_name(Path(name).stem if name.endswith(".toml") else name)
     found = [each for known, each in ids.items() if len(plain) > 3 and plain in known]
     if not found and (near := nearest(plain, ids)):
         found = [ids[near]]

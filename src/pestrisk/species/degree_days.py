@@ -9,7 +9,8 @@ from pestrisk.io.names import plain_name
 from pestrisk.io.toml import Schema
 from pestrisk.species.magnitudes import NotNegative, Positive
 
-F_PER_C, FREEZING_F = 1.8, 32
+F_PER_C = 1.8
+FREEZING_F = 32
 MOST_STAGES = 12
 TEMPERATURES = ("lower", "upper", "threshold")
 SUMS = ("needed", "per_generation", "first_adults", "at", "limit", "severe_limit")

@@ -4,7 +4,8 @@ from typing import Annotated
 
 from pydantic import AfterValidator, Field
 
-SMALLEST, LARGEST = 1e-20, 1e20
+SMALLEST = 1e-20
+LARGEST = 1e20
 MOST_FOUNDERS = 1e12
 WIDEST_LOG_SCATTER = 100  # of the ln of eggs or of a life's length
 

@@ -25,7 +25,8 @@ def stopped(factor: str) -> str:
 
 
 def _level(species: Species, rule: Rule) -> Iterator[str]:
-    learnt, test = rule.intervals, rule.deciding.grows
+    learnt = rule.intervals
+    test = rule.deciding.grows
     from_file = {limit.name: part for limit, part in species.limits.items() if limit.layer not in learnt}
     from_records = [limit.name for limit in species.limits if limit.layer in learnt]
     if test and test.layer in learnt:

@@ -28,7 +28,8 @@ def compare(results: xr.Dataset) -> xr.Dataset:
     jobs["range_change"] = ("establishment_status", _range_change)
     # Multiplying by this blanks the reference.
     later = xr.Variable("scenario", np.array([np.nan] + [1] * (results.sizes["scenario"] - 1), np.float32))
-    added, reference = {}, {"reference": str(results["scenario"].values[0])}
+    added = {}
+    reference = {"reference": str(results["scenario"].values[0])}
     for name, (source, function, *more) in jobs.items():
         if source in results:
             layer = results[source].variable

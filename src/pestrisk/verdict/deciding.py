@@ -28,7 +28,8 @@ def rule_for(
     usual = {
         each.layer: each.threshold(species) if callable(each.threshold) else each.threshold for each in tests
     }
-    deciding, limits = _deciding(species, models, asked), limits_in(layers_of(models))
+    deciding = _deciding(species, models, asked)
+    limits = limits_in(layers_of(models))
     rule = Rule(tuple(models), deciding, usual | own | dict(thresholds), limits)
     factors = 1 / FIRMNESS_FACTOR, FIRMNESS_FACTOR
     steps = {name: [limit_of(name).moved(bound, by) for by in factors] for name, bound in limits.items()}

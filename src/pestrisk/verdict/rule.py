@@ -91,7 +91,8 @@ class Rule:
     @property
     def needed(self) -> list[Model]:
         """The models whose layers `suitable` reads."""
-        read, needed = {*self.bounds, *self._paces(self.deciding.grows)}, []
+        read = {*self.bounds, *self._paces(self.deciding.grows)}
+        needed = []
         for model in (self.deciding, *self.models):
             if read & model.layers.keys():
                 read -= model.layers.keys()
@@ -140,10 +141,12 @@ class Rule:
 
     def drawn(self, seed: int, index: int) -> Self:
         """Each bound is its draws' median, and 95 % of them lie in its interval. The sides are lognormal."""
-        random, bounds = np.random.default_rng([seed, index, 1]), self.thresholds | self.limits
+        random = np.random.default_rng([seed, index, 1])
+        bounds = self.thresholds | self.limits
         for name, (low, high) in sorted(self.intervals.items()):
             way = random.standard_normal() / NORMAL_95
-            value, end = bounds[name], high if way > 0 else low
+            value = bounds[name]
+            end = high if way > 0 else low
             bounds[name] = value * (end / value) ** abs(way) if low > 0 else value + (end - value) * abs(way)
         return self.moved(bounds)
 
@@ -181,7 +184,8 @@ class Rule:
 
     def judge(self, layers: Mapping[str, Any]) -> dict[str, Any]:
         """The layers of the verdict."""
-        suitable, grows = self.suitable(layers), np.any(list(self.grows(layers).values()), axis=0)
+        suitable = self.suitable(layers)
+        grows = np.any(list(self.grows(layers).values()), axis=0)
         grows = grows & self._meets_all(
             (name for name in self.limits if not limit_of(name).allows_transient), layers
         )
@@ -219,7 +223,8 @@ class Rule:
         for name, bound in self.limits.items():
             limit = limit_of(name)
             past = np.where(self.meets(name, layers), 0, limit.severity(layers[name], bound))
-            factor, worst = np.where(past > worst, limit.code, factor), np.maximum(past, worst)
+            factor = np.where(past > worst, limit.code, factor)
+            worst = np.maximum(past, worst)
         return factor
 
 

@@ -47,7 +47,8 @@ def check_records(records: "Records", results: xr.Dataset, zoning: Zoning | None
     from pestrisk.records.locating import locate
 
     rule = Rule.of(results)
-    layers, cells = results[rule.read_from(results)].isel(scenario=0), Cells.of(results)
+    layers = results[rule.read_from(results)].isel(scenario=0)
+    cells = Cells.of(results)
 
     def sample(row: np.ndarray, column: np.ndarray) -> dict[str, np.ndarray]:
         return {str(name): values_at(layer, row, column) for name, layer in layers.items()}
@@ -57,11 +58,13 @@ def check_records(records: "Records", results: xr.Dataset, zoning: Zoning | None
     inside = rule.ranges(found)
     cells_of_land = partial(_cells_of_land, results[["establishment_status", *layers]], zoning or Zoning())
     land_shares, land, spans = _land(cells_of_land, rule)
-    occupied, absent = found["cell"].nunique(), points[~points["present"]]
+    occupied = found["cell"].nunique()
+    absent = points[~points["present"]]
     scores = []
     for model, held in inside.items():
         # Limits alone do not rank places.
-        name, boyce = rule.tests[model].layer if rule.tests else "", np.nan
+        name = rule.tests[model].layer if rule.tests else ""
+        boyce = np.nan
         if name and occupied >= FEWEST_CELLS_FOR_BOYCE:
             boyce = boyce_index(in_windows(found[name].to_numpy(), None, *spans[name]), land[name])
         scores.append(
@@ -112,7 +115,8 @@ def _land(
     """The share of the land in each model's range; each layer's km² in Boyce's windows; and their span."""
     weight = LAND if any(cells[LAND].any() for cells in cells_of_land()) else WHOLE
     spans = _spans(cells_of_land(), [test.layer for test in rule.tests.values()], weight)
-    total, ranges = 0.0, dict.fromkeys(rule.tests or [rule.deciding.name], 0.0)
+    total = 0.0
+    ranges = dict.fromkeys(rule.tests or [rule.deciding.name], 0.0)
     land = {name: np.zeros(WINDOWS) for name in spans}
     for cells in cells_of_land():
         total += cells[weight].sum()
@@ -125,7 +129,8 @@ def _land(
 
 def _spans(parts: Iterator[pd.DataFrame], names: list[str], weight: str) -> dict[str, tuple[float, float]]:
     """Each layer's least and greatest on land. Cells that are mostly sea, with its climate, count last."""
-    solid, coastal = list[pd.Series](), list[pd.Series]()
+    solid = list[pd.Series]()
+    coastal = list[pd.Series]()
     for cells in parts:
         for ends, share in ((solid, 0.5), (coastal, 0)):
             if len(kept := cells.loc[cells[weight] > share * cells[WHOLE], names]):

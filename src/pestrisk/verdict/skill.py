@@ -14,9 +14,11 @@ def in_windows(values: np.ndarray, weights: np.ndarray | None, low: float, high:
     """
     values = np.clip(values.astype(float), low, high)
     width = WINDOW_WIDTH * (high - low)
-    starts, ends = np.linspace(low, high - width, WINDOWS), np.linspace(low + width, high, WINDOWS)
+    starts = np.linspace(low, high - width, WINDOWS)
+    ends = np.linspace(low + width, high, WINDOWS)
     # A value lies in a run of windows. Summing runs, not differences, leaves an empty window exactly empty.
-    first, stop = np.searchsorted(ends, values, "left"), np.searchsorted(starts, values, "right")
+    first = np.searchsorted(ends, values, "left")
+    stop = np.searchsorted(starts, values, "right")
     side = WINDOWS + 1
     runs = np.bincount(first * side + stop, weights, side * side).reshape(side, side)
     return np.array([runs[: window + 1, window + 1 :].sum() for window in range(WINDOWS)], float)
@@ -48,8 +50,10 @@ def temperature_band(found: np.ndarray, land: np.ndarray, held: int) -> tuple[fl
 
     Returns its ends and its share of `land`, whose values each stand for the same area.
     """
-    found, land = np.sort(found), np.sort(land)
-    lows, highs = found[: len(found) - held + 1], found[held - 1 :]
+    found = np.sort(found)
+    land = np.sort(land)
+    lows = found[: len(found) - held + 1]
+    highs = found[held - 1 :]
     shares = (np.searchsorted(land, highs, "right") - np.searchsorted(land, lows)) / len(land)
     best = shares.argmin()
     return float(lows[best]), float(highs[best]), float(shares[best])

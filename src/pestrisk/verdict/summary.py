@@ -81,7 +81,8 @@ class Summary(NamedTuple):
 def summarise(results: xr.Dataset, zoning: Zoning | None = None) -> Summary:
     """By default, for the countries."""
     zoning = zoning or Zoning()
-    rows, scenarios = zoning.rows, results["scenario"].values
+    rows = zoning.rows
+    scenarios = results["scenario"].values
     names = [*rows, *zoning.totals]
     sums: dict[str, np.ndarray] = defaultdict(lambda: np.full((len(names), len(scenarios)), np.nan))
     dates = date_layers(results.attrs)
@@ -92,7 +93,8 @@ def summarise(results: xr.Dataset, zoning: Zoning | None = None) -> Summary:
         southern = _southern(part)[land] if dates else None
         # Later scenarios have gains and losses too, so they set the order of the columns.
         for index in reversed(range(len(scenarios))):
-            scenario, reference = part.isel(scenario=index), first if index else None
+            scenario = part.isel(scenario=index)
+            reference = first if index else None
             dated = () if southern is None else _dates(scenario, dates, land, southern)
             for column, values in chain(_measures(scenario, land, reference), dated):
                 sums[column][:, index] = np.nan_to_num(sums[column][:, index]) + weights.km2 @ values
@@ -131,8 +133,12 @@ def _measures(
 ) -> Iterator[tuple[str, np.ndarray]]:
     """Each column's name, and what the `land` cells add to it for each km²."""
     layer = partial(_values, scenario, land)
-    status, rule, known = layer("establishment_status"), Rule.of(scenario), known_layers(scenario.attrs)
-    has_data, suitable, transient = ~np.isnan(status), status == SUITABLE, status == TRANSIENT
+    status = layer("establishment_status")
+    rule = Rule.of(scenario)
+    known = known_layers(scenario.attrs)
+    has_data = ~np.isnan(status)
+    suitable = status == SUITABLE
+    transient = status == TRANSIENT
     yield "area_km2", has_data
     yield "suitable_km2", suitable
     yield "transient_km2", transient
@@ -143,13 +149,15 @@ def _measures(
     layers = {name: layer(name) for name in averaged if name in scenario and known[name].is_amount}
     judged = {name: layers[name] if name in layers else layer(name) for name in rule.read_from(scenario)}
     if "limiting_factor" in scenario:
-        factor, firmness = layer("limiting_factor"), layer("firmness")
+        factor = layer("limiting_factor")
+        firmness = layer("firmness")
         yield from ((column, factor == code) for column, code in factor_columns().items())
         yield "barely_suitable_km2", firmness == BARELY_SUITABLE
         yield "nearly_suitable_km2", firmness == NEARLY_SUITABLE
     for (name, side), says_yes in rule.suitable_when_moved(judged).items():
         yield moved_column(name, side), says_yes
-    grows, ranges = rule.grows(judged), rule.ranges(judged)
+    grows = rule.grows(judged)
+    ranges = rule.ranges(judged)
     yield from ((f"{model}_range_km2", says_yes) for model, says_yes in grows.items())
     yield from ((deciding_column(model.name), ranges[model.name]) for model in rule.second_opinions)
     if rule.tests:
@@ -193,7 +201,8 @@ def hemisphere_column(date: str, side: str) -> str:
 
 def _variant_rules(rule: Rule, scenario: xr.Dataset) -> dict[str, Rule]:
     """By the ending of each variant's layers, the rule that judges them."""
-    rules, attrs = dict[str, Rule](), scenario.attrs
+    rules = dict[str, Rule]()
+    attrs = scenario.attrs
     if attrs.get("bands"):
         drawn = rule.decided_by(attrs.get("drawn_by"))
         rules |= {"_lower": drawn.at_edge(-1), "_upper": drawn.at_edge(1)}

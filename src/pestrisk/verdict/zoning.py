@@ -23,7 +23,8 @@ if TYPE_CHECKING:
     from pestrisk.areas.hosts import Hosts
 
 WHOLE, LAND, ELSEWHERE = TOTALS = "Whole region", "All land", "Elsewhere"
-OTHER_LAND, IN_ZONES = "Other countries", "All zones"
+OTHER_LAND = "Other countries"
+IN_ZONES = "All zones"
 
 
 class Weights(NamedTuple):
@@ -48,8 +49,11 @@ class Zoning:
         hosts: "Hosts | None" = None,
         modelled: Geometry | None = None,
     ) -> None:
-        self.region, self.zones, self.hosts = region, zones, hosts
-        self.modelled, self.outline = modelled, region.geometry if region else None
+        self.region = region
+        self.zones = zones
+        self.hosts = hosts
+        self.modelled = modelled
+        self.outline = region.geometry if region else None
         if modelled:
             self.outline = clipped([self.outline], modelled)[0] if self.outline else modelled
         self._last: tuple[object, Weights] | None = None
@@ -168,7 +172,8 @@ class Zoning:
             return ~np.isnan(read(results["establishment_status"].isel(part))).all(axis=0)
 
         for window in windows(results):
-            cells, land = grid.window(**window), np.flatnonzero(has_data(window))
+            cells = grid.window(**window)
+            land = np.flatnonzero(has_data(window))
             if not land.size:
                 continue
             key = cells, land.tobytes()
@@ -185,8 +190,10 @@ class Zoning:
 
     def _all_rows(self, by_set: list[csr_array]) -> csr_array:
         """Each set of shapes brings a row for the whole region, one for each shape, and one for the rest."""
-        by_country, by_place = by_set[0], by_set[self.zones is not None]
-        whole, land = by_place[[0]], csr_array(by_country[1:-1].sum(axis=0)[None])
+        by_country = by_set[0]
+        by_place = by_set[self.zones is not None]
+        whole = by_place[[0]]
+        land = csr_array(by_country[1:-1].sum(axis=0)[None])
         named = {WHOLE: whole, LAND: land, IN_ZONES: _less(whole, by_place[[-1]])}
         if self.core:
             core = by_set[-1][[1]]

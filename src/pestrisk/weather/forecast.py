@@ -34,7 +34,8 @@ def completed(weather: Weather, normal: Weather, *, trusted: bool) -> Weather:
         season_dates(year, latitude < 0) for year in season_years(weather.dates[[0, -1]], latitude < 0)
     )
     dates = np.arange(first[0], last[-1] + 1)
-    ahead, days = ~np.isin(dates, weather.dates), days_of_year(dates)
+    ahead = ~np.isin(dates, weather.dates)
+    days = days_of_year(dates)
     if ahead.any():
         note(
             f"{weather.name}: runs from {weather.dates[0]} to {weather.dates[-1]}. The other {ahead.sum()} "

@@ -13,8 +13,10 @@ from pestrisk.weather.series import Weather, find_day
 
 DAY = 86_400  # seconds
 LONGEST_GAP = 3660  # days
-MOST_YEARS, MOST_SAMPLES = 300, 20_000_000
-QUARTER_HOURS, MINUTES = 96, 1440
+MOST_YEARS = 300
+MOST_SAMPLES = 20_000_000
+QUARTER_HOURS = 96
+MINUTES = 1440
 # A straight line serves across a few hours; beyond that it would cut off a night or a noon.
 STRAIGHT_GAP = 3 * 3600
 
@@ -46,7 +48,8 @@ def daily_values(rows: pd.DataFrame, place: str, max_gap: int) -> tuple[Array, d
 
 def logger_days(series: pd.Series, place: str, max_gap: int) -> tuple[Array, Array]:
     """Whole days' dates, and (day, equal parts of it) with the reading that is nearest to each part."""
-    times, values = series.index.to_numpy("datetime64[s]").astype(np.int64), series.to_numpy()
+    times = series.index.to_numpy("datetime64[s]").astype(np.int64)
+    values = series.to_numpy()
     steps = np.diff(times)
     if not steps.size or (interval := np.median(steps)) > DAY:
         raise InputError(f"{place}: has too few readings. Give a whole day or more, and at least one a day.")
@@ -86,7 +89,8 @@ def require_unbroken(weather: Weather, place: str, start: str | None, years: int
     first = find_day(weather, start) if start else 0
     # Without a start, the pest arrives within the first year.
     last = first + DAYS * ((years or MOST_YEARS) + (not start)) - 1
-    before, after = weather.dates[gaps], weather.dates[gaps + 1]
+    before = weather.dates[gaps]
+    after = weather.dates[gaps + 1]
     cause = f"{place}: has no temperatures from {_spans(before + 1, after - 1)}."
     if ((gaps >= first) & (gaps < last)).any():
         longest = (after - before).max().astype(int) - 1
@@ -112,9 +116,11 @@ def _filled(dates: Array, values: Array, missing: Array, place: str, max_gap: in
     edges = np.flatnonzero(np.diff(missing, prepend=False, append=False)).reshape(-1, 2) / (
         len(missing) / len(dates)
     )
-    first, last = edges[:, 0].astype(int), np.ceil(edges[:, 1]).astype(int) - 1
+    first = edges[:, 0].astype(int)
+    last = np.ceil(edges[:, 1]).astype(int) - 1
     lengths = np.ptp(edges, axis=1)
-    short, kept = lengths <= max_gap + 1e-9, np.ones(len(dates), bool)
+    short = lengths <= max_gap + 1e-9
+    kept = np.ones(len(dates), bool)
     if short.any():
         spans = _spans(dates[first[short]], dates[last[short]])
         note(f"{place}: gaps are filled by interpolation (days in all: {lengths[short].sum():.4g}): {spans}.")

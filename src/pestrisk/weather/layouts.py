@@ -11,7 +11,8 @@ from pestrisk.io.table import Table, melted, month_number, plain_name, plain_wor
 from pestrisk.weather.units import unit_in
 
 PERIODS = {(1, 12): "month", (1, 24): "time", (0, 23): "time"} | {(1, last): "day" for last in range(28, 32)}
-INITIALS, MONTHS = r"(?m)^[JE]\nF\nM\nA\nM\nJ\nJ\nA\nS\nO\nN\nD$", "1\n2\n3\n4\n5\n6\n7\n8\n9\n10\n11\n12"
+INITIALS = r"(?m)^[JE]\nF\nM\nA\nM\nJ\nJ\nA\nS\nO\nN\nD$"
+MONTHS = "1\n2\n3\n4\n5\n6\n7\n8\n9\n10\n11\n12"
 MOST_ELEMENTS = 500
 
 
@@ -49,7 +50,8 @@ def _with_periods_down(table: Table, variables: list[str]) -> Table:
                 groups[heading.replace(word, "").strip("_ .")].setdefault(month_number(word), at)
     across = []
     for stem, columns in groups.items():
-        first, last = min(columns), max(columns)
+        first = min(columns)
+        last = max(columns)
         is_bare = re.fullmatch(table.form.extra["period_words"], plain_words(stem.partition("(")[0]))
         # Numbered readings are sensors, and so are any numbered columns but hours beside full dates.
         is_variable = (found := table.form.role_of(stem)) and found[1] in variables[:-1]

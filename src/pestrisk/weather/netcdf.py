@@ -27,11 +27,13 @@ def netcdf_table(source: Source, also: list[str]) -> Table:
                 "station-days. Split it, or for a grid, use --climate with --at."
             )
         times = read_times(dataset, str(time), str(source))
-        stamps, cube = [stamp[:3] for stamp in times.stamps], dataset
+        stamps = [stamp[:3] for stamp in times.stamps]
+        cube = dataset
         dates = ["{:04}-{:02}-{:02}".format(*stamp) for stamp in stamps]
         if times.calendar == "360_day":
             steps, years = plan_time(stamps, times.calendar, source.name)
-            cube, dates = dataset.isel({time: steps[:, 0]}), model_dates(list(years)).astype(str).tolist()
+            cube = dataset.isel({time: steps[:, 0]})
+            dates = model_dates(list(years)).astype(str).tolist()
         places = [each for each in first.dims if each != time]
         labels = [
             name

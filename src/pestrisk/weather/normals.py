@@ -13,7 +13,8 @@ from pestrisk.weather.hints import Hints
 from pestrisk.weather.series import Weather
 
 # °C. Mean daily ranges stay below the first but in a few deserts; no month's mean jumps by the second.
-WIDEST_MEAN_DAY, LARGEST_STEP = 20, 22
+WIDEST_MEAN_DAY = 20
+LARGEST_STEP = 22
 
 
 def normal_weather(

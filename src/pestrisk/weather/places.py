@@ -14,7 +14,8 @@ def row_places(table: Table) -> pd.DataFrame:
     rows = pd.DataFrame({"station": table.facts.get("station") or ""}, table.cells.index)
     # A spreadsheet often names a station on its first row only.
     labels = table.frame("station", "station_id").replace("", None).ffill().fillna("")
-    names, ids = labels.get("station", rows["station"]), labels.get("station_id")
+    names = labels.get("station", rows["station"])
+    ids = labels.get("station_id")
     # An "id" may just number the rows. Otherwise it tells namesakes apart.
     if ids is not None and 2 * ids.nunique() <= len(ids) and "station" not in table.named:
         names = (

@@ -13,7 +13,8 @@ from pestrisk.weather.series import Weather
 
 CLEAR_SEASONS = 2  # °C from the year's mean to its height
 # A record of so many days may lie so many °C from the normals: by its weather, and by its height in its cell.
-LENGTHS, FURTHEST = (7, 30, 90), (26, 18, 12)
+LENGTHS = (7, 30, 90)
+FURTHEST = (26, 18, 12)
 
 
 def require_plausible(sites: Sequence[Weather]) -> None:

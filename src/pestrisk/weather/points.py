@@ -86,7 +86,8 @@ def climate_weather(
     climate: xr.Dataset, points: pd.DataFrame, hints: Hints, *, as_normals: bool
 ) -> list[Weather]:
     """The weather of the cell that holds each point. It has no days where the climate has no data."""
-    cells, (east, north) = Cells.of(climate), points.to_numpy().T
+    cells = Cells.of(climate)
+    (east, north) = points.to_numpy().T
     x, y = convert(east, north, LONLAT, cells.crs)
     if is_lonlat(cells.crs):
         west = cells.transform.c
@@ -107,7 +108,8 @@ def climate_weather(
             continue
         if years and as_normals:
             cube = cube.reshape(len(cube), -1, DAYS).mean(axis=1) @ daily_weights("step") / MONTH_DAYS
-        site, values = sites[at], dict(zip(nothing, cube, strict=True))
+        site = sites[at]
+        values = dict(zip(nothing, cube, strict=True))
         if years and not as_normals:
             values["tmin"], values["tmax"] = uncrossed(values["tmin"], values["tmax"])
             sites[at] = Weather(

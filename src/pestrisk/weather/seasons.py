@@ -36,7 +36,8 @@ def season_dates(year: int, southern: bool) -> Array:
 def season_of(weather: Weather, year: int) -> Season:
     dates = season_dates(year, weather.is_southern)
     if weather.repeats:
-        places, known = np.roll(np.arange(DAYS), -season_start(weather.is_southern)), DAYS
+        places = np.roll(np.arange(DAYS), -season_start(weather.is_southern))
+        known = DAYS
     else:
         places = np.searchsorted(weather.dates, dates).clip(max=len(weather.dates) - 1)
         known = int(np.append(weather.dates[places] == dates, False).argmin())

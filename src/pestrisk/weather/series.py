@@ -63,7 +63,8 @@ class Weather:
         """(day, hour): the reading at half past each hour, or else de Wit's curve."""
         if self.readings is not None:
             return self.readings[places][:, (HOURS * self.readings.shape[1] / len(HOURS)).astype(int)]
-        last_tmax, next_tmin = self._shifted(self.tmax, -1), self._shifted(self.tmin, 1)
+        last_tmax = self._shifted(self.tmax, -1)
+        next_tmin = self._shifted(self.tmin, 1)
         latitude = np.nan_to_num(self.latitude)
         return de_wit(last_tmax, self.tmin, self.tmax, next_tmin, latitude, days_of_year(self.dates))[places]
 

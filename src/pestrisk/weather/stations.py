@@ -19,7 +19,8 @@ from pestrisk.weather.plausibility import require_plausible
 from pestrisk.weather.series import Weather
 from pestrisk.weather.table import table_rows
 
-MOST_SITES, CAUSES_SHOWN = 10_000, 3
+MOST_SITES = 10_000
+CAUSES_SHOWN = 3
 CLOCK_CHANGES = 0.02  # the share of a logger's times that may come twice
 
 
@@ -34,7 +35,8 @@ def read_weather(files: Sequence[str | Path], hints: Hints) -> list[Weather]:
     _settle_names(rows, names)
     by_time = rows.groupby(["station", "time"], sort=False)
     merged = by_time.first().assign(**by_time[names].mean(), clash=_differ(by_time[names]))
-    sites, faults = [], {}
+    sites = []
+    faults = {}
     for name, own in merged.reset_index("station").groupby("station", sort=False):
         try:
             sites.append(_station(str(name), own.sort_index(), names, hints))
@@ -84,9 +86,11 @@ def _differ(groups: "pd.api.typing.DataFrameGroupBy") -> pd.Series:
 def _station(name: str, rows: pd.DataFrame, names: list[str], hints: Hints) -> Weather:
     """`rows` are indexed by time, which they hold once."""
     file = Path(rows["file"].iloc[0])
-    place, name = f"{file.name}, station '{name}'" if name else file.name, name or file.stem
+    place = f"{file.name}, station '{name}'" if name else file.name
+    name = name or file.stem
     position = rows["lat"].median() if hints.latitude is None else hints.latitude, rows["lon"].median()
-    table, readings = rows[names].dropna(axis=1, how="all"), None
+    table = rows[names].dropna(axis=1, how="all")
+    readings = None
     if (clash := rows["clash"]).any():
         cause = f"{place}: has different values for {clash.sum()} times, first for {clash.idxmax()}."
         if "temperature" not in table or clash.mean() > CLOCK_CHANGES:

@@ -69,7 +69,9 @@ def table_rows(source: Source, hints: Hints, is_only_file: bool) -> pd.DataFrame
 def _opened(source: Source, hints: Hints, variables: list[str]) -> Table:
     if is_cube(source.path):
         return netcdf_table(source, list(hints.also))
-    service, facts, site = None, {}, source.path.with_suffix(".st")
+    service = None
+    facts = {}
+    site = source.path.with_suffix(".st")
     # LARS-WG keeps a site's place and the order of its columns in a file of their own. Either may be given.
     if source.path.suffix.lower() in (".st", ".sr", ".dat") and site.is_file():
         sections = dict(re.findall(r"^\[(.+?)\]\s*\n(.+)", read_text(site), re.MULTILINE))
@@ -110,8 +112,10 @@ def _failed(table: Table, name: str, measured: pd.Series, given: str | None) -> 
 
     The flags follow the numbers, or are in the column named after theirs, or the next, or the only one.
     """
-    at, declared = table.position(name), table.service.extra.get("failed")
-    columns, own = table.roles.get("quality", ()), plain_name(table.headings[at].partition("(")[0])
+    at = table.position(name)
+    declared = table.service.extra.get("failed")
+    columns = table.roles.get("quality", ())
+    own = plain_name(table.headings[at].partition("(")[0])
     found = (
         [at]
         if table.service.suffix

@@ -77,7 +77,8 @@ def _from_dates(rows: pd.DataFrame, table: Table, hints: Hints) -> pd.DataFrame:
 
 def _from_parts(rows: pd.DataFrame, table: Table, hints: Hints) -> pd.DataFrame:
     parts = table.frame("year", "day", "day_of_year")
-    monthly, undated = parts.columns.isin(["year"]).all(), "year" not in table
+    monthly = parts.columns.isin(["year"]).all()
+    undated = "year" not in table
     if undated:
         parts["year"] = NOMINAL_YEAR if monthly else _first_day(table, hints).year
     if parts["year"].min() == 1:
@@ -90,7 +91,8 @@ def _from_parts(rows: pd.DataFrame, table: Table, hints: Hints) -> pd.DataFrame:
             days - 1, "D"
         )
         return rows.assign(time=times.where(times.dt.year == year), undated=undated)
-    names, day = table.texts("month"), parts.get("day", 1)
+    names = table.texts("month")
+    day = parts.get("day", 1)
     month = table.numbers("month", strict=False).fillna(names.map(cache(month_number)))
     # Normals may have a row for the whole year, or for 29 February.
     rows["spare"] = names.str.lower().isin(table.form.extra["whole_year"]) | (

@@ -37,7 +37,8 @@ def convert_units(rows: pd.DataFrame, names: list[str], table: Table, hints: Hin
         variable = variable_named("tmin" if name in stated else name)
         key = stated.get(name, next(iter(variable.file_units))) or usual
         table.refuse([key == "percent"], "is a percentage. Name the temperatures with --columns.", name)
-        unit, numbers = variable.file_units[key], rows[name].mask((rows[name] == NINES) & (key != "C10"))
+        unit = variable.file_units[key]
+        numbers = rows[name].mask((rows[name] == NINES) & (key != "C10"))
         rows[name] = unit.convert(numbers)
         for number in numbers[~rows[name].between(*variable.plausible)].dropna():
             remedy = f"Correct it, or add --units, or --nodata {number:g} if it marks a missing value."
@@ -46,7 +47,8 @@ def convert_units(rows: pd.DataFrame, names: list[str], table: Table, hints: Hin
 
 def _stated(table: Table, name: str) -> str | None:
     """By the cells, the column of units, the heading, or the line of the preamble that explains it."""
-    at, cells = table.position(name), table.texts("unit" if "unit" in table else name)
+    at = table.position(name)
+    cells = table.texts("unit" if "unit" in table else name)
     keys = {unit_in(" " + cell.lstrip("-−+0123456789.,")) for cell in cells.unique()}
     # The units of an experiment may be called C and F too.
     keys = set() if "unit" in table and None in keys else keys - {None}
@@ -58,14 +60,18 @@ def _stated(table: Table, name: str) -> str | None:
 
 
 def _unstated(rows: pd.DataFrame, names: list[str], table: Table, hints: Hints) -> str:
-    numbers, declared = rows[names].mask(rows[names] == NINES), table.service.extra.get("units")
+    numbers = rows[names].mask(rows[names] == NINES)
+    declared = table.service.extra.get("units")
     # One code or slip, such as 99 among °C, must not decide the units of all the rest.
     least, most = pd.Series(numbers.to_numpy().flat).quantile([0.1, 0.9])
     reach = 2 * max(most - least, 10)
     numbers = numbers.where((numbers >= least - reach) & (numbers <= most + reach))
     days = numbers.groupby([rows["station"], rows["time"].dt.floor("D")])
-    low, high = days.min().min(axis=1), days.max().max(axis=1)
-    means, spread, whole = (low + high) / 2, (high - low).median(), is_whole(numbers.to_numpy())
+    low = days.min().min(axis=1)
+    high = days.max().max(axis=1)
+    means = (low + high) / 2
+    spread = (high - low).median()
+    whole = is_whole(numbers.to_numpy())
     # Decimals, or narrow days, suggest that tenths were converted after the service wrote them.
     if declared == "C10" and whole and 0 < spread < NARROWEST_DAY:
         raise InputError(

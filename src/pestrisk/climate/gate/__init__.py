@@ -31,15 +31,19 @@ def fault_of(sample: Sample) -> str | None:
     whole = np.isfinite(sample.low + sample.high + latitude).all(axis=0)
     if not whole.any():
         return None
-    low, high = sample.low[:, whole].astype(float), sample.high[:, whole].astype(float)
-    longitude, latitude, of_days = longitude[whole], latitude[whole], len(sample.steps) > 12
+    low = sample.low[:, whole].astype(float)
+    high = sample.high[:, whole].astype(float)
+    longitude = longitude[whole]
+    latitude = latitude[whole]
+    of_days = len(sample.steps) > 12
     means = ((low + high) / 2).reshape(12, -1, whole.sum()).mean(axis=1)
     # Dates and units are wrong everywhere or nowhere, so the reference's block with most season is enough.
     rows, columns = reference.cells_at(longitude, latitude)
     blocks = rows // reference.BLOCK * reference.COLUMNS + columns // reference.BLOCK
     chosen = blocks == np.bincount(blocks, 1e-6 + np.ptp(means, axis=0) ** 2).argmax()
     normal_low, normal_high = reference.normals(longitude[chosen], latitude[chosen])
-    means, normal = means[:, chosen], (normal_low + normal_high) / 2
+    means = means[:, chosen]
+    normal = (normal_low + normal_high) / 2
     fault = wrong_seasons(means, normal, latitude[chosen], of_days) or wrong_warmth(
         (means - normal).mean(axis=0)
     )

@@ -11,17 +11,21 @@ from pestrisk.grid.sphere import is_lonlat
 from pestrisk.simd.arrays import Array
 
 # How far from a coast the open sea begins, in degrees; and the least daily range of land, in °C.
-OFFSHORE, LAND_RANGE = 0.5, 4.5
+OFFSHORE = 0.5
+LAND_RANGE = 4.5
 # Sea ice has the daily range of land.
 ICE_LATITUDE = 60
 # Shares of the sample in the open sea: so much is refused, and so much if a turn of the map would mend it.
-MOSTLY_AT_SEA, PARTLY_AT_SEA = 0.6, 0.08
+MOSTLY_AT_SEA = 0.6
+PARTLY_AT_SEA = 0.08
 # The share of a grid that is open sea with values, from which it is no grid of land alone.
 SEA_FILLED = 0.03
 # An atoll that the reference lacks has fewer cells.
 FEWEST_CELLS = 30
 # A map is turned if, turned back, it follows the reference this closely and misses it so many times less.
-CLOSE, TIMES_BETTER, LEAST_MISS = 0.9, 2.5, 1.0
+CLOSE = 0.9
+TIMES_BETTER = 2.5
+LEAST_MISS = 1.0
 REMEDY = "Look at it in a GIS, and correct the files or name the right system with --crs."
 
 

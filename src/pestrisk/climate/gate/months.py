@@ -9,16 +9,20 @@ from pestrisk.grid.sphere import TROPIC
 from pestrisk.simd.arrays import Array
 
 # Outside the tropics summer comes with the sun, wherever the reference has no land.
-WARMEST_MONTH, USUAL_SEASON = 7.0, 10.0
+WARMEST_MONTH = 7.0
+USUAL_SEASON = 10.0
 # °C from the coldest month to the warmest, below which the order of months, or of single days, shows nothing.
-LEAST_SEASON, LEAST_SEASON_OF_DAYS = 4.0, 12.0
+LEAST_SEASON = 4.0
+LEAST_SEASON_OF_DAYS = 12.0
 # Correlations with the year that is known there: a poor one, and a good one.
-POOR, GOOD = 0.35, 0.85
+POOR = 0.35
+GOOD = 0.85
 # Days are judged only where seasons are strong. There, 200 real years of stations all gave 0.78 or more.
 POOR_OF_DAYS = 0.6
 
 # A month is a jump if it stands out from its neighbours by so many °C, and this share of the year's range.
-SPIKE, SPIKE_SHARE = 6.0, 0.55
+SPIKE = 6.0
+SPIKE_SHARE = 0.55
 
 
 def wrong_seasons(means: Array, normal: Array, latitude: Array, of_days: bool) -> str | None:
@@ -28,12 +32,14 @@ def wrong_seasons(means: Array, normal: Array, latitude: Array, of_days: bool) -
     telling = (np.ptp(known, axis=0) >= least) & (np.ptp(means, axis=0) >= least)
     if not telling.size or telling.mean() < 0.25:
         return None
-    means, known = means[:, telling], known[:, telling]
+    means = means[:, telling]
+    known = known[:, telling]
     as_given, best, fit = _best_order(means, known, of_days)
     is_wrong = as_given < (POOR_OF_DAYS if of_days else POOR) and fit > GOOD - 0.1 * of_days
     # The sea's year lags by a month or more, so only known land can show a smaller shift.
     if not (is_wrong or of_days) and (land := np.isfinite(normal[0, telling])).any():
-        means, known = means[:, land], known[:, land]
+        means = means[:, land]
+        known = known[:, land]
         as_given, best, fit = _best_order(means, known, of_days)
         is_wrong = fit > 0.98 and 1 - as_given > 8 * (1 - fit) + 0.05
     if not is_wrong:

@@ -14,7 +14,10 @@ from pestrisk.simd.arrays import Array
 
 FILES = tuple(Path(__file__).parent.with_name("preview") / f"{name}.tif" for name in ("tmin", "tmax"))
 # Its cells to a degree, from 180° W and 90° N; its size; and the side of the blocks that it is stored in.
-PER_DEGREE, ROWS, COLUMNS, BLOCK = 4, 600, 1440, 256
+PER_DEGREE = 4
+ROWS = 600
+COLUMNS = 1440
+BLOCK = 256
 
 
 def cells_at(longitude: Array, latitude: Array) -> tuple[Array, Array]:
@@ -38,7 +41,8 @@ def _read(path: Path, months: Sequence[int], longitude: Array, latitude: Array) 
     rows, columns = cells_at(longitude, latitude)
     values = np.full((len(months), len(rows)), np.nan)
     if (known := rows < ROWS).any():
-        rows, columns = rows[known], columns[known]
+        rows = rows[known]
+        columns = columns[known]
         window = Window.from_slices(span_of(rows), span_of(columns))
         with rasterio.open(path) as file:
             stored = file.read(list(months), window=window)[:, rows - rows.min(), columns - columns.min()]
@@ -51,7 +55,8 @@ def in_open_sea(longitude: Array, latitude: Array, degrees: float) -> Array:
     reach = min(math.ceil(degrees * PER_DEGREE), COLUMNS // 4)
     rows, columns = cells_at(longitude, latitude)
     near = np.arange(-reach, reach + 1)
-    down, across = (rows[:, None] + near).clip(0, ROWS - 1), (columns[:, None] + near) % COLUMNS
+    down = (rows[:, None] + near).clip(0, ROWS - 1)
+    across = (columns[:, None] + near) % COLUMNS
     return _sea()[down[:, :, None], across[:, None]].all(axis=(1, 2)) & (rows + reach < ROWS)
 
 

@@ -69,7 +69,8 @@ def take_sample(series: SeriesByName) -> Sample:
         cells = np.s_[:, rows - rows.min(), columns - columns.min()]
         return {name: stored(steps, *window)[cells] for name, stored in readers.items()}
 
-    found, places = [], []
+    found = []
+    places = []
     fills: set[float] = set()
     seen = with_data = 0
     for rows, columns in _windows(*low.cells.shape):
@@ -80,7 +81,8 @@ def take_sample(series: SeriesByName) -> Sample:
             if value in _unchanging(read(*_some_cells(first == value, rows, columns, 8))):
                 fills.add(value)
         land = ~marked & ~np.isin(first, list(fills))
-        seen, with_data = seen + land.size, with_data + land.sum()
+        seen = seen + land.size
+        with_data = with_data + land.sum()
         if land.any():
             places.append(_some_cells(land, rows, columns, CELLS_A_WINDOW))
             found.append(read(*places[-1]))

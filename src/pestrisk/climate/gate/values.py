@@ -55,8 +55,10 @@ def units_of(sample: Sample, series: SeriesByName, given: str | None, place: str
 
 
 def _further_units(series: Series, sample: Sample, place: str) -> str | None:
-    variable, stated = series.variable, stated_units(series)
-    unit, (least, most) = variable.unit_of(stated), variable.plausible
+    variable = series.variable
+    stated = stated_units(series)
+    unit = variable.unit_of(stated)
+    (least, most) = variable.plausible
     values = unit.convert(sample.values[variable.name], series.days[sample.steps, None])
     if np.mean((values < least) | (values > most)) > MOST_IMPLAUSIBLE:
         raise InputError(
@@ -87,7 +89,8 @@ def _require_one_scale(sample: Sample, series: SeriesByName) -> None:
 
 def require_minima_below_maxima(celsius: Sample, low: Series, high: Series, place: str) -> None:
     ranges = celsius.high - celsius.low
-    inverted, valid = ranges < -0.05, np.isfinite(ranges)
+    inverted = ranges < -0.05
+    valid = np.isfinite(ranges)
     share = inverted.sum() / valid.sum()
     # Bias correction reverses single days, but never a month's mean.
     if share > 0.5 or not low.years:

@@ -7,7 +7,8 @@ from pestrisk.simd.arrays import Array
 # °C. A future seldom lies so far from today's normals, and a slip between °F and °C mostly goes further.
 FURTHEST = 15
 # °C from night to day. Monthly records lie further apart than the first, and than the normals by the second.
-WIDE_RANGE, WIDER_BY = 17, 8
+WIDE_RANGE = 17
+WIDER_BY = 8
 # The share of monthly means that flaws of single cells may reverse.
 MOST_CROSSED = 0.05
 
@@ -31,7 +32,8 @@ def wrong_range(ranges: Array, normal: Array) -> str | None:
         return f"its minima lie above its maxima in {crossed:.0%} of the values sampled. Check their names."
     if not (known := np.isfinite(normal)).any():
         return None
-    found, usual = np.median(ranges[known]), np.median(normal[known])
+    found = np.median(ranges[known])
+    usual = np.median(normal[known])
     if found <= max(WIDE_RANGE, usual + WIDER_BY):
         return None
     return (

@@ -65,9 +65,11 @@ def lazy_dataset(
     }
     time = {"year": first.years, "day": np.arange(365)} if first.years else {"month": np.arange(1, 13)}
     axes = time | first.cells.centres
-    arrays, shape = {}, tuple(map(len, axes.values()))
+    arrays = {}
+    shape = tuple(map(len, axes.values()))
     for name, each in series.items():
-        variable, partner = each.variable, readers.get(PARTNERS.get(name, ""))
+        variable = each.variable
+        partner = readers.get(PARTNERS.get(name, ""))
         values = _Values(each, variable.unit_of(units.get(name)), readers[name], partner, fills, shape)
         attrs = {"units": variable.unit, "long_name": variable.long_name}
         arrays[name] = (tuple(axes), indexing.LazilyIndexedArray(values), attrs)

@@ -17,7 +17,9 @@ ROUNDING = 0.02
 def layout_of(grid: StatedGrid, entry: Entry) -> tuple[Cells, Array, Array]:
     """Evenly spaced cells, and the place in the files of each of their rows and columns."""
     assert grid.crs
-    degrees, x, y = grid.crs.is_geographic, grid.x, grid.y
+    degrees = grid.crs.is_geographic
+    x = grid.x
+    y = grid.y
     width, height = grid.cell or (_spacing(x) or _spacing(y), _spacing(y) or _spacing(x))
     if not width:
         raise InputError(f"{entry}: is a single point, not a grid. Use: pestrisk site --weather FILE")

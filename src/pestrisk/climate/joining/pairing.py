@@ -31,7 +31,8 @@ EVENING = 18 * 60
 
 def series_of(contents: Contents, place: str) -> SeriesByName:
     """One for each wanted variable, on one grid and with the same steps."""
-    hints, kinds = contents.hints, _kinds(contents, place)
+    hints = contents.hints
+    kinds = _kinds(contents, place)
     by_kind = {kind: _one_run(kind, contents, place) for kind in dict.fromkeys(kinds.values())}
     runs = list(by_kind.values())
     _require_one_grid(runs, hints)
@@ -55,7 +56,8 @@ def series_of(contents: Contents, place: str) -> SeriesByName:
 
 def _kinds(contents: Contents, place: str) -> dict[str, str]:
     """The kind of part from which each wanted variable comes."""
-    hints, found = contents.hints, contents.parts
+    hints = contents.hints
+    found = contents.parts
     for name in hints.choices.keys() - hints.names - contents.dimensions:
         known = [*hints.wanted, READINGS, *contents.dimensions]
         raise InputError(f"--variables: '{name}' is no variable, and no dimension. {suggest(name, known)}")
@@ -123,7 +125,8 @@ def _require_one_origin(runs: list[list[Part]], hints: Hints, place: str) -> Non
             if len(rivals) > 1:
                 raise several_climates(place, rivals.values(), TRUST)
         for fact in list(own):
-            ours, theirs = first[fact], own[fact]
+            ours = first[fact]
+            theirs = own[fact]
             # The bands of one file may be numbered in any way.
             if ours and theirs and ours.keys() != theirs.keys() and [*ours.values()] != [*theirs.values()]:
                 raise InputError(
@@ -175,7 +178,8 @@ def _require_monthly_means(series: Series, place: str) -> None:
 
 def _date_by_morning(low: Series, high: Series) -> None:
     """Where days run from 09:00, a minimum's period begins the day before that of its maximum."""
-    lows, highs = sorted(low.dates), sorted(high.dates)
+    lows = sorted(low.dates)
+    highs = sorted(high.dates)
     overnight = all(stamp[3] >= EVENING for part in low.parts for stamp in part.times.stamps)
     if overnight and not are_months(lows) and lows[1:] == highs[:-1]:
         mornings = dict(zip(lows, highs, strict=True))

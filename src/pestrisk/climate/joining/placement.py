@@ -16,7 +16,8 @@ from pestrisk.io.degrees import require_degrees
 from pestrisk.simd.arrays import Array
 
 # In cells. Some files give the longitude and latitude of each cell's corner.
-MOST_MISPLACED, MOST_BENT = 0.75, 0.25
+MOST_MISPLACED = 0.75
+MOST_BENT = 0.25
 # The spheres of ALADIN and ECMWF, and of WRF, which their files often leave unsaid.
 MODEL_RADII = (6_371_229, 6_370_000)
 _EARTH_TERMS = ("datum", "ellps", "a", "b", "rf", "R", "towgs84", "init")
@@ -60,7 +61,8 @@ def _unrotated(grid: StatedGrid, name: str) -> StatedGrid:
         ".aux.xml files beside them; --grid puts them on an ordinary grid."
     )
     cell = tuple(size * metres for size in grid.cell)
-    x, y = (x - turn) * metres, grid.y * metres
+    x = (x - turn) * metres
+    y = grid.y * metres
     return replace(grid, x=x, y=y, crs=CRS.from_wkt(flat.to_wkt()), cell=cell)
 
 
@@ -73,7 +75,8 @@ def _held_to(marks: Landmarks, grid: StatedGrid, name: str) -> StatedGrid:
             # The axes may count from 0 to 360, and the landmarks from -180.
             turns = np.round((grid.x[marks.columns[0]] - x[0]) / 360)
             x += 360 * turns * (grid.has_axes and abs(turns) == 1)
-        across, down = _line(marks.columns, x, grid.x), _line(marks.rows, y, grid.y)
+        across = _line(marks.columns, x, grid.x)
+        down = _line(marks.rows, y, grid.y)
         cell = max(np.abs(np.diff(each)).max(initial=0) for each in (across, down)) or np.inf
         off = np.hypot(grid.x[marks.columns] - x, grid.y[marks.rows] - y).max() / cell
         if grid.has_axes and off <= MOST_MISPLACED:

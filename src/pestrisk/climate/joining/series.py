@@ -13,7 +13,8 @@ from pestrisk.climate.variables import Variable
 from pestrisk.simd.arrays import Array
 
 # A tile is this wide or wider. A block of several tiles would be unpacked again for each.
-TILE, MOST_TILES_IN_A_BLOCK = 64, 4
+TILE = 64
+MOST_TILES_IN_A_BLOCK = 4
 FEW_LAYERS = 100
 # The kelvins that can be temperatures of the air.
 KELVINS = (178, 368)
@@ -24,9 +25,11 @@ class Series:
 
     def __init__(self, variable: Variable, parts: list[Part], layout: tuple, place: str) -> None:
         first = parts[0]
-        self.variable, self.parts = variable, parts
+        self.variable = variable
+        self.parts = parts
         self.cells, self.row_order, self.column_order = layout
-        self.packing, self.calendar = first.packing, first.times.calendar
+        self.packing = first.packing
+        self.calendar = first.times.calendar
         self.starts = np.cumsum([0, *(len(part.labels) for part in parts)])
         stamps = [stamp for part in parts for stamp in part.times.stamps]
         self.dates = [stamp[:3] for stamp in stamps]
@@ -41,7 +44,8 @@ class Series:
 
     def follow(self, places: Array, years: Sequence) -> None:
         """As `plan_time` gives them."""
-        self.places, self.years = places, years
+        self.places = places
+        self.years = years
         # The length of each step.
         self.days = np.ones(len(places)) if years else MONTH_DAYS
 
@@ -78,7 +82,8 @@ class Series:
         values = np.empty((len(layers), len(rows), len(columns)), np.float32)
         owners = np.searchsorted(self.starts, layers, side="right") - 1
         by_part = np.split(np.arange(len(layers)), np.flatnonzero(np.diff(owners)) + 1)
-        down, across = runs(self.row_order[rows]), runs(self.column_order[columns])
+        down = runs(self.row_order[rows])
+        across = runs(self.column_order[columns])
         for own, (to_rows, row_span, row_picks), (to_columns, span, picks) in product(by_part, down, across):
             owner = owners[own[0]]
             block = self.parts[owner].read(layers[own] - self.starts[owner], row_span, span)

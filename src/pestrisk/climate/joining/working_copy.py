@@ -27,7 +27,8 @@ from pestrisk.simd.arrays import Array
 SQUARE = 16
 VALUES_AT_ONCE = 2**24
 # So many reads go to the files first, if they are of single points or if a copy would be larger than this.
-DIRECT_READS, LARGE_BYTES = 4, 2**31
+DIRECT_READS = 4
+LARGE_BYTES = 2**31
 SPARE_BYTES = 2**30
 # A block of thousands of bands takes much of the memory by itself.
 _one_heavy_copy = threading.Lock()
@@ -37,7 +38,8 @@ class WorkingCopy:
     """Gives what its series has `stored`. Only the cells within `bounds` are copied, when first needed."""
 
     def __init__(self, series: Series, bounds: Bounds | None) -> None:
-        self.series, self.steps = series, len(series.places)
+        self.series = series
+        self.steps = len(series.places)
         windows = windows_near(bounds or WORLD, series.cells)
         self.rows = np.array(windows[0].rows if windows else [], int)
         self.columns = np.array(sorted(column for each in windows for column in each.columns), int)
@@ -49,7 +51,9 @@ class WorkingCopy:
         rows *= max(VALUES_AT_ONCE // (layers * rows * max(min(columns, len(self.columns)), 1)), 1)
         self.down = _cuts(series.row_order[self.rows], rows)
         self.across = _cuts(series.column_order[self.columns], columns)
-        self._lock, self._reads, self._tried = threading.Lock(), 0, False
+        self._lock = threading.Lock()
+        self._reads = 0
+        self._tried = False
         self._file: IO | None = None
 
     def __reduce__(self) -> tuple:
@@ -60,9 +64,11 @@ class WorkingCopy:
         if np.isin(rows, self.rows).all() and np.isin(columns, self.columns).all():
             with self._lock:
                 if not self._tried and self._pays(len(steps), len(rows) * len(columns)):
-                    self._file, self._tried = self._copy(), True
+                    self._file = self._copy()
+                    self._tried = True
                 if self._file:
-                    down, across = np.searchsorted(self.rows, rows), np.searchsorted(self.columns, columns)
+                    down = np.searchsorted(self.rows, rows)
+                    across = np.searchsorted(self.columns, columns)
                     return self._read_copy(self._file, steps, down, across)
         return self.series.stored(steps, rows, columns)
 
@@ -99,7 +105,8 @@ class WorkingCopy:
         return None
 
     def _copy_window(self, file: IO, down: list[range], across: list[range]) -> None:
-        top, left = down[0].start, across[0].start
+        top = down[0].start
+        left = across[0].start
         cells = self.rows[top : down[-1].stop], self.columns[left : across[-1].stop]
         at_once = max(VALUES_AT_ONCE // math.prod(map(len, cells)), 1)
         for steps in pieces_of(self.steps, at_once):
@@ -111,7 +118,8 @@ class WorkingCopy:
 
     def _read_copy(self, file: IO, steps: Array, down: Array, across: Array) -> Array:
         values = np.empty((len(steps), len(down), len(across)), np.float32)
-        first, count = int(steps.min()), int(np.ptp(steps)) + 1
+        first = int(steps.min())
+        count = int(np.ptp(steps)) + 1
         for (rows, i, y), (columns, j, x) in product(_hits(self.down, down), _hits(self.across, across)):
             file.seek(self._start(rows, columns, first))
             square = np.frombuffer(file.read(4 * count * len(rows) * len(columns)), np.float32)

@@ -43,12 +43,14 @@ def read_times(dataset: xr.Dataset, name: str, place: str) -> Times:
     def moments(values: Array) -> list[Stamp]:
         return stamps_of(np.atleast_1d(values), units, calendar, place)
 
-    stamps, is_climatology = moments(time.values), "climatology" in time.attrs
+    stamps = moments(time.values)
+    is_climatology = "climatology" in time.attrs
     edges = dataset.get(time.attrs.get("bounds") or time.attrs.get("climatology"))
     if edges is None or edges.size != 2 * time.size or not 0 < np.ptp(edges.values.astype(float)) < np.inf:
         return Times(stamps, calendar, is_climatology=is_climatology)
     lower, upper = np.sort(edges.transpose(*time.dims, ...).values.astype(float).reshape(-1, 2)).T
-    starts, ends = moments(lower), moments(upper - 1e-6 * (upper - lower))
+    starts = moments(lower)
+    ends = moments(upper - 1e-6 * (upper - lower))
     months = np.subtract(ends, starts)[:, :2] @ [12, 1]
     if months.max() > 1:
         # Bounds that span years run from the first January to the last, and their middle may lie in July.

@@ -44,7 +44,8 @@ def _with_one_time_axis(dataset: xr.Dataset) -> xr.Dataset:
 
 def _as_stored(dataset: xr.Dataset) -> xr.Dataset:
     """As `open_cube` gives a file: with times as numbers."""
-    dataset, clock = dataset.copy(), {"units": "seconds since 1970-01-01"}
+    dataset = dataset.copy()
+    clock = {"units": "seconds since 1970-01-01"}
     for each in dataset.variables.values():
         each.attrs |= {key: each.encoding[key] for key in LINKS if each.encoding.get(key)}
         # xarray leaves a climatology's bounds as numbers, in the units that its times had.

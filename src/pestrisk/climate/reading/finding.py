@@ -12,7 +12,8 @@ from pestrisk.climate.variables import EXTREMES
 from pestrisk.feedback import InputError, progress
 from pestrisk.io.raster import open_cube
 
-MANY_FILES, MOST_FILES = 1_000, 100_000
+MANY_FILES = 1_000
+MOST_FILES = 100_000
 # Packed NetCDF files are unpacked in memory, where CRU's grow twentyfold.
 MOST_PACKED_BYTES = 50e6
 

@@ -90,7 +90,9 @@ def _columns(texts: Sequence[str]) -> list[_Column]:
 
 def _counted_by(values: list[int]) -> str:
     """The field that a plain number stands for, by the range that it runs through."""
-    count, first, last = len(set(values)), min(values), max(values)
+    count = len(set(values))
+    first = min(values)
+    last = max(values)
     if first == 0:
         return "H" if 18 <= last <= 23 and count >= 4 else ""
     if count > 2 and last <= (12 if count < 12 else 17):
@@ -120,7 +122,8 @@ def _years(columns: list[_Column]) -> list[_Column]:
 
 
 def _stamp(fields: dict[str, int]) -> Stamp:
-    year, minute = fields.get("Y", 0), 60 * fields.get("H", 0) + fields.get("M", 0)
+    year = fields.get("Y", 0)
+    minute = 60 * fields.get("H", 0) + fields.get("M", 0)
     if "j" in fields and not year:
         return (0, *_COUNTED_DAYS[fields["j"] - 1], minute)
     if "j" in fields:

@@ -38,8 +38,11 @@ class CubePart(Part):
     def __init__(
         self, dataset: xr.Dataset, name: str, plane: tuple, entry: Entry, contents: Contents
     ) -> None:
-        array, hints = dataset[name], contents.hints
-        self.entry, self.plane, self.grid = entry, plane, stated_grid(dataset, array, plane, contents.grids)
+        array = dataset[name]
+        hints = contents.hints
+        self.entry = entry
+        self.plane = plane
+        self.grid = stated_grid(dataset, array, plane, contents.grids)
         others = [str(each) for each in array.dims if each not in plane]
         free = [each for each in others if each.lower() not in hints.choices]
         self.merged = {VERSIONS}.intersection(free)
@@ -138,7 +141,8 @@ def _member(array: xr.DataArray, dimension: str, entry: Entry, choices: dict[str
 
 def _steps(dataset: xr.Dataset, array: xr.DataArray, time: str) -> Array:
     """What names each step: a month beside it, the band's name that rioxarray keeps, or its coordinate."""
-    steps, names = array[time].values, np.ravel(array.attrs.get("long_name", ""))
+    steps = array[time].values
+    names = np.ravel(array.attrs.get("long_name", ""))
     month = dataset.variables.get("month")
     if month is not None and month.dims == (time,) and sorted(month.values) == list(range(1, 13)):
         return month.values

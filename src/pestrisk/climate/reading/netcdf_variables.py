@@ -40,7 +40,8 @@ def find_variables(
         found[kind] = exact or [name for name in free if hints.given_kind(name) == kind]
         free = [name for name in free if name not in found[kind]]
     for tell in (variable_in, lambda name: _described_kind(name, arrays[name])):
-        settled, told = set(found), {name: tell(name) for name in free}
+        settled = set(found)
+        told = {name: tell(name) for name in free}
         for name, guess in told.items():
             if guess and guess not in settled:
                 found[guess].append(name)

@@ -34,8 +34,11 @@ class RasterPart(Part):
     def __init__(
         self, file: DatasetReader, entry: Entry, version: tuple, bands: dict[int, str], contents: Contents
     ) -> None:
-        self.entry, self.version, self.grid = entry, version, _grid(file, entry, contents.grids)
-        self.bands, self.labels = np.array(list(bands)), list(bands.values())
+        self.entry = entry
+        self.version = version
+        self.grid = _grid(file, entry, contents.grids)
+        self.bands = np.array(list(bands))
+        self.labels = list(bands.values())
         first = min(bands)
         tags = file.tags(first)
         self.units = file.units[first - 1] or tags.get("units") or tags.get("GRIB_UNIT")
@@ -48,7 +51,8 @@ class RasterPart(Part):
         fills = [{tag, contents.hints.nodata} - {None} for tag in file.nodatavals]
         self.packings = list(zip(fills, file.scales, file.offsets, strict=True))
         own_fills, scale, offset = self.packings[first - 1]
-        self.packing, self.zero_is_tagged = (scale, offset), 0 in own_fills and not offset
+        self.packing = (scale, offset)
+        self.zero_is_tagged = 0 in own_fills and not offset
         self.times = _tagged_times(file, list(bands), entry)
         if file.driver in SEQUENTIAL or entry.is_packed:
             self.block = (1, *file.shape)
@@ -67,8 +71,10 @@ class RasterPart(Part):
 
 def add_raster(contents: Contents, entry: Entry) -> None:
     """A part for each wanted kind of variable in the file."""
-    hints, status = contents.hints, entry.path.stat()
-    version, named = (status.st_mtime_ns, status.st_size), entry.kind(hints)
+    hints = contents.hints
+    status = entry.path.stat()
+    version = (status.st_mtime_ns, status.st_size)
+    named = entry.kind(hints)
     if entry.suffix == ".asc" and not entry.member:
         require_numbers(entry)
     with (
@@ -93,14 +99,16 @@ def add_raster(contents: Contents, entry: Entry) -> None:
 
 
 def _grib_label(tags: dict[str, str]) -> str:
-    level, comment = tags.get("GRIB_SHORT_NAME"), tags.get("GRIB_COMMENT", "")
+    level = tags.get("GRIB_SHORT_NAME")
+    comment = tags.get("GRIB_COMMENT", "")
     # ECMWF's 2 m temperatures are filed under the surface.
     return comment if level == "2-HTGL" or "2 metre" in comment else f"level {level}"
 
 
 def _tagged_times(file: DatasetReader, bands: list[int], entry: Entry) -> Times:
     """Those that GDAL keeps of a GRIB or NetCDF file, or that R's terra writes as tags or beside the file."""
-    about, tags = file.tags(), list(map(file.tags, bands))
+    about = file.tags()
+    tags = list(map(file.tags, bands))
     calendar = about.get("time#calendar", "standard").lower()
     texts = [each.get("DATE_TIME") for each in tags]
     with suppress(OSError, ValueError, LookupError, TypeError):

@@ -24,7 +24,8 @@ def output_file(
     `beside` are the suffixes of more files of that name, which appear with it or not at all. Write each to
     the yielded path with that suffix.
     """
-    folder, files = out.parent, [out, *map(out.with_suffix, beside)]
+    folder = out.parent
+    files = [out, *map(out.with_suffix, beside)]
     manifests = {file: folder / MANIFESTS / f"{file.name}.json" for file in files}
 
     def hidden(path: Path) -> Path:

@@ -129,7 +129,8 @@ def date_readings(text: str) -> DateReadings:
 
 def closer_with_year_first(readings: dict[str, DateReadings]) -> bool:
     """Whether dates such as 16-06-21 and 16-06-22 are more likely days of 2016 than a day of two years."""
-    year_first, day_first = [], []
+    year_first = []
+    day_first = []
     for text, reading in readings.items():
         match = re.match(r"(\d\d)\D(\d\d?)\D(\d\d)\b", text)
         if not (match and reading.dmy and (moment := _moment(match[1], match[2], match[3], timedelta()))):
@@ -146,7 +147,9 @@ def time_of_day(text: str) -> timedelta | None:
 
 
 def _duration(hour: str | None, minute: str | None, second: str | None, half: str | None) -> timedelta | None:
-    hours, minutes, seconds = int(hour or 0), int(minute or 0), int(second or 0)
+    hours = int(hour or 0)
+    minutes = int(minute or 0)
+    seconds = int(second or 0)
     if minutes > 59 or seconds > 59 or (hours, minutes, seconds) > ((12, 59, 59) if half else (24, 0, 0)):
         return None
     if half:

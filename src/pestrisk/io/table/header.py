@@ -99,14 +99,16 @@ def header_block(
     rows: Sequence[Cells], at: int, form: Form, is_spaced: bool
 ) -> tuple[list[str], list[str], int]:
     """Each column's heading, with any units below it; what spans it from above; and the first row of data."""
-    header, data = [" ".join(cell.split()) for cell in rows[at]], at + 1
+    header = [" ".join(cell.split()) for cell in rows[at]]
+    data = at + 1
     upper = rows[at - 1] if at and is_wordy(rows[at - 1]) and any(rows[at - 1][1:]) else []
     # Spaces cut a title into words.
     upper = [] if is_spaced else upper[: max(len(header), usual_width(rows))]
     while data < min(at + 4, len(rows) - 1) and _continues(header, rows[data], rows[data + 1 :], form):
         lower = [" ".join(cell.split()) for cell in rows[data]]
         if any(cell and not over for over, cell in zip_longest(header[1:], lower[1:])):
-            upper, header = header, lower
+            upper = header
+            header = lower
         else:
             header = [_with_unit(*pair) for pair in zip_longest(header, lower, fillvalue="")]
         data += 1

@@ -35,8 +35,12 @@ from pestrisk.io.table.table import Table
 from pestrisk.io.text import decode
 
 SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xls", ".ods")
-MAX_BYTES, MAX_LINES, MAX_COLUMNS = 500_000_000, 2_000_000, 2_000
-SAMPLE_LINES, SIGNED_LINES, SIGNED_WIDTH = 1_000, 150, 1_000
+MAX_BYTES = 500_000_000
+MAX_LINES = 2_000_000
+MAX_COLUMNS = 2_000
+SAMPLE_LINES = 1_000
+SIGNED_LINES = 150
+SIGNED_WIDTH = 1_000
 WIDE = 30  # columns
 _FOOTNOTE = re.compile(r"(?i)[#*†]+(\s|$)|(notes?|sources?|fuente|fonte|quelle)\s*:")
 Named = Mapping[str, str]
@@ -61,7 +65,8 @@ def read_table(
 
 def table_of(fields: pd.DataFrame, source: Source, form: Form, columns: Columns = None) -> Table:
     """The table of a vector file's fields."""
-    named, headings = _named(columns, form), list(fields.columns)
+    named = _named(columns, form)
+    headings = list(fields.columns)
     cells = fields.astype(object).map(lambda cell: "" if pd.isna(cell) is True else str(cell).strip())
     above = [""] * len(headings)
     roles = match_roles(headings, above, form, named)
@@ -193,9 +198,11 @@ def _table(blank: Table, rows: Iterable[Row], lines: Sequence[str] = ()) -> Tabl
             f"{blank.place()}: has more than {MAX_COLUMNS:,} columns. Give each record its own row."
         )
     if blank.service.bare:
-        top, has_header = 0, False
+        top = 0
+        has_header = False
     elif (named := named_header(cells, blank.form, blank.named)) is not None:
-        top, has_header = named, True
+        top = named
+        has_header = True
     else:
         top, has_header = unnamed_header(cells)
     if has_header:
@@ -207,7 +214,9 @@ def _table(blank: Table, rows: Iterable[Row], lines: Sequence[str] = ()) -> Tabl
                 blank, headings, above, sample[top][0], sample[data:], body, lines
             )
     else:
-        headings, above, body = list(blank.service.header), [], chain(sample[top:], rest)
+        headings = list(blank.service.header)
+        above = []
+        body = chain(sample[top:], rest)
         if headings:
             remark(f"{blank.name}: its columns are read by place, as {blank.service.name} writes them.")
     width = max(len(headings), widest)

@@ -40,10 +40,12 @@ def without_totals(
             called |= dict.fromkeys(np.flatnonzero(found != ""), column)
     if not called:
         return table
-    is_data, adds_up = kinds == "", np.zeros(len(table), bool)
+    is_data = kinds == ""
+    adds_up = np.zeros(len(table), bool)
     is_blank = ~is_data
     for column in values:
-        numbers, texts = table.numbers(column, ANY_MEAN, strict=False).to_numpy(), table.texts(column)
+        numbers = table.numbers(column, ANY_MEAN, strict=False).to_numpy()
+        texts = table.texts(column)
         is_blank &= np.isnan(numbers)
         data = np.where(is_data, numbers, np.nan)
         sums, counts = (np.concatenate([[0], np.nancumsum(each)]) for each in (data, np.isfinite(data)))
@@ -55,7 +57,8 @@ def without_totals(
             decimals = re.search(r"[.,](\d+)$", mean_of(texts.iloc[row]))
             step = 10.0 ** -len(decimals[1]) if decimals else 1
             if kinds[row] == "mean":
-                total, rounding = total / count.clip(1), step
+                total = total / count.clip(1)
+                rounding = step
             else:
                 rounding = step * (0.5 * np.sqrt(count) if decimals else 0.5)
             adds_up[row] |= ((np.abs(total - numbers[row]) <= rounding * 1.001) & (count > 0)).any()

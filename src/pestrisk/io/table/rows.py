@@ -36,7 +36,8 @@ def usual_separator(lines: Sequence[str]) -> str:
 def split_lines(lines: Sequence[str], separator: str) -> Iterator[Row]:
     at = 0
     while at < len(lines):
-        line, taken = lines[at], 1
+        line = lines[at]
+        taken = 1
         if separator == SPACES:
             # A header is often written as a comment.
             words = _WORD.findall(re.sub(r"^[#@] ", "", line))
@@ -71,9 +72,11 @@ def column_starts(header: str, lines: Sequence[str]) -> list[int]:
     width = max(map(len, [header, *lines]))
     ink = "".join(line.ljust(width) for line in [header, *lines]).encode("ascii", "replace")
     inked = np.frombuffer(ink, np.uint8).reshape(-1, width) != ord(" ")
-    headed, filled = inked[0], inked[1:].any(0)
+    headed = inked[0]
+    filled = inked[1:].any(0)
     starts: list[int] = []
-    last_end, last_filled = 0, True
+    last_end = 0
+    last_filled = True
     for start, end in np.flatnonzero(np.diff(headed | filled, prepend=False, append=False)).reshape(-1, 2):
         has_cells = filled[start:end].any()
         # One space parts the words of a heading, of which only some may stand above the cells.
@@ -81,7 +84,8 @@ def column_starts(header: str, lines: Sequence[str]) -> list[int]:
         if not starts or (headed[start:end].any() and not is_next_word):
             starts.append(int(start))
             last_filled = False
-        last_end, last_filled = end, last_filled or has_cells
+        last_end = end
+        last_filled = last_filled or has_cells
     return [0, *starts[1:]]
 
 

@@ -28,8 +28,10 @@ from pestrisk.io.table.cells import (
 from pestrisk.io.table.forms import Form, Role, Service
 
 Column = str | int  # a role, or a position from 0
-ANY_NUMBER, ANY_MEAN = Role("number", spans=True), Role("mean", spans=True)
-MOST_SHOWN, SAMPLE_ROWS = 40, 200
+ANY_NUMBER = Role("number", spans=True)
+ANY_MEAN = Role("mean", spans=True)
+MOST_SHOWN = 40
+SAMPLE_ROWS = 200
 SERIAL, SERIALS_START = "serial", datetime(1899, 12, 30)  # a spreadsheet's day numbers
 
 
@@ -117,7 +119,8 @@ class Table:
 
     def with_column(self, role: str, cells: Iterable[str], heading: str = "") -> Self:
         """The table with one more column of text, which takes the role."""
-        at, headings = len(self.headings), [*self.headings, heading or role]
+        at = len(self.headings)
+        headings = [*self.headings, heading or role]
         wider = replace(self, headings=headings, above=[*self.above, ""], roles={**self.roles, role: [at]})
         return wider.with_cells(at, cells)
 

@@ -83,7 +83,8 @@ class Maps:
 def layer_map(results: xr.Dataset, name: str, scale: Scale, basemap: Basemap) -> Map:
     values = read(results[name])
     classes = scale.classify(values).reshape(-1, *values.shape[-2:])
-    layer, titles = describe(name, results.attrs), panel_titles(results[name])
+    layer = describe(name, results.attrs)
+    titles = panel_titles(results[name])
     return Map(basemap, layer, scale, titles, classes, results.attrs)
 
 

@@ -39,7 +39,8 @@ class Basemap:
         zones: tuple[Geometry, ...] | None = None,
         region: Region | None = None,
     ) -> None:
-        self.records, self.region = np.frombuffer(records).reshape(-1, 3), region
+        self.records = np.frombuffer(records).reshape(-1, 3)
+        self.region = region
         self.view, shapes = fitted([region.outline] if region else zones or (), grid)
         detail = FINEST_DETAIL * self.view.frame.width
         self.clip = simplified(shapes, detail) if region else None
@@ -81,7 +82,8 @@ class Basemap:
 
     def _lines(self, width: float) -> list[tuple[np.ndarray, float, float]]:
         """Each with its weight in points and its opacity."""
-        view, outline = self.view, self.region and self.region.geometry
+        view = self.view
+        outline = self.region and self.region.geometry
         # On a crowded map, a heavy coast would hide the narrow coastal ranges that matter most.
         weight = np.clip(width / view.reach / 16, 0.45, 1.3)
         strength = 0.9 if outline is None and self.zones is None else 0.45

@@ -76,7 +76,8 @@ def with_layer(results: xr.Dataset, name: str) -> xr.Dataset:
     if HAS_WINTER not in results or describe(base, results.attrs).kind != "date":
         return results
     # Without a winter, dates get a class of their own, and their changes none.
-    shown, has_winter = results.copy(), results[HAS_WINTER].variable != 0
+    shown = results.copy()
+    has_winter = results[HAS_WINTER].variable != 0
     for each in {name, base} & set(results):
         days = results[each].variable
         if describe(each, results.attrs).kind == "date":

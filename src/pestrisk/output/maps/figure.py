@@ -31,7 +31,8 @@ CHINESE_JAPANESE_OR_KOREAN = re.compile("[\u2e80-\ud7ff]")
 
 def write_figure(map: Map, path: Path, *, width: float, dpi: float) -> None:
     """`path` has one of the endings in `METADATA`. `width` is in cm."""
-    ending, inches = path.suffix.lower(), width / 2.54
+    ending = path.suffix.lower()
+    inches = width / 2.54
     if ending == ".png":
         # The tiny excess keeps rounding from taking a whole pixel off.
         inches = (round(inches * dpi) + 1e-6) / dpi
@@ -53,7 +54,8 @@ def write_figure(map: Map, path: Path, *, width: float, dpi: float) -> None:
 
 def draw_figure(map: Map, layout: Layout, inches: float, dpi: float) -> Figure:
     """The figure, `inches` wide, with a cartopy axes for each panel."""
-    view, zoom = map.basemap.view, 72 * inches / layout.width
+    view = map.basemap.view
+    zoom = 72 * inches / layout.width
     figure = Figure(figsize=(inches, zoom * layout.height / 72), dpi=dpi, layout="none")  # type: ignore[arg-type]
     to_shares = Affine2D().scale(1 / layout.width, -1 / layout.height).translate(0, 1)
     points = to_shares + figure.transFigure

@@ -18,11 +18,18 @@ from pestrisk.output.maps.contents import setting_of
 from pestrisk.output.maps.text import GREY, Style, width_of, wrapped
 from pestrisk.output.scales import NO_DATA, Scale, Swatch
 
-TITLE, SPECIES, PLAIN = Style(10, weight="bold"), Style(9, slant="italic"), Style(8)
-LEGEND_TITLE, SMALL, FAINT = Style(7.5, weight="bold"), Style(7), Style(7, GREY)
+TITLE = Style(10, weight="bold")
+SPECIES = Style(9, slant="italic")
+PLAIN = Style(8)
+LEGEND_TITLE = Style(7.5, weight="bold")
+SMALL = Style(7)
+FAINT = Style(7, GREY)
 LEADING = 1.32
-MARGIN, GAP = 3, 6
-SWATCH, SWATCH_HEIGHT, WIDEST_STEP = 13, 8, 48
+MARGIN = 3
+GAP = 6
+SWATCH = 13
+SWATCH_HEIGHT = 8
+WIDEST_STEP = 48
 NARROWEST_COLUMN = 52
 # On a screen each row of panels may be this tall.
 TALLEST_ROW = 340
@@ -64,11 +71,15 @@ class Layout:
     """Make it while `drawing`, as it measures text."""
 
     def __init__(self, map: Map, width: float, *, in_print: bool = False) -> None:
-        self.width, self.room, self.height = width, width - 2 * MARGIN, float(MARGIN)
+        self.width = width
+        self.room = width - 2 * MARGIN
+        self.height = float(MARGIN)
         self.labels: list[Label] = []
         self.swatches: list[tuple[Box, str]] = []
         self.panels: list[Box] = []
-        layer, basemap, attributes = map.layer, map.basemap, map.attributes
+        layer = map.layer
+        basemap = map.basemap
+        attributes = map.attributes
         self._add_text(layer.title if map.title is None else map.title, TITLE)
         self._add_text(attributes.get("species", ""), SPECIES)
         self._add_text(setting_of(attributes), PLAIN)
@@ -96,7 +107,8 @@ class Layout:
             self.height += LEADING * style.size
 
     def _add_panels(self, basemap: Basemap, titles: Sequence[str], in_print: bool) -> None:
-        (_, meridians, parallels), aspect = basemap.graticule, basemap.view.aspect
+        (_, meridians, parallels) = basemap.graticule
+        aspect = basemap.view.aspect
         indent = max((width_of(text, FAINT) + 2 for _, text in parallels), default=0)
         room = self.room - indent
         rows, columns = _arrangement(len(titles), aspect, room)
@@ -104,7 +116,8 @@ class Layout:
         tallest = max((TALLEST_IN_PRINT - 26 * (rows - 1)) / rows, NARROWEST_COLUMN)
         column = (room + GAP) / columns - GAP
         width = min(column, aspect * (tallest if in_print else TALLEST_ROW))
-        height, first = width / aspect, MARGIN + indent + (column - width) / 2
+        height = width / aspect
+        first = MARGIN + indent + (column - width) / 2
         widest_mark = max((width_of(text, FAINT) for _, text in meridians), default=0)
         for abreast in pieces_of(len(titles), columns):
             row = [wrapped(title, PLAIN, column) for title in titles[abreast]]
@@ -149,14 +162,17 @@ class Layout:
 
     def _add_list(self, swatches: list[Swatch]) -> None:
         """In one row if they fit, and else in columns."""
-        indent, leading = SWATCH + 3, LEADING * SMALL.size
+        indent = SWATCH + 3
+        leading = LEADING * SMALL.size
         widths = [indent + width_of(swatch.label, SMALL) + 1.5 * GAP for swatch in swatches]
         if sum(widths) > self.room:
             widths = [max(widths)] * len(widths)
-        left, top = float(MARGIN), self.height
+        left = float(MARGIN)
+        top = self.height
         for swatch, width in zip(swatches, widths, strict=True):
             if left + width > self.width + GAP:
-                left, top = MARGIN, self.height
+                left = MARGIN
+                top = self.height
             self.swatches.append((Box(left, top, SWATCH, SWATCH_HEIGHT), swatch.colour))
             lines = wrapped(swatch.label, SMALL, self.room - indent) or [""]
             for number, line in enumerate(lines):

@@ -67,11 +67,14 @@ class Graticule(NamedTuple):
 
 def graticule(view: View) -> Graticule:
     middle_lon, middle_lat = view.centre
-    south, north = max(middle_lat - view.radius, -90), min(middle_lat + view.radius, 90)
+    south = max(middle_lat - view.radius, -90)
+    north = min(middle_lat + view.radius, 90)
     half = min(179.999, view.radius / max(np.cos(np.radians(max(-south, north))), 1e-9))
-    lon, lat = np.linspace(middle_lon - half, middle_lon + half, 720), np.linspace(south, north, 360)
+    lon = np.linspace(middle_lon - half, middle_lon + half, 720)
+    lat = np.linspace(south, north, 360)
     if view.worldwide:
-        lon_values, lat_values = np.append(lon[[0, -1]], range(-180, 180, 30)), np.arange(-90.0, 91, 30)
+        lon_values = np.append(lon[[0, -1]], range(-180, 180, 30))
+        lat_values = np.arange(-90.0, 91, 30)
     else:
         lon_values = _round_values(lon, view.reach / np.cos(np.radians(min(abs(middle_lat), 80))))
         lat_values = _round_values(lat, view.reach)

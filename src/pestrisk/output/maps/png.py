@@ -22,7 +22,8 @@ PIXELS = DPI / 72  # in a point
 BORDER = 11  # pixels of white round the layout
 MOST_SHADES = 16
 # Levels of compression: for a file, and for a picture that a page holds.
-QUICK, TIGHT = 1, 4
+QUICK = 1
+TIGHT = 4
 
 
 def png_of(map: Map, compression: int = QUICK) -> bytes:

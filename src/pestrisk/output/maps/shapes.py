@@ -29,7 +29,8 @@ def projected(shapes: np.ndarray, view: View) -> np.ndarray:
     if not view.geographic:
         return shapes
     # On the map's seam, rounding would throw a point to the other side.
-    west, east = view.centre[0] - 179.9999, view.centre[0] + 179.9999
+    west = view.centre[0] - 179.9999
+    east = view.centre[0] + 179.9999
     return shapely.transform(
         shapely.segmentize(shapes, view.reach / PIECES_ACROSS),
         lambda points: np.column_stack(view.project(points[:, 0].clip(west, east), points[:, 1])),
@@ -48,7 +49,8 @@ def fitted(shapes: Sequence[Geometry], grid: Cells) -> tuple[View, np.ndarray]:
     if is_lonlat(grid.crs) and bounds[2] - bounds[0] > 180:
         narrowest = narrowest_bounds(whole)
         if narrowest[2] - narrowest[0] < 180:
-            bounds, placed = narrowest, on_grid(shapes, grid.crs, narrowest)
+            bounds = narrowest
+            placed = on_grid(shapes, grid.crs, narrowest)
     view = View(grid, bounds)
     placed = projected(placed, view)
     if not view.worldwide:
@@ -59,12 +61,15 @@ def fitted(shapes: Sequence[Geometry], grid: Cells) -> tuple[View, np.ndarray]:
 def main_body(shape: Geometry) -> Geometry:
     """Without specks that would double its map, as Easter Island would Chile's; else the shape itself."""
     parts = polygons(shape)
-    boxes, areas = shapely.bounds(parts), shapely.area(parts)
+    boxes = shapely.bounds(parts)
+    areas = shapely.area(parts)
     boxes[boxes[:, 0] < narrowest_bounds(shape)[0], ::2] += 360
     areas *= np.cos(np.radians(boxes[:, 1::2].mean(axis=1)))
-    kept, count = areas > ISLETS * areas.sum(), 0
+    kept = areas > ISLETS * areas.sum()
+    count = 0
     while count < (count := kept.sum()):
-        low, high = boxes[kept, :2].min(axis=0), boxes[kept, 2:].max(axis=0)
+        low = boxes[kept, :2].min(axis=0)
+        high = boxes[kept, 2:].max(axis=0)
         margin = NEAR * (high - low).max()
         kept = ((boxes[:, 2:] >= low - margin) & (boxes[:, :2] <= high + margin)).all(axis=1)
     whole = boxes[:, 2:].max(axis=0) - boxes[:, :2].min(axis=0)

@@ -40,7 +40,8 @@ class View:
         self.radius = 180 if self.reach > AZIMUTHAL_REACH else 1.6 * self.reach
         self.worldwide = self.geographic and self.reach > AZIMUTHAL_REACH
         if self.worldwide:
-            self.projection, name = ccrs.EqualEarth(self.centre[0]), "Equal Earth projection"
+            self.projection = ccrs.EqualEarth(self.centre[0])
+            name = "Equal Earth projection"
         elif self.geographic:
             self.projection = ccrs.LambertAzimuthalEqualArea(*self.centre)
             name = "Lambert azimuthal equal-area projection"
@@ -62,13 +63,16 @@ class View:
         """Show just these projected points, with a margin."""
         tight = Bbox.from_extents(x.min(), y.min(), x.max(), y.max())
         self.frame = frame = tight.padded(PADDING * max(tight.size))
-        self.extent, self.aspect = (*frame.intervalx, *frame.intervaly), frame.width / frame.height
+        self.extent = (*frame.intervalx, *frame.intervaly)
+        self.aspect = frame.width / frame.height
         if not self.geographic:
             # Cartopy knows a plain CRS's limits only from its area of use, which a grid may pass.
             self.projection.bounds = self.extent
 
     def degrees_from_centre(self, lon: np.ndarray, lat: np.ndarray) -> np.ndarray:
-        (lon0, lat0), lon, lat = np.radians(self.centre), np.radians(lon), np.radians(lat)
+        (lon0, lat0) = np.radians(self.centre)
+        lon = np.radians(lon)
+        lat = np.radians(lat)
         with np.errstate(invalid="ignore"):
             cosine = np.sin(lat) * np.sin(lat0) + np.cos(lat) * np.cos(lat0) * np.cos(lon - lon0)
         return np.degrees(np.arccos(cosine.clip(-1, 1)))

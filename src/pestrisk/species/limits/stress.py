@@ -9,7 +9,8 @@ from pestrisk.species.limits.shape import Learning, Limit, LimitPart
 
 LETHAL = 1.0  # the least limit, which makes a threshold a lethal temperature
 HARMFUL_HEAT = 35  # °C
-UNITS, DEATHS = "°C·days a year", ("most die", "all die")
+UNITS = "°C·days a year"
+DEATHS = ("most die", "all die")
 
 
 class Stress(LimitPart):

@@ -61,9 +61,11 @@ def assess(file: Path | None, given: dict, out: Path, computing: Computing, over
             overlays.require_records_of_any([each.name for each in pests])
             runs = []
             for name in _runnable(several, settings, climates):
-                species, place = several[name].species, out.absolute() / name
+                species = several[name].species
+                place = out.absolute() / name
                 folder = output_folder(place, overwrite=overwrite, resumable=True, command="run")
-                own, checks = settings.model_copy(update={"species": species}), overlays.of(species.name)
+                own = settings.model_copy(update={"species": species})
+                checks = overlays.of(species.name)
                 runs.append(_planned(name, own, climates, checks, out / name, folders.enter_context(folder)))
             require_vacant(out, comparison_names(runs[0].results, settings.formats))
         for run in runs:
@@ -77,7 +79,8 @@ def _write(runs: list[_Planned], settings: Settings, top: Path, workers: int, no
     shared = [each for each in notes if not any(each in run.notes for run in runs)]
     for run in runs:
         about = scope_attributes(run.overlays.zoning.region, settings.period)
-        run.results, run.notes = run.store.open().assign_attrs(about), shared + run.notes
+        run.results = run.store.open().assign_attrs(about)
+        run.notes = shared + run.notes
         # With these, the store alone can be reported on again. That reads its own overlays.
         lasting = [each for each in run.notes if each not in run.overlays.notes]
         remarks = [each for each in lasting if each.is_routine]
@@ -114,7 +117,8 @@ def _planned(
         settings = pinned(settings, job.rule)
         text = toml_text(settings.model_dump(mode="json", exclude_none=True))
         settings_name = _settings_name(out, text)
-    blank, store = blank_results(job, climates), store_for(settings, job, climates, folder)
+    blank = blank_results(job, climates)
+    store = store_for(settings, job, climates, folder)
     run = _Planned(
         name,
         blank,
@@ -134,7 +138,8 @@ def _planned(
 
 def _settings_name(out: Path, text: str) -> str | None:
     """The file for the run's settings: run.toml, unless that must stay. None if they were read from it."""
-    name, number = "run.toml", 1
+    name = "run.toml"
+    number = 1
     while obstacle(out, [name]):
         if among_the_read([out / name]) and read_text(out / name) == text:
             return None

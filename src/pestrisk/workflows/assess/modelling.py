@@ -58,10 +58,12 @@ def fill(
     under_way: Callable[[], None],
 ) -> None:
     """`under_way` is called after each tile with data, by when the models have been loaded or compiled."""
-    first, (job, store) = climates.datasets[0], work[0]
+    first = climates.datasets[0]
+    (job, store) = work[0]
     rows, columns = tile_sizes(first)
     begun = [set(each.done()) for _, each in work]
-    done, tiles = set.intersection(*begun), list(np.ndindex(len(rows), len(columns)))
+    done = set.intersection(*begun)
+    tiles = list(np.ndindex(len(rows), len(columns)))
     wanted = [(i, j) for i, j in tiles if (i * rows[0], j * columns[0]) not in done]
     planes = sum(math.prod(shape) for each, _ in work for shape in each.layer_shapes().values())
     try:

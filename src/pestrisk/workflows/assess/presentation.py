@@ -71,7 +71,8 @@ def layer_files(results: xr.Dataset, formats: Collection[str]) -> list[str]:
 
 def result_names(run: Run, formats: Collection[str]) -> list[str]:
     """The files that it may write beside its summary and its settings. Its results may be lazy."""
-    results, zoning = compare(run.results), run.overlays.zoning
+    results = compare(run.results)
+    zoning = run.overlays.zoning
     status = results["establishment_status"].variable
     if zoning.hosts:
         results = results.assign({HOST_AREA: status[0], EXPOSED_HOST_AREA: status})
@@ -83,7 +84,8 @@ def result_names(run: Run, formats: Collection[str]) -> list[str]:
 
 def present(run: Run, formats: Collection[str], workers: int) -> None:
     release_memory()
-    folder, zoning = run.folder, run.overlays.zoning
+    folder = run.folder
+    zoning = run.overlays.zoning
     layers = with_host_layers(run.results, zoning)
     # A large grid is read window by window, and has no memory to spare for two things at once.
     whole = fits_in_memory(layers, MOST_BYTES_IN_MEMORY)
@@ -134,7 +136,8 @@ def zone_shares(summary: Summary, masked: bool) -> ZoneShares:
 
     A few cells at its edge do not speak for a place, unless a mask has chosen them.
     """
-    zoning, table = summary.zoning, summary.places.set_index(["scenario", "zone"])
+    zoning = summary.zoning
+    table = summary.places.set_index(["scenario", "zone"])
     assessed = table["area_km2"].groupby("zone").max()
     shapes = {name: shape for name, shape in zoning.finest.items() if name in assessed and shape}
     # Both are rounded, and a little must not show as none.

@@ -99,7 +99,8 @@ def compose_map(
         map = zone_map(results, zones.shares, basemap)
     else:
         results = with_layer(results, name)
-        labels, reference = scenario_labels(results[name]), results[name].attrs.get("reference")
+        labels = scenario_labels(results[name])
+        reference = results[name].attrs.get("reference")
         panels = _chosen(labels, scenarios, reference)
         map = _of_cells(results, region, name, footnotes)
         if reference and reference != "baseline":
@@ -126,7 +127,8 @@ def _of_cells(results: xr.Dataset, region: Region | None, name: str, footnotes: 
         shown = in_memory(
             _cut(shown if whole_is_in_memory else results, region, footnotes), MOST_BYTES_IN_MEMORY
         )
-        steps, own = _steps(scale, shown[name].values), scale_of(shown, name)
+        steps = _steps(scale, shown[name].values)
+        own = scale_of(shown, name)
         if steps <= TOO_FEW_STEPS and _steps(own, shown[name].values) > steps:
             scale = own
             footnotes.append("The colour scale is this region's own.")

@@ -19,7 +19,8 @@ from pestrisk.workflows.assess.stored import Stored, open_runs, presenting, regi
 
 
 def report_again(place: Path, asked: ReportSettings, out: Path, overwrite: bool) -> None:
-    workers, part = default_workers(), asked.region
+    workers = default_workers()
+    part = asked.region
     given = asked.given | {"formats": asked.formats}
     given.pop("region", None)
     with (

@@ -72,7 +72,8 @@ def _opened(store: Path) -> Stored:
         raise InputError(f"{store}: does not hold the results of a run. {REMEDY}")
     require_whole(store, results)
     mark_read([store / ".zattrs"])
-    text, remarks = results.attrs.pop("settings", None), results.attrs.pop("remarks", [])
+    text = results.attrs.pop("settings", None)
+    remarks = results.attrs.pop("remarks", [])
     notes: list = list(map(Note, results.attrs.pop("notes", [])))
     for each in notes:
         each.is_routine = each in remarks

@@ -60,9 +60,11 @@ def calibrate_species(
     >>> file = calibrate_species("Halyomorpha halys", "gbif.zip", out="out/bug", share=0.98)  # doctest: +SKIP
     >>> load_species(file).cold.limit  # °C·days a year  # doctest: +SKIP
     """
-    out, (name, dataset) = Path(out), name_or_dataset(settings.climate)
+    out = Path(out)
+    (name, dataset) = name_or_dataset(settings.climate)
     with collected_notes() as notes:
-        start, read = starting_point(species, settings.keep), read_records(records, **settings.record_hints)
+        start = starting_point(species, settings.keep)
+        read = read_records(records, **settings.record_hints)
         if not start.to_learn:
             raise InputError(
                 f"Every limit of {start.species.name} is fixed, so nothing is left to learn. Remove those "

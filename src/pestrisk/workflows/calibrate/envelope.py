@@ -59,8 +59,10 @@ def intervals(
     bounds: list[Bound], teachers: Array, blocks: Array, share: float, all_land: int, seed: int
 ) -> Array:
     """(bound, 2): 95 % of the limits at these thresholds. Whole `blocks` are drawn, as finds cluster."""
-    random, labels = np.random.default_rng(seed), np.unique(blocks[teachers], return_inverse=True)[1]
-    count, drawn = labels.max() + 1, []
+    random = np.random.default_rng(seed)
+    labels = np.unique(blocks[teachers], return_inverse=True)[1]
+    count = labels.max() + 1
+    drawn = []
     for _ in range(RESAMPLES):
         times = np.bincount(random.integers(count, size=count), minlength=count)[labels]
         best = _best_limits(bounds, np.flatnonzero(teachers).repeat(times), share, all_land)[1]
@@ -77,7 +79,8 @@ def _best_limits(
     bounds: Sequence[Bound], teachers: Array, share: float, all_land: int
 ) -> tuple[float, list[Bound]]:
     """The least cost, and the bounds with their values. Every combination of `LEVELS` of each is tried."""
-    finds, land = np.array([each.finds[teachers] for each in bounds]), [each.land for each in bounds]
+    finds = np.array([each.finds[teachers] for each in bounds])
+    land = [each.land for each in bounds]
     levels = np.quantile(finds, np.linspace(share, 1, LEVELS), axis=1, method="higher").T
 
     def within(values: Iterable[Array]) -> Array:

@@ -15,7 +15,8 @@ MARGIN = 2  # °C, by which land must be past a limit to be clearly so
 LEAST_GAIN = 0.1  # of the share of the finds over that of the land
 LEAST_PAST = 0.01  # of all land
 # A limit needs one of these shares: of the land within reach, clearly past it; of that past it, within reach.
-CLEARLY_PAST, TESTED = 0.02, 0.1
+CLEARLY_PAST = 0.02
+TESTED = 0.1
 BLOCK = 5  # degrees
 REMEDY = "Add finds from the rest of its range, or state its limits in a species file."
 

@@ -20,7 +20,9 @@ from pestrisk.species.schema import Species
 from pestrisk.verdict.rule import Rule, tested_values
 from pestrisk.workflows.calibrate.places import Places
 
-LAND, FINDS, LIMIT = "#a8a8a8", COLOURS[0], COLOURS[1]
+LAND = "#a8a8a8"
+FINDS = COLOURS[0]
+LIMIT = COLOURS[1]
 MISS: dict = {"marker": "x", "color": "#d0008f", "linewidths": 1.1, "s": 22}
 Measured = tuple[Places, dict[str, Array]]
 
@@ -84,8 +86,10 @@ def _draw_shares(axes: Axes, values: list[Array], label: str, rule: Rule, name: 
 
 def draw_finds(results: xr.Dataset, cells: pd.DataFrame) -> Figure:
     figure = draw_map(results, "limiting_factor")
-    axes, place = figure.axes[0], {"transform": ccrs.PlateCarree(), "zorder": 10}
-    inside, missed = cells[cells["inside"]], cells[~cells["inside"]]
+    axes = figure.axes[0]
+    place = {"transform": ccrs.PlateCarree(), "zorder": 10}
+    inside = cells[cells["inside"]]
+    missed = cells[~cells["inside"]]
     axes.scatter(
         inside["lon"], inside["lat"], s=4, color="black", linewidths=0, label="finds inside", **place
     )

@@ -50,11 +50,16 @@ class _Problem:
     """Only the finds and the land that pass what is not being learnt are `possible` and `open_land`."""
 
     def __init__(self, start: StartingPoint, finds: Places, land: Places, share: float) -> None:
-        job, test = job_for(start.species, finds.climates), start.deciding.grows
+        job = job_for(start.species, finds.climates)
+        test = start.deciding.grows
         assert test
         layers = [each.baseline(job) for each in (finds, land)]
-        self.start, self.finds, self.land, self.share = start, finds, land, share
-        self.rule, self.at_finds = job.rule, layers[0]
+        self.start = start
+        self.finds = finds
+        self.land = land
+        self.share = share
+        self.rule = job.rule
+        self.at_finds = layers[0]
         # Whatever is learnt, the pest must grow a little.
         floor = np.nextafter(np.float32(start.deciding.layers[test.layer].absent or 0), np.float32(np.inf))
         free = {start.layer_of(kind): float(floor) if kind == GROWTH else np.inf for kind in start.to_learn}
@@ -77,7 +82,8 @@ class _Problem:
 
     def solve(self, teachers: Array) -> tuple[list[Bound], dict[str, str]]:
         """The bounds that these finds press against, and why each other kind is unknown."""
-        options, unknown = {}, {}
+        options = {}
+        unknown = {}
         for kind, bounds in self.bounds.items():
             learning = learning_of(kind)
             options[kind] = envelope.candidates(bounds, teachers, self.share, learning.most)
@@ -98,7 +104,8 @@ class _Problem:
 
     def _unpressed(self, bounds: list[Bound], teachers: Array) -> Iterator[tuple[str, str]]:
         job = job_for(self.species_with(bounds), self.land.climates, (0, -evidence.MARGIN, evidence.MARGIN))
-        layers, kept = self.land.layers(job), envelope.inside(bounds)[0] & teachers
+        layers = self.land.layers(job)
+        kept = envelope.inside(bounds)[0] & teachers
         near = evidence.within_reach(self.land, self.finds.in_space[kept])
         for kind, _, finds, _, value in bounds:
             past = ~job.rule.meets(self.start.layer_of(kind), layers)
@@ -118,7 +125,8 @@ class _Problem:
 
         A band is a whole region, where scattered blocks would each have neighbours among the teachers.
         """
-        lon, rows = self.finds.lon, []
+        lon = self.finds.lon
+        rows = []
         bands = np.searchsorted(np.quantile(lon, np.arange(1, FOLDS) / FOLDS), lon)
         for band in np.unique(bands):
             held = bands == band

@@ -29,7 +29,8 @@ from pestrisk.species.schema import Species
 
 LAND_SAMPLE = 20_000
 # The picture of the land, from which that sample and the map are made, stays within both.
-MOST_CELLS, MOST_VALUES = 300_000, 1e8
+MOST_CELLS = 300_000
+MOST_VALUES = 1e8
 
 
 @dataclass(frozen=True)

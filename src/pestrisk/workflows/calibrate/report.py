@@ -37,12 +37,15 @@ def write_results(
     notes: Sequence[str],
 ) -> None:
     """`picture` is the climate, thinned for a map. `rows` has one for each of the `finds`."""
-    species, held_out = outcome.species, outcome.held_out
+    species = outcome.species
+    held_out = outcome.held_out
     job = job_for(species, finds.climates)
     rule = job.rule
     assert species.calibration and species.calibration.share
-    at_finds, on_land = finds.baseline(job), land.baseline(job)
-    inside, factors = rule.suitable(at_finds), rule.judge(at_finds)["limiting_factor"].astype(int)
+    at_finds = finds.baseline(job)
+    on_land = land.baseline(job)
+    inside = rule.suitable(at_finds)
+    factors = rule.judge(at_finds)["limiting_factor"].astype(int)
     cells = rows.assign(
         **{name: at_finds[name].astype(float).round(2) for name in rule.bounds},
         inside=inside,
@@ -116,13 +119,15 @@ def _held_out_table(held_out: pd.DataFrame) -> pd.DataFrame:
 def _limit_rows(
     outcome: Outcome, rule: Rule, attributes: dict, finds: dict[str, Array], land: dict[str, Array]
 ) -> Iterator[dict[str, object]]:
-    species, test = outcome.species, rule.deciding.grows
+    species = outcome.species
+    test = rule.deciding.grows
     layers = {limit.name: limit.layer for limit in LIMITS} | {GROWTH: test.layer if test else ""}
     for kind, name in layers.items():
         if name not in rule.bounds:
             yield {"Limit of": kind, "Set by": "unknown"}
             continue
-        layer, learnt = describe(name, attributes), outcome.learnt.get(name)
+        layer = describe(name, attributes)
+        learnt = outcome.learnt.get(name)
         part = species.warmth if species.warmth in rule.deciding.parts(species) and kind == GROWTH else None
         side = "below" if name in rule.limits else "at least" if test and test.or_equal else "above"
         yield {

@@ -72,7 +72,8 @@ def starting_point(given: SpeciesLike, keep: Collection[str]) -> StartingPoint:
     species = validate(Species, {"source": "Occurrence records"} | content, file or "--species")
     with withheld_notes():
         rule = plan(species, Modelling()).rule
-    deciding, learnt = rule.deciding, rule.intervals
+    deciding = rule.deciding
+    learnt = rule.intervals
     assert deciding.grows
     stated = {limit.name: limit.layer for limit, part in species.limits.items() if not part.assumption}
     counts_generations = bool(species.degree_days and deciding.parts(species) == [species.degree_days])
@@ -106,7 +107,8 @@ def starting_point(given: SpeciesLike, keep: Collection[str]) -> StartingPoint:
         assert species.degree_days
         warmth = Warmth(**{key: getattr(species.degree_days, key) for key in Summing.model_fields}, needed=1)
         species = species.model_copy(update={"warmth": warmth, "deciding_model": WARMTH.name})
-        deciding, blank = WARMTH, True
+        deciding = WARMTH
+        blank = True
     return StartingPoint(species, to_learn, deciding, blank, assumed)
 
 

@@ -31,7 +31,8 @@ LAYING_SHARE = 0.5  # of a female's life; the two papers' species lay in 0.4 to 
 
 class Built:
     def __init__(self, experiment: Experiment, settings: Settings, stages: list[str]) -> None:
-        self.experiment, self.settings = experiment, settings
+        self.experiment = experiment
+        self.settings = settings
         self.lender = load_species(settings.missing_from) if settings.missing_from else None
         self.content: dict[str, Any] = {"tested_range": experiment.tested_range, "stages": []}
         self.choices: list[Choice] = []
@@ -88,13 +89,15 @@ class Built:
         )
 
     def _rates(self, stage: str) -> tuple[Distribution, Points]:
-        given, events = self.settings.distributions.get(stage), self.experiment.events_of(stage)
+        given = self.settings.distributions.get(stage)
+        events = self.experiment.events_of(stage)
         if stage == ADULT and (events.sex == MALE).all():
             events = events[:0]
         times = analyse_times(stage, events, given.family if given else None) if len(events) else None
         distribution = ASSUMED.get(stage, ASSUMED_IMMATURE)
         if times:
-            self.times[stage], distribution = times, times.distribution
+            self.times[stage] = times
+            distribution = times.distribution
         elif given:
             distribution = Distribution(family=given.family, delta=given.delta or distribution.delta)
         points = curve_points.rate_points(self.experiment, stage, times, distribution, self.settings.scale)

@@ -19,7 +19,8 @@ def sex_counts(emerged: pd.DataFrame, *keys: str) -> pd.DataFrame:
 
 def fit_female_ratio(emerged: pd.DataFrame, settings: Settings, differs: bool) -> float | Choice:
     """The mean stands, as in the papers, unless a curve is asked for or the data leave it no support."""
-    given, equation = settings.female_ratio, settings.equations.get(ADULT, {}).get(PROCESS)
+    given = settings.female_ratio
+    equation = settings.equations.get(ADULT, {}).get(PROCESS)
     if isinstance(given, float):
         return given
     counts = sex_counts(emerged, "temperature", "batch")

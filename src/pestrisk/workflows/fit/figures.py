@@ -24,7 +24,8 @@ RESIDUALS = {"log": "Residual (ln)", "plain": "Residual", "binomial": "Deviance 
 @charting()
 def draw_choice(choice: Choice) -> Figure:
     """The points, the chosen curve with its band and the rival it displaced; beside them, the residuals."""
-    fit, points = choice.fit, choice.fit.points
+    fit = choice.fit
+    points = choice.fit.points
     low, high = points.span
     temperature = np.linspace(low - BEYOND, high + BEYOND, 200)
     figure, (curve, residuals) = new_figure(1, 2)
@@ -62,7 +63,8 @@ def draw_ages(stages: dict[str, Times]) -> Figure:
     temperatures = np.concatenate([times.ages.temperature for times in stages.values()])
     colours = Normalize(temperatures.min() - 0.5, temperatures.max() + 0.5)
     for axes, (stage, times) in zip(panels, stages.items(), strict=True):
-        seen, distribution = times.ages, times.distribution
+        seen = times.ages
+        distribution = times.distribution
         dots = axes.scatter(seen.age, seen.observed, 12, seen.temperature, cmap="viridis", norm=colours, lw=0)
         age = np.linspace(max(axes.get_xlim()[0], 0), axes.get_xlim()[1], 300)
         axes.plot(age, 1 - distribution.remaining(age), color="black", linewidth=1.2)

@@ -19,7 +19,9 @@ from pestrisk.workflows.fit.statistics.choice import FEWEST_TEMPERATURES
 from pestrisk.workflows.fit.statistics.straight_line import Line
 from pestrisk.workflows.fit.thermal_sums import degree_day_table, fit_lines, line_cautions
 
-SPECIES_FILE, CURVES_FILE, SUMS_FILE = "species.toml", "curves.toml", "degree-days.toml"
+SPECIES_FILE = "species.toml"
+CURVES_FILE = "curves.toml"
+SUMS_FILE = "degree-days.toml"
 UNTESTED_WINTER = "Its curves let it wait out untested frosts, so the cohort model overstates survival."
 
 
@@ -53,7 +55,8 @@ def fit_species(
     --------
     >>> fit_species("rearing.xlsx", columns="temperature=2,stage=Stadium", out="out/moth")  # doctest: +SKIP
     """
-    experiments, out = Path(experiments), Path(out)
+    experiments = Path(experiments)
+    out = Path(out)
     with collected_notes() as notes:
         chosen = load_settings(experiments, Path(settings_file) if settings_file else None, settings.given)
         experiment = read_experiment(experiments, chosen)

@@ -14,7 +14,8 @@ from pestrisk.workflows.fit.statistics.regression import Regression
 
 BORROWED = ("background_mortality", "crowding_threshold", "crowding_strength")
 # The paper's bounds lie this far inside its thresholds: at a threshold σ is 0, and so would mortality be.
-INSIDE_LOW, INSIDE_HIGH = 0.33, 0.001
+INSIDE_LOW = 0.33
+INSIDE_HIGH = 0.001
 SAME_CHAMBER = 1.0  # °C
 
 
@@ -35,7 +36,8 @@ def fit_pbdm(
     if min(development.temperatures, survival.temperatures) < FEWEST_TEMPERATURES:
         note("The PBDM is not fitted, as the stages were reared over too few of the same temperatures.")
         return []
-    ageing, eggs = fits["adult senescence"].points, fits["adult fecundity"].points
+    ageing = fits["adult senescence"].points
+    eggs = fits["adult fecundity"].points
     half = float(content["adults"]["senescence_distribution"].age_when_remaining(0.5))
     choices = [
         choose("PBDM immature", "development", development, "briere1", insist=False),
@@ -84,7 +86,8 @@ def _side_by_side(stages: list[Regression], *, lethal: bool = False) -> tuple[Ar
     """
     every = [np.unique(stage.points.temperature) for stage in stages]
     temperature = min(every, key=len)
-    low, high = max(each[0] for each in every), min(each[-1] for each in every)
+    low = max(each[0] for each in every)
+    high = min(each[-1] for each in every)
     temperature = temperature[(temperature >= low - SAME_CHAMBER) & (temperature <= high + SAME_CHAMBER)]
     if lethal:
         # Where one stage died out, the later ones were never tested, and survival is known to be 0.

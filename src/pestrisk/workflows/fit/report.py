@@ -108,7 +108,8 @@ def write_results(
 
 
 def _curve_table(choice: Choice) -> pd.DataFrame:
-    curve, (low, high) = choice.curve, choice.fit.points.span
+    curve = choice.curve
+    (low, high) = choice.fit.points.span
     temperature = np.arange(round(low) - BEYOND, high + BEYOND, 0.5)
     lower, upper = band(curve, temperature) if has_errors(curve) else (np.nan, np.nan)
     return pd.DataFrame(

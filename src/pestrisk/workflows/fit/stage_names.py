@@ -7,7 +7,10 @@ from pestrisk.io.table import is_total, load_form, plain_name
 
 FORM = load_form("experiments")
 PATTERNS = FORM.extra["stages"]
-ADULT, OVIPOSITION, FEMALE, MALE = "adult", "oviposition", "female", "male"
+ADULT = "adult"
+OVIPOSITION = "oviposition"
+FEMALE = "female"
+MALE = "male"
 
 
 def stage_name(text: str) -> str:

@@ -25,7 +25,8 @@ from pestrisk.workflows.lifetable.lifetimes import (
     without_spent_females,
 )
 
-COLDEST, HOTTEST = -60, 70
+COLDEST = -60
+HOTTEST = 70
 SEARCHED = np.arange(-20, 60.1, 0.5)  # for limits, whatever the table holds
 FOUNDERS = 1e12  # so that the cohort model drops no cohort for being small
 

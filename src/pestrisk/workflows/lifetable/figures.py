@@ -36,7 +36,8 @@ def draw_comparison(
     """The same with a line for each species, and a ring where two growth rates cross."""
     ranges = np.array([each.tested_range for each in species.values()])
     figure, panels = _draw(tables, (ranges[:, 0].max(), ranges[:, 1].min()))
-    lines, font = panels[0].get_legend_handles_labels()[0], {"style": "italic", "size": 9}
+    lines = panels[0].get_legend_handles_labels()[0]
+    font = {"style": "italic", "size": 9}
     figure.legend(handles=lines, loc="outside upper center", ncols=3, prop=font)
     for rates in crossings:
         for axes, heights in ((panels[0], np.log(rates)), (panels[1], rates)):

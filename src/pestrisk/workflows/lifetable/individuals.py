@@ -34,8 +34,10 @@ class Lives(NamedTuple):
 
 def draw_lives(species: Species, days: Responses, insects: int, random: np.random.Generator) -> Lives:
     """Each insect's development, survival, sex, longevity and fecundity, by the cohort model's rules."""
-    adults, last = species.females, len(days.fecundity)
-    entered, died = [np.zeros(insects)], np.full(insects, np.inf)
+    adults = species.females
+    last = len(days.fecundity)
+    entered = [np.zeros(insects)]
+    died = np.full(insects, np.inf)
 
     def ages(distribution: Distribution) -> Array:
         return distribution.age_when_remaining(random.uniform(1e-300, 1, insects))
@@ -77,7 +79,8 @@ def _laying(species: Species, days: Responses, mothers: Array) -> tuple[Array, A
 
     The fitted schedule is that of real females, deaths included, so a drawn death does not cut it again.
     """
-    oviposition, senescence = _clock(days.oviposition), _clock(days.senescence)
+    oviposition = _clock(days.oviposition)
+    senescence = _clock(days.senescence)
     life_span = species.females.senescence_distribution.age_when_remaining(LAST_FEMALES)
     eggs, births = np.zeros((2, len(days.fecundity)))
     for first in np.flatnonzero(mothers):
@@ -90,9 +93,11 @@ def _laying(species: Species, days: Responses, mothers: Array) -> tuple[Array, A
 
 def measures(lives: Lives, stages: Sequence[str]) -> dict[str, float]:
     """The life table of these insects. Times are means over those that finished."""
-    entered, died = lives.entered, lives.died
+    entered = lives.entered
+    died = lives.died
     reached = np.isfinite(entered)
-    adult, insects = reached[-1], len(died)
+    adult = reached[-1]
+    insects = len(died)
     table = lotka(lives.births / insects)
     table["gross_reproduction"] = _ratio(lives.births.sum(), adult.sum())
     table["immature_survival"] = adult.mean()

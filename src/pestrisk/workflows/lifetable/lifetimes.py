@@ -15,9 +15,11 @@ from pestrisk.species.schema import Species
 
 # A generation is followed until this share of it is left, unless it is slower than any insect's.
 LAST_SHARE = 1e-6
-SLOWEST_GENERATION, MOST_DAYS = 3650, 30_000
+SLOWEST_GENERATION = 3650
+MOST_DAYS = 30_000
 SPARE_AGE = 3  # the cohort model's bins reach less than this beyond a distribution's end
-MOST_COHORT_DAYS, MOST_STAGES_FOLLOWED = 5e9, 50
+MOST_COHORT_DAYS = 5e9
+MOST_STAGES_FOLLOWED = 50
 
 
 def repeated(days: Responses, row: int, length: int) -> Responses | None:

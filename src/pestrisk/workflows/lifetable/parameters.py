@@ -18,7 +18,9 @@ def lotka(births: Array) -> dict[str, float]:
     ages = np.flatnonzero(births > 0) + 1
     if not ages.size:
         return {name: float(value) for name, value in growth(-np.inf, 0, np.nan).items()}
-    logs, r0, r = np.log(births[ages - 1]), births[ages - 1].sum(), 0.0
+    logs = np.log(births[ages - 1])
+    r0 = births[ages - 1].sum()
+    r = 0.0
     # The sum's logarithm is convex and falls with r, so Newton's method converges from anywhere.
     for _ in range(100):
         terms = logs - r * ages

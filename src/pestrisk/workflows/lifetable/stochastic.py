@@ -71,7 +71,9 @@ def stochastic_life_table(
 
 def _summarise(tables: pd.DataFrame) -> dict[str, float]:
     """Each measure over the repeats in which it has a value, with Student's 95 % limits."""
-    mean, sd, count = tables.mean(), tables.std(), tables.count()
+    mean = tables.mean()
+    sd = tables.std()
+    count = tables.count()
     margin = stdtrit(count - 1.0, 0.975) * sd / np.sqrt(count)
     summary = pd.DataFrame({"": mean, "_sd": sd, "_lower": mean - margin, "_upper": mean + margin})
     # Only growing repeats have a doubling time, so their mean would flatter the pest.

@@ -65,7 +65,8 @@ def _several(settings: LifeTableSettings) -> Results:
         raise InputError(
             f"--species: lists {len(by_id)} species, and the limit is {MOST_SPECIES}. Give fewer."
         )
-    names, species = Counter(each.name for each in by_id.values()), {}
+    names = Counter(each.name for each in by_id.values())
+    species = {}
     for key, each in by_id.items():
         each.require_demography()
         species[f"{each.name} ({key})" if names[each.name] > 1 else each.name] = each

@@ -137,7 +137,8 @@ def draw_years(job: Job, years: pd.DataFrame, southern: bool, *, dates: bool) ->
         for n, each in layers_of(job.models).items()
         if n != HAS_WINTER and (each.kind != "date" or (dates and years[n].any()))
     }
-    thresholds, scenarios = job.rule.thresholds | job.rule.limits, _by_label(job, years.set_index("year"))
+    thresholds = job.rule.thresholds | job.rule.limits
+    scenarios = _by_label(job, years.set_index("year"))
     figure, panels = new_panels(len(layers), 2, row_height=1.9)
     for axes, (name, layer) in zip(panels, layers.items(), strict=True):
         for each in scenarios.values():

@@ -42,7 +42,8 @@ def follow(
 ) -> Iterator[tuple[str, pd.DataFrame]]:
     """By name: a table with a row for each day, and any of generations and of events."""
     traces = [model.trace(days, introduction) for model in models]
-    weather, places = days.weather, days.places
+    weather = days.weather
+    places = days.places
     daily = {"date": days.dates, **{name: each[places] for name, each in weather.values.items()}}
     if weather.forecast is not None:
         daily["forecast"] = weather.forecast[places]

@@ -28,12 +28,14 @@ def lacks_winter(rows: pd.DataFrame) -> pd.Series:
 
 def date_findings(results: SiteResults, first: pd.DataFrame) -> Iterator[str]:
     """`first` has each site's row for the first scenario."""
-    winterless, is_one = lacks_winter(first), len(first) == 1
+    winterless = lacks_winter(first)
+    is_one = len(first) == 1
     if results.job.species.winters_as_adult:
         yield WINTERS_AS_ADULT
     elif winterless.any():
         yield f"At {sites_text(first[winterless])}, {NO_WINTER}."
-    first, sites = first[~winterless], {site.name: site for site in results.weather}
+    first = first[~winterless]
+    sites = {site.name: site for site in results.weather}
     # With one year that is partly forecast, the year under way says it all.
     usual = first[first["years"] > [sites[name].forecast is not None for name in first["site"]]]
     told = []
@@ -63,7 +65,8 @@ def key_dates(results: SiteResults) -> dict[str, str]:
 
 
 def _usual(results: SiteResults, row: pd.Series, name: str, event: str) -> str:
-    southern, years = results.weather[0].is_southern, results.years
+    southern = results.weather[0].is_southern
+    years = results.years
     days = into_season(years.loc[years["scenario"] == row["scenario"], name].dropna(), southern)
     if not (reached := days[~np.isnan(days)]).size:
         return f"The model does not reach the {event} in any year."
@@ -85,7 +88,8 @@ def _usual_at_many(rows: pd.DataFrame, name: str, event: str) -> Iterator[str]:
 
 def _first_to_last(dates: list[tuple[Any, str, str]]) -> str:
     """Each has what orders it, its text and its site."""
-    (_, early, first), (_, late, last) = min(dates), max(dates)
+    (_, early, first) = min(dates)
+    (_, late, last) = max(dates)
     if early == late:
         return f"on {early} at {some_of([site for *_, site in dates], '; ')}"
     return f"from {early} at {first} to {late} at {last}"
@@ -99,8 +103,10 @@ def _under_way(results: SiteResults, sites: list[Weather], event: str) -> Iterat
         (events["scenario"] == next(iter(results.job.labels))) & (events["event"].str.lower() == event)
     ]
     firsts = events.drop_duplicates(["site", "year"]).set_index(["site", "year"])
-    ends, is_one = results.daily.groupby("site")["date"].max(), len(results.weather) == 1
-    reached, missed = defaultdict(list), defaultdict(list)
+    ends = results.daily.groupby("site")["date"].max()
+    is_one = len(results.weather) == 1
+    reached = defaultdict(list)
+    missed = defaultdict(list)
     for site in (site for site in sites if site.name in ends and not site.repeats):
         season = season_of(site, season_years(ends[site.name].to_numpy(), site.is_southern))
         year = season_text(season.year, site.is_southern)
@@ -122,7 +128,8 @@ def _under_way(results: SiteResults, sites: list[Weather], event: str) -> Iterat
 
 
 def _after_arrival(results: SiteResults, site: Weather) -> str:
-    start, rows = results.daily["date"].iloc[0], results.generations
+    start = results.daily["date"].iloc[0]
+    rows = results.generations
     dates = rows.loc[rows["scenario"] == next(iter(results.job.labels)), "first_adults"]
     lead = f"After an arrival on {date_text(start, with_year=not site.repeats)}"
     if pd.isna(first := dates[dates > start].min()):

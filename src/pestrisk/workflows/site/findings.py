@@ -21,7 +21,8 @@ AT_THE_EDGE = ("nearly suitable", "barely suitable")
 
 def findings(results: SiteResults) -> list[str]:
     """A short paragraph for each question that the tables can answer."""
-    job, first = results.job, results.sites.drop_duplicates("site")
+    job = results.job
+    first = results.sites.drop_duplicates("site")
     judged = first[first["years"] > 0]
     names = set(judged["site"]) or set(first["site"])
     periods = {period_text(site, results.climate) for site in results.weather if site.name in names}
@@ -33,7 +34,8 @@ def findings(results: SiteResults) -> list[str]:
             f"Whether {job.species.name} can establish at {sites_text(first)} cannot be judged from {when}"
         )
         return paragraphs([f"{verdict}: that takes a whole year."], date_findings(results, first))
-    row, one = judged.iloc[0], len(first) == 1
+    row = judged.iloc[0]
+    one = len(first) == 1
     return paragraphs(
         _at_one(results, row, when) if one else _at_many(results, first, judged, when),
         _figures(results, row) if one else _obstacles(judged),
@@ -69,9 +71,11 @@ def _can_establish(rule: Rule) -> str:
 
 
 def _figures(results: SiteResults, row: pd.Series) -> Iterator[str]:
-    rule, is_series = results.job.rule, row["years"] > 1
+    rule = results.job.rule
+    is_series = row["years"] > 1
     if test := rule.deciding.grows:
-        value, threshold = float(tested_values(test, row)), rule.thresholds[test.layer]
+        value = float(tested_values(test, row))
+        threshold = rule.thresholds[test.layer]
         yield (
             f"By the {rule.deciding.title}, it grows where {test.wording.format(_figure(threshold))}; "
             f"here {'half of the years reach' if is_series else 'the figure is'} {_figure(value)}."
@@ -92,7 +96,8 @@ def _figure(value: float) -> str:
 
 
 def _at_many(results: SiteResults, first: pd.DataFrame, judged: pd.DataFrame, when: str) -> Iterator[str]:
-    job, suitable = results.job, judged[judged[STATUS] == "suitable"]
+    job = results.job
+    suitable = judged[judged[STATUS] == "suitable"]
     where = sites_text(suitable) if len(suitable) else "no site"
     yield f"In {when}, {job.species.name} {_can_establish(job.rule)} at {where}, of {len(judged):,} judged."
     if job.rule.tests:
@@ -117,7 +122,8 @@ def _generations_layer(rule: Rule) -> str:
 
 def _generations(rule: Rule, rows: pd.DataFrame, one: bool) -> Iterator[str]:
     if (name := _generations_layer(rule)) and len(rows):
-        least, most = rows.loc[rows[name].idxmin()], rows.loc[rows[name].idxmax()]
+        least = rows.loc[rows[name].idxmin()]
+        most = rows.loc[rows[name].idxmax()]
         count = f"{least[name]:.1f} generations a year"
         if f"{least[name]:.1f}" != f"{most[name]:.1f}":
             count = f"from {count} at {least['site']} to {most[name]:.1f} at {most['site']}"

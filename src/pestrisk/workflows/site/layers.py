@@ -44,11 +44,9 @@ def alike(weathers: Sequence[Weather]) -> Iterator[list[Site]]:
 
 def tables_of(job: Job, sites: Sequence[Site]) -> dict[str, pd.DataFrame]:
     """`sites` has a row for each site and scenario, and `years` one for each year too. By `Site.number`."""
-    names, count, scenarios = (
-        [*layers_of(job.models), *job.extrapolation_layers],
-        len(sites[0].years),
-        len(job.labels),
-    )
+    names = [*layers_of(job.models), *job.extrapolation_layers]
+    count = len(sites[0].years)
+    scenarios = len(job.labels)
     numbers, weathers, _ = zip(*sites, strict=True)
     table = pd.DataFrame(
         {"scenario": list(job.labels) * len(sites), "years": count}, np.repeat(numbers, scenarios)
@@ -60,10 +58,8 @@ def tables_of(job: Job, sites: Sequence[Site]) -> dict[str, pd.DataFrame]:
         }
     labels = np.array([years_of(site.weather.dates[site.years.min(axis=1)]) for site in sites])
     places, known = zip(*(_seasons(job, *each) for each in zip(sites, labels, strict=True)), strict=True)
-    seasons, southern = (
-        list(zip(weathers, places, strict=True)),
-        np.array([each.is_southern for each in weathers]),
-    )
+    seasons = list(zip(weathers, places, strict=True))
+    southern = np.array([each.is_southern for each in weathers])
     # As on the maps, a year is run from its start day round to its eve.
     if weathers[0].readings is None:
         found = _from_extremes(job, [model for model in job.models if not model.seasonal], sites)
@@ -88,7 +84,8 @@ def tables_of(job: Job, sites: Sequence[Site]) -> dict[str, pd.DataFrame]:
         days = np.repeat(
             [weather.forecast[years].sum(axis=1) for weather, years in seasons], scenarios, axis=0
         )
-        by_year["forecast_days"], table["forecast_days"] = days.ravel(), days.sum(axis=1)
+        by_year["forecast_days"] = days.ravel()
+        table["forecast_days"] = days.sum(axis=1)
     return {"sites": table.assign(**_verdicts(job, weathers, southern, layers)), "years": by_year}
 
 
@@ -158,7 +155,8 @@ def _from_extremes(job: Job, models: Sequence[Model], sites: Sequence[Site]) -> 
 def from_days(job: Job, site: Site) -> dict[str, Array]:
     """The layers as (scenario, year), from any course of temperature within the days, such as a logger's."""
     _, weather, years = site
-    rows, tested = [], job.species.tested_range
+    rows = []
+    tested = job.species.tested_range
     for shifts in job.warmings:
         warmed = weather.warmed(shifts.item(0))
         for year in np.roll(years, -job.start_days[weather.is_southern], axis=1):

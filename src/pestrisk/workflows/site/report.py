@@ -24,7 +24,10 @@ from pestrisk.workflows.site.findings import findings
 from pestrisk.workflows.site.simulation import TABLES, SiteResults, simulate_site
 from pestrisk.workflows.site.wording import date_text, marked, season_text
 
-MOST_SITES_DRAWN, MOST_ROWS_SHOWN, MOST_GENERATIONS_SHOWN, MOST_EVENTS_SHOWN = 12, 600, 15, 24
+MOST_SITES_DRAWN = 12
+MOST_ROWS_SHOWN = 600
+MOST_GENERATIONS_SHOWN = 15
+MOST_EVENTS_SHOWN = 24
 
 
 def report_site(
@@ -38,7 +41,8 @@ def report_site(
 
 
 def _write(results: SiteResults, folder: Path, **page: object) -> None:
-    job, sites = results.job, [site for site in results.weather if site.dates.size]
+    job = results.job
+    sites = [site for site in results.weather if site.dates.size]
     for name in TABLES:
         if name != "events" or "event" in results.events:
             write_csv(_short(getattr(results, name)), folder / f"{name}.csv")
@@ -105,7 +109,8 @@ def _section(results: SiteResults, site: Weather, number: int, folder: Path) -> 
     sites, years, daily, generations, events = (
         table[table["site"] == site.name] for table in (getattr(results, name) for name in TABLES)
     )
-    job, figures = results.job, {}
+    job = results.job
+    figures = {}
     section: dict[str, object] = {
         "name": site.name,
         "nominal": bool(site.normals),

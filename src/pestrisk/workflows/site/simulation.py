@@ -28,7 +28,8 @@ from pestrisk.workflows.site.layers import alike, tables_of
 WEATHER_ALONE = {"date_order", "first_day", "max_gap", "failed_flags", "latitude"}
 CLIMATE_ALONE = {"crs", "variables", "first_month", "month_order"}
 MOST_DAILY_ROWS = 1_000_000  # about what a spreadsheet holds
-MOST_WARMINGS, MOST_SITE_YEARS = 100, 200_000
+MOST_WARMINGS = 100
+MOST_SITE_YEARS = 200_000
 DAYS_THAT_SHOW_SEASONS = 90
 TABLES = ("sites", "years", "daily", "generations", "events")
 
@@ -101,7 +102,8 @@ def simulate_site(
             f"{job.species.name} has no model that follows an arrival, so --start, --stage, --number and "
             "--generations do not move its dates. Degree-days count from 1 January, or 1 July in the south."
         )
-    hints, about = Hints.of(settings)._replace(spells=job.spells, also=job.variables), {}
+    hints = Hints.of(settings)._replace(spells=job.spells, also=job.variables)
+    about = {}
     points = None if at is None else points_at(at, None if weather else settings.columns)
     sites = read_weather([weather] if isinstance(weather, str | Path) else weather, hints) if weather else []
     if uses_climate:

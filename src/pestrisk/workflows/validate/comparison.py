@@ -60,7 +60,10 @@ def compare(
     days, recorded = _days(species, cohort, sites, cohort.start or settings.start)
     if cohort.female_ratio is not None:
         days = days._replace(female_ratio=np.full_like(days.female_ratio, cohort.female_ratio))
-    stages, tables, alive, eggs = [stage.name for stage in species.stages], [], [], []
+    stages = [stage.name for stage in species.stages]
+    tables = []
+    alive = []
+    eggs = []
     for lives in repeated_lives(species, days, int(cohort.n), settings.repeats, settings.seed):
         tables.append(measures(lives, stages))
         alive.append(lives.alive().astype(np.float32))
@@ -112,7 +115,8 @@ def _days(species: Species, cohort: Cohort, sites: list[Weather], start: str | N
     first = find_day(weather, start) if start else 0
     if not start:
         note(f"{cohort.name}: starts on the weather's first day, {weather.dates[0]}. --start sets this.")
-    places, end = first + ages, len(weather.dates)
+    places = first + ages
+    end = len(weather.dates)
     if weather.repeats:
         return weather.mean_responses(species, places % end), LONGEST_LIFE
     last = min(LAST_DAYS, end)

@@ -55,10 +55,8 @@ def _summaries(table: Table, stages: list[str], order: DateOrder | None) -> list
             "measure",
         )
     conditions = ["n", "start", "tmin", "tmax", "female_ratio"]
-    shares, by_cohort = (
-        rows["measure"].str.contains("mortality|survival|ratio$"),
-        rows.groupby("cohort", sort=False),
-    )
+    shares = rows["measure"].str.contains("mortality|survival|ratio$")
+    by_cohort = rows.groupby("cohort", sort=False)
     faults = {
         "has no observed value. Add it, or remove the row.": rows["observed"].isna(),
         "is a share, so it and its sd must lie between 0 and 1. Write 25 % as 0.25.": shares
@@ -90,7 +88,8 @@ def _summaries(table: Table, stages: list[str], order: DateOrder | None) -> list
 
 def _lives(table: pd.DataFrame, stages: list[str], path: Path) -> Lives:
     """From a row for each day and a column for each insect, which holds its stage or a female's eggs."""
-    words, names = table.map(_word), list(map(_word, stages))
+    words = table.map(_word)
+    names = list(map(_word, stages))
     # Titles, headings, day numbers and remarks name no stage, sex or death.
     is_fate = words.isin([*names, *DEAD[1:], MALE, FEMALE])
     starts = words.index[2 * (words == names[0]).sum(axis=1) >= is_fate.any().sum().clip(1)]
@@ -103,7 +102,8 @@ def _lives(table: pd.DataFrame, stages: list[str], path: Path) -> Lives:
     eggs = table.apply(lambda cells: pd.to_numeric(cells.str.replace(",", "."), errors="coerce")).to_numpy(
         float
     )
-    female, dead = ~np.isnan(eggs) | np.isin(words, FEMALE), np.isin(words, DEAD)
+    female = ~np.isnan(eggs) | np.isin(words, FEMALE)
+    dead = np.isin(words, DEAD)
     adult = female | np.isin(words, MALE)
     stage = np.where(adult, len(stages), len(stages) + 1)
     if (unknown := words.to_numpy()[~(adult | dead | np.isin(words, names))]).size:
@@ -112,7 +112,8 @@ def _lives(table: pd.DataFrame, stages: list[str], path: Path) -> Lives:
         )
     for index, name in enumerate(names):
         stage[words == name] = index
-    goes_back, changes_sex = np.diff(stage, axis=0, prepend=0) < 0, female.any(axis=0) & adult & ~female
+    goes_back = np.diff(stage, axis=0, prepend=0) < 0
+    changes_sex = female.any(axis=0) & adult & ~female
     for day, insect in np.argwhere(goes_back | changes_sex | (eggs < 0)):
         raise InputError(
             f"{path}, line {table.index[day]}: insect {insect + 1} cannot be '{table.iat[day, insect]}' "

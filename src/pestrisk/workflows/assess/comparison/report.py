@@ -53,8 +53,10 @@ class _Ranking:
 
 
 def write_report(runs: Sequence[Run], count: xr.Dataset, path: Path, notes: list[str]) -> None:
-    run, labels = runs[0], scenario_labels(count)
-    ranking, scope = _Ranking(runs, labels), scope_of(run.results, run.summary, run.masked)
+    run = runs[0]
+    labels = scenario_labels(count)
+    ranking = _Ranking(runs, labels)
+    scope = scope_of(run.results, run.summary, run.masked)
     preview = count.attrs.get("preview")
     write_page(
         "assess/comparison/report.html",
@@ -78,8 +80,11 @@ def write_report(runs: Sequence[Run], count: xr.Dataset, path: Path, notes: list
 
 
 def _leaders(ranking: _Ranking, summary: Summary, scope: Scope) -> Iterator[str]:
-    first, total, unit = ranking.first, ranking.total, ranking.unit
-    able, everyone = first[first > 0], len(first)
+    first = ranking.first
+    total = ranking.total
+    unit = ranking.unit
+    able = first[first > 0]
+    everyone = len(first)
     where = f"of crop in {ranking.hosts.name}" if ranking.hosts else "assessed"
     some = f"all {everyone}" if len(able) == everyone > 1 else f"{len(able) or 'none'} of the {everyone}"
     yield f"{scope}, {some} species can establish on some of the {area_text(total, unit)} {where}."

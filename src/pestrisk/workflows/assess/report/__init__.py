@@ -81,11 +81,17 @@ def write_report(
     run: Run, maps: Maps, pictures: list[tuple[bytes, str]], records: RecordCheck | None
 ) -> None:
     """Write one page that needs no other file and no network. `pictures` are its `key_maps`."""
-    results, species, summary = maps.results, run.species, run.summary
-    attrs, hosts = results.attrs, summary.zoning.hosts
-    labels, rest = scenario_labels(results), rest_of_the_box(summary)
+    results = maps.results
+    species = run.species
+    summary = run.summary
+    attrs = results.attrs
+    hosts = summary.zoning.hosts
+    labels = scenario_labels(results)
+    rest = rest_of_the_box(summary)
     scope = scope_of(results, summary, run.masked)
-    whole, zones, rule = summary.overall.rename(labels), summary.by_name(), Rule.of(results)
+    whole = summary.overall.rename(labels)
+    zones = summary.by_name()
+    rule = Rule.of(results)
     told_elsewhere = [attrs.get("preview"), *(records.notes if records else ())]
     write_page(
         TEMPLATE,

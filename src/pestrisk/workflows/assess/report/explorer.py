@@ -21,7 +21,9 @@ from pestrisk.results.windows import in_blocks, read, thinned
 MOST_VALUES = 3_500_000
 LINE_STEPS = 4000  # across the grid
 # A value is one int16: its sign, its decade from the lowest, and three significant digits.
-LOWEST_DECADE, DECADES, NO_DATA = -12, 36, -32768
+LOWEST_DECADE = -12
+DECADES = 36
+NO_DATA = -32768
 BREAK = -32768
 
 
@@ -85,7 +87,8 @@ def three_digits(values: np.ndarray) -> np.ndarray:
 
 
 def _layer(results: xr.Dataset, name: str, step: int, land: np.ndarray) -> dict[str, object]:
-    layer, scale = describe(name, results.attrs), scale_of(results, name)
+    layer = describe(name, results.attrs)
+    scale = scale_of(results, name)
     values = read(results[name].isel(thinned(results, step)))[..., land]
     values = values.round() if layer.kind == "date" else values
     return {

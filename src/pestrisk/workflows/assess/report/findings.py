@@ -30,8 +30,11 @@ def findings(
     results: xr.Dataset, summary: Summary, scope: Scope, records: RecordCheck | None, species: Species
 ) -> dict[str, list[str]]:
     """A short paragraph for each question that the run can answer: the `verdict`, and `further` ones."""
-    whole, places = summary.overall.rename(scenario_labels(results)), summary.by_name()
-    first, rule, attrs = whole.iloc[0], Rule.of(results), results.attrs
+    whole = summary.overall.rename(scenario_labels(results))
+    places = summary.by_name()
+    first = whole.iloc[0]
+    rule = Rule.of(results)
+    attrs = results.attrs
     quoted = summary.places["zone"].isin(summary.zoning.quoted)
     zones = places[quoted & (places["scenario"] == summary.overall.index[0])].set_index("zone")
     # A country's cells hold slivers of its neighbours, which do not make it a region of several.
@@ -67,7 +70,8 @@ def _judges(rule: Rule) -> str:
 
 
 def _range(first: pd.Series, zones: pd.DataFrame, attrs: dict, scope: Scope, model: str) -> Iterator[str]:
-    species, land = attrs["species"], area_text(first["area_km2"])
+    species = attrs["species"]
+    land = area_text(first["area_km2"])
     if not first["suitable_km2"]:
         yield f"{scope}, none of the {land} assessed is suitable for {species}, by the {model}."
         return
@@ -88,13 +92,15 @@ def _beside(summary: Summary) -> Iterator[str]:
     def suitable(row: pd.Series) -> str:
         if not row["suitable_km2"]:
             return f"none of {area_text(row['area_km2'])} is suitable"
-        area, share = area_text(row["suitable_km2"]), percent_text(row["suitable_share"])
+        area = area_text(row["suitable_km2"])
+        share = percent_text(row["suitable_share"])
         return f"{area} is suitable, {share} of {area_text(row['area_km2'])}"
 
     if (rest := rest_of_the_box(summary)) is not None:
         box = summary.zoning.region and summary.zoning.region.title
         yield f"In the other countries of {box}, {suitable(rest.iloc[0])}. The other findings leave them out."
-    zoned, assessed = summary.total(IN_ZONES), summary.overall["area_km2"].iloc[0]
+    zoned = summary.total(IN_ZONES)
+    assessed = summary.overall["area_km2"].iloc[0]
     if len(zoned) and abs(zoned["area_km2"].iloc[0] / assessed - 1) > ZONES_MISFIT:
         yield f"In the zones taken together, {suitable(zoned.iloc[0])}."
 
@@ -134,7 +140,8 @@ def _shift(days: float) -> str:
 
 
 def _changes(whole: pd.DataFrame) -> Iterator[str]:
-    before, later = whole["suitable_km2"].iloc[0], whole.iloc[1:]
+    before = whole["suitable_km2"].iloc[0]
+    later = whole.iloc[1:]
     if len(later) > MOST_SCENARIOS_TOLD:
         areas = later["suitable_km2"]
         yield (
@@ -143,7 +150,9 @@ def _changes(whole: pd.DataFrame) -> Iterator[str]:
         )
         return
     for label, row in later.iterrows():
-        after, gained, lost = row["suitable_km2"], row["newly_suitable_km2"], row["lost_km2"]
+        after = row["suitable_km2"]
+        gained = row["newly_suitable_km2"]
+        lost = row["lost_km2"]
         if not gained and not lost:
             yield f"Under {label}, {'the range stays the same' if after else 'no land is suitable'}."
             continue
@@ -180,7 +189,8 @@ def _transient(first: pd.Series, rule: Rule) -> Iterator[str]:
 
 
 def _why_transient(first: pd.Series, rule: Rule) -> Iterator[str]:
-    area, title = first["transient_km2"], rule.deciding.title
+    area = first["transient_km2"]
+    title = rule.deciding.title
     if stressed := first["transient_by_stress_km2"] / area:
         yield f"On {_part(stressed)} of that land it grows by the {title}, but stress passes its limit."
     if stressed < 1:
@@ -258,9 +268,11 @@ def _uncertainty(first: pd.Series, attrs: dict, rule: Rule, species: Species) ->
 
 
 def _extrapolation(first: pd.Series) -> Iterator[str]:
-    where, share = "suitable land", first.get("extrapolation_mean_where_suitable")
+    where = "suitable land"
+    share = first.get("extrapolation_mean_where_suitable")
     if pd.isna(share):
-        where, share = "the land assessed", first.get("extrapolation_mean")
+        where = "the land assessed"
+        share = first.get("extrapolation_mean")
     if pd.notna(share) and share > 0:
         yield (
             f"On {where}, {percent_text(share)} of the year lies outside the temperatures at which the "

@@ -24,7 +24,8 @@ def exposure(
     if (hosts := summary.zoning.hosts) is None:
         return
     first = whole.iloc[0]
-    total, exposed = first["host_ha"], first["host_suitable_ha"]
+    total = first["host_ha"]
+    exposed = first["host_suitable_ha"]
     if not total:
         yield f"In {scope.area}, {hosts.name} has no crop on the land assessed."
     elif not exposed:
@@ -47,10 +48,12 @@ def exposure(
 def _left_out(summary: Summary) -> Iterator[str]:
     if (rest := rest_of_the_box(summary)) is not None and (total := rest["host_ha"].iloc[0]):
         yield f"Outside those countries, {_ha(rest['host_suitable_ha'].iloc[0])} of {_ha(total)} are exposed."
-    region, land = summary.zoning.region, summary.total(LAND)
+    region = summary.zoning.region
+    land = summary.total(LAND)
     # Whole cells hold the neighbours' crop as well.
     rows = land if region and region.geometry and len(land) else summary.total(WHOLE)
-    held, judged = summary.zoning.host_ha, rows["host_ha"].iloc[0]
+    held = summary.zoning.host_ha
+    judged = rows["host_ha"].iloc[0]
     if held - judged > LEAST_SHARE_TOLD * held:
         where = " in the region" if region else ""
         yield f"Another {_ha(held - judged)}{where} lie outside the cells with data, and have no verdict."
@@ -62,7 +65,8 @@ def _changes(later: pd.DataFrame) -> Iterator[str]:
         yield f"The other scenarios newly expose up to {_ha(gains.max())} of it ({gains.idxmax()})."
         return
     for label, row in later.iterrows():
-        gained, lost = row["host_newly_suitable_ha"], row["host_lost_ha"]
+        gained = row["host_newly_suitable_ha"]
+        lost = row["host_lost_ha"]
         if not gained and not lost:
             yield f"Under {label}, that does not change."
             continue

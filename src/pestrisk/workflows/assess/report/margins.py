@@ -17,14 +17,17 @@ LEAST_SHARE_TOLD = 0.05  # of a factor's area, for a zone to be named
 
 def obstacles(first: pd.Series, zones: pd.DataFrame) -> Iterator[str]:
     """`zones` are empty where the region is one place."""
-    codes, meanings = factor_columns(), describe("limiting_factor").classes
+    codes = factor_columns()
+    meanings = describe("limiting_factor").classes
     areas = first.filter(list(codes)).astype(float)
     areas = areas[areas > 0].sort_values(ascending=False)
     limits = [column for column in areas.index if codes[column] not in NO_GROWTH]
     # A cell has one factor, and limits go first, so the others are only what they leave.
     for column in sorted(areas.index, key=lambda column: column not in limits):
-        area, lead = areas[column], stopped(meanings[codes[column]])
-        share, is_rest = percent_text(area / first["area_km2"]), limits and column not in limits
+        area = areas[column]
+        lead = stopped(meanings[codes[column]])
+        share = percent_text(area / first["area_km2"])
+        is_rest = limits and column not in limits
         lead = f"Where stress does not stop it, {lead}" if is_rest else lead.capitalize()
         largest = list(largest_of(zones[column], LEAST_SHARE_TOLD * area))
         where = f", above all in {listed(largest)}" if largest else ""
@@ -37,7 +40,8 @@ def firmness(first: pd.Series, rule: Rule, attrs: dict) -> Iterator[str]:
         return
     spans = {name: [first[moved_column(name, side)] for side in SIDES] for name in rule.steps}
     name, (least, most) = max(spans.items(), key=lambda each: each[1][1] - each[1][0])
-    layer, values = describe(name, attrs), " to ".join(number_text(float(each)) for each in rule.steps[name])
+    layer = describe(name, attrs)
+    values = " to ".join(number_text(float(each)) for each in rule.steps[name])
     bound = (
         f"the {_kind(name, rule)} of {layer.title.lower()}: as that goes from {values} {layer.units}, "
         f"the suitable area goes from {area_text(least)} to {area_text(most)}"
@@ -63,7 +67,8 @@ def firmness_table(whole: pd.DataFrame, rule: Rule, attrs: dict) -> pd.DataFrame
     """The suitable km² of each scenario: as stated, with each bound moved both ways, and by each model."""
     rows = [("None", "", *whole["suitable_km2"])]
     for name, values in rule.steps.items():
-        layer, stated = describe(name, attrs), rule.bounds[name]
+        layer = describe(name, attrs)
+        stated = rule.bounds[name]
         title = f"{layer.title}, {_kind(name, rule)} {number_text(float(stated))} {layer.units}"
         for side, value in zip(SIDES, values, strict=True):
             how = f"cannot be {side}" if value == stated else f"{side}: {number_text(float(value))}"

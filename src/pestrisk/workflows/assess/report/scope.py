@@ -52,18 +52,21 @@ def leading_places(amounts: pd.Series, total: float, unit: str = "km²") -> list
 
 
 def _climate(results: xr.Dataset) -> str:
-    period, label = results.attrs.get("period"), panel_titles(results)[0]
+    period = results.attrs.get("period")
+    label = panel_titles(results)[0]
     kind = "preview climate" if results.attrs.get("preview") else "climate"
     climate = f"the {kind} of {period}" if period else f"a {kind} whose period is not stated"
     return climate if label == BASELINE else f"{label}, on {climate}"
 
 
 def _area(results: xr.Dataset, summary: Summary, masked: bool) -> str:
-    zoning, region = summary.zoning, summary.zoning.region
+    zoning = summary.zoning
+    region = summary.zoning.region
     leading, assessed = summary.overall[["zone", "area_km2"]].iloc[0]
     title = region.title if region else _extent(results)
     if zoning.core and leading == zoning.core.name:
-        title, land = zoning.core.title, zoning.core_km2
+        title = zoning.core.title
+        land = zoning.core_km2
     else:
         land = zoning.land_km2 if region and len(summary.total(LAND)) else 0
     share = assessed / land if land else 1
@@ -76,7 +79,8 @@ def _area(results: xr.Dataset, summary: Summary, masked: bool) -> str:
 
 
 def _extent(results: xr.Dataset) -> str:
-    crs, bounds = results.rio.crs, results.rio.bounds()
+    crs = results.rio.crs
+    bounds = results.rio.bounds()
     west, south, east, north = bounds if is_lonlat(crs.to_wkt()) else transform_bounds(crs, LONLAT, *bounds)
     if east - west > 359 and north - south > 120:
         return parse_region("world").title

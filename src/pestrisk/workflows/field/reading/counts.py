@@ -43,7 +43,8 @@ def count_fates(rows: pd.DataFrame, stages: pd.DataFrame, causes: list[str]) -> 
     fates[..., -1].flat = left.fillna(0).to_numpy(int)
     if (unstated := ~stated[:: len(order)]).any():
         fates[unstated] = _followed_up(fates[unstated], order, rows.place.iloc[0])
-    entering, continues = fates.sum(-1), np.zeros(fates.shape[:2], bool)
+    entering = fates.sum(-1)
+    continues = np.zeros(fates.shape[:2], bool)
     continues[:, 1:] = entering[:, 1:] == fates[:, :-1, -1]
     refuse(
         stages,

@@ -78,7 +78,8 @@ def _melted(table: Table, columns: list[int], role: str) -> Table:
 
 
 def _tidy(table: Table, name: str, stages: Sequence[str]) -> pd.DataFrame:
-    typed, table = table, _with_cohorts(table, name)
+    typed = table
+    table = _with_cohorts(table, name)
     across = means(pd.Series(table.headings)[table.cells.columns], "young", "adult")
     if "stage" not in table and len(columns := across.index[across].tolist()) > 1:
         table = _melted(without_totals(table, ["cohort"], columns), columns, "stage")

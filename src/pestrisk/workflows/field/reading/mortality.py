@@ -28,7 +28,8 @@ def read_field_mortality(
     table.refuse(table["fate"] == "", "has no cause. Give one, or remove the row.")
     # Names that a spreadsheet would run as formulas were written with an apostrophe.
     rows = table.frame(*NAMES, "marginal").replace("^'", "", regex=True)
-    treatments, killers = rows.treatment.unique(), rows.fate.unique()
+    treatments = rows.treatment.unique()
+    killers = rows.fate.unique()
     if treatment is None and len(treatments) > 1:
         raise InputError(
             f"{table.place()}: has several treatments. Set field_treatment. {suggest('', treatments)}"

@@ -37,7 +37,8 @@ def read_study(
     refuse(
         fated, twice, "'{stage}' is given twice. Remove one row, or give each life table its own 'cohort'."
     )
-    order, cohorts = list(stages) or _order_of_life(fated), fated.cohort.unique().tolist()
+    order = list(stages) or _order_of_life(fated)
+    cohorts = fated.cohort.unique().tolist()
     for name, known in ("stage", [*order, ADULT]), ("cohort", cohorts):
         for place, typed in rows.loc[~rows[name].isin(known), ["place", name]].dropna().to_numpy():
             raise InputError(f"{place}: '{typed}' is not among the {name}s. {suggest(typed, known)}")
@@ -105,7 +106,8 @@ def _order_of_life(rows: pd.DataFrame) -> list[str]:
 
 
 def _with_adults_as_survivors(rows: pd.DataFrame, last: str) -> pd.DataFrame:
-    adult, lived = rows.stage == ADULT, rows.fate == SURVIVED
+    adult = rows.stage == ADULT
+    lived = rows.fate == SURVIVED
     refuse(
         rows,
         adult & ~lived & (rows.deaths > 0),

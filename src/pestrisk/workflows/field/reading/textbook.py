@@ -17,7 +17,9 @@ from pestrisk.workflows.field.statistics.marginals import ADULT
 
 def up_to_adults(table: Table, given: set[str], stages: Sequence[str]) -> Table:
     """With a stage on every row, one name for adults, and no rows after them but those of `stages`."""
-    cohort, stage, fate = table["cohort"], table["stage"], table["fate"]
+    cohort = table["cohort"]
+    stage = table["stage"]
+    fate = table["fate"]
     if given == {"fate"}:
         # An insect that did not die has no stage at death, or no cause: either may say so for both.
         stage = stage.mask(means(stage.where(stage != "", fate), SURVIVED, "adult"), ADULT)
@@ -35,7 +37,8 @@ def up_to_adults(table: Table, given: set[str], stages: Sequence[str]) -> Table:
 
 def without_sums(table: Table, given: set[str]) -> Table:
     """Without the rows that sum others. In a textbook, a stage's row without a cause is one of them."""
-    stage, fate = table["stage"], table["fate"]
+    stage = table["stage"]
+    fate = table["fate"]
     table.refuse(means(fate, "entering"), "is no cause of death. Give it a column 'entering'.", "fate")
     stages = [table["cohort"], stage]
     bare = fate.map(is_total).notna() | (fate == "") & ("entering" in given)
@@ -51,7 +54,8 @@ def without_sums(table: Table, given: set[str]) -> Table:
 
 def with_every_loss(rows: pd.DataFrame, table: Table) -> pd.DataFrame:
     """The rows of a table that says how many entered, with each stage's deaths and none of the adults'."""
-    stages, adult = rows.groupby(["cohort", "stage"]), rows.stage == ADULT
+    stages = rows.groupby(["cohort", "stage"])
+    adult = rows.stage == ADULT
     lost = rows.entering - rows.survived.fillna(rows.groupby("cohort").entering.shift(-1))
     # Varley and Gradwell's rows give the number killed, and then the number left alive.
     shifted = ((lost == rows.deaths.shift(-1)) & (lost != rows.deaths))[lost > 0]

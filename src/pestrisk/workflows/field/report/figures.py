@@ -48,7 +48,8 @@ def _trend(axes: Axes, table: pd.DataFrame, by: str) -> None:
         _series(table.assign(x=table.year.map(place)), "treatment")
     ):
         for label, part, _, colour in _series(rows, by):
-            colour, part = own if by == "treatment" else colour, part.sort_values("x")
+            colour = own if by == "treatment" else colour
+            part = part.sort_values("x")
             axes.plot(
                 part.x, part["mean"], marker=marker, ms=3.5, lw=1, c=colour, label=None if turn else label
             )
@@ -87,7 +88,8 @@ def _legend(axes: Axes) -> None:
 def contributions(table: pd.DataFrame) -> Figure:
     """One comparison's LTRE: each risk, the other rates, and the sums by cause and by stage."""
     figure, panels = new_figure(2, 2, row_height=2.9)
-    survival, stages = table[table.rate == "survival"], split_by(table, "stage")
+    survival = table[table.rate == "survival"]
+    stages = split_by(table, "stage")
     others = stages[~stages.rate.isin(["survival", ALL])].copy()
     others["name"] = others.stage.where(others.rate == "development", others.rate.str.replace("_", " "))
     parts = (

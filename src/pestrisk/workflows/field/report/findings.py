@@ -91,7 +91,8 @@ def _comparison(tests: pd.DataFrame, sizes: pd.Series, permute: str) -> Iterator
     ):
         if measure not in tests.index or pd.isna((row := tests.loc[measure]).difference):
             continue
-        size, least = scale * abs(row.difference), 10**-decimals
+        size = scale * abs(row.difference)
+        least = 10**-decimals
         amount = f"{size:.{decimals}f}" if size >= least else f"less than {least:g}"
         change = f"{amount}{units} {'higher' if row.difference > 0 else 'lower'}"
         if testable:

@@ -35,7 +35,8 @@ HEADINGS = {
 def write_report(
     tables: Tables, inference: Inference, folder: Path, subtitle: str, notes: Sequence[str]
 ) -> None:
-    means, matrices = tables["means"], "stages" in tables
+    means = tables["means"]
+    matrices = "stages" in tables
     totals = _headlines(means[means.treatment != ALL])
     shown = {
         "totals": totals[["measure", "treatment", "cohorts", "mean", "lower", "upper"]],

@@ -14,7 +14,8 @@ from pestrisk.workflows.field.statistics.study import Study
 
 
 def cohorts(inference: Inference) -> pd.DataFrame:
-    study, measures = inference.study, inference.observed
+    study = inference.study
+    measures = inference.observed
     mortality = measures["marginal"][:, -1]
     table = pd.DataFrame(
         {
@@ -51,7 +52,9 @@ def _remarks(study: Study) -> list[str]:
 
 def life_tables(inference: Inference) -> pd.DataFrame:
     """A row for each cause within a stage, each stage, each cause and the generation."""
-    study, measures, factors = inference.study, inference.observed, inference.study.factors
+    study = inference.study
+    measures = inference.observed
+    factors = inference.study.factors
     entering = pd.DataFrame(study.fates.sum(-1), columns=study.stages)
     exposed = entering.reindex(columns=factors.labels.stage).to_numpy(float)
     deaths = study.fates[:, factors.stage, factors.cause] @ factors.members.T.astype(int)
@@ -69,10 +72,12 @@ def life_tables(inference: Inference) -> pd.DataFrame:
 def matrix_tables(inference: Inference) -> dict[str, pd.DataFrame]:
     if inference.rates is None:
         return {}
-    study, measures = inference.study, inference.observed
+    study = inference.study
+    measures = inference.observed
     stages = pd.DataFrame({"stage": [*study.stages, ADULT]})
     cycle = Cycle(study.factors.in_stage, measures[VITALS])
-    slopes, matrices = cycle.slopes(), cycle.matrices()
+    slopes = cycle.slopes()
+    matrices = cycle.matrices()
     _, stable, value, sensitivity, elasticity = zip(*map(analyse_matrix, matrices), strict=True)
     for at in np.flatnonzero(np.isnan(elasticity).any((1, 2)))[:1]:
         note(f"λ of '{study.cohorts[at]}' is a repeated root, so matrices.csv has no derivatives for it.")

@@ -39,7 +39,8 @@ def density_dependence(study: Study, species_stages: Mapping[str, str]) -> pd.Da
     if not rows:
         return pd.DataFrame()
     table = pd.DataFrame(rows)
-    pooled, family = table.pop("pooled"), ["treatment", "lag"]
+    pooled = table.pop("pooled")
+    family = ["treatment", "lag"]
     # A pool counts the same deaths again, so it does not weigh on the tests of its parts.
     apart = table[~pooled].groupby(family).p.transform(adjusted)
     table["p_adjusted"] = table.groupby(family).p.transform(adjusted).where(pooled, apart)
@@ -53,7 +54,8 @@ def _alone_and_pooled(
     pools: list[list[str]] = []
     for name, stages in counted.items():
         yield name, [stages]
-        before, first = study.stages[stages[0] - 1], study.stages[stages[0]]
+        before = study.stages[stages[0] - 1]
+        first = study.stages[stages[0]]
         if not pools or (_kind(before) != _kind(first) and species_stages[before] != species_stages[first]):
             pools.append([])
         pools[-1].append(name)
@@ -72,7 +74,8 @@ def _kind(stage: str) -> str:
 
 
 def _k_by_cause(study: Study, stages: np.ndarray) -> Iterator[tuple[str, Array]]:
-    k, factors = k_value(study.rates), study.factors
+    k = k_value(study.rates)
+    factors = study.factors
     within = np.isin(factors.stage, stages)
     causes = np.unique(factors.cause[within])
     for cause in causes:

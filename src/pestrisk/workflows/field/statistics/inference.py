@@ -36,7 +36,9 @@ EACH_LAMBDA = "each cohort's lambda"
 
 class Inference:
     def __init__(self, study: Study, rates: tuple[Rates, Rates] | None, settings: FieldSettings) -> None:
-        self.study, self.rates, self.settings = study, rates, settings
+        self.study = study
+        self.rates = rates
+        self.settings = settings
         self.observed = measure(study, study.fates, rates)
         self._groups = np.array(list(study.periods.values()))
         redraw = partial(bootstrap, study.fates, study.continues)
@@ -67,8 +69,10 @@ class Inference:
         return {name: pd.concat(parts) for name, parts in tables.items()}
 
     def _tests(self, *treatments: str) -> Iterator[tuple[str, Any]]:
-        study, at = self.study, list(map(list(self.study.groups).index, treatments))
-        pair, by_cohort = self._groups[at], self.settings.permute == "cohorts"
+        study = self.study
+        at = list(map(list(self.study.groups).index, treatments))
+        pair = self._groups[at]
+        by_cohort = self.settings.permute == "cohorts"
         null = self._shuffled_cohorts(pair) if by_cohort else self._shuffled_insects(pair)
         for name, values in self.observed.items():
             means = group_means(pair, values)
@@ -94,7 +98,8 @@ class Inference:
             yield "ltre" if name == VITALS else "tests", table
 
     def _effect(self, name: str, means: Array) -> Array:
-        reference, treatment = means[..., 0, :], means[..., 1, :]
+        reference = means[..., 0, :]
+        treatment = means[..., 1, :]
         if name == VITALS:
             return ltre.contributions(self.study.factors, reference, treatment)
         return treatment - reference
@@ -112,7 +117,8 @@ class Inference:
         }
 
     def _shuffled_cohorts(self, pair: Flags) -> Measures:
-        random, members = np.random.default_rng([self.settings.seed, 1]), pair.any(0)
+        random = np.random.default_rng([self.settings.seed, 1])
+        members = pair.any(0)
         first, second = pair.sum(1)
         if (least := least_p(first, second)) > FALSE_DISCOVERY_RATE:
             note(
@@ -124,7 +130,8 @@ class Inference:
         return {name: group_means(groups, values[members]) for name, values in self.observed.items()}
 
     def _shuffled_insects(self, pair: Flags) -> Measures:
-        members, study = pair.any(0), self.study
+        members = pair.any(0)
+        study = self.study
 
         def redraw(size: int, random: np.random.Generator) -> Counts:
             fates = np.repeat(study.fates[None], size, axis=0)
@@ -135,10 +142,8 @@ class Inference:
 
     def _resampled(self, label: str, redraw: Callable, groups: Flags, stream: int) -> Measures:
         """The groups' means by (draw, group, label), and EACH_LAMBDA by (draw, cohort, 1)."""
-        random, size = (
-            np.random.default_rng([self.settings.seed, stream]),
-            max(1, BATCH // len(self.study.cohorts)),
-        )
+        random = np.random.default_rng([self.settings.seed, stream])
+        size = max(1, BATCH // len(self.study.cohorts))
         batches = defaultdict(list)
         with progress(label, self.settings.draws) as advance:
             for start in range(0, self.settings.draws, size):

@@ -58,6 +58,7 @@ def _margin(gaps: Array, loop: Array) -> Array:
     while True:
         terms = gaps + margin
         step = (loop / terms.prod(0)) ** (1 / (margin / terms).sum(0))
-        before, margin = margin, np.maximum(margin * step, LEAST_MARGIN)
+        before = margin
+        margin = np.maximum(margin * step, LEAST_MARGIN)
         if not (margin < before * (1 - 1e-8)).any():
             return margin

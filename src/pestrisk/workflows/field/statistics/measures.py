@@ -25,8 +25,10 @@ def measure(study: Study, fates: Counts, rates: tuple[Rates, Rates] | None) -> d
         return measures
     vitals, control = (_vitals(study, filled, each) for each in rates)
     cycle = Cycle(factors.in_stage, vitals)
-    slopes, growth = cycle.slopes(), cycle.growth
-    stay, advance = slopes.stay * cycle.stay / growth, slopes.advance * cycle.advance / growth
+    slopes = cycle.slopes()
+    growth = cycle.growth
+    stay = slopes.stay * cycle.stay / growth
+    advance = slopes.advance * cycle.advance / growth
     without = [Cycle(factors.in_stage & ~removed, vitals).growth for removed in factors.members]
     return measures | {
         "lambda": growth,

@@ -43,7 +43,8 @@ def match_stages(
     curves: Curves | Species, stages: list[str], given: Mapping[str, str], shares: Mapping[str, float]
 ) -> Biology:
     """`N2` and `nymph 2` lie within `nymph`, unless it is `given` otherwise."""
-    names, within = [stage.name for stage in curves.stages], []
+    names = [stage.name for stage in curves.stages]
+    within = []
     remedy = f'Its stages are {", ".join(names)}. Say where each belongs: --stages "{"=…,".join(stages)}=…".'
     for stage in stages:
         name = folded(given.get(stage) or stage)
@@ -83,7 +84,8 @@ def cohort_rates(study: Study, biology: Biology | None) -> tuple[Rates, Rates] |
             "temperatures and --species, or the columns days, longevity and fecundity."
         )
         return None
-    immature, adult = study.values["temperature"], study.values["adult_temperature"]
+    immature = study.values["temperature"]
+    adult = study.values["adult_temperature"]
     if biology and np.isnan(adult[np.isnan(typed.longevity + typed.fecundity)]).any():
         note("Where there is no adult_temperature, the adults live at the last stage's temperature.")
     adult = np.where(np.isnan(adult), immature[:, -1], adult)
@@ -124,7 +126,8 @@ def _at(biology: Biology | None, immature: Array, adult: Array) -> tuple:
     adults = curves.females if isinstance(curves, Species) else curves.adults
 
     def value(curve: Curve, temperature: Array, most: float = 1.0) -> Array:
-        values, known = temperature * np.nan, np.isfinite(temperature)
+        values = temperature * np.nan
+        known = np.isfinite(temperature)
         values[known] = bounded(curve, temperature[known], most)
         return values
 
@@ -150,9 +153,11 @@ def _at(biology: Biology | None, immature: Array, adult: Array) -> tuple:
 def _check(study: Study, rates: Rates, typed: Rates, biology: Biology | None, temperatures: Array) -> None:
     stages = [*study.stages, ADULT]
     wanted = [*("days" for _ in study.stages), *Rates._fields[1:]]
-    values, from_curves = np.column_stack(rates), np.isnan(np.column_stack(typed))
+    values = np.column_stack(rates)
+    from_curves = np.isnan(np.column_stack(typed))
     for cohort, at in np.argwhere(from_curves & ~(values >= LEAST_RATE))[:1]:
-        column, stage = wanted[at], min(at, len(study.stages))
+        column = wanted[at]
+        stage = min(at, len(study.stages))
         start = f"The cohort '{study.cohorts[cohort]}', stage '{stages[stage]}'"
         degrees = temperatures[cohort, stage]
         if biology and np.isfinite(degrees):
@@ -163,7 +168,8 @@ def _check(study: Study, rates: Rates, typed: Rates, biology: Biology | None, te
             )
         raise InputError(f"{start}: has no '{column}'. Give it, or give a temperature and --species.")
     if biology:
-        curves, (low, high) = biology.curves, biology.curves.tested_range or (-np.inf, np.inf)
+        curves = biology.curves
+        (low, high) = biology.curves.tested_range or (-np.inf, np.inf)
         remark(f"Rates that the tables do not give are those of {curves.name} ({curves.source}).")
         if isinstance(curves, Curves) and curves.caution and np.isnan(typed.fecundity).any():
             note(curves.caution)

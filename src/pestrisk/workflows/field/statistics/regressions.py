@@ -70,7 +70,8 @@ def _correlations(x: Array, y: Array, settings: FieldSettings) -> dict[str, Any]
     first, second = stats.zscore(stats.rankdata([x, y], axis=1), axis=1)
     random = np.random.default_rng([settings.seed, 2])
     shuffled = random.permuted(np.tile(second, (settings.draws, 1)), axis=1)
-    (pearson, p), spearman = stats.pearsonr(x, y), first @ second / len(x)
+    (pearson, p) = stats.pearsonr(x, y)
+    spearman = first @ second / len(x)
     chance = float(two_sided(spearman, shuffled @ first / len(x)))
     return {"n": len(x), "pearson": pearson, "pearson_p": p, "spearman": spearman, "spearman_p": chance}
 
@@ -85,7 +86,8 @@ def samples(study: Study, density: Array) -> Iterator[tuple[str, list[int]]]:
 def line_through(x: Array, y: Array) -> dict[str, float]:
     """The least-squares line through the finite points, or nothing if they do not settle one."""
     finite = np.isfinite(x) & np.isfinite(y)
-    x, y = x[finite], y[finite]
+    x = x[finite]
+    y = y[finite]
     if len(x) < FEWEST_POINTS or np.ptp(x) < 1e-12:
         return {}
     slope, intercept, r, p, error = (

@@ -45,7 +45,8 @@ def shuffle_insects(fates: Counts, continues: Flags, draws: int, random: np.rand
 
 def group_means(groups: Flags, values: Array) -> Array:
     """Means of (…, cohort, measure) over each row of (…, group, cohort), leaving out unknown values."""
-    weights, known = groups.astype(float), ~np.isnan(values)
+    weights = groups.astype(float)
+    known = ~np.isnan(values)
     return ratio(weights @ np.where(known, values, 0), weights @ known.astype(float))
 
 

@@ -34,7 +34,8 @@ def with_days(sheet: Sheet, roles: list[str], order: DateOrder | None) -> Sheet:
     )
     for start, end in pairwise(roles):
         if stages := FORM.extra["spans"].get(f"{start} {end}"):
-            days, cells = (dates[end] - dates[start]) / pd.Timedelta(days=1), table.texts(end)
+            days = (dates[end] - dates[start]) / pd.Timedelta(days=1)
+            cells = table.texts(end)
             table.refuse(days < 0, f"comes before the date of '{start}'. Correct it.", end)
             cells = days.map("{:.4f}".format).where(days.notna(), cells.where(dates[end].isna(), ""))
             if "died" in roles and end != "died":

@@ -34,7 +34,8 @@ def data_files(experiments: Path) -> list[Path]:
 
 
 def read_experiment(experiments: Path, settings: Settings | None = None) -> Experiment:
-    settings, parts = settings or Settings(), dict[str, pd.DataFrame]()
+    settings = settings or Settings()
+    parts = dict[str, pd.DataFrame]()
     tables = [each for path in data_files(experiments) for each in read_tables(path, FORM, settings.columns)]
     known = [*FORM.roles, "unused"]
     for role, name in tables[0].named.items():
@@ -65,7 +66,8 @@ def read_experiment(experiments: Path, settings: Settings | None = None) -> Expe
 
 def _drop_eggs_after_death(experiment: Experiment) -> None:
     """Some ILCYM files count oviposition days from the mother's own egg, which would double a generation."""
-    laid, lives = experiment.events_of(OVIPOSITION), experiment.events_of(ADULT)
+    laid = experiment.events_of(OVIPOSITION)
+    lives = experiment.events_of(ADULT)
     longest = laid.temperature.map(lives.groupby("temperature").by.max())
     # Laying must also start late, as a few mothers may well outlive the few adults whose lives were timed.
     late = (laid.after >= longest) & (laid.groupby("temperature").after.transform("min") > longest / 4)

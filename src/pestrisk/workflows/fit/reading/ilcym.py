@@ -43,7 +43,8 @@ def _frame(table: Table, names: list[str]) -> pd.DataFrame:
 
 
 def _cohort_counts(table: Table, stage: str, lone_rows: str | None) -> pd.DataFrame:
-    rows, parts = _frame(table, COHORT_COLUMNS), []
+    rows = _frame(table, COHORT_COLUMNS)
+    parts = []
     for temperature, own in rows.groupby("temperature"):
         for batch, part in enumerate(_batches(own), 1):
             part = part.assign(batch=str(batch), previous_day=part.day.shift(fill_value=0))

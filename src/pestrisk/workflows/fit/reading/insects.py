@@ -32,7 +32,9 @@ def insect_rows(sheet: Sheet, *, infer_deaths: bool) -> pd.DataFrame:
     fates = texts(table, "event")
     # Two-sex life tables give the sex N to those that died young.
     fates = fates.mask((texts(table, "sex") == "N") & (fates == ""), "died")
-    times, laid, daily = {}, {}, {}
+    times = {}
+    laid = {}
+    daily = {}
     for at, meaning in columns.items():
         stage = meaning.stage or title.stage or "total"
         if meaning.measure in ("survived", *SHARES):
@@ -50,7 +52,8 @@ def insect_rows(sheet: Sheet, *, infer_deaths: bool) -> pd.DataFrame:
     # Each "replicate" may be one insect.
     if not rows.duplicated(["temperature", "batch"]).any():
         rows["batch"] = ""
-    stages, spent = [stage for stage, _ in times], dict[str, pd.DataFrame]()
+    stages = [stage for stage, _ in times]
+    spent = dict[str, pd.DataFrame]()
     # Times that lie within others, or sum them, are left out.
     young = [
         each for each in stages if not (each == ADULT or is_before_laying(each) or sums_stages(each, stages))
@@ -64,7 +67,8 @@ def insect_rows(sheet: Sheet, *, infer_deaths: bool) -> pd.DataFrame:
     eggs = pd.DataFrame(
         {day: marked_numbers(table, at, "count")[0] for day, at in (daily or laid).items()}, rows.index
     )
-    total, is_sexed = eggs.sum(axis=1, min_count=1), "sex" in table or (rows.sex == MALE).any()
+    total = eggs.sum(axis=1, min_count=1)
+    is_sexed = "sex" in table or (rows.sex == MALE).any()
     is_adult = (total > 0) | (spent[ADULT].day.notna() if ADULT in spent else False)
     table.refuse((total > 0) & (rows.sex == MALE), "is a male, and has eggs. Correct either.")
     table.refuse(
@@ -104,7 +108,9 @@ def _immatures(
     """For each stage in turn, the insects that finished it and those that died in it."""
     went_on = pd.DataFrame({stage: own.day for stage, own in chain.items()}).bfill(axis=1).notna()
     is_marked = fates.any() or any("died" in own.event.values for own in chain.values())
-    found, going, fate = [], pd.Series(True, rows.index), fates.map(mark_of).replace("", None)
+    found = []
+    going = pd.Series(True, rows.index)
+    fate = fates.map(mark_of).replace("", None)
     named = fates.map(lambda words: list(map(stage_name, words.split())))
     is_brief = pd.Series(False, rows.index)
     for at, (stage, own) in enumerate(chain.items(), 1):
@@ -125,7 +131,8 @@ def _immatures(
         if unexplained := marks.isna().sum():
             advice = "lost. If they died, write 'dead' there"
             if infer and not is_marked:
-                marks, advice = marks.fillna("died"), "dead. If they were lost, add --no-infer-deaths"
+                marks = marks.fillna("died")
+                advice = "dead. If they were lost, add --no-infer-deaths"
             note(f"{table.name}: {unexplained} insects lack the {stage} stage, so count as {advice}.")
         own = own[finished].assign(event="finished").combine_first(marks[marks == "died"].to_frame("event"))
         found.append(own.join(rows).assign(stage=stage, sex=""))

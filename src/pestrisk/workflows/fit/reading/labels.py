@@ -17,7 +17,9 @@ from pestrisk.workflows.fit.stage_names import (
     stage_name,
 )
 
-DAYS, EGGS, DAILY = "median_days", "eggs_per_female", "daily_eggs"
+DAYS = "median_days"
+EGGS = "eggs_per_female"
+DAILY = "daily_eggs"
 SHARES = ("survival", "mortality")
 SUMMARIES = (EGGS, "survived", *SHARES, "rate", DAYS)
 # The first that is said decides, so the n of a survival is no survival.
@@ -47,7 +49,9 @@ class Meaning(NamedTuple):
 @lru_cache(maxsize=8192)
 def meaning_of(*labels: str) -> Meaning:
     """What the labels say together. Unknown words in brackets, or after a comma, are passed over."""
-    said, stages, degrees = set[str](), list[str](), None
+    said = set[str]()
+    stages = list[str]()
+    degrees = None
     for label in labels:
         text = _ASIDES.sub(" ", _UNDER_INSTARS.sub(r"\1 ", label))
         degrees = degrees or _DEGREES.search(text)

@@ -22,7 +22,8 @@ from pestrisk.workflows.fit.stage_names import (
 def life_table_rows(table: Table, infer_deaths: bool) -> pd.DataFrame:
     """ILCYM's, with a column for each insect and a row for each day. Days and insects may be numbered."""
     states = table.cells.map({cell: _state(cell) for cell in set(table.cells.to_numpy().flat)}.get)
-    is_first, rows = states == stage_name(str(table.facts["first"])), []
+    is_first = states == stage_name(str(table.facts["first"]))
+    rows = []
     states = states.loc[is_first.any(axis=1).cummax(), is_first.any()]
     # Where deaths have a word, an insect without it was lost.
     if infer_deaths and "died" not in states.values and "" in states.values:

@@ -81,7 +81,9 @@ def _cell(labels: tuple[str, ...], stage: str, row: Any, titles: tuple[Meaning, 
     """A row's `stage` need not be a known one. The section and the titles say what the labels do not."""
     if meaning_of(stage).measure not in ("", "unknown"):
         labels = *labels, stage
-    own, over, name = meaning_of(*labels), meaning_of(row.section), titles[0]
+    own = meaning_of(*labels)
+    over = meaning_of(row.section)
+    name = titles[0]
     source = next((each for each in (own, over, *titles) if each.measure), own)
     # Only an immature stage stands for its days: "Females" may count them, and "Larva (%)" is no time.
     is_unclear = (own.percent and source.measure in ("", DAYS)) or (

@@ -74,9 +74,12 @@ def note_unused(table: Table, labels: list[str]) -> None:
 def _columns(table: Table, title: Meaning) -> tuple[Table, dict[int, Meaning]]:
     """The table with each heading in full, and what those say that label no row."""
     roles = {at: role for role, columns in table.roles.items() for at in columns}
-    labels, found, stages = [], {}, {title.stage, ADULT if "stage" in table else ""}
+    labels = []
+    found = {}
+    stages = {title.stage, ADULT if "stage" in table else ""}
     for at, (heading, above) in enumerate(zip(table.headings, table.above, strict=True)):
-        label, role = f"{heading} ({above})" if above else heading, roles.get(at, "")
+        label = f"{heading} ({above})" if above else heading
+        role = roles.get(at, "")
         is_free = not (role in LABELS or role.startswith("unused"))
         # A stage or a measure that the user gave as a role stands for the heading.
         if is_free and role in table.named:

@@ -26,7 +26,8 @@ def as_experiment(rows: pd.DataFrame) -> Experiment:
     )
     rows["number"] = rows["count"].fillna(1)
     rows["after"] = rows.previous_day.fillna((rows.day - 1).clip(lower=0))
-    alive, grown = rows.event == "alive", rows.stage.isin([ADULT, OVIPOSITION])
+    alive = rows.event == "alive"
+    grown = rows.stage.isin([ADULT, OVIPOSITION])
     for wrong, cause in (
         (~rows.temperature.between(-10, 55), "has no temperature from -10 to 55 °C. Give one on every row."),
         (rows.stage == "", "has no stage. Give one on every row, or name the file for it."),
@@ -90,7 +91,8 @@ def _cohorts(counts: pd.DataFrame, means: pd.DataFrame) -> pd.DataFrame:
 def _broods(counts: pd.DataFrame, means: pd.DataFrame) -> pd.DataFrame:
     found = []
     for (_, *keys), group in counts.groupby(GROUP):
-        laid, females = group[group.event == "eggs"], group[(group.stage == ADULT) & (group.sex == FEMALE)]
+        laid = group[group.event == "eggs"]
+        females = group[(group.stage == ADULT) & (group.sex == FEMALE)]
         if laid.empty:
             continue
         if "" not in laid.mother.values:

@@ -61,14 +61,17 @@ def _interval(family: Family, z: Array) -> tuple[Array, Array]:
     """ln of the probability between the two rows of `z`, and the density at each over that probability."""
     with np.errstate(all="ignore"):
         if family == "log-logistic":
-            below, above = log_expit(z), log_expit(-z)
+            below = log_expit(z)
+            above = log_expit(-z)
             density = below + above
         elif family == "lognormal":
-            below, above = log_ndtr(z), log_ndtr(-z)
+            below = log_ndtr(z)
+            above = log_ndtr(-z)
             density = -0.5 * z**2 - 0.5 * np.log(2 * np.pi)
         else:
             above = -np.exp(np.where(np.isfinite(z), np.minimum(z, 20 + np.log1p(abs(z))), z))
-            below, density = np.where(z < -30, z, np.log(-np.expm1(above))), z + above
+            below = np.where(z < -30, z, np.log(-np.expm1(above)))
+            density = z + above
         # Each tail is accurate only when measured from its own end.
         large, small = np.where(z[0] > 0, above, below[::-1])
         log_share = large + np.log(-np.expm1(small - large))

@@ -35,7 +35,8 @@ def finished_by(after: Array, by: Array, count: Array) -> tuple[Array, Array]:
     for _ in range(MOST_STEPS):
         weight = count / count.sum() / (so_far[last] - so_far[first])
         steps = np.bincount(first, weight, len(so_far)) - np.bincount(last, weight, len(so_far))
-        before, so_far = so_far, np.append(0, (np.diff(so_far) * steps.cumsum()[:-1]).cumsum())
+        before = so_far
+        so_far = np.append(0, (np.diff(so_far) * steps.cumsum()[:-1]).cumsum())
         if np.abs(so_far - before).max() < 1e-10:
             break
     seen = np.isfinite(ends)

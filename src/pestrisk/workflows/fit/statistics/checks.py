@@ -46,7 +46,8 @@ def flaw_of(fit: Regression, process: str) -> Flaw:
 
 def limits_not_reached(points: Points, process: str) -> list[str]:
     """Where the experiment stopped short of the temperatures that stop the insect."""
-    means, short = points.means(), {}
+    means = points.means()
+    short = {}
     if process == "development" and not _falls_in_heat(points):
         return [
             f"it has not clearly slowed by {points.span[1]:g} °C, so its optimum and heat limit are unknown"
@@ -73,7 +74,8 @@ def frost_survived(fit: Regression) -> list[str]:
 
 def ratio_beyond_the_data(fit: Regression) -> list[str]:
     """A logistic curve runs on to 0 or 1, which can move a thermal limit."""
-    ends, seen = np.add(fit.points.span, [-5, 5]), fit.points.means()
+    ends = np.add(fit.points.span, [-5, 5])
+    seen = fit.points.means()
     beyond = [
         f"{share:.0%} at {temperature:g} °C"
         for temperature, share in zip(ends, fit(ends), strict=True)
@@ -117,7 +119,8 @@ def _overshoot(fit: Regression, times: float) -> Iterator[str]:
 
 
 def _development(fit: Regression) -> Iterator[str]:
-    points, values = fit.points, fit(MAPPED)
+    points = fit.points
+    values = fit(MAPPED)
     high = points.span[1]
     top = values.argmax()
     if values[-1] < 0.99 * values[top] and MAPPED[top] > max(min(high + 10, HOTTEST_OPTIMUM), high):
@@ -134,9 +137,11 @@ def _development(fit: Regression) -> Iterator[str]:
 
 
 def _too_hardy(fit: Regression, process: str) -> Iterator[str]:
-    frost, highest = min(FROST, fit.points.span[0] - 10), fit.points.value.max()
+    frost = min(FROST, fit.points.span[0] - 10)
+    highest = fit.points.value.max()
     for temperature in (frost, SCORCH):
-        value, where = fit([temperature])[0], f"at a constant {temperature:g} °C"
+        value = fit([temperature])[0]
+        where = f"at a constant {temperature:g} °C"
         if process == "development" and temperature == frost and value > 0.15 * highest:
             yield f"still gives {value / highest:.0%} of the highest rate {where}"
         if process == "fecundity" and value > 0.25 * highest:

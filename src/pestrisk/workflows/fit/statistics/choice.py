@@ -105,7 +105,8 @@ def choose(
         index = len(fits) - 1
     elif wanted and index != len(fits) - 1:
         warnings.append(f"the usual equation, {wanted}, {flaws[-1].reason}, so another takes its place")
-    fit, (gravity, reason) = fits[index], flaws[index]
+    fit = fits[index]
+    (gravity, reason) = flaws[index]
     if gravity > Gravity.LOOSE:
         lead = (
             f"the equation asked for, {wanted},"

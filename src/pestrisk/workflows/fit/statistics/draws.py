@@ -13,7 +13,8 @@ KEPT_SHARES = (0.7, 0.5, 0.3, 0.15, 0.0)  # of one parameter's standard error
 
 def drawable_curve(fit: Regression) -> tuple[Curve, list[str]]:
     """The curve, and the parameters whose errors had to be narrowed for its draws to stay with the data."""
-    covariance, narrowed = fit.free_covariance, list[str]()
+    covariance = fit.free_covariance
+    narrowed = list[str]()
     while covariance is not None and stray(fit, covariance) > 0:
         variances = np.diag(covariance)
         loose = [
@@ -43,16 +44,20 @@ def stray(fit: Regression, covariance: Array | None) -> float:
     if fit.free_covariance is None:
         return 0
     temperature = np.unique(fit.points.temperature)
-    slopes, values = fit.slopes(temperature), fit(temperature)
+    slopes = fit.slopes(temperature)
+    values = fit(temperature)
     errors = np.sqrt(np.abs(((slopes @ fit.free_covariance) * slopes).sum(-1)))
     reach = np.outer([-1, 1], fit.quantile * errors)
     if fit.points.scale == "binomial":
         held = values.clip(TINY, 1 - TINY)
-        expected, height = expit(logit(held) + reach / (held * (1 - held))), 1.0
+        expected = expit(logit(held) + reach / (held * (1 - held)))
+        height = 1.0
     elif fit.points.scale == "log":
-        expected, height = values * np.exp((reach / (values + TINY)).clip(-3, 3)), values.max()
+        expected = values * np.exp((reach / (values + TINY)).clip(-3, 3))
+        height = values.max()
     else:
-        expected, height = (values + reach).clip(0), values.max()
+        expected = (values + reach).clip(0)
+        height = values.max()
     lower, upper = band(_curve(fit, covariance), temperature)
     # Where the curve is held at 0 or 1, the confidence band has no width to compare with.
     allowed = np.where(slopes.any(-1), 0.1, 0.3) * height + 0.5 * (expected[1] - expected[0])

@@ -43,7 +43,8 @@ class Points:
             observed = np.where(self.value > 0, self.value, np.clip(fitted, TINY, 1))
             return np.log(observed / np.maximum(fitted, TINY))
         assert self.insects is not None
-        dead, share = self.value, np.clip(fitted, TINY, 1 - TINY)
+        dead = self.value
+        share = np.clip(fitted, TINY, 1 - TINY)
         deviance = 2 * self.insects * (xlogy(dead, dead / share) + xlogy(1 - dead, (1 - dead) / (1 - share)))
         return np.sign(dead - share) * np.sqrt(np.maximum(deviance, 0))
 

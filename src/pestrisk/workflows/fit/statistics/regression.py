@@ -88,8 +88,11 @@ class Regression:
 
     def statistics(self, dispersion: float = 1.0) -> dict[str, float]:
         """Goodness of fit. The deviance of shares is divided by `dispersion`, which rival curves share."""
-        n, k, left = len(self.residuals), len(self.free), self.degrees_of_freedom
-        misfit, null = max(self.misfit, TINY**2), max(self.points.null_misfit(), TINY**2)
+        n = len(self.residuals)
+        k = len(self.free)
+        left = self.degrees_of_freedom
+        misfit = max(self.misfit, TINY**2)
+        null = max(self.points.null_misfit(), TINY**2)
         lack = misfit / dispersion if self.points.scale == "binomial" else n * np.log(misfit / n)
         f = (null - misfit) / (k - 1) / (misfit / left) if left > 0 else np.nan
         return {
@@ -106,7 +109,8 @@ class Regression:
     @property
     def stretch(self) -> Array:
         """Each parameter's change with its free form."""
-        kinds, value = np.array(list(self.equation.domains.values())), self.estimates
+        kinds = np.array(list(self.equation.domains.values()))
+        value = self.estimates
         return np.where(kinds == "real", 1, np.where(kinds == "positive", value, value * (1 - value)))
 
 
@@ -131,20 +135,23 @@ def _misfits(equation: Equation, points: Points, free: Array) -> Array:
 
 def _descend(equation: Equation, points: Points, free: Array, steps: int) -> Array:
     """Levenberg–Marquardt from all starts at once, which SciPy would take one by one."""
-    starts, identity = np.arange(len(free)), np.eye(free.shape[1])
+    starts = np.arange(len(free))
+    identity = np.eye(free.shape[1])
     probes = np.eye(len(identity) + 1, len(identity), -1)  # no step, then one in each parameter
     damping = np.full(len(free), 1e-2)
     for _ in range(steps):
         sizes = _step_sizes(free)[..., None]
         around = _residuals(equation, points, free[:, None] + sizes.mT * probes)
-        residuals, jacobian = around[:, 0], (around[:, 1:] - around[:, :1]) / sizes
+        residuals = around[:, 0]
+        jacobian = (around[:, 1:] - around[:, :1]) / sizes
         lengths = np.linalg.norm(jacobian, axis=-1, keepdims=True) + TINY
         jacobian /= lengths
         trials = damping[:, None] * [0.01, 0.2, 1, 20]
         normal = (jacobian @ jacobian.mT)[:, None] + trials[..., None, None] * identity
         moves = np.linalg.solve(normal, (jacobian @ residuals[..., None])[:, None]) / lengths[:, None]
         tried = free[:, None] - moves[..., 0]
-        misfits, before = _misfits(equation, points, tried), (residuals**2).sum(-1)
+        misfits = _misfits(equation, points, tried)
+        before = (residuals**2).sum(-1)
         best = misfits.argmin(-1)
         gain = before - misfits[starts, best]
         free = np.where(gain[:, None] > 0, tried[starts, best], free)

@@ -26,7 +26,8 @@ def chi_squared(subject: str, counts: pd.DataFrame) -> list[Row]:
 
 def fecundity_tests(females: pd.DataFrame) -> list[Row]:
     """Levene's test before and after taking logarithms, then the analysis of variance."""
-    plain, logs = _groups(females, log=False), _groups(females, log=True)
+    plain = _groups(females, log=False)
+    logs = _groups(females, log=True)
     rows = []
     for subject, name, test, groups in (
         ("eggs per female", "Levene", stats.levene, plain),

@@ -110,10 +110,12 @@ def _draw(equation: Equation, points: Points, random: np.random.Generator) -> di
         drawn["slope"] = (hot - cold) / (high - low)
         drawn["intercept"] = cold - drawn["slope"] * low
     elif equation.process == "ratio":
-        drawn["slope"], drawn["bend"] = between(-0.2, 0.2), np.zeros(CANDIDATES)
+        drawn["slope"] = between(-0.2, 0.2)
+        drawn["bend"] = np.zeros(CANDIDATES)
         drawn["intercept"] = between(-2, 2) - drawn["slope"] * (low + high) / 2
     elif equation.name == "quadratic":
-        top, middle = between(0.05, 1), drawn["t_opt"]
+        top = between(0.05, 1)
+        middle = drawn["t_opt"]
         bend = -top / spread(4, 60) ** 2
         drawn |= {"p1": bend, "p2": -2 * bend * middle, "p3": top + bend * middle**2}
     return drawn

@@ -29,7 +29,8 @@ class Line:
 
 def fit_line(points: Points) -> Line | None:
     """None unless the rates rise over enough temperatures."""
-    temperatures, means = np.unique(points.temperature), points.means()
+    temperatures = np.unique(points.temperature)
+    means = points.means()
     if not means.any():
         return None
     least_miss = OFF_THE_LINE * means.max()
@@ -45,12 +46,14 @@ def fit_line(points: Points) -> Line | None:
         else:
             break
     used = np.isin(points.temperature, kept)
-    temperature, rate = points.temperature[used], points.value[used]
+    temperature = points.temperature[used]
+    rate = points.value[used]
     slope, intercept, r, _, error = linregress(temperature, rate)
     if slope * np.ptp(kept) < least_miss:
         return None
     # Campbell's errors, which the delta method gives.
-    needed_error, lever = error / slope**2, np.hypot(rate.mean(), slope * temperature.std())
+    needed_error = error / slope**2
+    lever = np.hypot(rate.mean(), slope * temperature.std())
     return Line(
         points,
         used,

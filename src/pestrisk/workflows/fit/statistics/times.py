@@ -15,7 +15,8 @@ from pestrisk.workflows.fit.statistics.aft import fit_aft
 from pestrisk.workflows.fit.statistics.ages import normalised_ages
 from pestrisk.workflows.fit.statistics.points import Array
 
-TEMPERATURE, BATCH = ["temperature"], ["temperature", "batch"]
+TEMPERATURE = ["temperature"]
+BATCH = ["temperature", "batch"]
 # Name: the columns whose values each get a location, whether males get a shift, and the model it extends.
 MODELS = {
     "intercept only": ([], False, ""),
@@ -40,7 +41,8 @@ class Times:
 class _Model:
     def __init__(self, family: Family, design: Array, rows: pd.DataFrame) -> None:
         after, by, count = rows[["after", "by", "number"]].to_numpy(float).T
-        self.design, self.aft = design, fit_aft(family, design, after, by, count)
+        self.design = design
+        self.aft = fit_aft(family, design, after, by, count)
         self.parameters = k = len(self.aft.covariance)
         self.aicc = 2 * k - 2 * self.aft.log_likelihood + 2 * k * (k + 1) / max(count.sum() - k - 1, 1)
         self.left = max(len(rows) - k, 1)  # degrees of freedom against the saturated model
@@ -68,9 +70,11 @@ def analyse_times(stage: str, events: pd.DataFrame, family: Family | None = None
     distribution = Distribution(family=family, delta=float(f"{model.aft.delta:.4g}"))
     table = [_summary(name, each, models.get(MODELS[name][2]), name == used) for name, each in models.items()]
     table += [_summary(base, each, None, False) for other, each in rivals.items() if other != family]
-    females, shift = model.design.copy(), 0.0
+    females = model.design.copy()
+    shift = 0.0
     if by_sex:
-        females[:, -1], shift = 0, float(model.aft.coefficients[-1])
+        females[:, -1] = 0
+        shift = float(model.aft.coefficients[-1])
     shown = models[base if by_sex or "temperature" not in models else "temperature"]
     medians = _times(shown, shown.design, rows, [*TEMPERATURE, "sex"] if by_sex else TEMPERATURE, "median")
     scale_times = _times(model, females, rows, MODELS[used][0] or TEMPERATURE, "days")
