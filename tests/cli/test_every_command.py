@@ -19,7 +19,10 @@ from pestrisk.species import species_path
 from pestrisk.workflows.calibrate import envelope, places
 
 # The command line hides what a half-written workbook says as it is swept away.
-pytestmark = pytest.mark.filterwarnings("ignore::pytest.PytestUnraisableExceptionWarning")
+pytestmark = [
+    pytest.mark.charts,
+    pytest.mark.filterwarnings("ignore::pytest.PytestUnraisableExceptionWarning"),
+]
 # What a user types, one of its inputs, and one of its results.
 LINES = {
     "run": (

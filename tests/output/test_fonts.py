@@ -12,6 +12,8 @@ from pestrisk.output.maps import Maps
 from pestrisk.output.maps.text import Style
 from pestrisk.output.plots import new_figure, save
 
+pytestmark = pytest.mark.charts
+
 RESULTS = simulated_results((0, 0, 20, 20), 5, warming=[0])
 NAMES = "Βλαβερό вредитель 粉虱 حافرة सफेद मक्खी แมลง \U00050002"
 

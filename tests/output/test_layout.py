@@ -13,6 +13,8 @@ from pestrisk.output.html_tables import table_html
 from pestrisk.output.plots import new_figure
 from pestrisk.workflows.assess.report.explorer import explorer_data
 
+pytestmark = pytest.mark.charts
+
 WIDE = pd.DataFrame(
     {
         "Zone": ["Provence-Alpes-Côte d’Azur", "Provence-Alpes-Côte d’Azur", "x" * 90, "粉虱" * 9],

@@ -31,6 +31,8 @@ from pestrisk.results.layers import RUN_LAYERS, known_layers
 from pestrisk.species.limits import LIMITS
 from pestrisk.verdict.change import compare
 
+pytestmark = pytest.mark.charts
+
 SMALL = simulated_results((0, 0, 20, 20), 5, warming=[0])
 
 

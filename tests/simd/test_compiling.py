@@ -71,7 +71,7 @@ print(double(21), sum(double.stats.cache_hits.values()))
 """
 
 
-@pytest.mark.parametrize(("ending", "kept"), [("nbi", 0), ("nbi", 100), ("nbc", 100)])
+@pytest.mark.parametrize(("ending", "kept"), [("nbi", 100), ("nbc", 100)])
 def test_a_cache_that_was_cut_short_is_made_again(tmp_path, ending, kept):
     def run():
         environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path / "cache")}

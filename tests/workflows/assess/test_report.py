@@ -25,6 +25,8 @@ from pestrisk.workflows.assess.report import explorer, key_maps, write_report
 from pestrisk.workflows.assess.report.findings import findings
 from pestrisk.workflows.assess.report.scope import scope_of
 
+pytestmark = pytest.mark.charts
+
 HOSTILE = "</script><img src=x onerror=\"document.title='run'\"><!-- $\\x{$ {{7*7}}"
 
 

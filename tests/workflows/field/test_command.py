@@ -19,6 +19,7 @@ def test_the_example_is_what_its_code_makes(example):
     pd.testing.assert_frame_equal(simulate(), pd.read_csv(example))
 
 
+@pytest.mark.charts
 def test_the_example_gives_every_table_and_figure(example, tmp_path):
     out = tmp_path / "résultats du champ"
     assert status(example, "--draws", 100, "--out", out) == 0
