@@ -2,6 +2,7 @@ import runpy
 import tomllib
 
 import pandas as pd
+import pytest
 from browser import assert_reads_well
 from command_line import exit_status
 
