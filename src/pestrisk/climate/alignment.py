@@ -18,7 +18,7 @@ from pestrisk.feedback import InputError
 from pestrisk.grid.cells import KM_PER_DEGREE, side_km
 from pestrisk.grid.regrid import Grid
 from pestrisk.grid.sphere import LONLAT, Bounds
-from pestrisk.io import source as io_source
+from pestrisk.io.source import Source
 
 SMALLEST_TILE = 16
 USUAL_TILE = 128
@@ -67,7 +67,7 @@ def open_climates(
             sources.append(other if grid else _on_cells_of(base, other, scenario))
     files = [file for source in sources for file in source.encoding["files"]]
     files += region.files if region else ()
-    files += io_source.ClimateSource.parse(mask.path).files if mask else ()
+    files += Source.parse(mask.path).files if mask else ()
     tile = _tile_size(sources, grid, region)
     if base.tmin.chunks:
         tile = max(map(max, base.tmin.chunks[-2:]))

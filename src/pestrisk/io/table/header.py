@@ -2,7 +2,7 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
-from itertools import accumulate, zip_longest
+from itertools import zip_longest
 
 from pestrisk.feedback import InputError
 from pestrisk.io.names import plain_name
@@ -112,10 +112,12 @@ def header_block(
         else:
             header = [_with_unit(*pair) for pair in zip_longest(header, lower, fillvalue="")]
         data += 1
-    pairs = list(zip_longest(header, upper, fillvalue=""))
-    headings = [own or over for own, over in pairs]
-    spanning = accumulate([*upper, *[""] * (len(pairs) - len(upper))], lambda left, over: over or left)
-    return headings, ["" if over == own else over for own, over in zip(headings, spanning, strict=True)], data
+    headings, above, spanning = [], [], ""
+    for own, over in zip_longest(header, upper, fillvalue=""):
+        spanning = over or spanning
+        headings.append(own or over)
+        above.append("" if spanning == headings[-1] else spanning)
+    return headings, above, data
 
 
 def _continues(header: Cells, row: Cells, below: Sequence[Cells], form: Form) -> bool:
