@@ -111,7 +111,14 @@ def test_a_blank_in_fixed_widths_shifts_nothing(tmp_path):
 @pytest.mark.parametrize(
     "heading",
     [
-        *("Soil temperature", "Temperature (soil)", "Min grass temp", "Dew point temperature (°C)", "TGK"),
+        *(
+            "Soil temperature",
+            "SUR_TEMP_DAILY_MIN",
+            "Temperature (soil)",
+            "Min grass temp",
+            "Dew point temperature (°C)",
+            "TGK",
+        ),
         *("Wet bulb temp", "Indoor Temperature", "Temp In", "In Temp", "Bodentemperatur", "Temp 10 cm"),
         *("Temperatura do ponto de orvalho", "Température du sol", "Max (%)", "PTemp_C", "Time of max temp"),
         *("Rain", "Max rain (mm)", "Flow", "Min RH"),
