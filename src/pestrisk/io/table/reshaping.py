@@ -18,7 +18,8 @@ LONGEST_BLOCK = 400  # of rows that a subtotal sums; a leap year fits
 
 def is_total(label: str) -> str | None:
     """ "sum" for a label that says no more than "Total" or "All causes", and "mean" for such as "Mean"."""
-    found = load_form("totals").role_of(label)
+    # A long column of numbered records is passed over quickly.
+    found = not re.match(r"[^,(\[]*\d", label) and load_form("totals").role_of(label)
     return found[1] if found else None
 
 
