@@ -11,6 +11,7 @@ from pestrisk.areas.vectors import read_features
 from pestrisk.feedback import InputError
 from pestrisk.io.source import Source
 from pestrisk.io.table import Columns, Form, Table, read_table, table_of
+from pestrisk.io.table.reading import SUFFIXES
 from pestrisk.io.vector import VECTOR_SUFFIXES
 from pestrisk.positions.reading import LAYOUTS, read_positions, with_faults
 
@@ -23,9 +24,7 @@ def read_points(
     # A Darwin Core archive has more tables.
     if (archived := source.members(["occurrence.txt"])) and not source.parts:
         source = replace(source, member=archived[0])
-    is_zipped_table = source.members([".csv", ".tsv", ".txt", ".xlsx"]) and not source.members(
-        [".shp", ".gpkg"]
-    )
+    is_zipped_table = source.members(SUFFIXES) and not source.members([".shp", ".gpkg"])
     if is_zipped_table or not source.name.lower().endswith(VECTOR_SUFFIXES):
         table = read_table(source, form, columns)
         return table, read_positions(table, crs)

@@ -15,7 +15,7 @@ The form's other keys are kept in `extra`.
 import math
 import re
 import tomllib
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cache, cached_property, lru_cache
 from pathlib import Path
@@ -118,15 +118,11 @@ class Form:
     only_roles: bool = False
     aliases: Mapping[str, str] = field(default_factory=dict)  # other names that users may type for roles
     extra: Mapping[str, Any] = field(default_factory=dict)
-    # The role of a heading that is composed of several words, given it and the one above it.
-    recognise: Callable[[str, str], str | None] = lambda heading, above: None
 
     @lru_cache(maxsize=8192)  # noqa: B019 (forms live as long as the program)
     def role_of(self, heading: str, above: str = "") -> tuple[Rank, str] | None:
         """The role that a heading or a row's label names best, with its rank."""
         ranks = [(rank, name) for name, role in self.roles.items() if (rank := role.rank(heading, above))]
-        if not ranks and heading and (name := self.recognise(heading, above) or ""):
-            return (2, 0), name
         return min(ranks, key=lambda found: found[0][0], default=None) if heading else None
 
 

@@ -32,10 +32,9 @@ from pestrisk.io.table.rows import (
     workbook_sheets,
 )
 from pestrisk.io.table.table import Table
-from pestrisk.io.text import decode
+from pestrisk.io.text import MAX_BYTES, decode
 
 SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xls", ".ods")
-MAX_BYTES = 500_000_000
 MAX_LINES = 2_000_000
 MAX_COLUMNS = 2_000
 SAMPLE_LINES = 1_000
