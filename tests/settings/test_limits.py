@@ -14,7 +14,7 @@ GRID = {"crs": "EPSG:4326", "bounds": [-11, 30, 41, 73]}
     [
         ({"warming": [step / 1000 for step in range(5000)]}, "5,000 warmings and scenarios.* 1,000"),
         ({"scenarios": [{"name": f"s{number}"} for number in range(1001)]}, "1,001 warmings and scenarios"),
-        ({"warming": list(range(11)), "draws": 100_000}, "1,100,000 runs.* 1,000,000"),
+        ({"warming": list(range(11)), "draws": 100_000}, "1,100,000 draws.* 1,000,000"),
         ({"stage_on": ["06-01"] * 5000}, "stage_on: may have at most 366 entries"),
         ({"warming_needed": 1e300}, "warming_needed: .* 15"),
         ({"thresholds": {"cohort_growth": 1e300}}, "cohort_growth may be at most 1e.20"),

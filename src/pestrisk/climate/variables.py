@@ -4,7 +4,7 @@ from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from typing import Any, Literal
 
-from pestrisk.feedback import InputError, suggest
+from pestrisk.feedback import require_known
 
 # °C, a little beyond the records of the Earth's weather stations. No number outside is a temperature.
 COLDEST = -95.0
@@ -98,8 +98,7 @@ EXTREMES = ("tmin", "tmax")
 
 def variable_named(name: str) -> Variable:
     known = {each.name: each for each in VARIABLES}
-    if name not in known:
-        raise InputError(f"'{name}' is no climate variable. {suggest(name, known)}")
+    require_known([name], known, "There is no climate variable")
     return known[name]
 
 

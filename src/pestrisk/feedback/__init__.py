@@ -1,6 +1,14 @@
 """All that is said to the user: notes, progress, and the error that they can mend."""
 
-from pestrisk.feedback.errors import InputError, listed, nearest, some_of, suggest
+from pestrisk.feedback.errors import (
+    InputError,
+    listed,
+    nearest,
+    require_at_most,
+    require_known,
+    some_of,
+    suggest,
+)
 from pestrisk.feedback.notes import collected_notes, logger, note, progress, remark, withheld_notes
 
 __all__ = [
@@ -12,6 +20,8 @@ __all__ = [
     "note",
     "progress",
     "remark",
+    "require_at_most",
+    "require_known",
     "some_of",
     "suggest",
     "withheld_notes",

@@ -1,7 +1,9 @@
 """The error that a user can mend."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from difflib import get_close_matches
+
+UNKNOWN_KEY = "unknown key"
 
 
 class InputError(ValueError):
@@ -21,11 +23,24 @@ def suggest(word: str, choices: Iterable[str]) -> str:
     )
 
 
+def require_known(names: Iterable[str], known: Collection[str], cause: str = UNKNOWN_KEY) -> None:
+    """A name that is not known follows the `cause` in the message."""
+    for name in names:
+        if name not in known:
+            raise InputError(f"{cause} '{name}'. {suggest(str(name), known)}")
+
+
+def require_at_most(most: float, count: float, things: str, place: object, remedy: str) -> None:
+    """The quick refusal of input past a stated limit."""
+    if count > most:
+        raise InputError(f"{place}: has {count:,.0f} {things}, and the limit is {most:,.0f}. {remedy}")
+
+
 def listed(items: Sequence[str]) -> str:
     return items[0] if len(items) == 1 else f"{', '.join(items[:-1])} and {items[-1]}"
 
 
-def some_of(names: Sequence[str], joint: str = ", ") -> str:
+def some_of(names: Sequence[object], joint: str = ", ") -> str:
     """The first few, and how many more there are."""
-    first = joint.join(names[:5])
+    first = joint.join(map(str, names[:5]))
     return f"{first} and {len(names) - 5:,} more" if len(names) > 5 else first

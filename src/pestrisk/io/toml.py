@@ -2,26 +2,23 @@
 
 import re
 import tomllib
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, TypeVar
 
 import tomli_w
 from pydantic import BaseModel, ConfigDict, ValidationError, model_validator
 
-from pestrisk.feedback import InputError, suggest
+from pestrisk.feedback import InputError, require_known
+from pestrisk.feedback.errors import UNKNOWN_KEY
 from pestrisk.io.source import Source
 from pestrisk.io.text import decode
 
 FORMAT = 1
-UNKNOWN = "unknown key"
 FLAGS = "the flags"  # the source of what was typed on the command line
 MOST_TOML_BYTES = 50_000_000
-DEEPEST_NESTING = 20
-# Text and comments, whose brackets do not count.
-STRINGS = re.compile(
-    r'''"""(?:\\.|[^\\])*?"{3,5}|'{3}.*?'{3,5}|"(?:\\[^\n]|[^"\\\n])*"|'[^'\n]*'|#[^\n]*''', re.DOTALL
-)
+# The parser's time and memory grow as the square of a key's parts.
+DEEP_KEY = re.compile(r"""(?:\.\s*(?:[\w-]+|"[^"\n]*"|'[^'\n]*')\s*){100}""")
 
 
 class Schema(BaseModel):
@@ -37,21 +34,19 @@ class Schema(BaseModel):
         return given
 
 
-def require_known(keys: Iterable[str], known: Collection[str]) -> None:
-    for key in keys:
-        if key not in known:
-            raise InputError(f"{UNKNOWN} '{key}'. {suggest(str(key), known)}")
-
-
 S = TypeVar("S", bound=BaseModel)
 
 
 def read_toml(path: Path) -> dict[str, Any]:
     """The file's tables, without its `format` key, which is checked."""
     text = decode(Source(path).read_bytes(MOST_TOML_BYTES), Source(path))
-    _require_shallow(path, text)
+    too_deep = InputError(f"{path}: has brackets or keys nested too deep. Check that it is not damaged.")
+    if DEEP_KEY.search(text):
+        raise too_deep
     try:
         content = tomllib.loads(text)
+    except RecursionError:
+        raise too_deep from None
     except ValueError as error:
         line = re.search(r"at line (\d+)", str(error))
         shown = text.split("\n")[int(line[1]) - 1].strip() if line else ""
@@ -71,20 +66,6 @@ def read_toml(path: Path) -> dict[str, Any]:
     return content
 
 
-def _require_shallow(path: Path, text: str) -> None:
-    """The parser, and all that comes after it, would run out of stack or of time."""
-    depth = 0
-    bare = STRINGS.sub(lambda found: "s" + "\n" * found[0].count("\n"), text)
-    for number, line in enumerate(bare.split("\n"), 1):
-        for mark in re.findall(r"[\[\]{}]|\.[\w\s.-]+", line):
-            depth += (mark in "[{") - (mark in "]}")
-            if depth + mark.count(".") > DEEPEST_NESTING:
-                raise InputError(
-                    f"{path}, line {number}: has brackets or keys nested over {DEEPEST_NESTING} deep. "
-                    "Close the brackets, or check that the file is not damaged."
-                )
-
-
 def validate(schema: type[S], content: Mapping[str, Any], source: Path | str) -> S:
     """`content` as a `schema`, or an InputError that names `source` and the key, or for `FLAGS` the flag.
 
@@ -96,7 +77,7 @@ def validate(schema: type[S], content: Mapping[str, Any], source: Path | str) ->
         )
     except ValidationError as error:
         # Of the faults that a misspelt key brings, the misspelling is the cause.
-        problem = max(error.errors(), key=lambda each: UNKNOWN in each["msg"])
+        problem = max(error.errors(), key=lambda each: UNKNOWN_KEY in each["msg"])
         if source == FLAGS and problem["loc"]:
             source = f"--{problem['loc'][0]}".replace("_", "-")
             problem["loc"] = ()

@@ -18,9 +18,10 @@ from typing import Annotated, Any, NamedTuple, TypeVar, get_type_hints
 
 from pydantic import BeforeValidator, ConfigDict, Field, ValidationInfo
 
+from pestrisk.feedback import require_known
 from pestrisk.io.files_read import recording_reads
 from pestrisk.io.source import Source
-from pestrisk.io.toml import Schema, require_known, validate
+from pestrisk.io.toml import Schema, validate
 from pestrisk.io.wildcards import only_match
 
 Result = TypeVar("Result")

@@ -16,7 +16,7 @@ from pydantic import (
     model_validator,
 )
 
-from pestrisk.feedback import suggest
+from pestrisk.feedback import require_at_most, require_known
 from pestrisk.settings.declaring import PATH, Commas, File, Group, absolute, setting
 from pestrisk.settings.shared import (
     DEFAULT_SPECIES,
@@ -75,8 +75,7 @@ def _valid_day(month_day: str) -> str:
 def _model_name(name: str) -> str:
     from pestrisk.models import MODELS
 
-    if name not in (names := [model.name for model in MODELS]):
-        raise ValueError(f"there is no model '{name}'. {suggest(name, names)}")
+    require_known([name], [model.name for model in MODELS], "there is no model")
     return name
 
 
@@ -199,16 +198,11 @@ class Modelling(Seeded, Warming):
 
     @model_validator(mode="after")
     def _scenarios_can_run(self) -> Self:
-        if (count := len(self.warming or ()) + len(self.scenarios)) > MOST_SCENARIOS:
-            raise ValueError(
-                f"there are {count:,} warmings and scenarios, and a run may have {MOST_SCENARIOS:,}. "
-                "Give fewer; warming_needed finds the least warming that makes each cell suitable."
-            )
-        if (runs := len(self.all_scenarios()) * self.draws) > MOST_DRAWN_RUNS:
-            raise ValueError(
-                f"{self.draws:,} draws in each scenario make {runs:,} runs of the models, and the limit is "
-                f"{MOST_DRAWN_RUNS:,}. Give fewer draws or scenarios."
-            )
+        count = len(self.warming or ()) + len(self.scenarios)
+        remedy = "Give fewer; warming_needed finds the least warming that makes each cell suitable."
+        require_at_most(MOST_SCENARIOS, count, "warmings and scenarios", "the run", remedy)
+        runs = len(self.all_scenarios()) * self.draws
+        require_at_most(MOST_DRAWN_RUNS, runs, "draws in all", "the run", "Give fewer draws or scenarios.")
         names = [name.casefold() for name in self.folders()]
         if twice := next((name for name in names if names.count(name) > 1), None):
             raise ValueError(f"two scenarios are called '{twice}'. Rename or remove one.")

@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike, NDArray
 from pydantic import Field, field_validator, model_validator
 
 from pestrisk.curves import EQUATIONS, distributions
-from pestrisk.feedback import suggest
+from pestrisk.feedback import require_known
 from pestrisk.io.toml import Schema
 
 
@@ -22,16 +22,15 @@ class Curve(Schema):
     @field_validator("equation")
     @classmethod
     def _known(cls, name: str) -> str:
-        if name not in EQUATIONS:
-            raise ValueError(f"unknown equation '{name}'. {suggest(name, EQUATIONS)}")
+        require_known([name], EQUATIONS, "unknown equation")
         return name
 
     @model_validator(mode="after")
     def _fits_its_equation(self) -> Self:
         domains = EQUATIONS[self.equation].domains
-        for name in [*self.parameters, *(self.standard_errors or ())]:
-            if name not in domains:
-                raise ValueError(f"'{self.equation}' has no parameter '{name}'. {suggest(name, domains)}")
+        require_known(
+            [*self.parameters, *(self.standard_errors or ())], domains, f"'{self.equation}' has no parameter"
+        )
         for name, domain in domains.items():
             if name not in self.parameters:
                 raise ValueError(f"the parameter '{name}' of '{self.equation}' is missing. Add it.")

@@ -4,7 +4,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BaseModel, BeforeValidator, Field, model_validator
 
-from pestrisk.feedback import suggest
+from pestrisk.feedback import require_known, suggest
 from pestrisk.io.names import plain_name
 from pestrisk.io.toml import Schema
 from pestrisk.species.magnitudes import NotNegative, Positive
@@ -57,9 +57,7 @@ class Estimated(Schema):
     @model_validator(mode="after")
     def _errors_have_estimates(self) -> Self:
         stated = [name for name, value in self if name in ("lower", *SUMS) and value is not None]
-        for name in self.standard_errors or ():
-            if name not in stated:
-                raise ValueError(f"standard_errors: this table has no '{name}'. {suggest(name, stated)}")
+        require_known(self.standard_errors or (), stated, "standard_errors: this table has no")
         return self
 
 

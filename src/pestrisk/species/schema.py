@@ -15,8 +15,8 @@ from pydantic import (
 )
 
 from pestrisk.curves import EQUATIONS
-from pestrisk.feedback import InputError, suggest
-from pestrisk.io.toml import FORMAT, Schema, require_known, validate
+from pestrisk.feedback import InputError, require_known, suggest
+from pestrisk.io.toml import FORMAT, Schema, validate
 from pestrisk.species.curve import Curve, Distribution
 from pestrisk.species.degree_days import DegreeDays, Warmth
 from pestrisk.species.limits import LIMITS

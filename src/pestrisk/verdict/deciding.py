@@ -4,8 +4,7 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
-from pestrisk.feedback import InputError, note
-from pestrisk.io.toml import require_known
+from pestrisk.feedback import InputError, note, require_known
 from pestrisk.models import MODELS, Model, layers_of
 from pestrisk.species.limits import limit_of
 from pestrisk.species.limits.shape import FIRMNESS_FACTOR
