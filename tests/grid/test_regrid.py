@@ -123,7 +123,7 @@ def test_the_grid_of_the_world():
     ("old", "new", "message"),
     [
         ("EPSG:3035", "EPSG:999999", "not a coordinate system"),
-        ("EPSG:3035", "EPSG:4978", "not a system for maps"),
+        ("EPSG:3035", "EPSG:4978", "not a coordinate system for maps"),
         ("EPSG:3035", "EPSG:4326", "off the globe"),
         ("cell_size = 25000", "cellsize = 25000", "Did you mean 'cell_size'"),
         ("cell_size = 25000", "cell_size = 25", "looks like kilometres"),

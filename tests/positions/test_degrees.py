@@ -105,13 +105,12 @@ def test_layouts_of_one_place(places, header, row):
 @pytest.mark.parametrize(
     ("lines", "expected"),
     [
-        # Both sides of Greenwich are land at 48° N.
         (["Commune;Latitude;Longitude", "A;48 N;2 O"], [-2, 48]),
         (["Breite;Länge", "48 N;2 O"], [2, 48]),
         (["lat;lon", "48 N;2 O", "47 N;3 E"], [-2, 48, 3, 47]),
         (["lat;lon", "48 N;2 O", "48 N;3 W"], [2, 48, -3, 48]),
-        (["lat;lon", "12 S;75 O"], [-75, -12]),
-        (["lat;N/S;lon;E/O", "52;N;13;O"], [13, 52]),
+        (["Latitud;Longitud", "12 S;75 O"], [-75, -12]),
+        (["Ort;lat;N/S;lon;E/O", "A;52;N;13;O"], [13, 52]),
         (["lat;lon", "62 N;7 Ø", "56 N;4 V"], [7, 62, -4, 56]),
     ],
 )
@@ -124,8 +123,9 @@ def test_a_letter_with_two_meanings_is_settled_aloud(places, caplog, lines, expe
     ("lines", "flag", "expected"),
     [
         (["lat;lon", "48 N;2 O"], "west=O", [-2, 48]),
-        # Swedish headings look Spanish, but 15° W is the ocean.
-        (["latitud;longitud", "60 N;15 O"], "east=O", [15, 60]),
+        (["lat;lon", "12 S;75 O"], "west=O", [-75, -12]),
+        # Swedish and Spanish share two headings.
+        (["Plats;Latitud;Longitud", "A;60 N;15 O"], "east=O", [15, 60]),
         (["lat;lon;side", "48;2;W"], "lon_hemisphere=3", [-2, 48]),
         (["x;y;Länge;Breite", "2;48;7.2;1.1"], "lon=1,lat=2", [2, 48]),
         (["lat;lon;aspect", "48;2;S"], "lat_hemisphere=none", [2, 48]),
@@ -138,6 +138,11 @@ def test_what_is_unsettled_is_asked_with_a_flag_that_works(places, lines, flag, 
     with pytest.raises(InputError, match=f"--record-columns {flag}"):
         places(*lines)
     assert places(*lines, columns=flag) == expected
+
+
+@pytest.mark.parametrize("lines", [("Latitud;Longitud", "60 N;15 Ö"), ("Latitud;Longitud;E/W", "60;15;ö")])
+def test_a_swedish_east_is_no_spanish_west(places, lines):
+    assert places(*lines) == [15, 60]
 
 
 def test_minutes_under_no_heading_are_never_dropped(places):

@@ -14,6 +14,7 @@ import pytest
         ("Site,N,W", "A,40.2,3.5", "lon=3,lat=2", [-3.5, 40.2]),
         ("Farm,Southings,Eastings", "A,35.3,149.1", "lon=3,lat=2", [149.1, -35.3]),
         ("Ort;Zone;Ostwert;Nordwert", "A;32U;32514716;5394126", None, [9.2, 48.7]),
+        ("Site,MGA Zone,Easting,Northing", "A,55H,690941,6091665", None, [149.1, -35.3]),
         ("Site,MGA Zone,Easting,Northing", "A,55,690941,6091665", None, [149.1, -35.3]),
     ],
 )

@@ -30,7 +30,6 @@ def test_each_row_has_its_own_zone(places):
         ("Zona;Este;Norte", "18S;", LIMA, 32718),
         ("Zona;Este;Norte", "18 Sur;", LIMA, 32718),
         ("Zone;E;N", "31N;", AGEN, 32631),
-        ("Huso;UTM_X;UTM_Y", "30;", SEVILLE, 32630),
         ("Zone;Band;Easting (m);Northing (m)", "18;L;", LIMA, 32718),
         ("Zone;Hemisphere;Easting;Northing", "18;S;", LIMA, 32718),
         ("Zone;Longitud;Latitud", "WGS84 UTM 30N;", SEVILLE, 32630),
@@ -57,6 +56,21 @@ def test_s_as_a_band_or_a_hemisphere_is_asked_where_both_are_land(places):
     with pytest.raises(InputError, match=r"line 2.*'18S' may be.*EPSG:32618 for the north.*EPSG:32718"):
         places(*lines)
     assert places(*lines, crs="EPSG:32618") == [-75.2, 39.9]
+    assert places(*lines, "18T;" + metres((-74.0, 41.0), 32618)) == [-75.2, 39.9, -74, 41]
+
+
+@pytest.mark.parametrize(("zone", "place", "code"), [(30, SEVILLE, 32630), (18, LIMA, 32718)])
+def test_a_zone_without_a_hemisphere_is_asked(places, zone, place, code):
+    lines = "Huso;UTM_X;UTM_Y", f"{zone};{metres(place, code)}"
+    with pytest.raises(InputError, match=f"'{zone}' has no hemisphere.*EPSG:{code}"):
+        places(*lines)
+    assert places(*lines, crs=code) == list(place)
+
+
+def test_s_is_the_south_for_a_whole_file_that_mostly_lies_outside_the_band(places):
+    chile = [(-70.6, -33.4), (-70.3, -27.4), (-70.9, -53.2)]
+    found = places("Huso;Este;Norte", *(f"19S;{metres(place, 32719)}" for place in chile))
+    assert found == [degrees for place in chile for degrees in place]
 
 
 def test_a_stated_system(places):

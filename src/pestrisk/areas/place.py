@@ -13,7 +13,7 @@ from pestrisk.feedback import InputError, note
 from pestrisk.grid.cells import SLIVER, Cells, outlines, touched, with_steps
 from pestrisk.grid.coasts import near_land
 from pestrisk.grid.regrid import Grid, regrid
-from pestrisk.grid.sphere import LONLAT, TURNS, convert, is_lonlat
+from pestrisk.grid.sphere import TURNS, is_lonlat
 from pestrisk.grid.tiles import by_tile
 
 
@@ -89,14 +89,9 @@ def _windows(cells: Cells, region: Region, subject: str) -> list[tuple[Cells, fl
 
 
 def _holds(cells: Cells, shape: shapely.Geometry) -> bool:
-    x, y = shapely.get_coordinates(shape).T
-    x, y = convert(x, y, LONLAT, cells.crs)
-    if is_lonlat(cells.crs):
-        west = cells.transform.c - cells.transform.a
-        x = (x - west) % 360 + west
-    places = np.column_stack(cells.from_points(x, y))
+    places = np.column_stack(cells.holding(*shapely.get_coordinates(shape).T))
     # A climate that was cut to the same outline may stop up to a cell short of it.
-    return bool(((places >= -1) & (places <= np.add(cells.shape[::-1], 1))).all())
+    return bool(((places >= -1) & (places <= cells.shape)).all())
 
 
 def _covering(cells: Cells, corners: np.ndarray) -> Cells:

@@ -1,7 +1,6 @@
 """The part of the world to map: a named box, any box, countries, groups of them or a user's polygons."""
 
 import re
-import unicodedata
 from dataclasses import dataclass, field, replace
 from functools import cache
 from os.path import isfile
@@ -15,6 +14,8 @@ from pestrisk.feedback import InputError, listed, note, suggest
 from pestrisk.grid.borders import Country, countries
 from pestrisk.grid.groups import GROUPS, Group, land_of
 from pestrisk.grid.sphere import WORLD, Bounds, degrees_text, narrowest_bounds, split_at_180
+from pestrisk.io.lists import split_at_commas
+from pestrisk.io.names import plain_words
 from pestrisk.io.source import Source
 from pestrisk.io.vector import VECTOR_SUFFIXES
 
@@ -142,12 +143,12 @@ def _by_name() -> dict[str, Country | Group]:
 
 def _areas(text: str) -> list[Country | Group]:
     known = _by_name()
-    words = [word.strip() for word in re.split("[,;+]", text) if word.strip()] or [text]
+    # Some names hold a comma, as "Korea, Republic of" does. Codes are too short to be such halves.
+    names = split_at_commas(
+        re.sub("[;+]", ",", text), lambda name: name.find(",") > 3 and _key(name) in known
+    )
     chosen = []
-    while words:
-        # Some names hold a comma, as "Korea, Republic of" does. Codes are too short to be such halves.
-        is_one = len(words) > 1 and len(words[0]) > 3 and _key(" ".join(words[:2])) in known
-        name, words = (" ".join(words[:2]), words[2:]) if is_one else (words[0], words[1:])
+    for name in list(names) or [text]:
         if codes := AMBIGUOUS.get(_key(name)):
             choices = " or ".join(f"{code} ({known[code.lower()].name})" for code in codes)
             raise InputError(f"Region '{name}' can mean two countries. Give --region {choices}.")
@@ -173,8 +174,7 @@ def _remedy(name: str) -> str:
 
 def _key(name: str) -> str:
     """A name without its case, accents, punctuation and small words."""
-    plain = unicodedata.normalize("NFKD", name.casefold()).encode("ascii", "ignore").decode()
-    words = re.findall("[a-z0-9]+", plain)
+    words = plain_words(name).split()
     if len(words) > 1:
         words = ["saint" if word == "st" else word for word in words if word not in ("the", "and")]
     return "".join(words)

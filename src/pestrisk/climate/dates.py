@@ -1,6 +1,5 @@
 """Days of the models' 365-day year."""
 
-import re
 from datetime import date, timedelta
 from typing import Any
 
@@ -18,9 +17,8 @@ MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", 
 def day_of_year(month_day: str) -> int:
     """The day, counted from 0, of a date written MM-DD."""
     try:
-        month, day = re.findall(r"^(\d\d)-(\d\d)$", month_day)[0]
-        return (date(2001, int(month), int(day)) - date(2001, 1, 1)).days
-    except (IndexError, ValueError):
+        return date.fromisoformat(f"{NOMINAL_YEAR}-{month_day}").timetuple().tm_yday - 1
+    except ValueError:
         raise ValueError(f'{month_day!r} is not a day of a 365-day year. Write it as "MM-DD".') from None
 
 
@@ -64,7 +62,5 @@ def days_of_year(dates: Array) -> Array:
 
 def model_dates(years: Array | list[int] | range) -> Array:
     """The 365 dates of each of these years."""
-    firsts = (np.asarray(years) - 1970).astype("datetime64[Y]")
-    year = np.timedelta64(1, "Y")
-    dates = np.concatenate([np.arange(first, first + year, dtype="datetime64[D]") for first in firsts])
+    dates = np.concatenate([np.arange(str(year), str(year + 1), dtype="datetime64[D]") for year in years])
     return dates[~is_leap_day(dates)]

@@ -82,6 +82,16 @@ class Cells:
         """The longitudes and latitudes of the centres of these cells of the whole grid."""
         return convert(*self.to_points(columns + 0.5, rows + 0.5), self.crs, LONLAT)
 
+    def holding(self, lon: np.ndarray, lat: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The row and the column of each point on a whole grid, which may lie off it."""
+        if is_lonlat(self.crs):
+            west = self.transform.c + self.transform.a * len(self.columns) / 2 - 180
+            lon = lon - 360 * np.floor((lon - west) / 360)
+        places = np.array(self.from_points(*convert(lon, lat, LONLAT, self.crs)))
+        # A point on an edge goes east and south, as in a GIS, whatever the rounding.
+        column, row = np.floor(np.nan_to_num(places, nan=-9).clip(-9, 1e9) + 1e-9).astype(np.int64)
+        return row, column
+
     def window(self, y: slice, x: slice) -> "Cells":
         return replace(self, rows=self.rows[y], columns=self.columns[x])
 

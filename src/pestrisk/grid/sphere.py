@@ -1,5 +1,6 @@
 """Longitude and latitude: other coordinate systems, and shapes that meet 180° or a pole."""
 
+from contextlib import suppress
 from functools import lru_cache
 from typing import Any
 
@@ -10,6 +11,8 @@ from pyproj.exceptions import CRSError
 from shapely import Geometry, MultiPolygon, Polygon
 from shapely.affinity import translate
 
+from pestrisk.feedback import InputError
+
 Bounds = tuple[float, float, float, float]
 
 LONLAT = "EPSG:4326"
@@ -18,16 +21,14 @@ TROPIC = 23.5  # degrees of latitude
 TURNS = (-360.0, 0.0, 360.0)
 
 
-def checked_crs(crs: Any) -> Any:
-    """A system for maps as the user gave it, with a bare number as EPSG's code. Else a ValueError."""
+def checked_crs(crs: Any, place: str = "") -> Any:
+    """A system for maps as the user gave it, with a bare number as EPSG's code. `place` leads a refusal."""
     crs = f"EPSG:{crs}" if str(crs).isdecimal() else crs
-    try:
+    with suppress(CRSError):
         parsed = CRS.from_user_input(crs)
-    except CRSError:
-        raise ValueError(f'{crs!r} is not a coordinate system. Give a code such as "EPSG:3035".') from None
-    if not (parsed.is_projected or parsed.is_geographic):
-        raise ValueError(f'{crs!r} is not a system for maps. Give a code such as "EPSG:3035".')
-    return crs
+        if parsed.is_projected or parsed.is_geographic:
+            return crs
+    raise InputError(f'{place}{crs!r} is not a coordinate system for maps. Give a code such as "EPSG:3035".')
 
 
 @lru_cache

@@ -29,12 +29,6 @@ def mark_read(paths: Iterable[Path]) -> None:
         return
     for path in map(Path, paths):
         read.update(map(str, (path, path.with_suffix(".prj"), f"{path}.aux.xml")))
-        if path.suffix.lower() == ".vrt":
-            import rasterio
-
-            # One that is broken is refused by its reader.
-            with suppress(rasterio.RasterioIOError), rasterio.open(path) as mosaic:
-                read.update(mosaic.files)
 
 
 def among_the_read(paths: Iterable[Path]) -> set[Path]:

@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pestrisk.io.names import plain_name
 from pestrisk.io.table.cells import number_readings
+from pestrisk.positions.compass import plain_side
 
 NUMBER = re.compile(r"(\d+(?:[.,]\d+)?)", re.ASCII)
 # These would turn into letters or loose accents when full-width digits are made plain.
@@ -54,7 +54,7 @@ def read_angle(text: str) -> Angle:
     parts = [float(part.replace(",", ".")) for part in pieces[1::2]]
     if not 1 <= len(parts) <= 3 or not all(map(BETWEEN.fullmatch, [start.replace("+", ""), *gaps])):
         return UNREAD
-    words = [word for word in map(plain_name, [start, *_without_units(gaps)]) if word]
+    words = [word for word in map(plain_side, [start, *_without_units(gaps)]) if word]
     # 37-38 is a range, 5.6- and .5 W are no usual angles, and only the last part can have decimals.
     is_odd = ("-" in "".join(gaps) and len(parts) < 3 and not words) or start.endswith((".", ","))
     # 48.15' could be 48.15° or 48°15'.

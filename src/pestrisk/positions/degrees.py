@@ -6,9 +6,9 @@ from collections.abc import Mapping
 import numpy as np
 
 from pestrisk.feedback import InputError, note
-from pestrisk.io.table import Table, is_value, load_form, plain_name, plain_words
+from pestrisk.io.table import Table, is_value, load_form, plain_words
 from pestrisk.positions.angles import Angles, read_angle
-from pestrisk.positions.compass import SIDES, is_plain_side, settled, signs_of
+from pestrisk.positions.compass import SIDES, is_plain_side, plain_side, signs_of
 
 NEARLY_ALL = 0.9
 
@@ -80,7 +80,7 @@ def _stated_sides(table: Table, axis: str, last: int, *, is_unsigned: bool) -> n
     headed = [*table.roles.get(role, ()), *table.roles.get("hemisphere", ())]
     for at in [*headed, *near]:
         cells = table.texts(at)
-        words = {cell: _side_in(cell, axis) if at in headed else plain_name(cell) for cell in cells.unique()}
+        words = {cell: _side_in(cell, axis) if at in headed else plain_side(cell) for cell in cells.unique()}
         sides = cells.map(words).to_numpy(str)
         if at in table.roles.get(role, ()) and role in table.named:
             return sides
@@ -103,7 +103,7 @@ def _stated_sides(table: Table, axis: str, last: int, *, is_unsigned: bool) -> n
 
 def _side_in(cell: str, axis: str) -> str:
     """One cell may hold both hemispheres, as NW does."""
-    both = re.fullmatch("([ns])([ewo])", word := plain_name(cell))
+    both = re.fullmatch("([ns])([ewo])", word := plain_side(cell))
     return both[1 + (axis == "lon")] if both else word
 
 
@@ -117,38 +117,35 @@ def _headings_side(table: Table, at: int, axis: str) -> str:
 
 def signed(table: Table, angles: Mapping[str, Angles]) -> np.ndarray:
     """Longitudes and latitudes. NaN where a word is unknown, or says east or north after a minus."""
-    found: dict[str, np.ndarray] = {}
-    for axis in ("lat", "lon"):
+    found = []
+    for axis in ("lon", "lat"):
         degrees, sides = angles[axis]
-        found[axis] = np.where(sides == "", degrees, np.nan)
-        for word in sorted({*sides.tolist()} - {""}):
-            rows = sides == word
+        signs = np.full(len(sides), np.nan)
+        for word in {*sides.tolist()} - {""}:
             # Only words of longitude have two meanings.
-            if len(signs := _signs(table, word, axis)) > 1:
-                signs = {_east_or_west(table, word, angles[axis], found["lat"])}
-            for sign in signs:
-                found[axis][rows] = np.where((sign > 0) & (degrees < 0), np.nan, sign * np.abs(degrees))[rows]
-    return np.array([found["lon"], found["lat"]])
+            meanings = _signs(table, word, axis)
+            signs[sides == word] = _east_or_west(table, word, sides) if len(meanings) > 1 else sum(meanings)
+        is_sound = (signs < 0) | (signs > 0) & (degrees >= 0)
+        found.append(np.select([sides == "", is_sound], [degrees, signs * np.abs(degrees)], np.nan))
+    return np.array(found)
 
 
 def _signs(table: Table, word: str, axis: str) -> set[int]:
     told = {
-        sign for side, sign in SIDES[axis].items() if word and plain_name(table.named.get(side, "")) == word
+        sign for side, sign in SIDES[axis].items() if word and plain_side(table.named.get(side, "")) == word
     }
     return told or signs_of(word, axis)
 
 
-def _east_or_west(table: Table, word: str, lon: Angles, lat: np.ndarray) -> int:
-    """By the headings' language or the column's other letters, and by the land."""
-    rows = lon.sides == word
+def _east_or_west(table: Table, word: str, sides: np.ndarray) -> int:
+    """By the column's other letters, or else by the headings' language."""
     flag = table.form.flag
     letter = word.upper()
-    others = {-min(signs) for other in {*lon.sides.tolist()} if len(signs := signs_of(other, "lon")) == 1}
-    spoken = signs_of(word, "lon", frozenset(plain_words(" ".join(table.headings)).split()))
-    size = np.abs(lon.degrees[rows])
-    sign = settled(others or spoken, np.array([size, lat[rows]]), np.array([-size, lat[rows]]))
+    others = {-min(signs) for other in {*sides.tolist()} if len(signs := signs_of(other, "lon")) == 1}
+    # Claims for both sides cancel.
+    sign = sum(others or signs_of(word, "lon", frozenset(plain_words(" ".join(table.headings)).split())))
     table.refuse(
-        rows & (sign == 0),
+        (sides == word) & (sign == 0),
         f"'{letter}' is west in some languages and east in others, and the file does not settle which. "
         f"Add {flag} west={letter} or {flag} east={letter}.",
     )

@@ -2,19 +2,23 @@
 
 import re
 from contextlib import suppress
+from functools import lru_cache
 
 import numpy as np
 from pyproj import CRS
 from pyproj.exceptions import CRSError
 
-from pestrisk.feedback import note, remark, some_of
+from pestrisk.feedback import remark, some_of
 from pestrisk.grid.sphere import LONLAT, convert
 from pestrisk.io.table import Table, plain_name
-from pestrisk.positions.compass import settled, signs_of
+from pestrisk.positions.compass import signs_of
 
 BANDS = "cdefghjklmnpqrstuvwx"  # of 8° each from 80° S; the last has 12°
 BAND_SLACK = 0.5  # degrees
+METRES_A_DEGREE = 110_700  # of northing
 ZONE = re.compile(r"(?:[^\W\d]*(?:wgs84|etrs89|nad83|ed50)?[^\W\d]*)(\d\d?)([^\W\d]*)")
+# Read as southern, the northings of the band S lie from 50° to 58° S, where only these zones have mainland.
+PATAGONIA = (18, 19, 20, 21)
 NORTHERN_UTM, SOUTHERN_UTM = 32600, 32700  # EPSG's codes, less the zone
 
 
@@ -60,12 +64,13 @@ def _converted(places: np.ndarray, systems: np.ndarray) -> np.ndarray:
 def _systems(table: Table, headings: str) -> np.ndarray:
     """Each row's projected system, from a column of codes, or else from a code in the headings."""
     for cells in map(table.texts, table.roles.get("crs", ())):
-        if any((systems := {cell: _projection(cell) for cell in cells.unique()}).values()):
-            return cells.map(systems).to_numpy(str)
+        if (systems := cells.map(_projection)).any():
+            return systems.to_numpy(str)
     code = re.search(r"(?i)epsg\D{0,2}(\d{4,6})", headings)
     return np.full(len(table), _projection(code[1]) if code else "")
 
 
+@lru_cache
 def _projection(text: str) -> str:
     # PROJ would also take a word for the nearest name that it knows.
     if code := re.fullmatch(r"(?i)(?:epsg\W{0,2})?(\d{4,6})", text):
@@ -76,10 +81,7 @@ def _projection(text: str) -> str:
 
 def _zones(table: Table, cells: list[str]) -> tuple[np.ndarray, np.ndarray]:
     """Each row's zone, or 0, and its band's letter or its hemisphere as "north" or "south"."""
-    bands, sides, others = (
-        table.texts(role) if role in table else [""] * len(table)
-        for role in ("band", "lat_hemisphere", "hemisphere")
-    )
+    bands, sides, others = map(table.get, ("band", "lat_hemisphere", "hemisphere"))
     numbers = []
     letters = []
     for cell, band, side, other in zip(cells, bands, sides, others, strict=True):
@@ -101,30 +103,19 @@ def _from_utm(
     x = np.where((zones > 1) & (x // 1e6 == zones), x % 1e6, x)
     # Countries stretch one zone over their neighbours', but not this far; nor are metres this few.
     placed = (zones > 0) & (np.abs(x - 5e5) < 1e6) & (y >= 0) & (y <= 1e7) & (np.maximum(x, y) > 1e4)
-    north, south = (
-        _converted(np.array([x, y]), np.where(placed, [f"EPSG:{first + zone}" for zone in zones], ""))
-        for first in (NORTHERN_UTM, SOUTHERN_UTM)
-    )
     band = np.array([BANDS.find(letter) if len(letter) == 1 else -1 for letter in letters])
-    is_north = (letters == "north") | (band >= BANDS.index("n"))
-    for letter in ("", "s"):
-        if not (rows := placed & (letters == letter)).any():
-            continue
-        fits = _in_band(north[1], band)[rows].mean() > 0.5
-        claims = (
-            set()
-            if not letter
-            else {-1}
-            if not fits
-            else {1}
-            if (band[letters != letter] >= 0).any()
-            else set()
-        )
-        sign = (1 if "N" in own else -1) if own else settled(claims, north[:, rows], south[:, rows])
-        _tell_hemisphere(table, rows, zones[rows][0], letter.upper(), sign)
-        is_north[rows] = sign > 0
-        band[rows & ~is_north] = -1
-    degrees = np.where(is_north, north, south)
+    is_s = placed & (letters == "s")
+    # S is the band if the northings lie in it, and else the south.
+    is_band = "N" in own if own else 2 * _in_band(y / METRES_A_DEGREE, band)[is_s].sum() > is_s.sum()
+    band[is_s & (not is_band)] = -1
+    is_bare = placed & (letters == "")
+    is_north = (letters == "north") | (band >= BANDS.index("n")) | is_bare & ("N" in (own or ""))
+    if not own:
+        # Other northern rows, such as those of 18T, settle it.
+        unsure = is_s & is_band & np.isin(zones, PATAGONIA) & ~is_north[~is_s].any()
+        _require_hemisphere(table, zones, letters, is_bare | unsure)
+    codes = zones + np.where(is_north, NORTHERN_UTM, SOUTHERN_UTM)
+    degrees = _converted(np.array([x, y]), np.where(placed, codes.astype(str), ""))
     is_sound = np.where(band < 0, np.isin(letters, ("north", "south", "s", "")), _in_band(degrees[1], band))
     return np.where(is_sound, degrees, np.nan)
 
@@ -134,13 +125,11 @@ def _in_band(lat: np.ndarray, band: np.ndarray) -> np.ndarray:
     return (lat > start - BAND_SLACK) & (lat < start + np.where(band == len(BANDS) - 1, 12, 8) + BAND_SLACK)
 
 
-def _tell_hemisphere(table: Table, rows: np.ndarray, zone: int, letter: str, sign: int) -> None:
+def _require_hemisphere(table: Table, zones: np.ndarray, letters: np.ndarray, unsure: np.ndarray) -> None:
+    zone = zones[unsure.argmax()]
+    letter = letters[unsure.argmax()].upper()
     north, south = (f"{crs_flag(table)}EPSG:{code + zone}" for code in (NORTHERN_UTM, SOUTHERN_UTM))
     doubt = "may be the band from 32° to 40° N or the southern hemisphere" if letter else "has no hemisphere"
     table.refuse(
-        rows & (sign == 0),
-        f"the UTM zone '{zone}{letter}' {doubt}, and the file does not settle it. "
-        f"Add {north} for the north, or {south} for the south.",
+        unsure, f"the UTM zone '{zone}{letter}' {doubt}. Add {north} for the north, or {south} for the south."
     )
-    side, remedy = ("north", south) if sign > 0 else ("south", north)
-    note(f"{table.name}: took the zone '{zone}{letter}' to lie {side} of the equator. If not, add {remedy}.")

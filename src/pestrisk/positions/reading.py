@@ -26,17 +26,15 @@ METRES = Role("number", suffix=r"m?\s?[en]?", spans=True)
 def read_positions(table: Table, crs: str | None = None) -> pd.DataFrame:
     """Each row's `lon` and `lat`, and as `fault` what makes them unusable, or "". `crs` is their system."""
     if "crs" in table.named and "crs" not in table and table.named["crs"].lower() != "none":
-        try:
-            crs = checked_crs(table.named["crs"])
-        except ValueError as error:
-            raise InputError(f"{table.form.flag} crs: {error}") from error
+        crs = checked_crs(table.named["crs"], f"{table.form.flag} crs: ")
     is_projected = bool(crs) and CRS.from_user_input(crs).is_projected
     roles = _chosen_layout(table, is_projected)
     columns = list(map(table.position, roles))
     is_empty = np.any([table.texts(at) == "" for at in columns], axis=0)
     headings = " and ".join(map(table.heading, columns))
     remark(f"{table.name}: took the places from {headings}.")
-    zones = table.texts("zone").tolist() if "zone" in table else [""] * len(table)
+    southern = table.get("southern_zone").str.replace(r"^(\d+)(\.0)?$", r"\1 south", regex=True)
+    zones = (southern if southern.any() else table.get("zone")).tolist()
     joined = map(" ".join, zip(*(table.texts(at).tolist() for at in columns), strict=True))
     if any(utm := list(map(UTM_CELL.fullmatch, joined))):
         zones = [match[1] if match else "" for match in utm]
@@ -94,17 +92,14 @@ def with_faults(table: Table, places: np.ndarray, is_empty: np.ndarray) -> pd.Da
 def _chosen_layout(table: Table, is_projected: bool) -> tuple[str, ...]:
     if named := [roles for roles in LAYOUTS if table.named.keys() & table.roles.keys() & {*roles}]:
         return named[0]
-    found = [roles for roles in LAYOUTS if all(role in table and table.texts(role).any() for role in roles)]
+    found = [roles for roles in LAYOUTS if all(table.get(role).any() for role in roles)]
     if not found:
         table.require("lon", "lat")
         return LAYOUTS[0]
     if found[:2] != list(LAYOUTS[:2]):
         return found[0]
     # In German, a "Länge" beside x and y may be an insect's.
-    lon, x = (Angles.of(table.texts(role)[:100].tolist()).degrees for role in ("lon", "easting"))
-    if ((np.abs(x) <= 360) & (np.abs(np.abs(x) - np.abs(lon)) > 1)).all() and "lon" not in table.heading(
-        "lon"
-    ).lower():
+    if table.heading("easting").lower() == "'x'" and not re.search("(?i)lon|lng", table.heading("lon")):
         raise InputError(
             f"{table.place()}: {table.heading('lon')} and {table.heading('easting')} could each be the "
             f"longitude. Name the places' columns, as in {table.form.flag} "

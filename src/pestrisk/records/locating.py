@@ -120,4 +120,4 @@ def _count(number: int, noun: str) -> str:
 
 
 def _rows(group: pd.DataFrame) -> str:
-    return f"row{'s' if len(group) > 1 else ''} {some_of(group['row'].astype(str).tolist())}"
+    return f"row{'s' if len(group) > 1 else ''} {some_of(group['row'].tolist())}"

@@ -4,7 +4,7 @@ import numpy as np
 
 from pestrisk.grid.cells import EARTH, SLIVER, Cells
 from pestrisk.grid.coasts import on_land
-from pestrisk.grid.sphere import LONLAT, convert, is_lonlat
+from pestrisk.grid.sphere import is_lonlat
 
 # A cell itself, then the eight around it.
 DOWN, ACROSS = np.array([(0, 0), (-1, -1), (-1, 0), (-1, 1), (0, -1), (0, 1), (1, -1), (1, 0), (1, 1)]).T
@@ -17,18 +17,11 @@ class Neighbourhoods:
         self.lon = lon
         self.lat = lat
         self.cells = cells
-        width = len(cells.columns)
-        step = cells.transform.a
-        if is_lonlat(cells.crs):
-            middle = cells.transform.c + step * width / 2
-            lon = lon - 360 * np.round((lon - middle) / 360)
-        places = np.array(cells.from_points(*convert(lon, lat, LONLAT, cells.crs)))
-        # A point on an edge goes east and south, as in a GIS, whatever the rounding.
-        places = np.nan_to_num(places, nan=-9).clip(-9, 1e9) + 1e-9
-        column, row = np.floor(places).astype(np.int64)
+        row, column = cells.holding(lon, lat)
         self.row = row[:, None] + DOWN
         self.column = column[:, None] + ACROSS
-        if is_lonlat(cells.crs) and abs(width - 360 / step) < 100 * SLIVER:
+        width = len(cells.columns)
+        if is_lonlat(cells.crs) and abs(width - 360 / cells.transform.a) < 100 * SLIVER:
             self.column %= width
 
     def nearest(self, has_data: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -38,10 +38,7 @@ def read_records(
     `columns` names the columns of roles, and `crs` the coordinates' system. A place may be uncertain by up
     to `uncertainty` km.
     """
-    try:
-        crs = None if crs is None else checked_crs(crs)
-    except ValueError as error:
-        raise InputError(f"--record-crs: {error}") from error
+    crs = None if crs is None else checked_crs(crs, "--record-crs: ")
     table, points = read_points(source, load_form("finds"), columns, crs)
     status = presences(table)
     data = without_totals(table, table.cells.columns[:1], table.cells.columns[1:], strict=False)

@@ -90,10 +90,8 @@ def _kilometres(table: Table, role: str) -> np.ndarray:
     found = np.full(len(table), np.nan)
     for at in table.roles.get(role, ()):
         cells = table.texts(at)
-        bare = table.with_cells(at, cells.map({cell: cell.strip("<>±~ kKmM") for cell in cells.unique()}))
+        bare = table.with_cells(at, cells.str.strip("<>±~ kKmM"))
         in_km = "km" in plain_words(table.headings[at]).split()
-        is_km = cells.map(
-            {cell: "k" in cell.lower() if "m" in cell.lower() else in_km for cell in cells.unique()}
-        )
+        is_km = cells.str.contains("[kK]").where(cells.str.contains("[mM]"), in_km)
         found = np.fmax(found, bare.numbers(at, strict=False).to_numpy() / np.where(is_km, 1, 1000))
     return found

@@ -10,7 +10,6 @@ from pestrisk.areas.region import Region
 from pestrisk.feedback import InputError, note, withheld_notes
 from pestrisk.grid.cells import Cells
 from pestrisk.grid.coasts import on_land
-from pestrisk.records.placing import Neighbourhoods
 from pestrisk.results.windows import CHUNKS, values_at
 
 SAMPLES_A_SIDE = 200
@@ -68,8 +67,7 @@ def _shortfall(cut: xr.Dataset, region: Region) -> str | None:
     layer = cut.get("establishment_status", next(iter(cut.values())))
     lon, lat = _points_on_land(region)
     has_data = layer.notnull().any(layer.dims[:-2])
-    near = Neighbourhoods(lon, lat, Cells.of(cut))
-    found = values_at(has_data, near.row[:, 0], near.column[:, 0])
+    found = values_at(has_data, *Cells.of(cut).holding(lon, lat))
     if not ((found == 1).any() or has_data.any()):
         raise apart(region)
     share = np.average(found == 1, weights=np.cos(np.radians(lat))) if lon.size else 1

@@ -7,7 +7,7 @@ import pandas as pd
 
 from pestrisk.climate.dates import DAYS
 from pestrisk.climate.time_steps import uncrossed
-from pestrisk.feedback import InputError, note, remark, some_of
+from pestrisk.feedback import InputError, note, remark, require_at_most, some_of
 from pestrisk.simd.arrays import Array
 from pestrisk.weather.series import Weather, find_day
 
@@ -63,10 +63,7 @@ def logger_days(series: pd.Series, place: str, max_gap: int) -> tuple[Array, Arr
         raise InputError(f"{place}: covers no whole day from midnight to midnight. Give a longer record.")
     remark(f"{place}: its whole days are used, {dates[0]} to {dates[-1]}.")
     parts = min(QUARTER_HOURS * math.ceil(DAY / QUARTER_HOURS / interval), MINUTES)
-    if parts * len(dates) > MOST_SAMPLES:
-        raise InputError(
-            f"{place}: is over {MOST_SAMPLES // parts:,} days long, at this interval. Give a part of it."
-        )
+    require_at_most(MOST_SAMPLES // parts, len(dates), "days at this interval", place, "Give a part of it.")
     middles = ends[0] * DAY + (np.arange(parts * len(dates)) + 0.5) * DAY / parts
     nearest = np.searchsorted((times[:-1] + times[1:]) / 2, middles)
     # A gap is a step well above those around it, since a logger's interval may be changed midway.

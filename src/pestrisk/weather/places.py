@@ -26,7 +26,7 @@ def row_places(table: Table) -> pd.DataFrame:
     rows["station"] = names
     for axis in ("lat", "lon"):
         rows[axis] = np.nan if axis in table.named else _stated(table, axis, names)
-    if "lat" in table and table.texts("lat").any():
+    if table.get("lat").any():
         axes = ["lat", "lon"] if "lon" in table else ["lat"]
         positions = read_positions(table if "lon" in table else table.with_column("lon", "0" * len(table)))
         table.refuse(

@@ -10,10 +10,9 @@ import xarray as xr
 
 from pestrisk.climate.dates import DAYS, NOMINAL_YEAR, model_dates
 from pestrisk.climate.time_steps import MONTH_DAYS, daily_weights, uncrossed
-from pestrisk.feedback import InputError, note, some_of
+from pestrisk.feedback import InputError, note, require_at_most, some_of
 from pestrisk.grid.cells import Cells
 from pestrisk.grid.coasts import at_sea
-from pestrisk.grid.sphere import LONLAT, convert, is_lonlat
 from pestrisk.io.source import Source
 from pestrisk.io.table import Columns, is_total, load_form
 from pestrisk.positions import read_points
@@ -44,10 +43,8 @@ def points_at(at: str | Path | Sequence[float], columns: Columns = None) -> pd.D
 
 def _in_file(file: str | Path, columns: Columns) -> pd.DataFrame:
     table, points = read_points(file, load_form("weather"), columns)
-    if len(table) > MOST_SITES:
-        raise InputError(f"{file}: has {len(table):,} points, and the limit is {MOST_SITES:,}. Split it.")
-    role = "station" if "station" in table else "station_id"
-    names = table.texts(role) if role in table else pd.Series("", points.index)
+    require_at_most(MOST_SITES, len(table), "points", file, "Split it.")
+    names = table.get("station" if "station" in table else "station_id")
     # A place may be called Soma or Media, so a total must be no place, or add up.
     is_no_place = (points["fault"] != "") | np.isclose(2 * points["lat"], points["lat"].sum(), atol=0.01)
     kept = table.cells.iloc[:, 0].map(is_total).isna() | ~is_no_place
@@ -88,11 +85,7 @@ def climate_weather(
     """The weather of the cell that holds each point. It has no days where the climate has no data."""
     cells = Cells.of(climate)
     (east, north) = points.to_numpy().T
-    x, y = convert(east, north, LONLAT, cells.crs)
-    if is_lonlat(cells.crs):
-        west = cells.transform.c
-        x = west + (x - west) % 360
-    columns, rows = np.floor(cells.from_points(x, y))
+    rows, columns = cells.holding(east, north)
     inside = np.flatnonzero(np.isin(rows, cells.rows) & np.isin(columns, cells.columns))
     if climate.encoding.get("covers_sea"):
         inside = inside[~at_sea(east[inside], north[inside], cells)]
@@ -103,7 +96,7 @@ def climate_weather(
     ]
     years = [] if "month" in climate.dims else [int(year) or NOMINAL_YEAR for year in climate.year.values]
     _, latitudes = cells.degrees(rows, columns)  # the cells' own, as on the maps
-    for at, cube in _read_cells(climate, inside, rows[inside].astype(int), columns[inside].astype(int)):
+    for at, cube in _read_cells(climate, inside, rows[inside], columns[inside]):
         if np.isnan(cube).any():
             continue
         if years and as_normals:

@@ -9,7 +9,7 @@ import pandas as pd
 
 from pestrisk.climate.dates import DAYS, days_of_year
 from pestrisk.climate.variables import names_to_read
-from pestrisk.feedback import InputError, note, some_of
+from pestrisk.feedback import InputError, note, require_at_most, some_of
 from pestrisk.io.source import Source
 from pestrisk.io.table import plain_name
 from pestrisk.weather.gaps import daily_values, logger_days, require_unbroken
@@ -30,8 +30,7 @@ def read_weather(files: Sequence[str | Path], hints: Hints) -> list[Weather]:
     frames = [table_rows(each, hints, len(sources) == 1).assign(file=str(each)) for each in sources]
     rows = pd.concat(frames, ignore_index=True)
     names = [name for name in (*names_to_read(hints.also), "temperature") if name in rows]
-    if (count := rows["station"].nunique()) > MOST_SITES:
-        raise InputError(f"{files[0]}: has {count:,} stations, and the limit is {MOST_SITES:,}. Split it.")
+    require_at_most(MOST_SITES, rows["station"].nunique(), "stations", files[0], "Split it.")
     _settle_names(rows, names)
     by_time = rows.groupby(["station", "time"], sort=False)
     merged = by_time.first().assign(**by_time[names].mean(), clash=_differ(by_time[names]))

@@ -10,7 +10,7 @@ import pandas as pd
 from pestrisk.climate.dates import NOMINAL_YEAR
 from pestrisk.feedback import InputError, note
 from pestrisk.io.table import Role, Table, month_number
-from pestrisk.io.table.cells import date_readings
+from pestrisk.io.table.cells import date_readings, time_of_day
 from pestrisk.weather.hints import Hints
 from pestrisk.weather.layouts import with_role
 
@@ -130,9 +130,10 @@ def _clock(table: Table) -> pd.Series:
     """Of 14:30, 2:30p, 14.5, 1430 or 1430 UTC."""
     numbers = table.numbers("time", Role(suffix="UTC"), strict=False)
     if numbers.isna().all():
-        return table.with_cells("time", table.texts("time").str.replace("(?<=[ap])$", "m", regex=True)).times(
-            "time"
-        )
+        texts = table.texts("time").str.replace("(?<=[ap])$", "m", regex=True)
+        times = texts.map(cache(time_of_day)).astype("timedelta64[s]")
+        table.refuse(times.isna() & (texts != ""), "is not a time of day. Write it as 14:30.", "time")
+        return times
     hours, minutes = divmod(numbers, 100) if (numbers >= 100).mean() > 0.5 else (numbers, 0)
     if "minute" in table:
         minutes = table["minute"]

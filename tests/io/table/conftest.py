@@ -8,7 +8,7 @@ def form():
     numbers = {name: Role("number", [name]) for name in ("tmin", "tmax", "t", "n", "value", "lat", "lon")}
     roles = {
         "date": Role("date", ["date", "année"]),
-        "time": Role("time", ["time"]),
+        "time": Role(names=["time"]),
         "site": Role("text", ["site", "place", "id"]),
         "temperature": Role("number", ["temp"], pattern="air temp", unless="soil", spans=True),
         "days": Role("mean", ["days"], least=0),

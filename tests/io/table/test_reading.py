@@ -14,6 +14,7 @@ from openpyxl import Workbook
 
 from pestrisk.feedback import InputError
 from pestrisk.io.table import read_table, read_tables, reading, rows
+from pestrisk.io.table.cells import time_of_day
 
 seeded = settings(max_examples=60, deadline=None, derandomize=True, database=None)
 NAN = np.nan
@@ -180,12 +181,16 @@ def test_date_spellings(opened, text, expected):
     assert opened(f"date;t\n{text};1\n")["date"].iloc[0] == np.datetime64(expected)
 
 
+def clock(table):
+    return table["time"].map(time_of_day)
+
+
 def test_the_order_of_day_and_month_is_never_guessed(opened):
     table = opened("date,time,t\n01/02/2024,1:30 PM,1\n02/02/2024,00:15,2\n,,3\n")
     with pytest.raises(InputError, match=r"line 2.*--date-order dmy or --date-order mdy"):
         table["date"]
     assert table.dates("date", "mdy").tolist() == [datetime(2024, 1, 2), datetime(2024, 2, 2), pd.NaT]
-    assert (table.dates("date", "dmy") + table["time"])[2] == datetime(2024, 2, 1, 13, 30)
+    assert (table.dates("date", "dmy") + clock(table))[2] == datetime(2024, 2, 1, 13, 30)
     assert opened("date,t\n01/02/2024,1\n13/02/2024,2\n")["date"].dt.month.tolist() == [2, 2]
 
 
@@ -225,7 +230,7 @@ def test_workbooks(tmp_path, form, caplog):
     ]
     path = workbook(tmp_path / "book.dat", Notes=[["Read me"], ["first"]], Données=weather, More=weather)
     table = read_table(f"{path}#données", form)
-    assert (table["date"] + table["time"]).tolist() == [datetime(2024, 2, 1, 13, 30), datetime(2024, 2, 2)]
+    assert (table["date"] + clock(table)).tolist() == [datetime(2024, 2, 1, 13, 30), datetime(2024, 2, 2)]
     assert_array_equal([table["temperature"], table["value"]], [[1.234, NAN], [1.5, 2]])
     assert table.place(5).endswith("sheet 'Données', row 5") and not caplog.text
     assert read_table(path, form).sheet == "Données" and "not More" in caplog.text
@@ -279,12 +284,12 @@ def test_size_limits(tmp_path, opened, form, monkeypatch):
     monkeypatch.setattr(rows, "MAX_WORKBOOK_BYTES", 2e6)
     monkeypatch.setattr(reading, "MAX_BYTES", 1_000_000)
     monkeypatch.setattr(reading, "MAX_LINES", 1000)
-    with pytest.raises(InputError, match="over 2 MB"):
+    with pytest.raises(InputError, match="bytes when unpacked, and the limit is 2,000,000"):
         read_table(path, form)
     for text, message in {
         "1" * 2_000_000: "1 MB",
-        "1\n" * 1001: "1,000 lines",
-        "1 " * 2001: "2,000 col",
+        "1\n" * 1001: "1,001 lines, and the limit is 1,000",
+        "1 " * 2001: "2,001 columns, and the limit is 2,000",
     }.items():
         with pytest.raises(InputError, match=message):
             opened(text)

@@ -15,7 +15,7 @@ from pestrisk.climate.reading.listing import several_climates
 from pestrisk.climate.reading.names import READINGS, RECORDS, words_of
 from pestrisk.climate.reading.part import Contents, Part, StatedGrid
 from pestrisk.climate.variables import EXTREMES, variable_named
-from pestrisk.feedback import InputError, suggest
+from pestrisk.feedback import InputError, require_known
 from pestrisk.grid.sphere import same_system
 
 # What a file's name says of its origin. It goes before the file's attributes.
@@ -58,9 +58,8 @@ def _kinds(contents: Contents, place: str) -> dict[str, str]:
     """The kind of part from which each wanted variable comes."""
     hints = contents.hints
     found = contents.parts
-    for name in hints.choices.keys() - hints.names - contents.dimensions:
-        known = [*hints.wanted, READINGS, *contents.dimensions]
-        raise InputError(f"--variables: '{name}' is no variable, and no dimension. {suggest(name, known)}")
+    known = [*hints.wanted, READINGS, *contents.dimensions]
+    require_known(hints.choices.keys() - hints.names, known, "--variables: there is no variable or dimension")
     kinds = {name: name for name in hints.wanted}
     if READINGS in found and set(EXTREMES) - found.keys():
         kinds |= dict.fromkeys(EXTREMES, READINGS)

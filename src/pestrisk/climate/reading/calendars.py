@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import cftime
@@ -10,7 +10,7 @@ import numpy as np
 import xarray as xr
 
 from pestrisk.climate.time_steps import MONTH_DAYS
-from pestrisk.feedback import InputError, note
+from pestrisk.feedback import InputError, note, some_of
 from pestrisk.simd.arrays import Array
 
 Date = tuple[int, ...]
@@ -108,7 +108,7 @@ def plan_time(dates: list[Date], calendar: str, place: str) -> tuple[Array, list
     if cut := [
         year for year in counts if (year, 2, 29) in where and _lacking(year, steps, where) == [(12, 31)]
     ]:
-        note(f"{place}: 31 December is absent in leap years ({_listed(cut)}), and is taken from the 30th.")
+        note(f"{place}: 31 December is absent in leap years ({some_of(cut)}), and is taken from the 30th.")
         where |= {(year, 12, 31): where[year, 12, 30] for year in cut}
     years = [year for year in sorted(counts) if not _lacking(year, steps, where)]
     if not years:
@@ -121,7 +121,7 @@ def plan_time(dates: list[Date], calendar: str, place: str) -> tuple[Array, list
             "--first-month."
         )
     if partial := counts.keys() - years:
-        note(f"{place}: incomplete years are left out: {_listed(partial)}.")
+        note(f"{place}: incomplete years are left out: {some_of(sorted(partial))}.")
     places = np.array([[where[year, *step] for step in steps] for year in years])
     if is_monthly:
         if len(years) > 1:
@@ -138,7 +138,3 @@ def date_text(date: Date) -> str:
 
 def _lacking(year: int, steps: Sequence[Date], where: dict) -> list[Date]:
     return [step for step in steps if (year, *step) not in where]
-
-
-def _listed(numbers: Iterable[int]) -> str:
-    return ", ".join(map(str, sorted(numbers)))

@@ -9,7 +9,7 @@ from pestrisk.climate.reading.netcdf import add_cube
 from pestrisk.climate.reading.part import Contents
 from pestrisk.climate.reading.rasters import add_raster
 from pestrisk.climate.variables import EXTREMES
-from pestrisk.feedback import InputError, progress
+from pestrisk.feedback import InputError, progress, require_at_most
 from pestrisk.io.raster import open_cube
 
 MANY_FILES = 1_000
@@ -33,11 +33,7 @@ def find_contents(entries: list[Entry], hints: Hints, place: str) -> Contents:
         raise InputError(f"{place}: holds over 50 MB of packed NetCDF. Unpack it, and name the folder.")
     contents = Contents(hints)
     for group in (named, sorted(cubes, key=lambda each: kinds[each] not in EXTREMES), rasters):
-        if len(group) > MOST_FILES:
-            raise InputError(
-                f"{place}: holds {len(group):,} grids, and the limit is {MOST_FILES:,}. Choose fewer years "
-                "with a pattern with *."
-            )
+        require_at_most(MOST_FILES, len(group), "grids", place, "Choose fewer years with a pattern with *.")
         with progress("Opening", len(group)) if len(group) > MANY_FILES else nullcontext(int) as advance:
             for entry in group:
                 if entry in cubes:

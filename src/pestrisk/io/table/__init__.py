@@ -15,7 +15,7 @@ Columns that have no role of their own, as in a table with stages across, are re
 from pestrisk.io.names import plain_name, plain_words
 from pestrisk.io.table.cells import DateOrder, MergedCell, is_missing, is_value, mean_of, month_number
 from pestrisk.io.table.forms import Columns, Form, Role, Service, load_form, parse_columns
-from pestrisk.io.table.reading import read_rows, read_table, read_tables, table_of
+from pestrisk.io.table.reading import read_table, read_tables, require_named, table_of
 from pestrisk.io.table.reshaping import filled_down, is_total, melted, with_sections, without_totals
 from pestrisk.io.table.table import Table
 
@@ -38,9 +38,9 @@ __all__ = [
     "parse_columns",
     "plain_name",
     "plain_words",
-    "read_rows",
     "read_table",
     "read_tables",
+    "require_named",
     "table_of",
     "with_sections",
     "without_totals",

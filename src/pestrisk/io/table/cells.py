@@ -7,6 +7,9 @@ from datetime import datetime, timedelta
 from functools import lru_cache
 from typing import Literal, NamedTuple
 
+import numpy as np
+import pandas as pd
+
 from pestrisk.io.names import plain_name
 
 DateOrder = Literal["dmy", "mdy"]
@@ -129,15 +132,11 @@ def date_readings(text: str) -> DateReadings:
 
 def closer_with_year_first(readings: dict[str, DateReadings]) -> bool:
     """Whether dates such as 16-06-21 and 16-06-22 are more likely days of 2016 than a day of two years."""
-    year_first = []
-    day_first = []
-    for text, reading in readings.items():
-        match = re.match(r"(\d\d)\D(\d\d?)\D(\d\d)\b", text)
-        if not (match and reading.dmy and (moment := _moment(match[1], match[2], match[3], timedelta()))):
-            return False
-        year_first.append(moment)
-        day_first.append(reading.dmy)
-    return max(year_first) - min(year_first) + timedelta(days=1) < max(day_first) - min(day_first)
+    spelt = [re.sub(r"^(\d\d)\D(\d\d?)\D(\d\d)\b.*", r"\1 \2 \3", text) for text in readings]
+    year_first = pd.to_datetime(spelt, format="%y %m %d", errors="coerce")
+    day_first = pd.Series([each.dmy for each in readings.values()], dtype="datetime64[s]")
+    # A date that fits only one order makes that span NaT, and the answer no.
+    return np.ptp(year_first.to_numpy()) + np.timedelta64(1, "D") < np.ptp(day_first.to_numpy())
 
 
 def time_of_day(text: str) -> timedelta | None:

@@ -39,7 +39,7 @@ class Role:
     it, may match `unless`. Of several columns, the one with the earliest name is taken.
     """
 
-    kind: Literal["text", "label", "number", "mean", "date", "time"] = "text"
+    kind: Literal["text", "label", "number", "mean", "date"] = "text"
     names: Sequence[str] = ()
     pattern: str = "(?!)"
     unless: str = "(?!)"

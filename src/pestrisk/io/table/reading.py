@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from pestrisk.feedback import InputError, note, remark, some_of
+from pestrisk.feedback import InputError, note, remark, require_at_most, some_of
 from pestrisk.io.source import Source
 from pestrisk.io.table.cells import is_value
 from pestrisk.io.table.forms import NO_COLUMN, Columns, Form, Service, parse_columns
@@ -55,11 +55,12 @@ def read_table(
     """
     table, *others = read_tables(source, form, _named(columns, form), service)
     if others:
-        left = some_of([str(other.sheet) for other in others])
+        left = some_of([other.sheet for other in others])
         note(
             f"{table.name}: read the sheet '{table.sheet}', and not {left}. {table.name}#SHEET names another."
         )
-    return _with_all_named(table)
+    require_named([table])
+    return table
 
 
 def table_of(fields: pd.DataFrame, source: Source, form: Form, columns: Columns = None) -> Table:
@@ -70,20 +71,14 @@ def table_of(fields: pd.DataFrame, source: Source, form: Form, columns: Columns 
     above = [""] * len(headings)
     roles = match_roles(headings, above, form, named)
     frame = cells.astype(object).set_axis(range(len(headings)), axis=1)
-    return _with_all_named(Table(source, form, frame, headings, above, roles, named))
+    table = Table(source, form, frame, headings, above, roles, named)
+    require_named([table])
+    return table
 
 
 def _named(columns: Columns, form: Form, *, is_open: bool = False) -> Named:
     named = parse_columns(columns, None if is_open else [*form.roles, *form.aliases], form.flag)
     return {form.aliases.get(role, role): name for role, name in named.items()}
-
-
-def _with_all_named(table: Table) -> Table:
-    words = {name for name, role in table.form.roles.items() if role.takes_word}
-    table.require(
-        *(role for role, name in table.named.items() if name.lower() != NO_COLUMN and role not in words)
-    )
-    return table
 
 
 def read_tables(
@@ -92,7 +87,7 @@ def read_tables(
     """As `read_table`, with every sheet that has the form's headings.
 
     `columns` may have roles that the form lacks, which are read as text. One holds for the tables that have
-    its column: it is for the caller to `require` it.
+    its column: it is for the caller to `require_named`.
     """
     named = _named(columns, form, is_open=True)
     source = Source.parse(source).unpacked(SUFFIXES)
@@ -119,22 +114,18 @@ def read_tables(
     ]
 
 
-def read_rows(source: str | Path | Source) -> list[Row]:
-    """The cells of each line that has any, for a file whose layout a program sets."""
-    source = Source.parse(source).unpacked(SUFFIXES)
-    content = source.read_bytes(MAX_BYTES)
-    if sheets := workbook_sheets(source, content):
-        return sheets[source.choose(list(sheets), "sheet")[0]]
-    lines = decode(content, source).split("\n")
-    separator = usual_separator(list(islice(filter(str.strip, lines), SAMPLE_LINES)))
-    return list(_kept(Service(), split_lines(lines, separator)))
+def require_named(tables: Sequence[Table]) -> None:
+    """Stop if the user named a column that none of these tables has."""
+    first = tables[0]
+    words = {name for name, role in first.form.roles.items() if role.takes_word}
+    named = (role for role, name in first.named.items() if name.lower() != NO_COLUMN and role not in words)
+    first.require(*(role for role in named if not any(role in table for table in tables)))
 
 
 def _text_table(blank: Table, text: str) -> Table:
-    if text.count("\n") > MAX_LINES:
-        raise InputError(
-            f"{blank.source}: has more than {MAX_LINES:,} lines. Split it, or keep the rows you need."
-        )
+    require_at_most(
+        MAX_LINES, text.count("\n"), "lines", blank.source, "Split it, or keep the rows you need."
+    )
     lines = text.replace("\N{NO-BREAK SPACE}", " ").split("\n")
     if declared := re.fullmatch(r'"?sep=(.)"?[,;\t ]*', lines[0], re.IGNORECASE):
         lines[0] = ""
@@ -192,10 +183,8 @@ def _table(blank: Table, rows: Iterable[Row], lines: Sequence[str] = ()) -> Tabl
     if not (sample := list(islice(rest, SAMPLE_LINES))):
         raise InputError(f"{blank.place()}: is empty. Check that it is the right file.")
     cells = [row for _, row in sample]
-    if (widest := max(map(filled_width, cells))) > MAX_COLUMNS:
-        raise InputError(
-            f"{blank.place()}: has more than {MAX_COLUMNS:,} columns. Give each record its own row."
-        )
+    widest = max(map(filled_width, cells))
+    require_at_most(MAX_COLUMNS, widest, "columns", blank.place(), "Give each record its own row.")
     if blank.service.bare:
         top = 0
         has_header = False

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from functools import cache
 from itertools import pairwise
 
 import numpy as np
@@ -35,7 +36,7 @@ def without_totals(
     called: dict[int, Column] = {}
     for column in labels:
         texts = table.texts(column)
-        found = texts.map({cell: is_total(cell) or "" for cell in texts.unique()}).to_numpy(object)
+        found = texts.map(cache(is_total)).to_numpy(object, na_value="")
         if ((found == "") & (texts != "")).any():
             kinds = np.where(found == "", kinds, found)
             called |= dict.fromkeys(np.flatnonzero(found != ""), column)
@@ -70,7 +71,7 @@ def without_totals(
         )
         table.refuse(wrong, cause, called[wrong.argmax()])
     if dropped.any():
-        lines = some_of(list(map(str, table.cells.index[dropped])))
+        lines = some_of(table.cells.index[dropped].tolist())
         remark(f"{table.name}: left out the rows that sum up others, on the lines {lines}.")
     return table.keep(~dropped)
 

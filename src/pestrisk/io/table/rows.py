@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from pestrisk.feedback import InputError
+from pestrisk.feedback import InputError, require_at_most
 from pestrisk.io.source import Source
 from pestrisk.io.table.cells import PLUS_MINUS, MergedCell
 
@@ -98,11 +98,8 @@ def workbook_sheets(source: Source, content: bytes) -> dict[str, list[Row]] | No
     file = io.BytesIO(content)
     try:
         members = zipfile.ZipFile(file).infolist() if content.startswith(b"PK") else []
-        if sum(member.file_size for member in members) > MAX_WORKBOOK_BYTES:
-            raise InputError(
-                f"{source}: unpacks to over {MAX_WORKBOOK_BYTES / 1e6:.0f} MB, the limit for a workbook. "
-                "Save it as CSV."
-            )
+        size = sum(member.file_size for member in members)
+        require_at_most(MAX_WORKBOOK_BYTES, size, "bytes when unpacked", source, "Save it as CSV.")
         book = CalamineWorkbook.from_filelike(io.BytesIO(content))
         names = [sheet.name for sheet in book.sheets_metadata if sheet.visible == SheetVisibleEnum.Visible]
         is_ods = b"opendocument" in content[:100]  # whose merged cells calamine cannot list

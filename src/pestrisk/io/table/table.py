@@ -5,8 +5,8 @@ from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from datetime import datetime, timedelta
-from functools import cached_property
-from typing import Any, NoReturn, Self
+from functools import cache, cached_property
+from typing import Any, Self
 
 import numpy as np
 import pandas as pd
@@ -23,7 +23,6 @@ from pestrisk.io.table.cells import (
     is_missing,
     mean_of,
     number_readings,
-    time_of_day,
 )
 from pestrisk.io.table.forms import Form, Role, Service
 
@@ -62,18 +61,13 @@ class Table:
     def __getitem__(self, role: str) -> pd.Series:
         """The role's values, by its kind. A label is its meaning in the form, or else as it was typed."""
         declared = self.form.roles.get(role, Role())
-        match declared.kind:
-            case "number" | "mean":
-                return self.numbers(role, declared)
-            case "date":
-                return self.dates(role)
-            case "time":
-                return self.times(role)
-        return self.labels(role, declared)
+        if declared.kind == "date":
+            return self.dates(role)
+        is_number = declared.kind in ("number", "mean")
+        return self.numbers(role, declared) if is_number else self.labels(role, declared)
 
     def frame(self, *roles: str) -> pd.DataFrame:
-        """Those of the roles that the table has, or all that have one column."""
-        roles = roles or tuple(role for role in self.roles if not self.form.roles.get(role, Role()).many)
+        """Those of the roles that the table has."""
         return pd.DataFrame({role: self[role] for role in roles if role in self}, self.cells.index)
 
     @property
@@ -152,15 +146,20 @@ class Table:
 
     def texts(self, column: Column) -> pd.Series:
         """The cells, with "" for a missing value such as NA."""
-        return self._each(column, str, object)
+        cells = self.cells[self.position(column)]
+        return cells.mask(cells.isin(filter(is_missing, cells.unique())), "")
+
+    def get(self, role: str) -> pd.Series:
+        """The role's values, or "" in every row if it has no column."""
+        return self[role] if role in self else pd.Series("", self.cells.index, object)
 
     def labels(self, column: Column, role: Role) -> pd.Series:
         """Each cell's meaning among the role's `words`, which may include "none", or else its text."""
-        cells = self.cells[self.position(column)]
-        meanings = {cell: role.meanings.get(plain_name(cell) or cell) for cell in cells.unique()}
-        return cells.map(
-            {cell: word or ("" if is_missing(cell) else cell) for cell, word in meanings.items()}
-        )
+
+        def meaning(cell: str) -> str:
+            return role.meanings.get(plain_name(cell) or cell) or ("" if is_missing(cell) else cell)
+
+        return self.cells[self.position(column)].map(cache(meaning))
 
     def numbers(self, column: Column, role: Role = ANY_NUMBER, *, strict: bool = True) -> pd.Series:
         """By the rules of `role`. NaN where missing, and unless `strict` also for words."""
@@ -205,7 +204,7 @@ class Table:
             raise InputError(f"--date-order: '{order}' is not known. Choose dmy or mdy.")
         texts = self.texts(column)
         if format := format or self.service.date_format:
-            dates = self._each(column, lambda cell: _formatted(cell, format), "datetime64[s]")
+            dates = texts.map(cache(lambda cell: _formatted(cell, format)))
             cause = f"is not a date of the form {format}. Correct it, or give another --date-format."
         else:
             readings = {cell: date_readings(cell) for cell in texts.unique() if cell}
@@ -213,39 +212,25 @@ class Table:
             if (remedy := self.form.roles.get(str(column), ANY_NUMBER).remedy) != ANY_NUMBER.remedy:
                 cause += f" {remedy}"
             order = order or self._date_order(column, readings)
-            dates = self._each(column, lambda cell: getattr(readings[cell], order), "datetime64[s]")
+            dates = texts.map({cell: getattr(each, order) for cell, each in readings.items()})
         self.refuse(dates.isna() & (texts != ""), cause, column)
-        return dates
-
-    def times(self, column: Column) -> pd.Series:
-        """The time since midnight."""
-        times = self._each(column, time_of_day, "timedelta64[s]")
-        self.refuse(
-            times.isna() & (self.texts(column) != ""), "is not a time of day. Write it as 14:30.", column
-        )
-        return times
-
-    def _each(self, column: Column, convert: Any, dtype: Any) -> pd.Series:
-        """Each distinct cell is converted once."""
-        codes, cells = pd.factorize(self.cells[self.position(column)].to_numpy(object))
-        nothing = "" if dtype is object else None
-        values = pd.Series([nothing if is_missing(cell) else convert(cell) for cell in cells], dtype=dtype)
-        return values.take(codes).set_axis(self.cells.index)
+        return dates.astype("datetime64[s]")
 
     def _date_order(self, column: Column, readings: dict[str, Any]) -> DateOrder:
         if not (unsure := {cell: each for cell, each in readings.items() if each.dmy != each.mdy}):
             return "dmy"
+        texts = self.texts(column)
         day_first = next((cell for cell, each in unsure.items() if not each.mdy), None)
         month_first = next((cell for cell, each in unsure.items() if not each.dmy), None)
         if day_first and month_first:
             cause = f"has the month first, but '{day_first}' has the day first. Write all dates one way."
-            self._stop_at(column, month_first, cause)
+            self.refuse(texts == month_first, cause, column)
         if not (proof := day_first or month_first):
             cause = "could have the day or the month first. Add --date-order dmy or --date-order mdy."
-            self._stop_at(column, next(iter(unsure)), cause)
+            self.refuse(texts.isin(unsure), cause, column)
         if closer_with_year_first(readings):
             cause = "could have the year first. Write years with four digits, or add --date-order dmy."
-            self._stop_at(column, proof, cause)
+            self.refuse(texts == proof, cause, column)
         remark(f"{self.name}: dates have the {'day' if day_first else 'month'} first, as '{proof}' shows.")
         return "dmy" if day_first else "mdy"
 
@@ -258,7 +243,7 @@ class Table:
             return "."
         if len(marks := marks or ({","} if self.separator == ";" else set())) != 1:
             cause = "could have a decimal or a thousands mark. Write the column without thousands marks, "
-            self._stop_at(column, cell, cause + "and with a decimal point.")
+            self.refuse(self.texts(column) == cell, cause + "and with a decimal point.", column)
         (mark,) = marks
         if mark not in cell or not self._marks:
             note(f"{self.name}: read '{cell}' as {readings[cell][mark]:.10g}, and others like it.")
@@ -269,10 +254,6 @@ class Table:
         return _certain_marks(
             number_readings(mean_of(cell)) for cell in self.cells[:SAMPLE_ROWS].to_numpy().flat
         )
-
-    def _stop_at(self, column: Column, cell: str, cause: str) -> NoReturn:
-        line = (self.texts(column) == cell).idxmax()
-        raise InputError(f"{self.place(line)}: '{cell[:60]}' in {self.heading(column)} {cause}")
 
 
 def _certain_marks(readings: Iterable[dict[str, float]]) -> set[str]:

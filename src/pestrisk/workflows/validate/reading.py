@@ -7,8 +7,8 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from pestrisk.feedback import InputError, note, suggest
-from pestrisk.io.table import DateOrder, Table, is_total, load_form, plain_name, read_rows, read_table
+from pestrisk.feedback import InputError, note, require_known, suggest
+from pestrisk.io.table import DateOrder, Service, Table, is_total, load_form, plain_name, read_table
 from pestrisk.simd.arrays import Array
 from pestrisk.workflows.fit.stage_names import FEMALE, MALE, stage_name
 from pestrisk.workflows.lifetable.individuals import Lives, measures
@@ -30,10 +30,11 @@ class Cohort:
 
 
 def read_observations(path: Path, stages: list[str], order: DateOrder | None) -> list[Cohort]:
-    lines = {line: cells for line, cells in read_rows(path) if not is_total(cells[0])}
-    if any({"measure", "observed"} <= {*map(plain_name, cells)} for cells in lines.values()):
-        return _summaries(read_table(path, load_form("cohorts")), stages, order)
-    lives = _lives(pd.DataFrame(lines.values(), list(lines)).fillna(""), stages, path)
+    form = load_form("cohorts")
+    cells = read_table(path, form, service=Service("a life table", bare=True)).cells
+    if any({"measure", "observed"} <= {*map(plain_name, row)} for row in cells.to_numpy()):
+        return _summaries(read_table(path, form), stages, order)
+    lives = _lives(cells[cells[0].map(is_total).isna()], stages, path)
     observed = pd.DataFrame({"observed": measures(lives, stages), "sd": np.nan}).dropna(subset="observed")
     return [Cohort(path.stem, observed, len(lives.died), lives=lives)]
 
@@ -43,7 +44,7 @@ def _summaries(table: Table, stages: list[str], order: DateOrder | None) -> list
     table = table.keep(table["measure"].where(table["measure"] != "", table.cells[0]).map(is_total).isna())
     nobody = Lives(np.zeros((len(stages) + 1, 1)), np.ones(1), np.zeros(1, bool), np.zeros(1), np.zeros(1))
     known = {plain_name(name): name for name in measures(nobody, stages)}
-    rows = table.frame().reindex(columns=list(table.form.roles))
+    rows = table.frame(*table.form.roles).reindex(columns=list(table.form.roles))
     rows["cohort"] = rows["cohort"].astype(object).replace("", None).ffill().fillna(table.source.path.stem)
     rows["measure"] = table["measure"].map(plain_name).map(known)
     if "start" in table:
@@ -106,10 +107,8 @@ def _lives(table: pd.DataFrame, stages: list[str], path: Path) -> Lives:
     dead = np.isin(words, DEAD)
     adult = female | np.isin(words, MALE)
     stage = np.where(adult, len(stages), len(stages) + 1)
-    if (unknown := words.to_numpy()[~(adult | dead | np.isin(words, names))]).size:
-        raise InputError(
-            f"{path}: '{unknown[0]}' is not a stage. {suggest(unknown[0], [*names, 'male', 'dead'])}"
-        )
+    others = words.to_numpy()[~(adult | dead)]
+    require_known(dict.fromkeys(others), [*names, MALE, "dead"], f"{path}: there is no stage")
     for index, name in enumerate(names):
         stage[words == name] = index
     goes_back = np.diff(stage, axis=0, prepend=0) < 0

@@ -16,6 +16,7 @@ from pestrisk.io.table import (
     parse_columns,
     plain_name,
     read_tables,
+    require_named,
     with_sections,
     without_totals,
 )
@@ -33,9 +34,7 @@ def read_rows(sources: Sequence[str | Path], stages: Sequence[str], columns: Col
     named = parse_columns(columns, None, FORM.flag)
     parse_columns(named, [*FORM.roles, *(role for role in named if role.startswith("died_"))], FORM.flag)
     tables = [table for source in sources for table in read_tables(source, FORM, named)]
-    for role, column in named.items():
-        if column != "none" and not any(role in table for table in tables):
-            tables[0].require(role)
+    require_named(tables)
     if len({(table.source.path.resolve(), table.name, table.sheet) for table in tables}) < len(tables):
         raise InputError("A table is named twice, which would count its insects twice. Name each once.")
     # A table without a column of cohorts is one cohort, and needs a name that no other has.

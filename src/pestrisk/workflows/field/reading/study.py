@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from pestrisk.feedback import InputError, note, remark, suggest
+from pestrisk.feedback import InputError, note, remark, require_at_most, suggest
 from pestrisk.io.table import Columns
 from pestrisk.workflows.field.names import folded, one_of
 from pestrisk.workflows.field.reading.counts import STAGE, count_fates, refuse
@@ -46,10 +46,7 @@ def read_study(
     simultaneous = list(map(folded, masking)) == ["none"]
     causes = _causes(fated, masking, simultaneous)
     fates, continues = count_fates(_with_adults_as_survivors(fated, order[-1]), by_stage, causes)
-    if fates.sum() > MOST_INSECTS:
-        raise InputError(
-            f"{sources[0]}: has over {MOST_INSECTS:,} insects. Give real counts, not scaled ones."
-        )
+    require_at_most(MOST_INSECTS, fates.sum(), "insects", sources[0], "Give real counts, not scaled ones.")
     for row in by_cohort[(by_cohort.adults - fates[:, -1, -1]).abs() > 0].itertuples():
         note(
             f"The cohort '{row.Index}' has {row.adults:.0f} adults, which are not the survivors of the last "

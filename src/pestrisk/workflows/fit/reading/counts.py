@@ -7,7 +7,7 @@ import pandas as pd
 from pestrisk.feedback import note
 from pestrisk.workflows.fit.reading.labels import SUMMARIES, mark_of
 from pestrisk.workflows.fit.reading.means import mean_rows
-from pestrisk.workflows.fit.reading.sheet import Sheet, marked_numbers, note_unused, texts
+from pestrisk.workflows.fit.reading.sheet import Sheet, marked_numbers, note_unused
 from pestrisk.workflows.fit.stage_names import ADULT, FORM, OVIPOSITION
 
 
@@ -31,7 +31,7 @@ def count_rows(sheet: Sheet, shares: str | None) -> pd.DataFrame:
     # Insects with a row each share days. Rows that never do are checks, with their counts somewhere.
     if unused and "insect" not in table and not rows.duplicated().any():
         table.require("count")
-    events = texts(table, "event")
+    events = table.get("event")
     marks = marks.where(marks != "", events.map(mark_of)).replace("lost", "alive")
     events = marks.where(marks != "", events).replace("", "finished")
     laid = (events == "eggs") | (rows.stage == OVIPOSITION)
@@ -39,7 +39,7 @@ def count_rows(sheet: Sheet, shares: str | None) -> pd.DataFrame:
     for wrong, cause in (
         (~events.isin(FORM.roles["event"].words), "the event must be one of finished, died, alive and eggs."),
         (
-            (rows.sex == "") & (texts(table, "sex") != ""),
+            (rows.sex == "") & (table.get("sex") != ""),
             "the sex must be female, male or empty. Correct it.",
         ),
         (days.isna() & has_count, "has a count and no day. Give the day of the check."),

@@ -5,8 +5,8 @@ from pathlib import Path
 
 import pandas as pd
 
-from pestrisk.feedback import InputError, note, suggest
-from pestrisk.io.table import read_tables
+from pestrisk.feedback import InputError, note, require_at_most, suggest
+from pestrisk.io.table import read_tables, require_named
 from pestrisk.workflows.fit.experiment import Experiment
 from pestrisk.workflows.fit.reading.labels import meaning_of
 from pestrisk.workflows.fit.reading.layouts import tidy_rows
@@ -38,11 +38,10 @@ def read_experiment(experiments: Path, settings: Settings | None = None) -> Expe
     parts = dict[str, pd.DataFrame]()
     tables = [each for path in data_files(experiments) for each in read_tables(path, FORM, settings.columns)]
     known = [*FORM.roles, "unused"]
-    for role, name in tables[0].named.items():
+    for role in tables[0].named:
         if role.rstrip("0123456789") not in known and meaning_of(role).measure == "unknown":
             raise InputError(f"--columns: '{role}' is no role, stage or measure. {suggest(role, known)}")
-        if name != "none" and not any(role in table for table in tables):
-            tables[0].require(role)
+    require_named(tables)
     for table in tables:
         rows = tidy_rows(table, settings).reset_index(names="line")
         for place, seen in parts.items():
@@ -52,14 +51,9 @@ def read_experiment(experiments: Path, settings: Settings | None = None) -> Expe
                 )
         parts[table.place()] = rows
     found = as_experiment(pd.concat(parts, names=["file"]).reset_index())
-    if (
-        found.events.drop_duplicates(["stage", "temperature", "batch"]).stage.value_counts().max()
-        > MOST_GROUPS
-    ):
-        raise InputError(
-            f"{experiments}: a stage has too many temperatures and batches: the limit is {MOST_GROUPS}. "
-            "Round the temperatures, or join batches."
-        )
+    groups = found.events.drop_duplicates(["stage", "temperature", "batch"]).stage.value_counts().max()
+    remedy = "Round the temperatures, or join batches."
+    require_at_most(MOST_GROUPS, groups, "temperatures and batches in a stage", experiments, remedy)
     _drop_eggs_after_death(found)
     return found
 

@@ -9,7 +9,7 @@ import pandas as pd
 from pestrisk.feedback import note
 from pestrisk.io.table import Table
 from pestrisk.workflows.fit.reading.labels import DAILY, DAYS, EGGS, SHARES, Meaning, mark_of
-from pestrisk.workflows.fit.reading.sheet import Sheet, marked_numbers, note_unused, texts
+from pestrisk.workflows.fit.reading.sheet import Sheet, marked_numbers, note_unused
 from pestrisk.workflows.fit.reading.tidy import egg_rows
 from pestrisk.workflows.fit.stage_names import (
     ADULT,
@@ -29,9 +29,9 @@ CHECK_INTERVALS = (1, 0.5, 0.25, 0.1)  # days
 def insect_rows(sheet: Sheet, *, infer_deaths: bool) -> pd.DataFrame:
     table, title, rows, columns = sheet
     note_unused(table, [table.headings[at] for at, each in columns.items() if each.measure == "unknown"])
-    fates = texts(table, "event")
+    fates = table.get("event")
     # Two-sex life tables give the sex N to those that died young.
-    fates = fates.mask((texts(table, "sex") == "N") & (fates == ""), "died")
+    fates = fates.mask((table.get("sex") == "N") & (fates == ""), "died")
     times = {}
     laid = {}
     daily = {}

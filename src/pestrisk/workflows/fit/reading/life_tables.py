@@ -1,5 +1,6 @@
 """Life tables of one temperature, as ILCYM and TWOSEX-MSChart have them."""
 
+from functools import cache
 from itertools import groupby
 
 import pandas as pd
@@ -21,7 +22,7 @@ from pestrisk.workflows.fit.stage_names import (
 
 def life_table_rows(table: Table, infer_deaths: bool) -> pd.DataFrame:
     """ILCYM's, with a column for each insect and a row for each day. Days and insects may be numbered."""
-    states = table.cells.map({cell: _state(cell) for cell in set(table.cells.to_numpy().flat)}.get)
+    states = table.cells.map(cache(_state))
     is_first = states == stage_name(str(table.facts["first"]))
     rows = []
     states = states.loc[is_first.any(axis=1).cummax(), is_first.any()]

@@ -7,7 +7,7 @@ from typing import Any
 
 import pandas as pd
 
-from pestrisk.feedback import InputError, note
+from pestrisk.feedback import InputError, note, require_at_most
 from pestrisk.io.table import MergedCell, Table, melted
 from pestrisk.workflows.fit.reading.labels import (
     DAILY,
@@ -18,7 +18,7 @@ from pestrisk.workflows.fit.reading.labels import (
     meaning_of,
     meaning_of_title,
 )
-from pestrisk.workflows.fit.reading.sheet import Sheet, marked_numbers, note_unused, texts
+from pestrisk.workflows.fit.reading.sheet import Sheet, marked_numbers, note_unused
 from pestrisk.workflows.fit.stage_names import ADULT, is_before_laying
 
 MOST_ROWS = 20_000
@@ -28,8 +28,7 @@ KEYS = ["replicate", "temperature", "batch", "stage"]
 def mean_rows(sheet: Sheet, shares: str | None) -> pd.DataFrame:
     """A row for each cell that holds a mean."""
     table, title, rows, columns = sheet
-    if len(table) > MOST_ROWS:
-        raise InputError(f"{table.place()}: has over {MOST_ROWS:,} means. For insects, add --layout insects.")
+    require_at_most(MOST_ROWS, len(table), "means", table.place(), "For insects, add --layout insects.")
     long = melted(table, list(columns), "heading", "mean")
     long = long.keep(long.texts("mean") != "")
     if not len(long):
@@ -38,7 +37,7 @@ def mean_rows(sheet: Sheet, shares: str | None) -> pd.DataFrame:
     labels = long.cells[[long.position("heading"), *table.roles.get("parameter", ())]].itertuples(index=False)
     rows = rows.loc[long.cells.index]
     cells = pd.DataFrame(
-        map(_cell, labels, texts(long, "stage"), rows.itertuples(), repeat(titles)),
+        map(_cell, labels, long.get("stage"), rows.itertuples(), repeat(titles)),
         rows.index,
     )
     # Replicates follow one another down the lines, unless the lines hold different measures.

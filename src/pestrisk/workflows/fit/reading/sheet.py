@@ -35,8 +35,8 @@ def as_sheet(table: Table, title: Meaning) -> Sheet:
         columns = {at: columns[at] for at in across}
     else:
         table = _plain(table, [*columns, *table.roles.get("count", ())])
-    rows = pd.DataFrame(map(_stage_and_sex, texts(table, "stage")), table.cells.index, ["stage", "sex"])
-    sexes = texts(table, "sex")
+    rows = pd.DataFrame(map(_stage_and_sex, table.get("stage")), table.cells.index, ["stage", "sex"])
+    sexes = table.get("sex")
     rows["sex"] = rows.sex.mask(sexes.isin([FEMALE, MALE]), sexes).replace("", title.sex)
     rows["temperature"] = _degrees(table, "temperature" if "temperature" in table else "section")
     if rows.temperature.isna().all():
@@ -46,16 +46,9 @@ def as_sheet(table: Table, title: Meaning) -> Sheet:
     return Sheet(
         table,
         title,
-        rows.assign(
-            batch=texts(table, "batch"), treatment=_treatments(table), section=texts(table, "section")
-        ),
+        rows.assign(batch=table.get("batch"), treatment=_treatments(table), section=table.get("section")),
         columns,
     )
-
-
-def texts(table: Table, role: str) -> pd.Series:
-    """A role's labels, all empty if it has no column."""
-    return table[role] if role in table else pd.Series("", table.cells.index, object)
 
 
 def marked_numbers(table: Table, column: int | str, role: str = "day") -> tuple[pd.Series, pd.Series]:
@@ -112,7 +105,7 @@ def _plain(table: Table, values: list[int]) -> Table:
 
 def _treatments(table: Table) -> pd.Series:
     """Rows of two species or diets would pass for replicates."""
-    species = texts(table, "species").str.casefold()
+    species = table.get("species").str.casefold()
     cause = "is of another species than the first row. Keep one, or pool them with --columns species=none."
     table.refuse(~species.isin(["", *species[:1]]), cause)
     kinds = table.cells[table.roles.get("treatment", [])].sum(axis=1)
@@ -123,7 +116,7 @@ def _treatments(table: Table) -> pd.Series:
 
 def _degrees(table: Table, role: str) -> pd.Series:
     read = meaning_of_title if role == "section" else meaning_of
-    return texts(table, role).map(lambda cell: read(cell).temperature).astype(float)
+    return table.get(role).map(lambda cell: read(cell).temperature).astype(float)
 
 
 def _stage_and_sex(label: str) -> tuple[str, str]:
