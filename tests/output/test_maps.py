@@ -23,7 +23,9 @@ from pestrisk.models import Layer
 from pestrisk.output.colours import SHARE_SCALE, scale_of
 from pestrisk.output.maps import Maps, draw_map
 from pestrisk.output.maps.contents import checked, setting_of
-from pestrisk.output.maps.png import BORDER, MOST_SHADES
+from pestrisk.output.maps.figure import draw_figure
+from pestrisk.output.maps.layout import Layout
+from pestrisk.output.maps.png import BORDER, DPI, MOST_SHADES, WIDTH
 from pestrisk.output.plots import save
 from pestrisk.output.scales import ABSENT, NO_DATA
 from pestrisk.results import windows
@@ -91,7 +93,8 @@ def test_the_quick_png_is_the_figure():
     records = SimpleNamespace(
         points=pd.DataFrame({"lon": [0, 20], "lat": [39, 50], "present": [True, False]})
     )
-    save(figure := draw_map(results, "cohort_growth", records=records), buffer := io.BytesIO())
+    map = Maps(results, records).of_layer("cohort_growth")
+    save(figure := draw_figure(map, Layout(map, WIDTH), WIDTH / 72, DPI), buffer := io.BytesIO())
     drawn = np.asarray(Image.open(buffer).convert("RGB"))
     pasted = within_border(png(results, "cohort_growth", records).convert("RGB"))
     assert pasted.shape == pytest.approx(drawn.shape, abs=1)

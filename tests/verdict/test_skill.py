@@ -6,8 +6,9 @@ from pestrisk.verdict.skill import auc, boyce_index, in_windows
 
 
 def boyce(found, land, areas=None):
+    areas = np.ones(len(land)) if areas is None else areas
     limits = land.min(), land.max()
-    return boyce_index(in_windows(found, None, *limits), in_windows(land, areas, *limits))
+    return boyce_index(in_windows(found, np.ones(len(found)), *limits), in_windows(land, areas, *limits))
 
 
 def test_auc_is_the_share_of_pairs_in_order_and_fits_the_binormal_formula():

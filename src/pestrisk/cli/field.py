@@ -6,7 +6,7 @@ from typing import Annotated
 from typer import Argument
 
 import pestrisk
-from pestrisk.cli.options import OutFolder, Overwrite, flag, name_results
+from pestrisk.cli.options import OutFolder, Overwrite, Template, name_results, write_template
 from pestrisk.settings.field import FieldSettings
 
 
@@ -16,7 +16,7 @@ def field(
     ] = None,
     *,
     settings: FieldSettings,
-    template: Annotated[Path | None, flag("FILE.csv", "Write a table to fill in, and stop.")] = None,
+    template: Template = None,
     out: OutFolder = Path("out/field"),
     overwrite: Overwrite = False,
 ) -> None:
@@ -25,10 +25,7 @@ def field(
     Example: pestrisk field cohorts.csv --out out/field
     """
     if template:
-        from pestrisk.workflows.field.template import write_template
-
-        write_template(template, tables, overwrite)
-        print(f"Template: {template}")
+        write_template("cohorts", template, tables, overwrite)
     else:
         pestrisk.analyse_field(tables or [], out=out, overwrite=overwrite, **settings.given)
         name_results(out)

@@ -22,9 +22,7 @@ def fit(
         Path | None,
         Option("--settings", metavar="FILE", help="Stages and equations. Default: the folder's fit.toml."),
     ] = None,
-    template: Annotated[
-        Path | None, options.flag("FILE", "Only write a simulated example table, as .csv or .xlsx.")
-    ] = None,
+    template: options.Template = None,
     out: options.OutFolder = Path("out/fit"),
     overwrite: options.Overwrite = False,
 ) -> None:
@@ -32,13 +30,10 @@ def fit(
 
     Example: pestrisk fit --template moth.csv, then pestrisk fit moth.csv --out out/moth
     """
-    if template and experiments is None:
-        from pestrisk.workflows.fit.template import write_template
-
-        write_template(template, overwrite=overwrite)
-        print(f"Template, with simulated values: {template}")
+    if template:
+        options.write_template("experiments", template, experiments, overwrite)
         return
-    if template or experiments is None:
+    if experiments is None:
         raise InputError("Give either the EXPERIMENTS to fit, or --template FILE.csv for an example of them.")
     species_file = pestrisk.fit_species(
         experiments, out=out, settings_file=settings_file, overwrite=overwrite, **chosen.given

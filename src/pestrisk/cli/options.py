@@ -5,6 +5,8 @@ from typing import Annotated, Any
 
 from typer import Option
 
+from pestrisk.feedback import InputError
+
 OutFolder = Annotated[Path, Option("--out", metavar="DIR", help="The folder for the results.")]
 Overwrite = Annotated[bool, Option("--overwrite", help="Replace earlier results.")]
 
@@ -12,6 +14,18 @@ Overwrite = Annotated[bool, Option("--overwrite", help="Replace earlier results.
 def flag(value: str, meaning: str) -> Any:
     """An option whose help shows what its `value` looks like."""
     return Option(metavar=value, help=meaning)
+
+
+Template = Annotated[Path | None, flag("FILE", "Only write a simulated example table, as .csv or .xlsx.")]
+
+
+def write_template(name: str, path: Path, inputs: object, overwrite: bool) -> None:
+    from pestrisk.output.example_tables import write_example
+
+    if inputs:
+        raise InputError("--template writes a new table. Name no other table beside it.")
+    write_example(name, path, overwrite=overwrite)
+    print(f"Template, with simulated values: {path}")
 
 
 def name_results(out: Path) -> None:

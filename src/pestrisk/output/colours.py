@@ -137,10 +137,11 @@ def _scale(
 
 def _even_edges(highest: float, most: int) -> np.ndarray:
     """From 0 to `highest` or just past it, in at most `most` round steps."""
-    highest = highest if 0 < highest < np.inf else 1.0
-    decade = 10 ** np.floor(np.log10(highest / most))
-    step = next(decade * factor for factor in (1, 2, 5, 10, 20) if decade * factor * most >= highest * 0.999)
-    return step * np.arange(np.ceil(0.999 * highest / step) + 1)
+    from matplotlib.ticker import MaxNLocator
+
+    # A value that passes a round edge by a hair needs no further step.
+    top = 0.999 * (highest if 0 < highest < np.inf else 1)
+    return np.array(MaxNLocator(most, steps=[1, 2, 5, 10]).tick_values(0, top))
 
 
 def _reach(changes: np.ndarray) -> float:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from math import ceil
 from pathlib import Path
 from typing import BinaryIO
 
@@ -18,9 +19,13 @@ from pestrisk.output.fonts import FAMILIES, drawing
 COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000")
 PAGE_WIDTH, ROW_HEIGHT = 9.0, 2.8  # inches
 DPI = 150
-LETTERING: dict = {
+STYLE: dict = {
     "axes.titlesize": 9,
     "axes.labelsize": 9,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.grid": True,
+    "axes.axisbelow": True,
     "figure.labelsize": 9,
     "legend.fontsize": 8,
     "legend.frameon": False,
@@ -29,39 +34,31 @@ LETTERING: dict = {
 
 @contextmanager
 def charting() -> Iterator[None]:
-    """Decorates a function that makes a chart, whose titles, labels and legends then need no style."""
-    with drawing(), rc_context(LETTERING):
+    """Decorates a function that makes a chart, whose axes, titles and legends then need no style."""
+    with drawing(), rc_context(STYLE):
         yield
 
 
 def new_figure(
-    rows: int = 1, columns: int = 1, *, row_height: float = ROW_HEIGHT
-) -> tuple[Figure, np.ndarray]:
-    """A figure as wide as a report's page, and its styled axes as a flat array, row by row."""
+    count: int = 1, columns: int | None = None, *, row_height: float = ROW_HEIGHT
+) -> tuple[Figure, list[Axes]]:
+    """A figure as wide as a report's page, and its `count` panels, row by row."""
+    columns = columns or (2 if count == 4 else min(count, 3))
+    rows = ceil(count / columns)
     figure = Figure(figsize=(PAGE_WIDTH, rows * row_height), dpi=DPI, layout="constrained")
-    panels = figure.subplots(rows, columns, squeeze=False).ravel()
-    for axes in panels:
+    grid = figure.add_gridspec(rows, columns)
+    for at in range(count):
+        axes = figure.add_subplot(grid[at])
         axes.set_prop_cycle(color=COLOURS)
-        axes.spines[["top", "right"]].set_visible(False)
-        axes.grid(color="#e8e8e8", linewidth=0.6)
-        axes.set_axisbelow(True)
-        axes.tick_params(labelsize=8)
-    return figure, panels
+        axes.tick_params(labelsize=8, grid_color="#e8e8e8", grid_linewidth=0.6)
+    return figure, figure.axes
 
 
-def new_panels(count: int, columns: int, *, row_height: float = ROW_HEIGHT) -> tuple[Figure, np.ndarray]:
-    """The same with just `count` panels, in as many rows as they need."""
-    figure, panels = new_figure(-(-count // columns), columns, row_height=row_height)
-    for axes in panels[count:]:
-        axes.set_visible(False)
-    return figure, panels[:count]
-
-
-def shade_untested(axes: Axes, temperature: np.ndarray, tested: tuple[float, float]) -> None:
+def shade_untested(axes: Axes, temperature: np.ndarray, tested: tuple[float, ...]) -> None:
     """Show these temperatures, with grey beyond the tested ones."""
-    for span in zip(ends := temperature[[0, -1]], tested, strict=True):
+    for span in zip((-100, 100), tested, strict=False):
         axes.axvspan(*span, color="black", alpha=0.06, linewidth=0)
-    axes.set(xlim=ends)
+    axes.set(xlim=temperature[[0, -1]])
 
 
 def plain(text: object) -> str:

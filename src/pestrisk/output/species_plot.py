@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
-from math import ceil
 
 import numpy as np
 import pandas as pd
@@ -10,7 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from pestrisk.climate.dates import DAYS
-from pestrisk.output.plots import COLOURS, new_panels, plain, shade_untested
+from pestrisk.output.plots import COLOURS, ROW_HEIGHT, charting, new_figure, plain, shade_untested
 from pestrisk.species.curve import Curve
 from pestrisk.species.degree_days import DegreeDays, DegreeDayStage, Warmth
 from pestrisk.species.limits.stress import Stress
@@ -18,23 +17,22 @@ from pestrisk.species.schema import Species
 from pestrisk.species.uncertainty import band, has_errors
 
 BEYOND = 7  # °C shown on either side of the tested range
-ROW_HEIGHT = 2.7  # inches
 
 
+@charting()
 def draw_species(species: Species) -> Figure:
     """Every part that it has. Curves get 95 % bands, and grey where the species was not tested."""
     panels = dict(_panels(species)) or {"No responses to temperature to draw": Axes.set_axis_off}
-    columns = min(len(panels), 3 if len(panels) != 4 else 2)
-    rows = ceil(len(panels) / columns)
-    figure, all_axes = new_panels(len(panels), columns, row_height=ROW_HEIGHT)
+    figure, all_axes = new_figure(len(panels))
+    rows = figure.get_figheight() / ROW_HEIGHT
     # Fixed margins: a constrained layout would draw everything twice.
     figure.set_layout_engine(None)
     margins = {"left": 0.06, "right": 0.985, "bottom": 0.18 / rows, "top": 1 - 0.12 / rows}
     figure.subplots_adjust(**margins, wspace=0.22, hspace=0.42)
     for axes, (title, draw) in zip(all_axes, panels.items(), strict=True):
         # With a fixed place, matplotlib skips its slow search for one.
-        axes.set_title(title, size=9, loc="left", y=1)
-        axes.set_xlabel("Temperature (°C)", size=8)
+        axes.set_title(title, loc="left", y=1)
+        axes.set_xlabel("Temperature (°C)")
         axes.locator_params(nbins=5)
         draw(axes)
     return figure
@@ -109,7 +107,7 @@ def _draw_curves(curves: dict[str, Curve], shown: Callable, tested: tuple[float,
     shade_untested(axes, temperature, tested)
     axes.set_ylim(0, None)
     if len(curves) > 1:
-        axes.legend(fontsize=7.5, frameon=False)
+        axes.legend()
 
 
 def _draw_rates(part: DegreeDays, axes: Axes) -> None:
@@ -121,7 +119,7 @@ def _draw_rates(part: DegreeDays, axes: Axes) -> None:
         rate = np.where(stops, 0, temperature.clip(lower, upper) - lower) / stage.needed
         axes.plot(temperature, rate, label=plain(stage.name))
     axes.set(xlim=temperature[[0, -1]], ylim=(0, None))
-    axes.legend(fontsize=7.5, frameon=False, loc="upper left")
+    axes.legend(loc="upper left")
 
 
 def _draw_warmth(part: Warmth, axes: Axes) -> None:
@@ -142,7 +140,7 @@ def _draw_stages(stages: list[DegreeDayStage], axes: Axes) -> None:
         axes.text(0.01 * whole, 0.25 - row, plain(label), size=7.5)
         start += stage.needed
     axes.set(yticks=[], xlim=(0, whole), ylim=(0.6 - len(stages), 0.7))
-    axes.set_xlabel("°C·days", size=8)
+    axes.set_xlabel("°C·days")
 
 
 def _draw_stress(limits: Sequence[Stress], axes: Axes) -> None:
@@ -155,7 +153,7 @@ def _draw_stress(limits: Sequence[Stress], axes: Axes) -> None:
         label = f"{extreme} {'below' if sign < 0 else 'above'} {part.threshold:.3g} °C"
         axes.plot(part.threshold + sign * excess, part.limits[0] / excess, color=colour, label=label)
     axes.set_ylim(0, 1.3 * longest)
-    axes.legend(fontsize=7.5, frameon=False, loc="upper center")
+    axes.legend(loc="upper center")
 
 
 def _share(values: np.ndarray) -> np.ndarray:

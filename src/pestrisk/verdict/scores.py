@@ -66,7 +66,9 @@ def check_records(records: "Records", results: xr.Dataset, zoning: Zoning | None
         name = rule.tests[model].layer if rule.tests else ""
         boyce = np.nan
         if name and occupied >= FEWEST_CELLS_FOR_BOYCE:
-            boyce = boyce_index(in_windows(found[name].to_numpy(), None, *spans[name]), land[name])
+            boyce = boyce_index(
+                in_windows(found[name].to_numpy(), np.ones(len(found)), *spans[name]), land[name]
+            )
         scores.append(
             {
                 "model": model,

@@ -7,21 +7,18 @@ WINDOWS = 101
 WINDOW_WIDTH = 0.1  # of the layer's range
 
 
-def in_windows(values: np.ndarray, weights: np.ndarray | None, low: float, high: float) -> np.ndarray:
+def in_windows(values: np.ndarray, weights: np.ndarray, low: float, high: float) -> np.ndarray:
     """The weight in each of Boyce's overlapping windows from `low` to `high`, both edges included.
 
     Values beyond those count at the edge.
     """
-    values = np.clip(values.astype(float), low, high)
+    order = np.argsort(values)
+    values = values[order].astype(float).clip(low, high)
     width = WINDOW_WIDTH * (high - low)
     starts = np.linspace(low, high - width, WINDOWS)
     ends = np.linspace(low + width, high, WINDOWS)
-    # A value lies in a run of windows. Summing runs, not differences, leaves an empty window exactly empty.
-    first = np.searchsorted(ends, values, "left")
-    stop = np.searchsorted(starts, values, "right")
-    side = WINDOWS + 1
-    runs = np.bincount(first * side + stop, weights, side * side).reshape(side, side)
-    return np.array([runs[: window + 1, window + 1 :].sum() for window in range(WINDOWS)], float)
+    so_far = np.append(0, weights[order].cumsum())
+    return so_far[np.searchsorted(values, ends, "right")] - so_far[np.searchsorted(values, starts)]
 
 
 def boyce_index(found: np.ndarray, land: np.ndarray) -> float:

@@ -28,7 +28,7 @@ def test_long_tails_are_cut_only_where_nothing_is_born(monkeypatch):
 @pytest.mark.parametrize(
     ("species", "numbers", "message"),
     [
-        (WHITEFLY, {"repeats": 10_000}, "1,000,000 tables .* 250,000"),
+        (WHITEFLY, {"repeats": 10_000}, "1,000,000 tables,.* 250,000"),
         (WHITEFLY, {"repeats": 1000, "individuals": 100_000}, "10,000,000,000 insects"),
         (LONG_TAILED, {}, "cohort-days.* delta .* 1.5"),
         (WHITEFLY.model_copy(update={"stages": WHITEFLY.stages * 20}), {}, "60 stages.* 50"),

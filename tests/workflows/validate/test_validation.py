@@ -65,7 +65,7 @@ def test_an_observed_life_table(read, text):
         (LIFE_TABLE.replace("12,male", "12,egg"), "line 6: insect 2 cannot be 'egg' after 'puparium'"),
         (LIFE_TABLE.replace("0,pup", "0,pupp"), "Did you mean 'puparium'"),
         (LIFE_TABLE.replace("egg,egg,egg,egg", "nymph,egg,egg,egg"), "must begin"),
-        (LIFE_TABLE.replace("nymph", "larva"), "'larva' is not a stage"),
+        (LIFE_TABLE.replace("nymph", "larva"), "there is no stage 'larva'"),
         ("a,b\n1,2\n", "neither summaries"),
         ("measure,observed\negg_tme,7\n", "line 2.*Did you mean 'egg_time'"),
         ("measure,observed\negg mortality,25.7\n", "Write 25 % as 0.25"),
@@ -128,5 +128,5 @@ def test_a_total_is_no_measure(read):
 
 def test_the_work_has_a_limit(table):
     observed = table("measure,observed,n\nr0,5,100000\n")
-    with pytest.raises(InputError, match="20,000,000 insects"):
+    with pytest.raises(InputError, match="insects, and the limit is 20,000,000"):
         validate(load_species("bemisia-tabaci"), observed, [], ValidationSettings(repeats=10_000))

@@ -98,7 +98,7 @@ def with_panels(map: Map, panels: list[int]) -> Map:
     return replace(map, panel_titles=[map.panel_titles[at] for at in panels], classes=map.classes[panels])
 
 
-def draw_map(results: xr.Dataset, layer: str, *, records: RecordCheck | None = None) -> Figure:
+def draw_map(results: xr.Dataset, layer: str) -> Figure:
     """The map of one layer, to show in a notebook or to go on drawing in.
 
     Parameters
@@ -107,8 +107,6 @@ def draw_map(results: xr.Dataset, layer: str, *, records: RecordCheck | None = N
         What `risk` returns or `results.zarr` holds, whole or sliced.
     layer : str
         A layer's name, such as "establishment_status". Those of change are made if the results lack them.
-    records : RecordCheck, optional
-        Finds and absences to mark.
 
     Returns
     -------
@@ -122,6 +120,6 @@ def draw_map(results: xr.Dataset, layer: str, *, records: RecordCheck | None = N
     """
     from pestrisk.output.maps.figure import draw_figure
 
-    map = Maps(checked(results), records).of_layer(layer)
+    map = Maps(checked(results)).of_layer(layer)
     with drawing():
         return draw_figure(map, Layout(map, WIDTH), WIDTH / 72, DPI)

@@ -11,7 +11,7 @@ from matplotlib.patches import Rectangle
 from matplotlib.patheffects import Normal
 from matplotlib.transforms import Affine2D
 
-from pestrisk.feedback import InputError
+from pestrisk.feedback import require_at_most
 from pestrisk.output.fonts import drawing
 from pestrisk.output.maps.layout import Layout, Map
 from pestrisk.output.maps.text import GREY
@@ -39,10 +39,10 @@ def write_figure(map: Map, path: Path, *, width: float, dpi: float) -> None:
     with drawing():
         layout = Layout(map, min(72 * inches, WIDEST_IN_PRINT), in_print=True)
         pixels = (inches * dpi) ** 2 * layout.height / layout.width
-        if ending == ".png" and pixels > MOST_PIXELS:
-            raise InputError(
-                f"{width:.3g} cm at {dpi:g} dpi would be {pixels / 1e6:.0f} million pixels, and the most is "
-                f"{MOST_PIXELS / 1e6:g} million. Lower --dpi or --width, or write a PDF or SVG."
+        if ending == ".png":
+            remedy = "Lower --dpi or --width, or write a PDF or SVG."
+            require_at_most(
+                MOST_PIXELS, pixels, "pixels", f"A figure of {width:.3g} cm at {dpi:g} dpi", remedy
             )
         figure = draw_figure(map, layout, inches, dpi)
         for text in figure.texts:

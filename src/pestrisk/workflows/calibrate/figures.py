@@ -12,7 +12,7 @@ from matplotlib.ticker import StrMethodFormatter
 
 from pestrisk.climate.variables import EXTREMES
 from pestrisk.output.maps import draw_map
-from pestrisk.output.plots import COLOURS, charting, new_panels
+from pestrisk.output.plots import COLOURS, charting, new_figure
 from pestrisk.results.layers import describe
 from pestrisk.simd.arrays import Array
 from pestrisk.species.limits import LIMITS
@@ -29,7 +29,7 @@ Measured = tuple[Places, dict[str, Array]]
 
 @charting()
 def draw_exposure(species: Species, rule: Rule, attributes: dict, finds: Measured, land: Measured) -> Figure:
-    figure, (*panels, growth, extremes) = new_panels(len(LIMITS) + 2, 2, row_height=3.1)
+    figure, (*panels, growth, extremes) = new_figure(len(LIMITS) + 2, 2, row_height=3.1)
     for axes, limit in zip(panels, LIMITS, strict=True):
         threshold = getattr(species.limits.get(limit), "threshold", limit.learning.usual)
         values = [places.measure(limit, np.array([threshold]))[0] for places, _ in (finds, land)]

@@ -8,6 +8,7 @@ import pandas as pd
 import xarray as xr
 
 from pestrisk.engine.tasks import lazy_results
+from pestrisk.grid.sphere import degrees_text
 from pestrisk.output.amounts import number_text, percent_text
 from pestrisk.output.csv_files import write_csv
 from pestrisk.output.page import write_page
@@ -102,7 +103,7 @@ def _held_out_finding(held_out: pd.DataFrame) -> str:
 
 
 def _band(row: pd.Series) -> str:
-    return " to ".join(f"{abs(lon):.0f}° {'EW'[int(lon < 0)]}" for lon in (row["west"], row["east"]))
+    return " to ".join(degrees_text(round(lon), "WE") for lon in row[["west", "east"]])
 
 
 def _held_out_table(held_out: pd.DataFrame) -> pd.DataFrame:

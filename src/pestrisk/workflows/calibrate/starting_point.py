@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from pestrisk.feedback import InputError, note, remark, suggest, withheld_notes
+from pestrisk.feedback import InputError, note, remark, require_known, withheld_notes
 from pestrisk.io.toml import read_toml, validate
 from pestrisk.models import Model
 from pestrisk.models.warmth.model import WARMTH
@@ -85,8 +85,7 @@ def starting_point(given: SpeciesLike, keep: Collection[str]) -> StartingPoint:
         stated[GROWTH] = deciding.grows.layer
     own = {limit.name: species.limits.get(limit) for limit in LIMITS}
     for name in keep:
-        if name not in (names := [*own, GROWTH]):
-            raise InputError(f"--keep {name}: is no limit. {suggest(name, names)}")
+        require_known([name], [*own, GROWTH], "--keep: there is no limit")
         if own[name] is None if name in own else blank and deciding.name == WARMTH.name:
             raise InputError(f"--keep {name}: {species.name} has no limit of {name}. Put one in its file.")
     to_learn: dict[str, float | None] = {}

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from pestrisk.feedback import InputError
+from pestrisk.feedback import InputError, require_at_most
 from pestrisk.workflows.field.statistics.marginals import Array, ratio
 
 MOST_STAGES = 2_000
@@ -46,10 +46,7 @@ def analyse_matrix(matrix: ArrayLike) -> MatrixAnalysis:
         raise InputError("A projection matrix must be rows of numbers, all of one length.") from None
     if matrix.ndim != 2 or not 0 < len(matrix) == matrix.shape[1]:
         raise InputError(f"A projection matrix must be square, not of shape {matrix.shape}.")
-    if len(matrix) > MOST_STAGES:
-        raise InputError(
-            f"The matrix has {len(matrix):,} stages, and the limit is {MOST_STAGES:,}. Join some."
-        )
+    require_at_most(MOST_STAGES, len(matrix), "stages", "The matrix", "Join some.")
     if not (np.isfinite(matrix) & (matrix >= 0)).all():
         raise InputError("A projection matrix must hold numbers of 0 or more. Write 0 for no transition.")
     growth, stable = _dominant(matrix)

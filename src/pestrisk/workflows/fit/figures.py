@@ -4,7 +4,7 @@ import numpy as np
 from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
 
-from pestrisk.output.plots import COLOURS, charting, new_figure, new_panels, plain, shade_untested
+from pestrisk.output.plots import COLOURS, charting, new_figure, plain, shade_untested
 from pestrisk.species.uncertainty import band, has_errors
 from pestrisk.workflows.fit.stage_names import ADULT, OVIPOSITION
 from pestrisk.workflows.fit.statistics.choice import Choice
@@ -28,7 +28,7 @@ def draw_choice(choice: Choice) -> Figure:
     points = choice.fit.points
     low, high = points.span
     temperature = np.linspace(low - BEYOND, high + BEYOND, 200)
-    figure, (curve, residuals) = new_figure(1, 2)
+    figure, (curve, residuals) = new_figure(2)
     # Fixed margins: a constrained layout would draw everything twice.
     figure.set_layout_engine(None)
     curve.set_position((0.075, 0.16, 0.53, 0.81))
@@ -59,7 +59,7 @@ def draw_choice(choice: Choice) -> Figure:
 @charting()
 def draw_ages(stages: dict[str, Times]) -> Figure:
     """The share that has finished by each normalised age, or for oviposition that of the eggs laid."""
-    figure, panels = new_panels(len(stages), min(len(stages), 3 if len(stages) != 4 else 2))
+    figure, panels = new_figure(len(stages))
     temperatures = np.concatenate([times.ages.temperature for times in stages.values()])
     colours = Normalize(temperatures.min() - 0.5, temperatures.max() + 0.5)
     for axes, (stage, times) in zip(panels, stages.items(), strict=True):
@@ -83,7 +83,7 @@ def draw_ages(stages: dict[str, Times]) -> Figure:
 @charting()
 def draw_lines(lines: dict[str, Line]) -> Figure:
     """Each stage's rates, with its line of degree-days."""
-    figure, panels = new_panels(len(lines), min(len(lines), 3))
+    figure, panels = new_figure(len(lines))
     for axes, (stage, line) in zip(panels, lines.items(), strict=True):
         points = line.points
         temperature = np.linspace(line.lower, points.span[1], 200)

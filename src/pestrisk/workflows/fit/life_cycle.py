@@ -7,7 +7,7 @@ from itertools import pairwise
 import numpy as np
 import pandas as pd
 
-from pestrisk.feedback import InputError, note, suggest
+from pestrisk.feedback import InputError, note, require_at_most, require_known
 from pestrisk.io.table import plain_name
 from pestrisk.workflows.fit.experiment import Experiment
 from pestrisk.workflows.fit.settings import Settings
@@ -27,11 +27,8 @@ PUPA = "pupa|mummy|momia|cocoon"
 def life_cycle(experiment: Experiment, settings: Settings) -> list[str]:
     """The immature stages in order, with any that the others show to be missing."""
     seen = experiment.stages
-    if (count := len(settings.stages or seen)) > MOST_STAGES:
-        raise InputError(
-            f"The life cycle has {count:,} stages, and the limit is {MOST_STAGES}. Check that the "
-            "column 'stage' holds their names, or join some."
-        )
+    remedy = "Check that the column 'stage' holds their names, or join some."
+    require_at_most(MOST_STAGES, len(settings.stages or seen), "stages", "The life cycle", remedy)
     parts = (name for name in seen if not (is_whole(name) or sums_stages(name, seen)))
     stages = settings.stages or in_order(_with_gaps_filled(list(parts) or seen))
     if not settings.stages and len(stages) > 1 and None in map(rank_of, stages):
@@ -39,9 +36,8 @@ def life_cycle(experiment: Experiment, settings: Settings) -> list[str]:
     for name in seen:
         if name not in stages:
             note(f"The data of '{name}' are left out. To use them, list it among 'stages' in fit.toml.")
-    for name in (*settings.equations, *settings.distributions):
-        if name not in (known := [*stages, ADULT, OVIPOSITION]):
-            raise InputError(f"fit.toml: there is no stage '{name}'. {suggest(name, known)}")
+    named = [*settings.equations, *settings.distributions]
+    require_known(named, [*stages, ADULT, OVIPOSITION], "fit.toml: there is no stage")
     return stages
 
 

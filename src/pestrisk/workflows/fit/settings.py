@@ -7,7 +7,7 @@ from typing import Any
 from pydantic import Field, field_validator
 
 from pestrisk.curves.distributions import Family
-from pestrisk.feedback import suggest
+from pestrisk.feedback import require_known
 from pestrisk.io.toml import Schema, read_toml, validate
 from pestrisk.settings.fit import FitSettings
 from pestrisk.workflows.fit.stage_names import ADULT, OVIPOSITION, stage_and_sex
@@ -43,11 +43,11 @@ class Settings(FitSettings):
     def _known(cls, table: dict[str, dict[str, str]]) -> dict[str, dict[str, str]]:
         for stage, chosen in table.items():
             processes = ADULT_PROCESSES if stage == ADULT else ("development", "mortality")
+            require_known(chosen, processes, f"'{stage}' has no process")
             for process, name in chosen.items():
-                if process not in processes:
-                    raise ValueError(f"'{stage}' has no process '{process}'. {suggest(process, processes)}")
-                if name not in (names := [equation.name for equation in equations_for(process)]):
-                    raise ValueError(f"'{name}' is not an equation of {process}. {suggest(name, names)}")
+                require_known(
+                    [name], [each.name for each in equations_for(process)], f"{process} has no equation"
+                )
         return table
 
 

@@ -4,9 +4,10 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 import pandas as pd
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from pestrisk.output.plots import COLOURS, charting, new_figure, plain
+from pestrisk.output.plots import COLOURS, charting, new_figure, plain, shade_untested
 from pestrisk.species.schema import Species
 
 PANELS = {
@@ -46,8 +47,8 @@ def draw_comparison(
     return figure
 
 
-def _draw(tables: Mapping[str, pd.DataFrame], tested: tuple[float, ...]) -> tuple[Figure, np.ndarray]:
-    figure, panels = new_figure(2, 3)
+def _draw(tables: Mapping[str, pd.DataFrame], tested: tuple[float, ...]) -> tuple[Figure, list[Axes]]:
+    figure, panels = new_figure(len(PANELS))
     rows = pd.concat(tables.values())
     for axes, (name, title) in zip(panels, PANELS.items(), strict=True):
         for index, (label, unsorted) in enumerate(tables.items()):
@@ -58,11 +59,9 @@ def _draw(tables: Mapping[str, pd.DataFrame], tested: tuple[float, ...]) -> tupl
                 limits = table[f"{name}_lower"], table[f"{name}_upper"]
                 axes.fill_between(table.index, *limits, color=line.get_color(), alpha=0.25, lw=0)
         axes.set_title(title)
-    span = panels[1].get_xlim()
+    span = np.array(panels[1].get_xlim())
     for axes in panels:
-        for side in zip((-100, 100), tested, strict=False):
-            axes.axvspan(*side, color="#f0f0f0", zorder=0, lw=0)
-        axes.set(xlim=span)
+        shade_untested(axes, span, tested)
     # Past the limits the rates plunge and the times soar, which would flatten the part that matters.
     for axes, name, level in ((panels[0], "r", 0), (panels[1], "lambda", 1)):
         axes.axhline(level, color="#777777", lw=0.8)

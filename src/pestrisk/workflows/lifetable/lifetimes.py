@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from pestrisk.feedback import InputError
+from pestrisk.feedback import require_at_most
 from pestrisk.models.cohort.age_tables import EXTINCT, OLDEST_AGE
 from pestrisk.models.cohort.females import LAST_FEMALES
 from pestrisk.simd.arrays import Array
@@ -64,19 +64,16 @@ def require_affordable(
     species: Species, days: Responses, lengths: Sequence[int], cohorts: Sequence[int]
 ) -> None:
     """Each temperature's `cohorts` of females are followed through their lives, or the table's length."""
-    if len(species.stages) > MOST_STAGES_FOLLOWED:
-        raise InputError(
-            f"{species.name} has {len(species.stages)} stages, and a life table by Lotka's equation can "
-            f"follow {MOST_STAGES_FOLLOWED}. Join some, or use --method approximate."
-        )
+    remedy = "For Lotka's equation, join some; or use --method approximate."
+    require_at_most(MOST_STAGES_FOLLOWED, len(species.stages), "stages", species.name, remedy)
     life = species.females.senescence_distribution
     followed = np.minimum(lengths, life.age_when_remaining(LAST_FEMALES) * _times(days.senescence))
-    if (work := followed @ np.array(cohorts, float)) > MOST_COHORT_DAYS:
-        raise InputError(
-            f"These life tables of {species.name} follow females for {work:.2g} cohort-days, and the limit "
-            f"is {MOST_COHORT_DAYS:.0e}. Check the delta of its distributions, as long tails cost the most "
-            f"(that of the adults' lives is {life.delta:g}). Or give fewer temperatures or --repeats."
-        )
+    remedy = (
+        "Check the delta of its distributions, as long tails cost the most (that of the adults' lives is "
+        f"{life.delta:g}). Or give fewer temperatures or --repeats."
+    )
+    work = followed @ np.array(cohorts, float)
+    require_at_most(MOST_COHORT_DAYS, work, "cohort-days of females to follow", species.name, remedy)
 
 
 def _last_ages(species: Species, of_adults: Distribution, share: float) -> Array:

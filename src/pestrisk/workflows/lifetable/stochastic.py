@@ -7,7 +7,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from scipy.special import stdtrit
 
-from pestrisk.feedback import InputError, note, progress
+from pestrisk.feedback import InputError, note, progress, require_at_most
 from pestrisk.models.indices.daily_growth import doubling_time
 from pestrisk.settings.lifetable import INDIVIDUALS, REPEATS
 from pestrisk.species.responses import Responses
@@ -47,11 +47,10 @@ def stochastic_life_table(
     """For each temperature, the means over the repeats, then each mean's `_sd`, `_lower` and `_upper`."""
     means, days = regimes(species, temperatures, swing)
     stages = [stage.name for stage in species.stages]
-    if (tables := len(means) * repeats) > MOST_TABLES or tables * individuals > MOST_INSECTS:
-        raise InputError(
-            f"These make {tables:,} tables of {tables * individuals:,} insects in all, and the limits are "
-            f"{MOST_TABLES:,} and {MOST_INSECTS:,}. Give fewer temperatures, --repeats or --individuals."
-        )
+    tables = len(means) * repeats
+    require_at_most(MOST_TABLES, tables, "tables", "--stochastic", "Give fewer temperatures or --repeats.")
+    remedy = "Give fewer temperatures, --repeats or --individuals."
+    require_at_most(MOST_INSECTS, tables * individuals, "insects in all", "--stochastic", remedy)
     lengths = [days_lived(species, days, row) for row in range(len(means))]
     require_affordable(species, days, lengths, [repeats * min(individuals, length) for length in lengths])
     note_equal_fecundity(species)

@@ -7,7 +7,7 @@ from pathlib import Path
 import pandas as pd
 from matplotlib.figure import Figure
 
-from pestrisk.feedback import InputError, note
+from pestrisk.feedback import InputError, note, require_at_most
 from pestrisk.io.publish.folder import output_file
 from pestrisk.output.csv_files import write_csv
 from pestrisk.output.plots import COLOURS, save
@@ -61,10 +61,7 @@ def _several(settings: LifeTableSettings) -> Results:
     by_id = {key: each.species for key, each in listed.items() if each.by_name or each.species.stages}
     if len(by_id) < len(listed):
         note("The species that have no demography are left out.")
-    if len(by_id) > MOST_SPECIES:
-        raise InputError(
-            f"--species: lists {len(by_id)} species, and the limit is {MOST_SPECIES}. Give fewer."
-        )
+    require_at_most(MOST_SPECIES, len(by_id), "species", "--species", "Give fewer.")
     names = Counter(each.name for each in by_id.values())
     species = {}
     for key, each in by_id.items():

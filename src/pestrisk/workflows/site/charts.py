@@ -15,7 +15,7 @@ from pestrisk.engine.job import Job
 from pestrisk.models import layers_of
 from pestrisk.models.shape import HAS_WINTER, STAGE_COLOURS
 from pestrisk.models.tracing import Chart
-from pestrisk.output.plots import COLOURS, charting, new_panels, plain
+from pestrisk.output.plots import COLOURS, charting, new_figure, plain
 from pestrisk.weather.seasons import season_years
 from pestrisk.weather.series import Weather
 
@@ -42,7 +42,7 @@ def draw_days(job: Job, site: Weather, daily: pd.DataFrame, generations: pd.Data
         daily = daily[daily["date"] <= daily["date"][shown].max()]
     scenarios = _by_label(job, daily.set_index("date"))
     label, first = next(iter(scenarios.items()))
-    figure, panels = new_panels(len(charts) + 1, 2, row_height=2.3)
+    figure, panels = new_figure(len(charts) + 1, 2, row_height=2.3)
     panels[0].fill_between(first.index, first["tmin"], first["tmax"], color=COLOURS[5], lw=0.6)
     tested = job.species.tested_range or ()
     panels[0].set_title(f"{label}: daily range (°C){', and the tested limits' if tested else ''}")
@@ -139,7 +139,7 @@ def draw_years(job: Job, years: pd.DataFrame, southern: bool, *, dates: bool) ->
     }
     thresholds = job.rule.thresholds | job.rule.limits
     scenarios = _by_label(job, years.set_index("year"))
-    figure, panels = new_panels(len(layers), 2, row_height=1.9)
+    figure, panels = new_figure(len(layers), 2, row_height=1.9)
     for axes, (name, layer) in zip(panels, layers.items(), strict=True):
         for each in scenarios.values():
             values = into_season(each[name], southern) if layer.kind == "date" else each[name]

@@ -10,7 +10,7 @@ import pandas as pd
 from pestrisk.climate.dates import DAYS
 from pestrisk.climate.source import open_source
 from pestrisk.engine.job import Job
-from pestrisk.feedback import InputError, note, progress
+from pestrisk.feedback import InputError, note, progress, require_at_most
 from pestrisk.models.tracing import Days, Introduction
 from pestrisk.settings.declaring import with_keywords
 from pestrisk.settings.planning import plan
@@ -85,10 +85,7 @@ def simulate_site(
         if not is_there and (stray := names & settings.given.keys()):
             raise InputError(f"--{min(stray).replace('_', '-')} goes with {partner}. Leave it out.")
     warming = settings.warming or ([0] if weather and uses_climate else None)
-    if warming and len(warming) > MOST_WARMINGS:
-        raise InputError(
-            f"--warming: has {len(warming):,} values, and the limit is {MOST_WARMINGS}. Give fewer."
-        )
+    require_at_most(MOST_WARMINGS, len(warming or ()), "values", "--warming", "Give fewer.")
     job = plan(
         load_species(species), Modelling(warming=warming, daily=settings.daily, spells=settings.spells)
     )
@@ -132,11 +129,10 @@ def simulate_site(
 
 
 def _check_size(site_years: int, job: Job) -> None:
-    if (size := site_years * len(job.scenarios)) > MOST_SITE_YEARS:
-        raise InputError(
-            f"Sites × years × warmings come to {size:,}, and the limit is {MOST_SITE_YEARS:,}. "
-            "Give fewer sites or warmings."
-        )
+    size = site_years * len(job.scenarios)
+    require_at_most(
+        MOST_SITE_YEARS, size, "sites × years × warmings", "The run", "Give fewer sites or warmings."
+    )
 
 
 def _tables(job: Job, sites: list[Weather], arrival: Introduction) -> dict[str, pd.DataFrame]:

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtr
 
-from pestrisk.feedback import InputError, note, progress
+from pestrisk.feedback import InputError, note, progress, require_at_most
 from pestrisk.settings.site import ValidationSettings
 from pestrisk.species.responses import Responses, day_temperatures, mean_responses
 from pestrisk.species.schema import Species
@@ -21,6 +21,7 @@ from pestrisk.workflows.validate.reading import Cohort, read_observations
 LONGEST_LIFE = 1095  # days
 LAST_DAYS = 14  # of a record, which are repeated for the insects that outlast it
 MOST_TABLES, MOST_INSECTS = 20_000, 20_000_000  # over all cohorts and repeats
+FEWER_REPEATS = "That counts each of the --repeats, so give fewer."
 
 
 class Comparison(NamedTuple):
@@ -36,12 +37,8 @@ def validate(
     species.require_demography()
     cohorts = read_observations(observed, [stage.name for stage in species.stages], settings.date_order)
     insects = sum(cohort.n for cohort in cohorts)
-    if settings.repeats * len(cohorts) > MOST_TABLES or settings.repeats * insects > MOST_INSECTS:
-        raise InputError(
-            f"--repeats {settings.repeats}: is too many for {insects:,.0f} insects. The limits are "
-            f"{MOST_TABLES:,} life "
-            f"tables and {MOST_INSECTS:,} insects, over all cohorts and repeats. Give fewer."
-        )
+    require_at_most(MOST_TABLES, settings.repeats * len(cohorts), "life tables", observed, FEWER_REPEATS)
+    require_at_most(MOST_INSECTS, settings.repeats * insects, "insects", observed, FEWER_REPEATS)
     # Each cohort may have its own start, so no gap is harmless.
     sites = read_weather(weather, Hints.of(settings)._replace(start=None)) if weather else []
     note_equal_fecundity(species)

@@ -62,7 +62,7 @@ def _probability(p: float) -> str:
 @charting()
 def draw_comparison(species: Species, comparison: Comparison) -> Figure:
     """Survival by stage, survival and fecundity against age, as in figure 4 of Sporleder et al. 2022."""
-    figure, (by_stage, survival, fecundity) = new_figure(1, 3, row_height=3.1)
+    figure, (by_stage, survival, fecundity) = new_figure(3, row_height=3.1)
     lives = comparison.cohort.lives
     observed = comparison.cohort.observed
     names = [*(stage.name for stage in species.stages), "adult"]

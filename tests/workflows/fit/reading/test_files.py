@@ -5,8 +5,8 @@ import pytest
 from rearing import Brood, Cohort, Median
 
 from pestrisk.feedback import InputError
+from pestrisk.output.example_tables import write_example
 from pestrisk.workflows.fit.reading import read_experiment
-from pestrisk.workflows.fit.template import write_template
 
 
 def spans(experiment, stage):
@@ -76,7 +76,7 @@ def test_a_papers_summaries(read):
 
 def test_the_template_is_simulated_and_the_same_as_csv_and_xlsx(tmp_path):
     for name in ("a.csv", "a.xlsx"):
-        write_template(tmp_path / name, overwrite=False)
+        write_example("experiments", tmp_path / name, overwrite=False)
     found = read_experiment(tmp_path / "a.csv")
     assert found.simulated and found.stages == ["egg", "larva", "pupa"] and found.tested_range == [8, 31]
     with pytest.raises(InputError, match="count twice"):

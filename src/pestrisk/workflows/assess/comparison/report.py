@@ -14,7 +14,7 @@ from pestrisk.output.amounts import area_text, percent_text
 from pestrisk.output.maps import Maps
 from pestrisk.output.maps.contents import scenario_labels
 from pestrisk.output.page import paragraphs, write_page
-from pestrisk.output.plots import COLOURS, new_figure, plain
+from pestrisk.output.plots import COLOURS, charting, new_figure, plain
 from pestrisk.verdict.rule import Rule
 from pestrisk.verdict.summary import Summary
 from pestrisk.workflows.assess.presentation import Run
@@ -156,6 +156,7 @@ def _rows(ranking: _Ranking) -> Iterator[dict]:
         }
 
 
+@charting()
 def _chart(ranking: _Ranking) -> Figure:
     (label, first), *later = (100 * ranking.amounts / ranking.total).items()
     places = range(len(first))
@@ -166,7 +167,7 @@ def _chart(ranking: _Ranking) -> Figure:
     axes.set_yticks(places, map(plain, ranking.runs), style="italic", size=9)
     axes.set(ylim=(len(first) - 0.4, -0.6), xlim=(0, None))
     axes.set_xlabel("Exposed share of the host (%)" if ranking.hosts else "Suitable share of the land (%)")
-    figure.legend(loc="outside upper center", ncols=3, frameon=False, fontsize=9)
+    figure.legend(loc="outside upper center", ncols=3)
     return figure
 
 

@@ -5,7 +5,6 @@ from io import BytesIO
 from pestrisk.climate.variables import variable_named
 from pestrisk.models import MODELS, variables_needed
 from pestrisk.models.caching import cached_by_species
-from pestrisk.output.fonts import drawing
 from pestrisk.output.maps import Maps
 from pestrisk.output.maps.contents import scenario_labels
 from pestrisk.output.page import TEMPLATES, write_page
@@ -61,8 +60,7 @@ def prewarm(species: Species) -> None:
 
 @cached_by_species
 def _species_picture(species: Species) -> bytes:
-    with drawing():
-        save(draw_species(species), picture := BytesIO())
+    save(draw_species(species), picture := BytesIO())
     return picture.getvalue()
 
 

@@ -7,7 +7,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from pestrisk.output.plots import COLOURS, charting, new_figure, new_panels, plain
+from pestrisk.output.plots import COLOURS, charting, new_figure, plain
 from pestrisk.workflows.field.statistics.marginals import ALL, split_by
 
 Tables = dict[str, pd.DataFrame]
@@ -19,8 +19,10 @@ def means(tables: Tables, labels: dict[str, str], by: str, row_height: float = 3
     """A row for each labelled measure, by "stage", "cause" or "treatment": through the years, and overall."""
     trends = "years" in tables and tables["years"].year.nunique() > 1
     by_treatment = tables["means"][tables["means"].treatment != ALL]
-    figure, panels = new_figure(len(labels), 1 + trends, row_height=row_height)
-    for (measure, label), pair in zip(labels.items(), panels.reshape(len(labels), -1), strict=True):
+    columns = 1 + trends
+    figure, panels = new_figure(len(labels) * columns, columns, row_height=row_height)
+    for row, (measure, label) in enumerate(labels.items()):
+        pair = panels[row * columns :][:columns]
         along = "treatment" if measure == "elasticity_advance" else by  # It is the same for every stage.
         overall = split_by(by_treatment[by_treatment.measure == measure], along)
         _dots(pair[-1], overall, along, "mean", "treatment")
@@ -29,7 +31,7 @@ def means(tables: Tables, labels: dict[str, str], by: str, row_height: float = 3
             pair[1].sharey(pair[0])
         pair[0].set_ylabel(label)
     if by != "treatment":
-        for axes in panels[: 1 + trends]:
+        for axes in panels[:columns]:
             _legend(axes)
     return figure
 
@@ -87,7 +89,7 @@ def _legend(axes: Axes) -> None:
 @charting()
 def contributions(table: pd.DataFrame) -> Figure:
     """One comparison's LTRE: each risk, the other rates, and the sums by cause and by stage."""
-    figure, panels = new_figure(2, 2, row_height=2.9)
+    figure, panels = new_figure(4, row_height=2.9)
     survival = table[table.rate == "survival"]
     stages = split_by(table, "stage")
     others = stages[~stages.rate.isin(["survival", ALL])].copy()
@@ -112,10 +114,10 @@ def contributions(table: pd.DataFrame) -> Figure:
 @charting()
 def key_factors(life_tables: pd.DataFrame) -> Figure:
     """The k-values of the stages and of the causes beside K, cohort by cohort."""
-    figure, panels = new_figure(1, 2, row_height=3.2)
+    figure, panels = new_figure(2, row_height=3.2)
     for axes, by, other in zip(panels, ("stage", "cause"), ("cause", "stage"), strict=True):
         for name, part in life_tables[life_tables[other] == ALL].groupby(by, sort=False):
-            style = {"color": "black", "label": "K"} if name == ALL else {"label": plain(name)}
+            style: dict = {"color": "black", "label": "K"} if name == ALL else {"label": plain(name)}
             axes.plot(range(1, len(part) + 1), part.k_value, ".-", linewidth=0.9, markersize=3, **style)
         axes.locator_params(axis="x", integer=True)
         axes.set_xlabel("Cohort, in the order of the tables")
@@ -127,7 +129,7 @@ def key_factors(life_tables: pd.DataFrame) -> Figure:
 @charting()
 def hosts(table: pd.DataFrame) -> Figure:
     stages = table.groupby("stage", sort=False)
-    figure, panels = new_panels(len(stages), min(len(stages), 4), row_height=2.7)
+    figure, panels = new_figure(len(stages), min(len(stages), 4), row_height=2.7)
     for axes, (stage, part) in zip(panels, stages, strict=True):
         for label, points, marker, _ in _series(part, "treatment"):
             axes.plot(points.parasitism, points.density, marker, markersize=4, label=label)

@@ -1,4 +1,4 @@
-"""An example of the tidy table. Its results were simulated from Symmetrischema tangolias."""
+"""Simulated tables for users to fill in. The experiments were simulated from Symmetrischema tangolias."""
 
 from pathlib import Path
 
@@ -9,12 +9,12 @@ from pestrisk.io.publish.folder import output_file
 from pestrisk.output.csv_files import write_csv
 
 
-def write_template(path: Path, *, overwrite: bool) -> None:
+def write_example(name: str, path: Path, *, overwrite: bool) -> None:
     if (suffix := path.suffix.lower()) not in (".csv", ".xlsx"):
         raise InputError(f"--template {path}: must end in .csv or .xlsx. Change the name.")
-    table = pd.read_csv(Path(__file__).with_suffix(".csv"))
+    table = pd.read_csv(Path(__file__).with_name("examples") / f"{name}.csv", dtype_backend="numpy_nullable")
     with output_file(path, overwrite=overwrite, flag="--template") as partial:
         if suffix == ".csv":
             write_csv(table, partial)
         else:
-            table.to_excel(partial, sheet_name="experiments", index=False, engine="openpyxl")
+            table.to_excel(partial, sheet_name=name, index=False, engine="openpyxl")
