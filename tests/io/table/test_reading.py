@@ -277,6 +277,35 @@ def test_files_that_are_no_tables(tmp_path, form):
             read_table(path, form)
 
 
+@pytest.mark.parametrize("name", ["days.ods", "days.zip"])
+def test_an_open_document_sheet(tmp_path, form, name):
+    prefixes = " ".join(
+        f'xmlns:{each}="urn:oasis:names:tc:opendocument:xmlns:{each}:1.0"' for each in ("office", "table")
+    )
+    header = "".join(
+        f'<table:table-cell office:value-type="string" office:string-value="{each}"/>'
+        for each in ("date", "tmin")
+    )
+    row = (
+        '<table:table-cell office:value-type="date" office:date-value="2024-01-30"/>'
+        '<table:table-cell office:value-type="float" office:value="-1.5"/>'
+    )
+    lines = "".join(f"<table:table-row>{each}</table:table-row>" for each in (header, row))
+    with zipfile.ZipFile(tmp_path / "days.ods", "w") as book:
+        book.writestr("mimetype", "application/vnd.oasis.opendocument.spreadsheet")
+        book.writestr("META-INF/manifest.xml", "<manifest/>")
+        book.writestr(
+            "content.xml",
+            f"<office:document-content {prefixes}><office:body><office:spreadsheet>"
+            f'<table:table table:name="Days">{lines}</table:table>'
+            "</office:spreadsheet></office:body></office:document-content>",
+        )
+    with zipfile.ZipFile(tmp_path / "days.zip", "w") as archive:
+        archive.write(tmp_path / "days.ods", "days.ods")
+    table = read_table(tmp_path / name, form)
+    assert table.frame("date", "tmin").to_numpy().tolist() == [[datetime(2024, 1, 30), -1.5]]
+
+
 def test_size_limits(tmp_path, opened, form, monkeypatch):
     path = workbook(tmp_path / "big.xlsx", data=[["a"], [1]])
     with zipfile.ZipFile(path, "a", zipfile.ZIP_DEFLATED) as archive:

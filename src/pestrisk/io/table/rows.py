@@ -102,10 +102,8 @@ def workbook_sheets(source: Source, content: bytes) -> dict[str, list[Row]] | No
         require_at_most(MAX_WORKBOOK_BYTES, size, "bytes when unpacked", source, "Save it as CSV.")
         book = CalamineWorkbook.from_filelike(io.BytesIO(content))
         names = [sheet.name for sheet in book.sheets_metadata if sheet.visible == SheetVisibleEnum.Visible]
-        is_ods = b"opendocument" in content[:100]  # whose merged cells calamine cannot list
-        sheets = {
-            name: _sheet_rows(book.get_sheet_by_name(name, load_merged_cells=not is_ods)) for name in names
-        }
+        has_merges = b"opendocument" not in content[:100]  # calamine cannot list those of ods
+        sheets = {name: _sheet_rows(book, name, has_merges) for name in names}
         return {name: rows for name, rows in sheets.items() if rows}
     except (CalamineError, zipfile.BadZipFile) as error:
         raise InputError(
@@ -114,10 +112,11 @@ def workbook_sheets(source: Source, content: bytes) -> dict[str, list[Row]] | No
         ) from error
 
 
-def _sheet_rows(sheet: Any) -> list[Row]:
+def _sheet_rows(book: Any, name: str, has_merges: bool) -> list[Row]:
+    sheet = book.get_sheet_by_name(name, load_merged_cells=has_merges)
     rows = [list(map(_cell_text, row)) for row in sheet.to_python(skip_empty_area=False)]
     # A merged cell stays in its first column, or a title would pass for a row of headings.
-    for (first, column), (last, _) in sheet.merged_cell_ranges or ():
+    for (first, column), (last, _) in sheet.merged_cell_ranges if has_merges else ():
         for row in rows[first + 1 : last + 1]:
             if any(row) and column < len(row):
                 row[column] = MergedCell(rows[first][column])
