@@ -19,6 +19,13 @@ FEATURES = [
 TEXT = json.dumps({"type": "FeatureCollection", "features": FEATURES}, ensure_ascii=False)
 
 
+@pytest.mark.parametrize(("name", "driver"), [("a.kml", "KML"), ("a.fgb", "FlatGeobuf")])
+def test_other_formats(tmp_path, name, driver):
+    shapes = shapely.to_wkb([shapely.box(1.5, 40, 2, 41)])
+    raw.write(tmp_path / name, shapes, [], [], driver=driver, geometry_type="Polygon", crs="EPSG:4326")
+    assert read_vector(tmp_path / name).shapes[0].bounds == (1.5, 40, 2, 41)
+
+
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig"])
 def test_geojson(tmp_path, encoding):
     (path := tmp_path / "a.JSON").write_text(TEXT, encoding)
