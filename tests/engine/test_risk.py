@@ -195,6 +195,7 @@ def test_warming_needed_is_the_first_suitable_step_even_where_heat_takes_it_away
         ({"scenarios": [{"name": "a", "field_mortality": {"larva": 0.5}}]}, "no stage 'larva'"),
         ({"models": ["pbdm"], "deciding_model": "cohort"}, "leaves out"),
         ({"start_day_north": "02-29"}, "MM-DD"),
+        ({"start_day_north": "W10-1"}, "MM-DD"),
         ({"species": "symmetrischema-tangolias", "models": ["pbdm"]}, "has no PBDM. Add its part"),
         ({"climate": warmer(273)}, "--units"),
         ({"climate": CLIMATE.isel(month=slice(6))}, "whole years"),

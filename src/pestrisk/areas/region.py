@@ -145,7 +145,7 @@ def _areas(text: str) -> list[Country | Group]:
     known = _by_name()
     # Some names hold a comma, as "Korea, Republic of" does. Codes are too short to be such halves.
     names = split_at_commas(
-        re.sub("[;+]", ",", text), lambda name: name.find(",") > 3 and _key(name) in known
+        re.sub("[;+]", ",", text), lambda name: re.fullmatch("[^,]{4,},[^,]*", name) and _key(name) in known
     )
     chosen = []
     for name in list(names) or [text]:

@@ -17,7 +17,8 @@ MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", 
 def day_of_year(month_day: str) -> int:
     """The day, counted from 0, of a date written MM-DD."""
     try:
-        return date.fromisoformat(f"{NOMINAL_YEAR}-{month_day}").timetuple().tm_yday - 1
+        # In lower case, a week such as W10-1 is no date.
+        return date.fromisoformat(f"{NOMINAL_YEAR}-{month_day.lower()}").timetuple().tm_yday - 1
     except ValueError:
         raise ValueError(f'{month_day!r} is not a day of a 365-day year. Write it as "MM-DD".') from None
 

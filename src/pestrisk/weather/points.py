@@ -13,6 +13,7 @@ from pestrisk.climate.time_steps import MONTH_DAYS, daily_weights, uncrossed
 from pestrisk.feedback import InputError, note, require_at_most, some_of
 from pestrisk.grid.cells import Cells
 from pestrisk.grid.coasts import at_sea
+from pestrisk.grid.indexing import flat_index
 from pestrisk.io.source import Source
 from pestrisk.io.table import Columns, is_total, load_form
 from pestrisk.positions import read_points
@@ -86,7 +87,7 @@ def climate_weather(
     cells = Cells.of(climate)
     (east, north) = points.to_numpy().T
     rows, columns = cells.holding(east, north)
-    inside = np.flatnonzero(np.isin(rows, cells.rows) & np.isin(columns, cells.columns))
+    inside = np.flatnonzero(flat_index(rows, columns, *cells.shape) >= 0)
     if climate.encoding.get("covers_sea"):
         inside = inside[~at_sea(east[inside], north[inside], cells)]
     nothing = dict.fromkeys(map(str, climate.data_vars), np.empty(0))

@@ -119,6 +119,7 @@ def test_days_are_counted_from_the_first_month_with_or_without_leap_days(tmp_pat
     ("flags", "said"),
     [
         ({"first_month": "13"}, "is no month"),
+        ({"first_month": "decade"}, "is no month"),
         ({"month_order": "1,2,3"}, "each month once"),
         ({"first_month": "1", "month_order": "1"}, "Keep one"),
         ({"date_format": "%Q"}, "must hold a month"),

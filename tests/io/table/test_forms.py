@@ -10,7 +10,7 @@ STATION = 'Tag;"kalt, °C";warm\n2024-01-01;1;9\n2024-01-02;2;8\n'
 
 
 @pytest.mark.parametrize(
-    "given", ["tmin=kalt, °C, TMAX=3", "tmin=KALT,tmax=warm", {"tmin": 2, "tmax": "Warm"}]
+    "given", ["tmin=kalt, °C, TMAX=3", "tmin=KALT,tmax=warm", "tmin=2,tmax=3,", {"tmin": 2, "tmax": "Warm"}]
 )
 def test_a_column_is_named_by_heading_or_number(opened, given):
     assert opened(STATION, columns=given).frame("tmin", "tmax").to_numpy().tolist() == [[1, 9], [2, 8]]

@@ -5,10 +5,10 @@ from collections.abc import Collection
 from dataclasses import dataclass
 from functools import cached_property
 
-from pestrisk.climate.reading.names import READINGS, kind_in
+from pestrisk.climate.reading.names import MONTH_NUMBERS, READINGS, kind_in
 from pestrisk.climate.variables import VARIABLES, names_to_read
 from pestrisk.feedback import InputError
-from pestrisk.io.table import month_number, parse_columns
+from pestrisk.io.table import parse_columns
 
 
 @dataclass(frozen=True)
@@ -67,7 +67,7 @@ class Hints:
     def start(self) -> tuple[int, int]:
         """The year and month of the first layer. The year is 0 where none is given."""
         typed = re.fullmatch(r"\s*(?:(\d{4})[-/])?(\w+?)(?:-01)??\s*", str(self.first_month))
-        if not (typed and 1 <= (month := month_number(typed[2])) <= 12):
+        if not (typed and (month := _month(typed[2]))):
             raise InputError(
                 f"--first-month {self.first_month}: is no month. Write it as 7, or with its year as 2010-07."
             )
@@ -75,10 +75,15 @@ class Hints:
 
     def months(self, layers: int) -> list[int]:
         """The month of each of twelve layers."""
-        months = list(map(month_number, re.findall(r"\w+", str(self.month_order))))
+        months = list(map(_month, re.findall(r"\w+", str(self.month_order))))
         if sorted(months) != list(range(1, 13)) or layers != 12:
             raise InputError(
                 f"--month-order {self.month_order}: must name each month once, in the order of twelve "
                 "layers, as in 1,10,11,12,2,3,4,5,6,7,8,9."
             )
         return months
+
+
+def _month(word: str) -> int:
+    """0 if it is none."""
+    return int(word) if re.fullmatch("0?[1-9]|1[0-2]", word) else MONTH_NUMBERS.get(word.lower(), 0)

@@ -152,7 +152,9 @@ def parse_columns(given: Columns, roles: Sequence[str] | None, flag: str) -> dic
     Without `roles`, any role passes.
     """
     if isinstance(given, str):
-        pairs = [pair.partition("=")[::2] for pair in re.split(r",(?=\s*[^\W\d][\w-]*\s*=)", given) if pair]
+        pairs = [
+            pair.partition("=")[::2] for pair in re.split(r",(?=\s*[^\W\d][\w-]*\s*=)|,\s*$", given) if pair
+        ]
     else:
         pairs = [(role, str(name)) for role, name in (given or {}).items()]
     parsed: dict[str, str] = {}

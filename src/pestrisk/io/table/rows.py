@@ -95,9 +95,8 @@ def workbook_sheets(source: Source, content: bytes) -> dict[str, list[Row]] | No
         return None
     from python_calamine import CalamineError, CalamineWorkbook, SheetVisibleEnum
 
-    file = io.BytesIO(content)
     try:
-        members = zipfile.ZipFile(file).infolist() if content.startswith(b"PK") else []
+        members = zipfile.ZipFile(io.BytesIO(content)).infolist() if content.startswith(b"PK") else []
         size = sum(member.file_size for member in members)
         require_at_most(MAX_WORKBOOK_BYTES, size, "bytes when unpacked", source, "Save it as CSV.")
         book = CalamineWorkbook.from_filelike(io.BytesIO(content))

@@ -108,7 +108,7 @@ def _lives(table: pd.DataFrame, stages: list[str], path: Path) -> Lives:
     adult = female | np.isin(words, MALE)
     stage = np.where(adult, len(stages), len(stages) + 1)
     others = words.to_numpy()[~(adult | dead)]
-    require_known(dict.fromkeys(others), [*names, MALE, "dead"], f"{path}: there is no stage")
+    require_known(others, [*names, MALE, "dead"], f"{path}: there is no stage")
     for index, name in enumerate(names):
         stage[words == name] = index
     goes_back = np.diff(stage, axis=0, prepend=0) < 0
