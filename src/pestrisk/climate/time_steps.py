@@ -31,8 +31,8 @@ def daily_weights(method: Daily | Literal["linear"]) -> Array:
 
 
 def weights_of(variable: Variable, daily: Daily) -> Array:
-    """The `daily_weights` of a variable, in a run with this `daily`."""
-    return daily_weights(daily if variable.to_days == "daily" else variable.to_days)
+    """The `daily_weights` of a variable. Totals follow straight lines, which never fall below 0."""
+    return daily_weights("linear") / MONTH_DAYS if variable.is_total else daily_weights(daily)
 
 
 def uncrossed(tmin: Any, tmax: Any) -> tuple[Any, Any]:

@@ -1,12 +1,13 @@
-"""Units of temperature: their names, and which one a sample of numbers is in."""
+"""The names of units, and which unit of temperature a sample of numbers is in."""
 
 import re
+import unicodedata
 from collections.abc import Iterable
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from pestrisk.climate.variables import COLDEST, HOTTEST, Unit
+from pestrisk.climate.variables import COLDEST, HOTTEST, RAIN_UNITS, Unit
 from pestrisk.climate.variables import TEMPERATURE_UNITS as UNITS
 from pestrisk.feedback import InputError, note, suggest
 from pestrisk.simd.arrays import Array
@@ -14,6 +15,19 @@ from pestrisk.simd.arrays import Array
 # °C, for the median of maximum less minimum. The usual span is under tenfold, so it tells scales apart.
 USUAL_RANGE = (2.5, 20.0)
 WIDEST_RANGE = 26.0
+# Other spellings, in the order in which they are undone. A kilogram of water on a square metre is 1 mm deep.
+SPELLINGS = {
+    r"degrees?|deg|[][()°\s_*×x^]": "",
+    "(?<=c)(elsius|elcius|entigrade)|(?<=k)elvins?|(?<=f)ahrenheit": "",
+    "−": "-",
+    "millimet(re|er)s?|kg[.]?(m-2|/m2)[.]?": "mm",
+    "met(re|er)s?": "m",
+    "inch(es)?": "in",
+    "(/|per)([a-z]+)$": r"\2-1",
+    "day-1": "d-1",
+    "month-1": "mon-1",
+    "^md-1": "m",
+}
 
 
 def units_named(text: object, keys: Iterable[str] = UNITS) -> str | None:
@@ -22,15 +36,18 @@ def units_named(text: object, keys: Iterable[str] = UNITS) -> str | None:
 
 
 def _plain(unit: object) -> str:
-    word = re.sub(r"degrees?|deg|[][°º\s_*×x^]", "", str(unit).lower())
-    return re.sub("(?<=c)(elsius|elcius|entigrade)|(?<=k)elvins?|(?<=f)ahrenheit", "", word)
+    word = unicodedata.normalize("NFKC", str(unit).replace("º", "°")).lower()
+    for spelling, plain in SPELLINGS.items():
+        word = re.sub(spelling, plain, word)
+    return word
 
 
-def require_units(text: str) -> str:
-    """The key in UNITS for what a user gave as --units."""
-    if key := units_named(text):
+def require_units(text: str, of: str = "temperature") -> str:
+    """The key of what a user gave as --units, or for "rain" as --rain-units."""
+    flag, units = ("--rain-units", RAIN_UNITS) if of == "rain" else ("--units", UNITS)
+    if key := units_named(text, units):
         return key
-    raise InputError(f"--units {text}: is not a unit of temperature. {suggest(text, UNITS)}")
+    raise InputError(f"{flag} {text}: is not a unit of {of}. {suggest(text, units)}")
 
 
 def decide_units(

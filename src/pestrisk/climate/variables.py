@@ -18,14 +18,14 @@ class Unit:
     label: str
     factor: float = 1
     zero: float = 0
-    # Whether the number is the sum over its month or day, of a variable that is held as an amount a day.
-    is_total: bool = False
+    # Whether that gives an amount a day, of a variable that is held as the total of its month or day.
+    is_rate: bool = False
 
     def convert(self, numbers: Any, days: Any = 1) -> Any:
         """An array in the variable's own unit, of the same floating type. `days` are those of its steps."""
-        if self.zero or self.is_total:
+        if self.zero or self.is_rate:
             values = numbers.astype(float) / self.factor - self.zero
-            return (values / days if self.is_total else values).astype(numbers.dtype)
+            return (values * days if self.is_rate else values).astype(numbers.dtype)
         return numbers if self.factor == 1 else numbers / self.factor
 
 
@@ -41,8 +41,8 @@ class Variable:
     file_units: Mapping[str, Unit]
     # In `unit`. A number outside is no data.
     plausible: tuple[float, float]
-    # How months become days: by the run's `daily`, which keeps their means, or by lines between mid-months.
-    to_days: Literal["daily", "linear"] = "daily"
+    # Whether a month's value is the sum of its days', and not their mean.
+    is_total: bool = False
     # Warming adds to it, a scenario's factor multiplies it, or neither touches it.
     change: Literal["adds", "multiplies", "leaves"] = "leaves"
     # If not, it is read only for a model or a limit that needs it.
@@ -68,6 +68,20 @@ TEMPERATURE_UNITS = {
     "K100": Unit("kelvin × 100", 100, 273.15),
     "F": Unit("°F", 1.8, 32 / 1.8),
 }
+RAIN_UNITS = {
+    "mm": Unit("mm a month or a day"),
+    "mm/month": Unit("mm a month"),
+    "mm10": Unit("mm × 10", 10),
+    "mm100": Unit("mm × 100", 100),
+    "in": Unit("inches", 1 / 25.4),
+    "mm/day": Unit("mm a day", is_rate=True),
+    "kg m-2 s-1": Unit("kg m⁻² s⁻¹", 1 / 86_400, is_rate=True),
+    # ERA5's monthly means are labelled m, and are of a day.
+    "m": Unit("m a day", 1e-3, is_rate=True),
+    "m/month": Unit("m a month", 1e-3),
+    "m/hour": Unit("m an hour", 1e-3 / 24, is_rate=True),
+}
+RAIN = "prec"
 VARIABLES = [
     Variable(
         name="tmin",
@@ -90,6 +104,17 @@ VARIABLES = [
         plausible=(COLDEST, HOTTEST),
         change="adds",
         is_always_read=True,
+    ),
+    Variable(
+        name=RAIN,
+        long_name="rain",
+        aliases=r"pre?cip(?:itation)?|prec|prcp|pr(?:adjust|e)?|ppt|rr|tp|rain(?:fall)?",
+        unit="mm",
+        file_units=RAIN_UNITS,
+        # The wettest month on record had 9,300 mm.
+        plausible=(0, 10_000),
+        is_total=True,
+        change="multiplies",
     ),
 ]
 # For the science that is about these two: the course of a day, the gate, and units told from values.

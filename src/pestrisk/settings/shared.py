@@ -64,6 +64,9 @@ class ValueReading(Group):
     """What the files of a climate or of weather leave unsaid."""
 
     units: str | None = setting(None, "The temperatures' units, where the files do not settle them.", "UNITS")
+    rain_units: str | None = setting(
+        None, "The rain's units, where the files state none or the wrong ones.", "mm|mm/day|m|in|…"
+    )
     nodata: float | None = setting(
         None, "The value that marks missing data, if the files do not say.", "VALUE"
     )

@@ -13,6 +13,7 @@ class Hints(NamedTuple):
 
     columns: Columns = None
     units: str | None = None
+    rain_units: str | None = None
     nodata: float | None = None
     failed_flags: str | None = None
     date_order: DateOrder | None = None

@@ -16,6 +16,7 @@ class Hints:
     """Each but `also`, the further variables to read, is the text of the flag of its name."""
 
     units: str | None = None
+    rain_units: str | None = None
     nodata: float | None = None
     crs: str | None = None
     variables: str | None = None
