@@ -6,11 +6,13 @@ from pathlib import Path
 
 import xarray as xr
 
+from pestrisk.climate.alignment import Climates
 from pestrisk.climate.datasets import mark_checked, require_dataset
 from pestrisk.climate.hourly import hourly_cube
-from pestrisk.climate.source import open_source
+from pestrisk.climate.source import is_named, open_source
+from pestrisk.climate.variables import RAIN
 from pestrisk.engine.tasks import lazy_results
-from pestrisk.feedback import InputError
+from pestrisk.feedback import InputError, note
 from pestrisk.io.files_read import mark_read
 from pestrisk.io.publish.folder import output_folder, require_vacant
 from pestrisk.io.toml import validate
@@ -18,7 +20,7 @@ from pestrisk.results.attributes import decoded
 from pestrisk.settings.declaring import with_keywords
 from pestrisk.settings.planning import further_variables, open_area, plan
 from pestrisk.settings.schema import Area, Computing, Extent, Modelling, ReportSettings, Settings
-from pestrisk.settings.shared import Daily, Reading
+from pestrisk.settings.shared import Daily, Reading, Watering
 from pestrisk.species import SpeciesLike, load_species
 from pestrisk.verdict.change import compare
 from pestrisk.workflows.assess.field_files import with_field_files
@@ -34,12 +36,15 @@ def open_climate(
 ) -> xr.Dataset:
     """A climate as a lazy Dataset of `tmin` and `tmax` in °C, by (month, y, x) or (year, day, y, x).
 
+    If it has rain, that is `prec`, in mm a month or a day.
+
     Parameters
     ----------
     source : str, Path or xarray.Dataset
         "builtin", "worldclim[:10m|5m|2.5m|30s]", a path, or a Dataset, which is read as a NetCDF file is.
     also : str or sequence of str
-        The climate variables to read beside `tmin` and `tmax`, for a species that needs them.
+        Further variables that it must have. With "prec", WorldClim's rain is fetched, and a climate without
+        rain takes the built-in one's.
     {extent}
     {reading}
 
@@ -49,8 +54,24 @@ def open_climate(
     {'month': 12, 'y': 20, 'x': 20}
     """
     area = validate(Area, {"climate": source, **extent.given, **reading.given}, "open_climate")
-    climates = open_area(area, also=[also] if isinstance(also, str) else also)
+    also = [also] if isinstance(also, str) else list(also)
+    if RAIN in also or area.rain:
+        climates = open_area(area, also=[*also, RAIN], watering=Watering())
+    else:
+        climates = _with_any_rain(area, also)
     return mark_checked(_made_from(climates.files, climates.datasets[0].rio.write_coordinate_system()))
+
+
+def _with_any_rain(area: Area, also: list[str]) -> Climates:
+    """Most species need none, so rain is never fetched for them, and its faults do not stop them."""
+    if is_named(area.climate) and area.climate.lower().startswith("worldclim"):
+        return open_area(area, also=also)
+    try:
+        return open_area(area, also=[*also, RAIN])
+    except InputError as fault:
+        climates = open_area(area, also=also)
+        note(f"The climate's rain is left out. {fault}")
+        return climates
 
 
 @with_keywords
@@ -100,7 +121,7 @@ def risk(species: SpeciesLike, climate: xr.Dataset, *, modelling: Modelling, rea
     pest = load_species(species)
     modelling = with_field_files(modelling)
     also = further_variables([pest], modelling)
-    climates = open_area(Area(**reading.given), modelling.all_scenarios(), climate, also)
+    climates = open_area(Area(**reading.given), modelling.all_scenarios(), climate, also, modelling)
     job = plan(pest, modelling, climates)
     return _made_from(climates.files, compare(lazy_results(job, climates.datasets)))
 

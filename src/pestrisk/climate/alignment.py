@@ -13,9 +13,13 @@ from rasterio.warp import transform_bounds
 from pestrisk.areas.mask import Mask
 from pestrisk.areas.place import place
 from pestrisk.areas.region import Region
+from pestrisk.climate.gate import reference
+from pestrisk.climate.reading.hints import Hints
 from pestrisk.climate.source import open_source
-from pestrisk.feedback import InputError
-from pestrisk.grid.cells import KM_PER_DEGREE, side_km
+from pestrisk.climate.variables import EXTREMES, IRRIGATION, RAIN
+from pestrisk.climate.water import BUILT_IN_RAIN, Irrigation, with_irrigation, with_rain
+from pestrisk.feedback import InputError, note
+from pestrisk.grid.cells import KM_PER_DEGREE, Cells, side_km
 from pestrisk.grid.regrid import Grid
 from pestrisk.grid.sphere import LONLAT, Bounds
 from pestrisk.io.source import Source
@@ -27,11 +31,30 @@ FEWEST_TILES = 16
 MOST_TILES = 200
 MOST_VALUES_IN_A_TILE = 2**25
 ALIGNMENT = 1e-3  # of a cell
+# A wider cell takes the mean of the built-in rain, and not that at its centre.
+COARSE_KM = 40
 
 
 class ClimateSource(NamedTuple):
     source: str | xr.Dataset
     hints: Mapping[str, Any]
+    rain: str | None = None  # a source that goes before its own
+
+    def open(self, bounds: Bounds | None, also: Collection[str]) -> xr.Dataset:
+        """Without its own rain, if another is given."""
+        also = [name for name in also if not (self.rain and name == RAIN)]
+        return open_source(self.source, bounds=bounds, also=also, **self.hints)
+
+    def open_rain(self, bounds: Bounds | None) -> xr.Dataset | None:
+        if not self.rain:
+            return None
+        said = {key: self.hints.get(key) for key in ("rain_units", "nodata", "trust_climate")}
+        name = Hints(**self.hints).choices.get(RAIN)
+        rain = open_source(
+            self.rain, bounds=bounds, also=[RAIN], alone=True, variables=name and f"{RAIN}={name}", **said
+        )
+        note(f"The rain is that of {rain.title}. Where that has none, {BUILT_IN_RAIN}, serves.")
+        return rain
 
 
 @dataclass(frozen=True)
@@ -53,29 +76,60 @@ def open_climates(
     grid: Grid | None,
     mask: Mask | None,
     also: Collection[str] = (),
+    irrigation: Irrigation | None = None,
 ) -> Climates:
-    """The run's own climate, and those `brought` by the named scenarios. `also` are further variables."""
+    """The run's own climate, and those `brought` by the named scenarios. `also` are further variables.
+
+    Without `irrigation`, a climate that has no rain is given none.
+    """
     bounds = _bounds_to_read(region, grid)
-    sources = [base := open_source(own.source, bounds=bounds, also=also, **own.hints)]
+    sources = [base := own.open(bounds, also)]
     if isinstance(own.source, xr.Dataset) and base.rio.crs.is_geographic:
         bounds = bounds or base.rio.bounds()
     opened: list[ClimateSource] = []
     for scenario, each in brought.items():
         if each not in opened:
             opened.append(each)
-            other = open_source(each.source, bounds=bounds, also=also, **each.hints)
+            other = each.open(bounds, also)
             sources.append(other if grid else _on_cells_of(base, other, scenario))
     files = [file for source in sources for file in source.encoding["files"]]
     files += region.files if region else ()
     files += Source.parse(mask.path).files if mask else ()
-    tile = _tile_size(sources, grid, region)
+    rains = [each.open_rain(bounds) for each in (own, *opened)] if RAIN in also else []
+    files += [file for rain in rains if rain is not None for file in rain.encoding["files"]]
+    for at, source in enumerate(sources if grid else ()):
+        # Gaps in the rain must not move the temperatures' means, so it is averaged by itself.
+        if RAIN in source:
+            rains[at], sources[at] = source, source.drop_vars(RAIN)
+    tile = _tile_size(sources, grid, region, len(also))
     if base.tmin.chunks:
         tile = max(map(max, base.tmin.chunks[-2:]))
     # The engine leaves out of every scenario what the first climate lacks, so one mask serves all.
     land_only = bool(base.encoding.get("covers_sea"))
-    datasets = [place(base, region=region, grid=grid, mask=mask, land_only=land_only, tile=tile)]
+    datasets = [place(sources[0], region=region, grid=grid, mask=mask, land_only=land_only, tile=tile)]
     datasets += [place(each, region=region, grid=grid, tile=tile) for each in sources[1:]]
+    if rains and (irrigation or rains[0] is not None):
+        datasets = _with_rains(datasets, rains, tile)
+        files.append(reference.FOLDER / f"{RAIN}.tif")
+    if irrigation and IRRIGATION in also:
+        datasets = [with_irrigation(each, irrigation, tile) for each in datasets]
+        files += irrigation.files
     return Climates(datasets, {name: 1 + opened.index(each) for name, each in brought.items()}, files, region)
+
+
+def _with_rains(climates: list[xr.Dataset], rains: list[xr.Dataset | None], tile: int) -> list[xr.Dataset]:
+    """A scenario's climate without rain takes the baseline's, so that the two differ in nothing by chance."""
+    whole: list[xr.Dataset] = []
+    for climate, rain in zip(climates, rains, strict=True):
+        if rain is None and RAIN not in climate:
+            stand_in = "the baseline's" if whole else f"{BUILT_IN_RAIN},"
+            note(f"{climate.attrs.get('title', 'The climate')}: has no rain, so {stand_in} serves. --rain gives another.")
+            if whole:
+                rain = whole[0]
+            elif side_km(Cells.of(climate)) > COARSE_KM:
+                rain = open_source("builtin", also=[RAIN], alone=True)
+        whole.append(with_rain(climate, rain, tile))
+    return whole
 
 
 def _bounds_to_read(region: Region | None, grid: Grid | None) -> Bounds | None:
@@ -90,14 +144,14 @@ def _bounds_to_read(region: Region | None, grid: Grid | None) -> Bounds | None:
     return west + turn, max(south - margin, -90), min(east, west + 360) + turn, min(north + margin, 90)
 
 
-def _tile_size(sources: list[xr.Dataset], grid: Grid | None, region: Region | None) -> int:
+def _tile_size(sources: list[xr.Dataset], grid: Grid | None, region: Region | None, further: int) -> int:
     """Small enough to share out evenly and to fit in memory; large enough to keep the tasks few."""
     base = sources[0]
     cells = math.prod(grid.cells.shape if grid else base.rio.shape)
     if region and not grid and base.rio.crs.is_geographic:
         west, south, east, north = region.bounds
         cells = min(cells, (east - west) * (north - south) / base.rio.transform().a ** 2)
-    values = sum(math.prod(array.shape[:-2]) for each in sources for array in each.values())
+    values = (len(EXTREMES) + further) * sum(math.prod(each.tmin.shape[:-2]) for each in sources)
     tile = USUAL_TILE if cells > FEWEST_TILES * USUAL_TILE**2 else USUAL_TILE // 2
     while tile < LARGEST_TILE and cells > MOST_TILES * tile**2:
         tile *= 2

@@ -7,8 +7,8 @@ import xarray as xr
 
 from pestrisk.climate.gate import fault_of, refuse
 from pestrisk.climate.gate.land import covers_sea
-from pestrisk.climate.gate.sample import take_sample
-from pestrisk.climate.gate.values import require_data, require_minima_below_maxima, units_of
+from pestrisk.climate.gate.sample import Sample, take_sample
+from pestrisk.climate.gate.values import further_units, require_data, require_minima_below_maxima, temperature_units
 from pestrisk.climate.joining.arrays import lazy_dataset
 from pestrisk.climate.joining.series import SeriesByName
 from pestrisk.climate.reading.hints import Hints
@@ -24,16 +24,19 @@ def assemble(series: SeriesByName, hints: Hints, bounds: Bounds | None, place: s
     Its `encoding` says whether it `covers_sea`, whether it `is_converted` from the numbers that were given,
     and whether it is `trusted`.
     """
-    low = series["tmin"]
-    high = series["tmax"]
     sample = take_sample(series)
     require_data(sample, series)
-    units = units_of(sample, series, hints.units and require_units(hints.units), place)
+    if hints.alone:
+        return lazy_dataset(series, _further(series, sample, hints, place), (), bounds)
+    low = series["tmin"]
+    high = series["tmax"]
+    units = temperature_units(sample, series, hints.units and require_units(hints.units), place)
     celsius = {name: TEMPERATURE_UNITS[units[name]].convert(sample.values[name]) for name in EXTREMES}
     converted = replace(sample, values=celsius)
     require_minima_below_maxima(converted, low, high, place)
     if not hints.trust_climate:
         refuse(place, fault_of(converted))
+    units |= _further(series, sample, hints, place)
     fills = set(sample.fills)
     if any(part.zero_is_tagged for part in low.parts + high.parts):
         fills.add(0)
@@ -54,3 +57,8 @@ def assemble(series: SeriesByName, hints: Hints, bounds: Bounds | None, place: s
         "covers_sea": not hints.trust_climate and covers_sea(sample),
     }
     return climate
+
+
+def _further(series: SeriesByName, sample: Sample, hints: Hints, place: str) -> dict[str, str | None]:
+    others = {name: each for name, each in series.items() if name not in EXTREMES}
+    return {name: further_units(each, sample, hints, place) for name, each in others.items()}

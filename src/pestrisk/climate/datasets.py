@@ -11,8 +11,9 @@ from pestrisk.climate.joining.pairing import series_of
 from pestrisk.climate.period import set_period, with_years_left
 from pestrisk.climate.reading.dataset import PLACE, WHOLE_YEAR, dataset_contents
 from pestrisk.climate.reading.hints import Hints
+from pestrisk.climate.reading.names import variable_in
 from pestrisk.climate.units import units_named
-from pestrisk.climate.variables import variable_named
+from pestrisk.climate.variables import RAIN, variable_named
 from pestrisk.feedback import InputError
 from pestrisk.grid.sphere import Bounds
 
@@ -30,6 +31,8 @@ def checked_dataset(climate: xr.Dataset, bounds: Bounds | None, hints: Hints) ->
             )
     trusted = bool(hints.trust_climate or climate.encoding.get("trusted"))
     hints = replace(hints, trust_climate=trusted)
+    if RAIN not in (*hints.required, *(variable_in(str(name)) for name in climate.data_vars)):
+        hints = replace(hints, also=[name for name in hints.also if name != RAIN])
     if not (dimensions := _own_dimensions(climate, hints.wanted)):
         return _read(climate, bounds, hints)
     was_checked = climate.encoding.get("checked_as", False) == _identity(climate)
@@ -75,7 +78,7 @@ def _read(dataset: xr.Dataset, bounds: Bounds | None, hints: Hints, cell: tuple 
     climate = assemble(series, hints, bounds, PLACE)
     climate.attrs["title"] = "climate"
     climate.attrs |= {
-        key: str(dataset.attrs[key]) for key in dataset.attrs.keys() & {"title", "preview", "period"}
+        key: str(dataset.attrs[key]) for key in dataset.attrs.keys() & {"title", "period"}
     }
     climate.encoding["files"] = _files_behind(dataset)
     if "period" not in climate.attrs:

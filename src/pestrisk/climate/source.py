@@ -56,7 +56,7 @@ def open_source(source: str | Path | xr.Dataset, *, bounds: Bounds | None = None
     if not is_named(source):
         climate = _open_files(str(source), bounds, hints)
     elif str(source).lower() == "builtin":
-        climate = open_builtin(hints.also)
+        climate = open_builtin(hints)
     else:
         from pestrisk.climate.worldclim import open_worldclim
 
@@ -74,10 +74,10 @@ def _open_files(place: str, bounds: Bounds | None, hints: Hints) -> xr.Dataset:
     climate = assemble(series, hints, bounds, place)
     entries = dict.fromkeys(part.entry for each in series.values() for part in each.parts)
     climate.encoding["files"] = list(dict.fromkeys(file for entry in entries for file in entry.on_disk()))
-    climate.attrs["title"] = _title(
-        Path(place).expanduser().resolve(), [part.entry for part in series["tmin"].parts]
-    )
-    set_period(climate, series, place)
+    first, *_ = series.values()
+    climate.attrs["title"] = _title(Path(place).expanduser().resolve(), [part.entry for part in first.parts])
+    if not hints.alone:
+        set_period(climate, series, place)
     return climate
 
 

@@ -35,6 +35,10 @@ def weights_of(variable: Variable, daily: Daily) -> Array:
     return daily_weights("linear") / MONTH_DAYS if variable.is_total else daily_weights(daily)
 
 
+def monthly_sums(days: Array, axis: int = 0) -> Array:
+    return np.add.reduceat(days, MONTH_DAYS.cumsum() - MONTH_DAYS, axis=axis)
+
+
 def uncrossed(tmin: Any, tmax: Any) -> tuple[Any, Any]:
     """Where a minimum passes its maximum, both take their midpoint."""
     middle = (tmin + tmax) / 2

@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
-from typing import Any, Literal
+from typing import Any
 
 from pestrisk.feedback import require_known
 
@@ -43,8 +43,7 @@ class Variable:
     plausible: tuple[float, float]
     # Whether a month's value is the sum of its days', and not their mean.
     is_total: bool = False
-    # Warming adds to it, a scenario's factor multiplies it, or neither touches it.
-    change: Literal["adds", "multiplies", "leaves"] = "leaves"
+    is_warmed: bool = False
     # If not, it is read only for a model or a limit that needs it.
     is_always_read: bool = False
 
@@ -52,11 +51,8 @@ class Variable:
         """`key` is one of `file_units`, or `unit`, or None for files that state none."""
         return self.file_units.get(key or next(iter(self.file_units)), Unit(self.unit))
 
-    def changed(self, values: Any, warming: Any = 0, factor: Any = 1) -> Any:
-        """The values in a scenario."""
-        if self.change == "adds":
-            return values + warming
-        return values * factor if self.change == "multiplies" else values
+    def warmed(self, values: Any, degrees: Any) -> Any:
+        return values + degrees if self.is_warmed else values
 
 
 TEMPERATURE_UNITS = {
@@ -82,6 +78,10 @@ RAIN_UNITS = {
     "m/hour": Unit("m an hour", 1e-3 / 24, is_rate=True),
 }
 RAIN = "prec"
+# Mm. Packing leaves some dry days this far below 0.
+ROUNDED_RAIN = 0.1
+# No file holds it. It goes with the rain, as the mm a day to which that is topped up, or 0.
+IRRIGATION = "irrigation"
 VARIABLES = [
     Variable(
         name="tmin",
@@ -91,7 +91,7 @@ VARIABLES = [
         unit="degC",
         file_units=TEMPERATURE_UNITS,
         plausible=(COLDEST, HOTTEST),
-        change="adds",
+        is_warmed=True,
         is_always_read=True,
     ),
     Variable(
@@ -102,7 +102,7 @@ VARIABLES = [
         unit="degC",
         file_units=TEMPERATURE_UNITS,
         plausible=(COLDEST, HOTTEST),
-        change="adds",
+        is_warmed=True,
         is_always_read=True,
     ),
     Variable(
@@ -114,7 +114,14 @@ VARIABLES = [
         # The wettest month on record had 9,300 mm.
         plausible=(0, 10_000),
         is_total=True,
-        change="multiplies",
+    ),
+    Variable(
+        name=IRRIGATION,
+        long_name="irrigation",
+        aliases="(?!)",
+        unit="mm/day",
+        file_units={},
+        plausible=(0, 100),
     ),
 ]
 # For the science that is about these two: the course of a day, the gate, and units told from values.
@@ -128,6 +135,6 @@ def variable_named(name: str) -> Variable:
 
 
 def names_to_read(also: Collection[str] = ()) -> list[str]:
-    """Those that are always read and those asked for, in the list's order."""
+    """Those that are always read and those asked for that files can hold, in the list's order."""
     asked = list(map(variable_named, also))
-    return [each.name for each in VARIABLES if each.is_always_read or each in asked]
+    return [each.name for each in VARIABLES if each.is_always_read or (each in asked and each.file_units)]

@@ -8,7 +8,8 @@ import numpy as np
 
 from pestrisk.climate.dates import FIRST_OF_JULY
 from pestrisk.climate.spells import monthly_spreads
-from pestrisk.climate.variables import EXTREMES
+from pestrisk.climate.time_steps import MONTH_DAYS
+from pestrisk.climate.variables import EXTREMES, RAIN
 from pestrisk.engine.job import QUANTILES, Job
 from pestrisk.models import Model, layers_of, run_models
 from pestrisk.models.averaging import combine
@@ -40,6 +41,14 @@ class Batch(NamedTuple):
         variables = {name: values[..., cells] for name, values in self.variables.items()}
         return Batch(variables, self.latitude[cells], self.southern[cells])
 
+    def with_rain_times(self, factors: Sequence[float]) -> "Batch":
+        """One factor, or one for each month."""
+        if RAIN not in self.variables or set(factors) == {1}:
+            return self
+        rain = self.variables[RAIN]
+        by_step = np.repeat(np.resize(factors, 12), MONTH_DAYS if rain.shape[1] > 12 else 1)
+        return self._replace(variables=self.variables | {RAIN: rain * by_step[:, None].astype(rain.dtype)})
+
     def mean_temperature(self) -> Array:
         return np.add(*(self.variables[name].mean(axis=(0, 1)) for name in EXTREMES)) / 2
 
@@ -59,13 +68,14 @@ class Batch(NamedTuple):
         if goes_on.any() and southern.any() and any(model.seasonal for model in job.models):
             in_seasons = self._in_seasons(goes_on).packed(job)
             cut_short = np.outer(~goes_on, self.southern)
-            return replace(cells, in_seasons=replace(in_seasons, cut_short=cut_short.ravel()))
+            in_seasons = replace(in_seasons, cut_short=cut_short.ravel(), variables=self.variables)
+            return replace(cells, in_seasons=in_seasons)
         return cells
 
     def _in_seasons(self, goes_on: Array) -> "Batch":
         """In the south, January to June come from the next year, where there is one."""
         following = np.arange(len(goes_on)) + goes_on
-        variables = {name: values.copy() for name, values in self.variables.items()}
+        variables = {name: self.variables[name].copy() for name in EXTREMES}
         for values in variables.values():
             np.copyto(values[:, :FIRST_OF_JULY], values[following, :FIRST_OF_JULY], where=self.southern)
         return self._replace(variables=variables)
@@ -74,7 +84,7 @@ class Batch(NamedTuple):
 def batch_layers(job: Job, scenarios: Sequence[int], batch: Batch) -> dict[str, Array]:
     """Layers as (scenario, cell), and those by year as (scenario, the climate's year, cell).
 
-    The scenarios share their field mortality as well.
+    The scenarios share their field mortality and their rain as well.
     """
     cells = batch.packed(job, job.years_of[job.scenarios[scenarios[0]].climate])
     warmings = job.warmings[list(scenarios)]

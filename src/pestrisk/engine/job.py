@@ -4,7 +4,7 @@ from dataclasses import asdict, dataclass
 from functools import cached_property
 from typing import Any, NamedTuple
 
-from pestrisk.climate.variables import names_to_read
+from pestrisk.climate.variables import EXTREMES
 from pestrisk.models import MODELS, Model, layers_of, variables_needed
 from pestrisk.results.attributes import as_text
 from pestrisk.results.layers import MEDIAN, VERDICT_LAYERS
@@ -22,6 +22,7 @@ class Case(NamedTuple):
     label: str
     climate: int  # its place among the run's climates
     field_mortality: dict[str, float]
+    rain_factor: tuple[float, ...]
 
 
 class Variant(NamedTuple):
@@ -68,7 +69,7 @@ class Job:
     @property
     def variables(self) -> list[str]:
         """Those of the climate that its models and limits need."""
-        return names_to_read(variables_needed(self.species, self.models))
+        return [*EXTREMES, *variables_needed(self.species, self.models)]
 
     @property
     def follows_arrival(self) -> bool:

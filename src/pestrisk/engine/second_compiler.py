@@ -10,12 +10,13 @@ import subprocess
 import sys
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
 from pestrisk.climate.dates import DAYS
-from pestrisk.models import MODELS, Model, run_models
+from pestrisk.models import MODELS, Model, run_models, variables_needed
 from pestrisk.models.extrapolation import extrapolation
 from pestrisk.models.packing import pack
 from pestrisk.models.tracing import NO_WARMING
@@ -57,6 +58,8 @@ def second_compiler(species: Species, models: Sequence[Model]) -> Iterator[None]
 
 def _compile(species: Species, names: Sequence[str]) -> None:
     cells = pack(np.full((DAYS, 1), 15), np.full((DAYS, 1), 25), np.zeros(1), np.zeros(1, int), None)
+    further = dict.fromkeys(variables_needed(species), np.zeros((1, DAYS, 1)))
+    cells = replace(cells, variables=cells.variables | further)
     run_models([model for model in MODELS if model.name in names], species, cells, NO_WARMING)
     if species.tested_range:
         extrapolation(species.tested_range, cells, NO_WARMING)

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 
-from pestrisk.climate.variables import EXTREMES, variable_named
+from pestrisk.climate.variables import EXTREMES, RAIN, ROUNDED_RAIN, variable_named
 from pestrisk.engine.batch import Batch, batch_layers, warming_needed
 from pestrisk.engine.job import Job
 from pestrisk.feedback import InputError
@@ -40,6 +40,7 @@ def tile_layers(
     for climate, scenarios in _alike(job):
         years = [job.years.index(year) for year in job.years_of[climate] if job.years]
         for cells, batch in _batches(job, wholes[climate], lands[climate], len(scenarios)):
+            batch = batch.with_rain_times(job.scenarios[scenarios[0]].rain_factor)
             for name, values in batch_layers(job, scenarios, batch).items():
                 if not name.endswith("_by_year"):
                     layers[name][np.ix_(np.array(scenarios), cells)] = values
@@ -64,13 +65,15 @@ def _has_data(whole: Batch) -> Array:
         variable = variable_named(name)
         least = values.min(axis=(0, 1))
         most = values.max(axis=(0, 1))
-        has_data &= ~np.isnan(least)
+        # Where no rain at all can be had, the other layers stand.
+        has_data &= ~np.isnan(least) | (name == RAIN and np.isnan(values).all(axis=(0, 1)))
+        lowest = -ROUNDED_RAIN if name == RAIN else variable.plausible[0]
         # The kernels' tables are sized by the data, so this also bounds them.
-        if (absurd := has_data & ((least < variable.plausible[0]) | (most > variable.plausible[1]))).any():
+        if (absurd := has_data & ((least < lowest) | (most > variable.plausible[1]))).any():
             cell = absurd.argmax()
             raise InputError(
                 f"The climate's {name} runs from {least[cell]:g} to {most[cell]:g} in a cell at latitude "
-                f"{whole.latitude[cell]:.2f}, which no place does. Check its --units and --nodata."
+                f"{whole.latitude[cell]:.2f}, which no place does. Check its units and --nodata."
             )
     low, high = (whole.variables[name][0] for name in EXTREMES)
     if has_data.any() and (low > high).all(axis=0)[has_data].all():
@@ -82,8 +85,8 @@ def _alike(job: Job) -> Iterator[tuple[int, list[int]]]:
     """Each climate with the scenarios that differ in warming alone, and so share their days and tables."""
     groups = defaultdict(list)
     for index, scenario in enumerate(job.scenarios):
-        groups[scenario.climate, frozenset(scenario.field_mortality.items())].append(index)
-    return ((climate, scenarios) for (climate, _), scenarios in groups.items())
+        groups[scenario.climate, frozenset(scenario.field_mortality.items()), scenario.rain_factor].append(index)
+    return ((climate, scenarios) for (climate, *_), scenarios in groups.items())
 
 
 def _batches(job: Job, whole: Batch, land: Array, scenarios: int) -> Iterator[tuple[Array, Batch]]:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from pestrisk.climate.dates import DAYS, season_start
-from pestrisk.climate.time_steps import MONTH_DAYS
+from pestrisk.climate.time_steps import MONTH_DAYS, monthly_sums
 from pestrisk.climate.variables import variable_named
 from pestrisk.simd.arrays import Array, Scratch, aligned, scratch
 from pestrisk.simd.compiling import kernel
@@ -30,10 +30,15 @@ class Cells:
     season_start: Array  # (group,)
     spreads: Array  # (group, month or day, LOW or HIGH, lane), of spells; empty without them
     weights: Array  # (day, month); empty for daily values
-    # The climate as it came, unwarmed, by (year, month or day, place). Each year of a place is one cell.
+    # The climate as it came, unwarmed, by (calendar year, month or day, place). Cells are (year, place).
     variables: dict[str, Array]
     in_seasons: "Cells | None" = None  # where a southern year goes on into the next year's days
     cut_short: Array | None = None  # (cell,), where the series lacks that next year
+
+    @property
+    def latitude_of_places(self) -> Array:
+        """Those of the `variables`."""
+        return self.unpack(self.latitude)[: self.variables["tmin"].shape[-1]]
 
     def unpack(self, layers: Array) -> Array:
         """(…, group, lane) to (…, cell)."""
@@ -44,11 +49,11 @@ class Cells:
         return values if self.cut_short is None else np.where(self.cut_short, np.nan, values)
 
     def climates(self, warmings: Array) -> Iterator[dict[str, Array]]:
-        """The `variables` under each of the (warming, day) shifts, each changed as its kind asks."""
-        if len(self.weights):
-            warmings = np.add.reduceat(warmings, MONTH_DAYS.cumsum() - MONTH_DAYS, axis=1) / MONTH_DAYS
+        """The `variables` under each of the (warming, day) shifts."""
+        if self.variables["tmin"].shape[1] == len(MONTH_DAYS):
+            warmings = monthly_sums(warmings, axis=1) / MONTH_DAYS
         for shifts in warmings[..., None]:
-            yield {name: variable_named(name).changed(each, shifts) for name, each in self.variables.items()}
+            yield {name: variable_named(name).warmed(each, shifts) for name, each in self.variables.items()}
 
     def of_cells(self, of_groups: Array) -> Array:
         return of_groups[self.places // LANES]

@@ -22,20 +22,21 @@ NO_WARMING = np.zeros((1, DAYS))
 
 
 def weather_cells(*sites: tuple[Weather, Array]) -> Cells:
-    """A cell for each year of each weather. A year is a row of places in its record, by day of the calendar.
+    """Cells by (year, weather). A year is a row of places in its record, by day of the calendar.
 
-    Either all have spells or none has.
+    All have as many years, and either all have spells or none has.
     """
-    counts = [len(years) for _, years in sites]
-    latitude = np.repeat([weather.latitude for weather, _ in sites], counts)
-    southern = np.repeat([weather.is_southern for weather, _ in sites], counts)
+    count = len(sites[0][1])
+    latitude = np.tile([weather.latitude for weather, _ in sites], count)
+    southern = np.tile([weather.is_southern for weather, _ in sites], count)
     variables = {
-        name: np.concatenate([weather.values[name][years.T] for weather, years in sites], axis=-1)[None]
+        name: np.stack([weather.values[name][years] for weather, years in sites], axis=-1)
         for name in sites[0][0].values
         if all(name in weather.values for weather, _ in sites)
     }
     spells = [weather.spreads[..., years.T] for weather, years in sites if weather.spreads is not None]
-    tmin, tmax, spreads = variables["tmin"][0], variables["tmax"][0], np.dstack(spells) if spells else None
+    spreads = np.stack(spells, axis=-1).reshape(2, DAYS, -1) if spells else None
+    tmin, tmax = (np.hstack(list(variables[name])) for name in ("tmin", "tmax"))
     cells = pack(tmin, tmax, latitude, season_start(southern), None, southern=southern, spreads=spreads)
     return replace(cells, variables=variables)
 

@@ -222,7 +222,9 @@ def describe(name: str, attributes: Mapping[Any, Any] = {}) -> Layer:
 def layer_attributes(layer: Layer) -> dict[str, object]:
     """The layer's CF attributes."""
     attributes: dict = {"long_name": layer.title, "description": layer.description}
-    attributes |= {"units": UDUNITS.get(layer.units, "1"), "units_in_words": layer.units}
+    # A limit in °C is a temperature, and no difference of two.
+    units = "degC" if layer.lethal and layer.units == "°C" else UDUNITS.get(layer.units, "1")
+    attributes |= {"units": units, "units_in_words": layer.units}
     if flags := {code: re.sub(r"[^\w.+@-]", "_", name) for code, name in enumerate(layer.classes) if name}:
         attributes |= {"flag_values": list(flags), "flag_meanings": " ".join(flags.values())}
     return attributes

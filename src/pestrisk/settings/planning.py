@@ -11,12 +11,15 @@ from pestrisk.areas.region import parse_region
 from pestrisk.climate.alignment import Climates, ClimateSource, open_climates
 from pestrisk.climate.dates import DAYS, day_of_year
 from pestrisk.climate.time_steps import daily_weights
+from pestrisk.climate.variables import RAIN
+from pestrisk.climate.water import Irrigation
 from pestrisk.engine.job import Case, Job, Variant
 from pestrisk.feedback import InputError, listed, note
 from pestrisk.models import MODELS, Model, variables_needed
 from pestrisk.models.shape import Detail
 from pestrisk.settings.loading import grid_of
 from pestrisk.settings.schema import Area, Modelling, Scenario
+from pestrisk.settings.shared import Watering
 from pestrisk.species.schema import Species, with_field_mortality
 from pestrisk.species.uncertainty import (
     band_edge,
@@ -35,18 +38,28 @@ def open_area(
     scenarios: Sequence[Scenario] = (),
     given: xr.Dataset | None = None,
     also: Collection[str] = (),
+    watering: Watering | None = None,
 ) -> Climates:
     """The area's climate, or the `given` one, and those that scenarios bring, `also` with these variables."""
     # One flag must be able to pass every climate of a run.
     trust = {"trust_climate": True} if area.trust_climate else {}
     return open_climates(
-        ClimateSource(area.climate if given is None else given, area.hints),
-        {each.name: ClimateSource(each.climate, trust | each.hints) for each in scenarios if each.climate},
+        ClimateSource(area.climate if given is None else given, area.hints, area.rain),
+        {
+            each.name: ClimateSource(each.climate, trust | each.hints, each.rain)
+            for each in scenarios
+            if each.climate
+        },
         parse_region(area.region) if area.region else None,
         grid_of(area.grid),
         Mask(**area.mask.given) if area.mask else None,
         also,
+        irrigation_of(watering) if watering else None,
     )
+
+
+def irrigation_of(settings: Watering) -> Irrigation:
+    return Irrigation(settings.irrigation, settings.irrigation_amount)
 
 
 def further_variables(species: Iterable[Species], settings: Modelling) -> list[str]:
@@ -67,6 +80,7 @@ def plan(species: Species, settings: Modelling, climates: Climates | None = None
     models = _models(species, settings.models, detail)
     rule = rule_for(species, models, settings.deciding_model, settings.thresholds)
     uncertain = _uncertain_models(species, rule) if settings.draws or settings.bands else ()
+    _note_unused_water(species, models, settings)
     weights = daily_weights(settings.daily)
     shifts = [weights @ s.warming if s.warming[1:] else np.full(DAYS, s.warming[0]) for s in scenarios]
     return Job(
@@ -94,6 +108,13 @@ def plan(species: Species, settings: Modelling, climates: Climates | None = None
     )
 
 
+def _note_unused_water(species: Species, models: Sequence[Model], settings: Modelling) -> None:
+    is_asked = irrigation_of(settings) != irrigation_of(Watering()) or getattr(settings, "rain", None)
+    is_multiplied = any(set(each.rain_factor) != {1} for each in settings.scenarios)
+    if (is_asked or is_multiplied) and RAIN not in variables_needed(species, models):
+        note(f"{species.name} has no limit of drought, so rain and irrigation change nothing.")
+
+
 def _case(species: Species, scenario: Scenario, climate_places: dict[str, int]) -> Case:
     mortality = scenario.field_mortality
     assert isinstance(mortality, dict)
@@ -106,7 +127,7 @@ def _case(species: Species, scenario: Scenario, climate_places: dict[str, int]) 
             "laboratory mortality, so deaths that happen in the laboratory too would count twice."
         )
     name = scenario.name
-    return Case(name, scenario.label or name, climate_places.get(name, 0), mortality)
+    return Case(name, scenario.label or name, climate_places.get(name, 0), mortality, tuple(scenario.rain_factor))
 
 
 def _models(species: Species, names: Sequence[str] | None, detail: Detail) -> tuple[Model, ...]:
@@ -181,6 +202,6 @@ def _variants(
         yield Variant("_worse", scaled(species, -percent), moved)
         yield Variant("_better", better, moved)
         note(
-            "The sensitivity runs move development, survival, fecundity and any limits of stress by "
+            "The sensitivity runs move development, survival, fecundity and any limits by "
             f"± {percent:g} %. That is a stated assumption, not a confidence band."
         )

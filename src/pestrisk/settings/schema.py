@@ -31,6 +31,8 @@ from pestrisk.settings.shared import (
     RecordReading,
     Seeded,
     Warming,
+    Watering,
+    looks_like_path,
 )
 
 MOST_EVENT_GENERATIONS = 20
@@ -85,11 +87,6 @@ def _thresholds(given: dict[str, float]) -> dict[str, float]:
     return checked_thresholds(given)
 
 
-def looks_like_path(value: Any) -> bool:
-    """For a setting that takes names too."""
-    return isinstance(value, Path) or bool(re.search(r"[/\\]|\.[A-Za-z]{3,7}(#.*)?$", str(value)))
-
-
 def _region(value: Any, info: ValidationInfo) -> Any:
     return absolute(value, info) if looks_like_path(value) else value
 
@@ -120,6 +117,9 @@ class Scenario(Reading):
     warming: Annotated[list[Degrees], Commas, AfterValidator(_monthly)] = setting(
         [0.0], "°C to add: one shift, or twelve from January. Default: 0."
     )
+    rain_factor: Annotated[list[Annotated[float, Field(ge=0, le=10)]], Commas, AfterValidator(_monthly)] = setting(
+        [1.0], "What to multiply the rain by: one factor, or twelve from January. Default: 1."
+    )
     climate: Climate = setting(
         None,
         "Another climate, with its own `units` and the like, on the run's cells unless there is a `grid`.",
@@ -146,15 +146,15 @@ class Scenario(Reading):
                 raise ValueError(
                     f"{key} chooses from a file. Make field_mortality that file, or remove {key}."
                 )
-        if self.climate is None and self.hints:
+        if self.climate is None and (stray := [*self.hints, *(['rain'] if self.rain else [])]):
             raise ValueError(
-                f"{', '.join(self.hints)}: these describe a scenario's own climate. Give it one, or move "
+                f"{', '.join(stray)}: these describe a scenario's own climate. Give it one, or move "
                 "them up."
             )
         return self
 
 
-class Modelling(Seeded, Warming):
+class Modelling(Seeded, Watering, Warming):
     """The settings that decide the layers' values, given a species and a climate."""
 
     models: Annotated[list[ModelName], Commas, Field(min_length=1)] | None = setting(

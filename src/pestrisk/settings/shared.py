@@ -1,11 +1,13 @@
 """The settings that several commands share, so that each has one name and one meaning."""
 
+import re
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
 from pydantic import AfterValidator, BeforeValidator, Field, ValidationInfo
 
+from pestrisk.feedback import require_known
 from pestrisk.settings.declaring import PATH, Columns, Commas, File, Group, absolute, setting
 
 DEFAULT_SPECIES = "bemisia-tabaci"
@@ -20,6 +22,20 @@ def _climate(value: Any, info: ValidationInfo) -> Any:
     if not isinstance(name, str | Path | None):
         raise ValueError(f"should be a name, a path or a Dataset, not {type(value).__name__}.")
     return value if is_named(name) else absolute(value, info)
+
+
+def _irrigation(value: Any, info: ValidationInfo) -> Any:
+    from pestrisk.climate.water import IRRIGATED
+
+    if looks_like_path(value):
+        return absolute(value, info)
+    require_known([name := str(value).strip().lower()], IRRIGATED, "there is no irrigation")
+    return name
+
+
+def looks_like_path(value: Any) -> bool:
+    """For a setting that takes names too."""
+    return isinstance(value, Path) or bool(re.search(r"[/\\]|\.([A-Za-z]{3,7}|nc)(#.*)?$", str(value)))
 
 
 def _crs(crs: Any) -> Any:
@@ -79,6 +95,12 @@ class ValueReading(Group):
 class Reading(ValueReading):
     """What a climate's files leave unsaid."""
 
+    rain: Climate = setting(
+        None,
+        "Rain from another source than the climate. Default: its own, or else the built-in climate's.",
+        "SOURCE",
+        takes=PATH,
+    )
     crs: Crs | None = setting(None, "The climate's coordinate system, if its files do not say.", "CRS")
     variables: Annotated[str, AsText] | None = setting(
         None,
@@ -98,8 +120,19 @@ class Reading(ValueReading):
 
     @property
     def hints(self) -> dict[str, Any]:
-        """Those that are given."""
-        return {key: value for key, value in self if key in Reading.model_fields and value is not None}
+        """Those that are given, and are about the climate's own files."""
+        own = Reading.model_fields.keys() - {"rain"}
+        return {key: value for key, value in self if key in own and value is not None}
+
+
+class Watering(Group):
+    irrigation: Annotated[str, BeforeValidator(_irrigation)] = setting(
+        "farmed",
+        "The land that is watered: dry land with crops or a town, none, all, or where a raster is above 0.",
+        "farmed|none|everywhere|RASTER",
+        takes=str | Path,
+    )
+    irrigation_amount: float = setting(2.5, "The mm a day to which it tops the rain up.", "MM", gt=0, le=100)
 
 
 class Daily(Group):

@@ -5,7 +5,7 @@ from typing import Annotated, Literal
 
 from pestrisk.settings.declaring import Columns, setting
 from pestrisk.settings.lifetable import Repeated
-from pestrisk.settings.shared import AsText, ClimateChoice, Reading, ValueReading, Warming
+from pestrisk.settings.shared import AsText, ClimateChoice, Reading, ValueReading, Warming, Watering
 
 
 class WeatherReading(ValueReading):
@@ -34,7 +34,7 @@ class WeatherReading(ValueReading):
         }
 
 
-class SiteSettings(Reading, WeatherReading, Warming, ClimateChoice):
+class SiteSettings(Reading, WeatherReading, Watering, Warming, ClimateChoice):
     start: Annotated[str, AsText] | None = setting(
         None, "When the pest arrives. Default: as on the maps.", "[YYYY-]MM-DD"
     )

@@ -89,6 +89,11 @@ class Rule:
         return self.limits | ({test.layer: self.thresholds[test.layer]} if test else {})
 
     @property
+    def optional(self) -> list[str]:
+        """The limits that go untested where no rain can be had. One that is all the rule has cannot."""
+        return [name for name in self.limits if limit_of(name).rainfed and len(self.bounds) > 1]
+
+    @property
     def needed(self) -> list[Model]:
         """The models whose layers `suitable` reads."""
         read = {*self.bounds, *self._paces(self.deciding.grows)}
@@ -102,7 +107,7 @@ class Rule:
     @property
     def layers(self) -> list[str]:
         """Those that are tested against a bound."""
-        return [*self.with_medians, *self.limits]
+        return [*self.with_medians, *sorted(self.limits, key=self.optional.__contains__)]
 
     @property
     def with_medians(self) -> list[str]:
@@ -165,13 +170,14 @@ class Rule:
 
     def share_of_years(self, by_year: Any) -> Any:
         """The suitable share of the years that can be judged, for layers by (scenario, year, …)."""
-        judged = np.isfinite([by_year[name] for name in self.bounds]).all(axis=0)
-        return self.suitable(by_year).sum(axis=1) / judged.sum(axis=1)
+        judged = np.isfinite([by_year[name] for name in self.bounds if name not in self.optional]).all(axis=0)
+        return (self.suitable(by_year) & judged).sum(axis=1) / judged.sum(axis=1)
 
     def meets(self, bound: str, layers: Any) -> Any:
         """Where one of `bounds` is met."""
         if bound in self.limits:
-            return layers[bound] < np.float32(self.limits[bound])
+            is_below = layers[bound] < np.float32(self.limits[bound])
+            return is_below | np.isnan(layers[bound]) if bound in self.optional else is_below
         return self._passes(self.tests[self.deciding.name], layers)
 
     def suitable_when_moved(self, layers: Any) -> dict[tuple[str, str], Any]:

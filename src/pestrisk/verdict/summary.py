@@ -27,6 +27,7 @@ from pestrisk.results.layers import (
     model_layers,
 )
 from pestrisk.results.windows import read
+from pestrisk.species.limits import limit_of
 from pestrisk.verdict.rule import Rule
 from pestrisk.verdict.zoning import TOTALS, Zoning
 
@@ -156,6 +157,10 @@ def _measures(
         yield "nearly_suitable_km2", firmness == NEARLY_SUITABLE
     for (name, side), says_yes in rule.suitable_when_moved(judged).items():
         yield moved_column(name, side), says_yes
+    for limit in (limit for limit in map(limit_of, rule.limits) if limit.rainfed):
+        unwatered = judged | {limit.layer: layers[limit.rainfed]}
+        yield "suitable_by_irrigation_km2", suitable & ~rule.suitable(unwatered)
+        yield "suitable_without_rain_data_km2", suitable & np.isnan(judged[limit.layer])
     grows = rule.grows(judged)
     ranges = rule.ranges(judged)
     yield from ((f"{model}_range_km2", says_yes) for model, says_yes in grows.items())
@@ -181,7 +186,7 @@ def _measures(
         yield "suitable_with_warming_km2", layer("warming_needed") > 0
     for name, values in layers.items():
         if not np.isnan(values).all():
-            yield f"{name}_mean", np.where(has_data, values, 0)
+            yield f"{name}_mean", np.where(has_data & ~np.isnan(values), values, 0)
             if known[name].finding or name == "extrapolation":
                 yield f"{name}_mean_where_suitable", np.where(suitable, values, 0)
 

@@ -6,8 +6,10 @@ import numpy as np
 
 from pestrisk.climate.dates import DAYS, days_of_year
 from pestrisk.climate.gate import reference, refuse
+from pestrisk.climate.gate.rain import wrong_rain
 from pestrisk.climate.gate.warmth import wrong_range, wrong_warmth
 from pestrisk.climate.time_steps import daily_weights
+from pestrisk.climate.variables import RAIN
 from pestrisk.grid.sphere import TROPIC
 from pestrisk.weather.series import Weather
 
@@ -23,12 +25,23 @@ def require_plausible(sites: Sequence[Weather]) -> None:
     low, high = np.full((2, 12, len(sites)), np.nan)
     if (placed := np.isfinite(longitude + latitude)).any():
         low[:, placed], high[:, placed] = reference.normals(longitude[placed], latitude[placed])
+    for site in sites:
+        require_usual_rain(site)
     for site, normal_low, normal_high in zip(sites, low.T, high.T, strict=True):
         require_fitting(site, gap_to(site, daily_weights("spline") @ (normal_low + normal_high) / 2))
         if site.normals:
             refuse(
                 site.name, wrong_range(site.normals["tmax"] - site.normals["tmin"], normal_high - normal_low)
             )
+
+
+def require_usual_rain(site: Weather) -> None:
+    """Part of a year can show only that there is too much."""
+    if RAIN in site.values and np.isfinite(site.longitude + site.latitude):
+        normal = reference.usual_rain(np.array([site.longitude]), np.array([site.latitude])).sum()
+        found = site.values[RAIN].sum() / max(len(site.dates) / DAYS, 1)
+        if len(site.dates) >= DAYS or found > normal:
+            refuse(site.name, wrong_rain(found, normal))
 
 
 def require_fitting(site: Weather, gap: float) -> None:

@@ -9,7 +9,8 @@ import pandas as pd
 import xarray as xr
 
 from pestrisk.climate.dates import DAYS, NOMINAL_YEAR, model_dates
-from pestrisk.climate.time_steps import MONTH_DAYS, daily_weights, uncrossed
+from pestrisk.climate.time_steps import MONTH_DAYS, monthly_sums, uncrossed
+from pestrisk.climate.variables import RAIN, variable_named
 from pestrisk.feedback import InputError, note, require_at_most, some_of
 from pestrisk.grid.cells import Cells
 from pestrisk.grid.coasts import at_sea
@@ -86,24 +87,23 @@ def climate_weather(
     """The weather of the cell that holds each point. It has no days where the climate has no data."""
     cells = Cells.of(climate)
     (east, north) = points.to_numpy().T
-    rows, columns = cells.holding(east, north)
-    inside = np.flatnonzero(flat_index(rows, columns, *cells.shape) >= 0)
-    if climate.encoding.get("covers_sea"):
-        inside = inside[~at_sea(east[inside], north[inside], cells)]
     nothing = dict.fromkeys(map(str, climate.data_vars), np.empty(0))
     sites = [
         Weather(name, np.empty(0, "datetime64[D]"), nothing, lat, lon)
         for name, lon, lat in points.itertuples()
     ]
     years = [] if "month" in climate.dims else [int(year) or NOMINAL_YEAR for year in climate.year.values]
-    _, latitudes = cells.degrees(rows, columns)  # the cells' own, as on the maps
-    for at, cube in _read_cells(climate, inside, rows[inside], columns[inside]):
-        if np.isnan(cube).any():
-            continue
-        if years and as_normals:
-            cube = cube.reshape(len(cube), -1, DAYS).mean(axis=1) @ daily_weights("step") / MONTH_DAYS
-        site = sites[at]
+    _, latitudes = cells.degrees(*cells.holding(east, north))  # the cells' own, as on the maps
+    for at, cube in values_at(climate, east, north):
         values = dict(zip(nothing, cube, strict=True))
+        if RAIN in values and np.isnan(values[RAIN]).all():
+            del values[RAIN]
+        if np.isnan(list(values.values())).any():
+            continue
+        for name in values if years and as_normals else ():
+            sums = monthly_sums(values[name].reshape(-1, DAYS).mean(axis=0))
+            values[name] = sums if variable_named(name).is_total else sums / MONTH_DAYS
+        site = sites[at]
         if years and not as_normals:
             values["tmin"], values["tmax"] = uncrossed(values["tmin"], values["tmax"])
             sites[at] = Weather(
@@ -121,11 +121,16 @@ def climate_weather(
     return sites
 
 
-def _read_cells(
-    climate: xr.Dataset, labels: Array, rows: Array, columns: Array
-) -> Iterator[tuple[int, Array]]:
-    """Each cell's label, and its (variable, time). Neighbours share one read."""
-    side = max(1, math.isqrt(VALUES_AT_ONCE // math.prod(climate.tmin.shape[:-2])))
+def values_at(climate: xr.Dataset, east: Array, north: Array) -> Iterator[tuple[int, Array]]:
+    """The number of each point on its land, and its cell's (variable, time). Neighbours share one read."""
+    cells = Cells.of(climate)
+    rows, columns = cells.holding(east, north)
+    labels = np.flatnonzero(flat_index(rows, columns, *cells.shape) >= 0)
+    if climate.encoding.get("covers_sea"):
+        labels = labels[~at_sea(east[labels], north[labels], cells)]
+    rows, columns = rows[labels], columns[labels]
+    first, *_ = climate.values()
+    side = max(1, math.isqrt(VALUES_AT_ONCE // math.prod(first.shape[:-2])))
     for members in pd.Series(rows).groupby([rows // side, columns // side]).indices.values():
         (y, down), (x, across) = (np.unique(each[members], return_inverse=True) for each in (rows, columns))
         block = climate.isel(y=y, x=x).compute().to_dataarray().values

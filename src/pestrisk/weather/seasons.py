@@ -46,6 +46,13 @@ def season_of(weather: Weather, year: int) -> Season:
     return Season(int(year), dates, places, known, forecast)
 
 
+def by_year(weather: Weather, years: Array) -> dict[str, Array]:
+    """Its variables by (year, day), for its `whole_years`; or by (1, month), if it was made of normals."""
+    if weather.normals:
+        return {name: months[None] for name, months in weather.normals.items()}
+    return {name: values[years] for name, values in weather.values.items()}
+
+
 def whole_years(weather: Weather) -> Array:
     """(year, day of the year): places in the record of its calendar years, or else of its first 365 days."""
     days = np.flatnonzero(~is_leap_day(weather.dates))

@@ -45,7 +45,7 @@ class Weather:
         return self.dates if self.forecast is None else self.dates[~self.forecast]
 
     def warmed(self, degrees: float) -> "Weather":
-        values = {name: variable_named(name).changed(each, degrees) for name, each in self.values.items()}
+        values = {name: variable_named(name).warmed(each, degrees) for name, each in self.values.items()}
         readings = None if self.readings is None else self.readings + degrees
         return replace(self, values=values, readings=readings)
 

@@ -1,5 +1,15 @@
 """Whether rain can be that of its place, or is in other units than it says."""
 
+import numpy as np
+
+from pestrisk.climate.dates import DAYS
+from pestrisk.climate.gate import reference
+from pestrisk.climate.gate.sample import Sample
+from pestrisk.climate.joining.arrays import totals
+from pestrisk.climate.joining.series import Series
+from pestrisk.climate.variables import Unit
+from pestrisk.simd.arrays import Array
+
 # Mm a year. Where the normals give less, any drought is real: a desert's zeros are data.
 DESERT = 250
 # Real years and real maps stay within these factors of the normals. A slip of units is tenfold or more.
@@ -7,13 +17,31 @@ MOST_TIMES = 5
 LEAST_SHARE = 1 / 8
 # Mm a year, added to the normals, as one storm may bring a desert many years' rain.
 STORM = 50
+# A sample of single days may miss a year's rain by chance, though seldom by this factor.
+CHANCE = 3
+
+
+def rain_fault(rain: Array, sample: Sample, series: Series, unit: Unit) -> str | None:
+    """`rain` is the sample's, in mm by (step, cell)."""
+    normal = reference.usual_rain(*sample.places).sum(axis=0)
+    known = np.isfinite(rain.sum(axis=0) + normal)
+    if not known.any():
+        return None
+    found = rain[:, known].mean() * (DAYS if series.years else 12)
+    if series.years and not 1 / CHANCE < found / (normal[known].mean() + 1) < CHANCE:
+        # A whole year, in the row that has most rain.
+        known &= sample.rows == np.bincount(sample.rows, np.where(known, normal + 1, 0)).argmax()
+        days = np.arange(DAYS)
+        stored = series.stored(days, sample.rows[known][:1], np.sort(sample.columns[known]))
+        found = np.nanmean(totals(stored, series, unit, days)) * DAYS
+    return wrong_rain(found, normal[known].mean())
 
 
 def wrong_rain(found: float, normal: float) -> str | None:
     """Both are mm a year, at the same places. `normal` may be NaN."""
     if found > MOST_TIMES * (normal + STORM) or (normal > DESERT and found < LEAST_SHARE * normal):
         return (
-            f"has {found:,.4g} mm of rain a year, where {normal:,.0f} is normal. Give the right units with "
+            f"has {round(found, 0 if found > 10 else 3):,g} mm of rain a year, where {normal:,.0f} is normal. Give the right units with "
             "--rain-units, such as mm for a month's or a day's total, mm/day, or m."
         )
     return None

@@ -9,15 +9,18 @@ import numpy as np
 import rasterio
 from rasterio.windows import Window
 
+from pestrisk.climate.variables import EXTREMES, RAIN
 from pestrisk.grid.indexing import span_of
 from pestrisk.simd.arrays import Array
 
-FILES = tuple(Path(__file__).parent.with_name("preview") / f"{name}.tif" for name in ("tmin", "tmax"))
+FOLDER = Path(__file__).parent.with_name("normals")
 # Its cells to a degree, from 180° W and 90° N; its size; and the side of the blocks that it is stored in.
 PER_DEGREE = 4
 ROWS = 600
 COLUMNS = 1440
 BLOCK = 256
+# In cells. A finer climate's coasts and islets take the rain of the land within this reach.
+REACH = 6
 
 
 def cells_at(longitude: Array, latitude: Array) -> tuple[Array, Array]:
@@ -28,23 +31,61 @@ def cells_at(longitude: Array, latitude: Array) -> tuple[Array, Array]:
 
 def normals(longitude: Array, latitude: Array) -> tuple[Array, Array]:
     """The minima and the maxima in °C, by (month, place); NaN at sea and in Antarctica."""
-    low, high = (_read(path, range(1, 13), longitude, latitude) for path in FILES)
+    low, high = (_read(name, range(1, 13), longitude, latitude) for name in EXTREMES)
     return low, high
 
 
 def usual_maxima(longitude: Array, latitude: Array) -> Array:
     """The mean maximum of January and July, which is quicker to read than the year's."""
-    return _read(FILES[1], (1, 7), longitude, latitude).mean(axis=0)
+    return _read("tmax", (1, 7), longitude, latitude).mean(axis=0)
 
 
-def _read(path: Path, months: Sequence[int], longitude: Array, latitude: Array) -> Array:
+def usual_mean(longitude: Array, latitude: Array) -> Array:
+    """The year's mean in °C; NaN at sea."""
+    rows, columns = cells_at(longitude, latitude)
+    return np.where(rows < ROWS, _whole("year")[0, rows.clip(max=ROWS - 1), columns], np.nan)
+
+
+def usual_rain(longitude: Array, latitude: Array) -> Array:
+    """Mm by (month, place); NaN far from land."""
+    return _on_nearest_land(RAIN, longitude, latitude)
+
+
+def is_farmed(longitude: Array, latitude: Array) -> Array:
+    """Whether it is dry land that has crops or a town all the same."""
+    return _on_nearest_land("farmed", longitude, latitude)[0] == 1
+
+
+def _on_nearest_land(name: str, longitude: Array, latitude: Array) -> Array:
+    rows, columns = cells_at(longitude, latitude)
+    at = rows.clip(max=ROWS - 1), columns
+    distance, (down, across) = _nearest_land()
+    is_near = (distance[at] <= REACH) & (rows < ROWS) & np.isfinite(longitude)
+    return np.where(is_near, _whole(name)[:, down[at], across[at]], np.float32(np.nan))
+
+
+@cache
+def _nearest_land() -> tuple[Array, Array]:
+    from scipy.ndimage import distance_transform_edt
+
+    return distance_transform_edt(_sea(), return_indices=True)
+
+
+@cache
+def _whole(name: str) -> Array:
+    with rasterio.open(FOLDER / f"{name}.tif") as file:
+        stored = file.read()
+        return np.where(stored == file.nodata, np.nan, stored * np.float32(file.scales[0]))
+
+
+def _read(name: str, months: Sequence[int], longitude: Array, latitude: Array) -> Array:
     rows, columns = cells_at(longitude, latitude)
     values = np.full((len(months), len(rows)), np.nan)
     if (known := rows < ROWS).any():
         rows = rows[known]
         columns = columns[known]
         window = Window.from_slices(span_of(rows), span_of(columns))
-        with rasterio.open(path) as file:
+        with rasterio.open(FOLDER / f"{name}.tif") as file:
             stored = file.read(list(months), window=window)[:, rows - rows.min(), columns - columns.min()]
             values[:, known] = np.where(stored == file.nodata, np.nan, stored * file.scales[0])
     return values
@@ -62,5 +103,4 @@ def in_open_sea(longitude: Array, latitude: Array, degrees: float) -> Array:
 
 @cache
 def _sea() -> Array:
-    with rasterio.open(FILES[0]) as file:
-        return file.read(1) == file.nodata
+    return np.isnan(_whole("year")[0])

@@ -53,7 +53,7 @@ class Sample:
 
 def take_sample(series: SeriesByName) -> Sample:
     """Cells with data from windows spread over the grid, however few there are."""
-    low = series["tmin"]
+    lead, low = next(iter(series.items()))
     steps = np.arange(12)
     if low.years:
         # Days from all seasons and from all parts of the series.
@@ -74,7 +74,7 @@ def take_sample(series: SeriesByName) -> Sample:
     fills: set[float] = set()
     seen = with_data = 0
     for rows, columns in _windows(*low.cells.shape):
-        first = readers["tmin"](steps[:1], rows, columns)[0]
+        first = readers[lead](steps[:1], rows, columns)[0]
         marked = is_mark(first, low.packing)
         suspect = marked | np.isin(first, unpack(MILD_MARKS, [], *low.packing))
         for value in set(np.unique(first[suspect & ~np.isnan(first)]).tolist()) - fills:
@@ -94,7 +94,7 @@ def take_sample(series: SeriesByName) -> Sample:
     steady = _unchanging(values)
     if np.isnan(steady).any():
         fills.update(steady[(steady < COLDEST) | (steady > HOTTEST)].tolist())
-    filled = (values["tmin"] == values["tmax"]) & np.isin(values["tmin"], list(fills))
+    filled = (values[lead] == values.get("tmax")) & np.isin(values[lead], list(fills))
     for name, each in values.items():
         each[filled | is_mark(each, series[name].packing)] = np.nan
     rows, columns = np.hstack(places)
@@ -119,6 +119,8 @@ def _read_ahead(series: Series, steps: Array) -> Callable:
 
 def _unchanging(values: dict[str, Array]) -> Array:
     """Each cell's value if it holds all year, by day and by night, as no real temperature does; else NaN."""
+    if "tmin" not in values:
+        return np.full(1, np.nan)
     year = np.concatenate([values[name] for name in EXTREMES])
     least = np.fmin.reduce(year)
     return np.where(least == np.fmax.reduce(year), least, np.nan)

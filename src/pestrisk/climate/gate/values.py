@@ -2,10 +2,14 @@
 
 import numpy as np
 
+from pestrisk.climate.gate import refuse
+from pestrisk.climate.gate.rain import rain_fault
 from pestrisk.climate.gate.sample import Sample
+from pestrisk.climate.joining.arrays import totals
+from pestrisk.climate.reading.hints import Hints
 from pestrisk.climate.joining.series import Series, SeriesByName
-from pestrisk.climate.units import USUAL_RANGE, decide_units, is_whole, units_named
-from pestrisk.climate.variables import EXTREMES, HOTTEST
+from pestrisk.climate.units import USUAL_RANGE, decide_units, is_whole, require_units, units_named
+from pestrisk.climate.variables import EXTREMES, HOTTEST, RAIN
 from pestrisk.feedback import InputError, note
 
 # The share of a further variable's values that may lie outside its range, as no data.
@@ -18,8 +22,8 @@ def require_data(sample: Sample, series: SeriesByName) -> None:
         varied = name in EXTREMES and np.median([len(np.unique(step)) for step in values]) >= 20
         for step in sample.steps[(np.isnan(values) | (varied & (values == 0))).all(axis=1)]:
             raise InputError(
-                f"{series[name].describe(step)}: is all no data, or all 0, where other layers have data. "
-                "Download or export it again."
+                f"{series[name].describe(step)}: is all no data{', or all 0,' * bool(varied)} where other "
+                "layers have data. Download or export it again."
             )
 
 
@@ -35,15 +39,13 @@ def stated_units(series: Series) -> str | None:
             raise InputError(
                 f"{texts[text]}: {variable.name} is in {' and '.join(keys.values())}. Convert all its files "
                 f"to one of: {', '.join(variable.file_units)}."
+                + " If they are in one of these, name it with --rain-units." * (variable.name == RAIN)
             )
     return next(iter(keys), None)
 
 
-def units_of(sample: Sample, series: SeriesByName, given: str | None, place: str) -> dict:
-    """Each variable's key in its `file_units`. Only those of temperatures are ever told from values."""
-    units = {
-        name: _further_units(each, sample, place) for name, each in series.items() if name not in EXTREMES
-    }
+def temperature_units(sample: Sample, series: SeriesByName, given: str | None, place: str) -> dict:
+    """The keys in `file_units` of both extremes. No other variable's are ever told from values."""
     low, high = (stated_units(series[name]) for name in EXTREMES)
     if given or not low or not high or low == high:
         if not given:
@@ -51,21 +53,28 @@ def units_of(sample: Sample, series: SeriesByName, given: str | None, place: str
         low = high = decide_units(
             sample.low, sample.high, sample.places[1], place, given=given, stated=low or high
         )
-    return units | {"tmin": low, "tmax": high}
+    return {"tmin": low, "tmax": high}
 
 
-def _further_units(series: Series, sample: Sample, place: str) -> str | None:
+def further_units(series: Series, sample: Sample, hints: Hints, place: str) -> str | None:
+    """The key in its `file_units` of any other variable."""
     variable = series.variable
-    stated = stated_units(series)
+    is_rain = variable.name == RAIN
+    stated = require_units(hints.rain_units, "rain") if is_rain and hints.rain_units else stated_units(series)
     unit = variable.unit_of(stated)
+    if series.hours and unit.is_rate and stated != "m":
+        raise InputError(f"{place}: has {variable.name} by the hour as a rate. Give it by day or by month.")
     (least, most) = variable.plausible
-    values = unit.convert(sample.values[variable.name], series.days[sample.steps, None])
+    stored = sample.values[variable.name]
+    values = totals(stored, series, unit, sample.steps) if variable.is_total else unit.convert(stored)
     if np.mean((values < least) | (values > most)) > MOST_IMPLAUSIBLE:
         raise InputError(
             f"{place}: read as {unit.label}, {variable.name} runs from {np.nanmin(values):.6g} to "
             f"{np.nanmax(values):.6g}, and {least:g} to {most:g} is plausible. State the right units in its "
-            "files, or give the number that marks the sea with --nodata."
+            f"files{' or with --rain-units' * is_rain}, or give the number that marks the sea with --nodata."
         )
+    if is_rain and not hints.trust_climate:
+        refuse(f"{place}, read as {unit.label}", rain_fault(values, sample, series, unit))
     if not stated and len(variable.file_units) > 1:
         note(f"{place}: {variable.name} states no units, and is read as {unit.label}.")
     return stated

@@ -11,7 +11,9 @@ from xarray.core import indexing
 
 from pestrisk.climate.joining.series import Series, SeriesByName
 from pestrisk.climate.joining.working_copy import WorkingCopy
-from pestrisk.climate.variables import Unit
+from pestrisk.climate.reading.part import is_mark
+from pestrisk.climate.variables import ROUNDED_RAIN, Unit
+from pestrisk.feedback import InputError
 from pestrisk.grid.sphere import Bounds
 from pestrisk.simd.arrays import Array
 
@@ -49,10 +51,26 @@ class _Values(BackendArray):
             if self.partner and (suspect := values == np.float32(fill)).any():
                 partner = self.partner.stored(steps, rows, columns)
                 values[suspect & ((partner == values) | np.isnan(partner))] = np.nan
-        values = self.unit.convert(values, self.series.days[steps, None, None])
+        if self.series.variable.is_total:
+            values = totals(values, self.series, self.unit, steps)
+        else:
+            values = self.unit.convert(values)
         least, most = self.series.variable.plausible
         np.putmask(values, (values < least) | (values > most), np.nan)
         return values.reshape(shape)
+
+
+def totals(stored: Array, series: Series, unit: Unit, steps: Array) -> Array:
+    """A variable such as rain in its own unit, from its numbers by (step, …)."""
+    days = series.days[steps].reshape(-1, *[1] * (stored.ndim - 1))
+    values = unit.convert(np.where(is_mark(stored, series.packing), np.nan, stored), days)
+    if (negative := np.argwhere(values < -ROUNDED_RAIN)).size:
+        first = tuple(negative[0])
+        raise InputError(
+            f"{series.describe(steps[first[0]])}: has negative {series.variable.long_name}, such as "
+            f"{stored[first]:g}. Give amounts and not anomalies, or add --nodata if it marks a gap."
+        )
+    return values.clip(0)
 
 
 def lazy_dataset(

@@ -1,4 +1,4 @@
-"""Several values a day, as the minimum or the maximum of each local day."""
+"""Several values a day, as the minimum, the maximum or the sum of each local day."""
 
 from collections import defaultdict
 from collections.abc import Callable

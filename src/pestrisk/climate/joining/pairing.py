@@ -14,8 +14,8 @@ from pestrisk.climate.reading.hints import Hints
 from pestrisk.climate.reading.listing import several_climates
 from pestrisk.climate.reading.names import READINGS, RECORDS, words_of
 from pestrisk.climate.reading.part import Contents, Part, StatedGrid
-from pestrisk.climate.variables import EXTREMES, variable_named
-from pestrisk.feedback import InputError, require_known
+from pestrisk.climate.variables import EXTREMES, RAIN, variable_named
+from pestrisk.feedback import InputError, note, require_known
 from pestrisk.grid.sphere import same_system
 
 # What a file's name says of its origin. It goes before the file's attributes.
@@ -26,6 +26,7 @@ NAMED_ORIGINS = {
 TRUST = ". If they are one climate, add --trust-climate."
 TILES = ". If they are tiles of one map, join them first, as with gdalwarp."
 DATES = ". If the dates within them are wrong, say how their names give dates, as in --date-format %m."
+APART = " --rain takes rain on other cells or dates."
 EVENING = 18 * 60
 
 
@@ -34,11 +35,10 @@ def series_of(contents: Contents, place: str) -> SeriesByName:
     hints = contents.hints
     kinds = _kinds(contents, place)
     by_kind = {kind: _one_run(kind, contents, place) for kind in dict.fromkeys(kinds.values())}
-    runs = list(by_kind.values())
-    _require_one_grid(runs, hints)
+    _require_one_grid(by_kind, hints)
     if not hints.trust_climate:
-        _require_one_origin(runs, hints, place)
-    first = runs[0][0]
+        _require_one_origin(by_kind, hints, place)
+    first = next(iter(by_kind.values()))[0]
     layout = layout_of(placed(first.grid, hints, place), first.entry)
     series = {
         name: Series(variable_named(name), by_kind[kind], layout, place) for name, kind in kinds.items()
@@ -46,9 +46,11 @@ def series_of(contents: Contents, place: str) -> SeriesByName:
     for name, each in series.items():
         if kinds[name] == READINGS and not each.hours and name not in contents.parts:
             raise _lacking(name, contents, place)
-        if each.hours and name not in EXTREMES:
+        # Fewer values may each be of their hour, or of all the time since the last.
+        is_summed = each.variable.is_total and each.hours and len(each.hours.minutes) == 24
+        if each.hours and name not in EXTREMES and not is_summed:
             raise InputError(f"{place}: has several values of {name} a day. Give it by day or by month.")
-        if are_months(each.dates) and not hints.trust_climate:
+        if name in EXTREMES and are_months(each.dates) and not hints.trust_climate:
             _require_monthly_means(each, place)
     _set_timetables(series, place)
     return series
@@ -60,8 +62,8 @@ def _kinds(contents: Contents, place: str) -> dict[str, str]:
     found = contents.parts
     known = [*hints.wanted, READINGS, *contents.dimensions]
     require_known(hints.choices.keys() - hints.names, known, "--variables: there is no variable or dimension")
-    kinds = {name: name for name in hints.wanted}
-    if READINGS in found and set(EXTREMES) - found.keys():
+    kinds = {name: name for name in hints.wanted if name in (*hints.required, *found)}
+    if READINGS in found and not hints.alone and set(EXTREMES) - found.keys():
         kinds |= dict.fromkeys(EXTREMES, READINGS)
     for name, kind in kinds.items():
         if kind not in found:
@@ -71,12 +73,13 @@ def _kinds(contents: Contents, place: str) -> dict[str, str]:
 
 def _lacking(name: str, contents: Contents, place: str) -> InputError:
     names = {words_of(each) or each: each for each in reversed(contents.seen)}
+    together = ", which is needed in the same folder or Dataset as the rest"
     extremes = (
         " A mean temperature cannot stand for the extremes, but the hours' can: --variables temperature=NAME."
     )
     return InputError(
-        f"{place}: has no {variable_named(name).long_name} ({name}), which is needed in the same folder or "
-        f"Dataset as the rest. Found: {', '.join(sorted(names.values())):.300}. If it is there "
+        f"{place}: has no {variable_named(name).long_name} ({name}){'' if contents.hints.alone else together}. "
+        f"Found: {', '.join(sorted(names.values())):.300}. If it is there "
         f"under another name, give that of its variable, bands or files: --variables {name}=NAME."
         f"{extremes if name in EXTREMES else ''}"
     )
@@ -116,9 +119,9 @@ def _origins(parts: list[Part], hints: Hints) -> defaultdict[str, dict]:
     return found
 
 
-def _require_one_origin(runs: list[list[Part]], hints: Hints, place: str) -> None:
-    first, *_ = origins = [_origins(parts, hints) for parts in runs]
-    for own in origins:
+def _require_one_origin(runs: dict[str, list[Part]], hints: Hints, place: str) -> None:
+    first, *_ = origins = [_origins(parts, hints) for parts in runs.values()]
+    for kind, own in zip(runs, origins, strict=True):
         futures = {name: entry for name, entry in own["scenario"].items() if "hist" not in name}
         for rivals in (own["name"], futures):
             if len(rivals) > 1:
@@ -128,10 +131,15 @@ def _require_one_origin(runs: list[list[Part]], hints: Hints, place: str) -> Non
             theirs = own[fact]
             # The bands of one file may be numbered in any way.
             if ours and theirs and ours.keys() != theirs.keys() and [*ours.values()] != [*theirs.values()]:
+                pair = f"{place}: {ours[min(ours)].name} and {theirs[max(theirs)].name}"
+                # Copernicus names its files of rain in other words than those of temperature.
+                if (kind, fact) == (RAIN, "name"):
+                    note(f"{pair} are taken as one climate, though their names differ.")
+                    continue
                 raise InputError(
-                    f"{place}: {ours[min(ours)].name} and {theirs[max(theirs)].name} belong to different "
-                    f"climates: their {fact} is {', '.join(ours)} and {', '.join(theirs)}. Add each one's "
-                    f"partner, or rename them to differ only in their variable{TRUST}"
+                    f"{pair} belong to different climates: their {fact} is {', '.join(ours)} and "
+                    f"{', '.join(theirs)}. Add each one's partner, or rename them to differ only in their "
+                    f"variable{TRUST}"
                 )
 
 
@@ -147,9 +155,9 @@ def _same_grid(one: StatedGrid, other: StatedGrid) -> bool:
     )
 
 
-def _require_one_grid(runs: list[list[Part]], hints: Hints) -> None:
-    first = runs[0][0]
-    for parts in runs:
+def _require_one_grid(runs: dict[str, list[Part]], hints: Hints) -> None:
+    first = next(iter(runs.values()))[0]
+    for kind, parts in runs.items():
         systems = first.grid.crs, parts[0].grid.crs
         is_elsewhere = all(systems) and not hints.crs and not same_system(*systems)
         for part in parts:
@@ -157,6 +165,7 @@ def _require_one_grid(runs: list[list[Part]], hints: Hints) -> None:
                 raise InputError(
                     f"{part.entry}: is on a different grid from {first.entry.name}, so the two are not one "
                     "climate. Convert one of them, or choose files with a pattern with *."
+                    + APART * (kind == RAIN)
                 )
 
 
@@ -186,18 +195,20 @@ def _date_by_morning(low: Series, high: Series) -> None:
 
 
 def _set_timetables(series: SeriesByName, place: str) -> None:
-    first = series["tmin"]
-    _date_by_morning(first, series["tmax"])
+    lead, first = next(iter(series.items()))
+    if "tmax" in series:
+        _date_by_morning(first, series["tmax"])
     wheres = {}
     for name, each in series.items():
         length = 2 if are_months(each.dates) else 3
         wheres[name] = {date[:length]: at for at, date in enumerate(each.dates)}
-        if odd := wheres[name].keys() ^ wheres["tmin"]:
+        if odd := wheres[name].keys() ^ wheres[lead]:
             raise InputError(
-                f"{place}: tmin and {name} have different dates, the first being {date_text(min(odd))}, "
-                f"which {'tmin' if min(odd) in wheres[name] else name} lacks. Give both for one period"
+                f"{place}: {lead} and {name} have different dates, the first being {date_text(min(odd))}, "
+                f"which {lead if min(odd) in wheres[name] else name} lacks. Give both for one period"
                 + DATES
+                + APART * (name == RAIN)
             )
     places, years = plan_time(first.dates, first.calendar, place)
     for name, each in series.items():
-        each.follow(np.array([wheres[name][date] for date in wheres["tmin"]])[places], years)
+        each.follow(np.array([wheres[name][date] for date in wheres[lead]])[places], years)

@@ -75,7 +75,7 @@ class Series:
             dates,
             len(rows),
             np.nan_to_num(self.cells.degrees(len(self.row_order) // 2, columns)[0]),
-            np.minimum if self.variable.name == "tmin" else np.maximum,
+            {"tmin": np.minimum, "tmax": np.maximum}.get(self.variable.name, np.add),
         )
 
     def _read_layers(self, layers: Array, rows: Array, columns: Array) -> Array:

@@ -4,7 +4,7 @@ from contextlib import nullcontext
 
 from pestrisk.climate.reading.hints import Hints
 from pestrisk.climate.reading.listing import Entry, several_climates
-from pestrisk.climate.reading.names import CUBES, variable_in
+from pestrisk.climate.reading.names import CUBES, READINGS, variable_in
 from pestrisk.climate.reading.netcdf import add_cube
 from pestrisk.climate.reading.part import Contents
 from pestrisk.climate.reading.rasters import add_raster
@@ -24,15 +24,16 @@ def find_contents(entries: list[Entry], hints: Hints, place: str) -> Contents:
     cubes = dict.fromkeys(each for each in entries if each.suffix in CUBES or each.path.is_dir())
     rasters = [each for each in entries if each not in cubes]
     named = [each for each in rasters if kinds[each] in hints.wanted]
-    if not any(kinds[each] in EXTREMES for each in named):
+    leading = hints.wanted if hints.alone else EXTREMES
+    if not any(kinds[each] in leading for each in named):
         named = []
-    elif rivals := [each for each in cubes if variable_in(each.stem) in EXTREMES]:
+    elif rivals := [each for each in cubes if variable_in(each.stem) in leading]:
         raise several_climates(place, [named[0], rivals[0]])
     packed = {each.path for each in cubes if each.is_packed and not named}
     if sum(path.stat().st_size for path in packed) > MOST_PACKED_BYTES:
         raise InputError(f"{place}: holds over 50 MB of packed NetCDF. Unpack it, and name the folder.")
     contents = Contents(hints)
-    for group in (named, sorted(cubes, key=lambda each: kinds[each] not in EXTREMES), rasters):
+    for group in (named, sorted(cubes, key=lambda each: kinds[each] not in leading), rasters):
         require_at_most(MOST_FILES, len(group), "grids", place, "Choose fewer years with a pattern with *.")
         with progress("Opening", len(group)) if len(group) > MANY_FILES else nullcontext(int) as advance:
             for entry in group:
@@ -42,7 +43,7 @@ def find_contents(entries: list[Entry], hints: Hints, place: str) -> Contents:
                 else:
                     add_raster(contents, entry)
                 advance(1)
-        if contents.parts:
+        if contents.parts.keys() & {*leading, *([] if hints.alone else [READINGS])}:
             break
     contents.seen += [each.name for each in rasters]
     return contents

@@ -6,14 +6,17 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from pestrisk.climate.reading.names import MONTH_NUMBERS, READINGS, kind_in
-from pestrisk.climate.variables import VARIABLES, names_to_read
+from pestrisk.climate.variables import RAIN, VARIABLES, names_to_read
 from pestrisk.feedback import InputError
 from pestrisk.io.table import parse_columns
 
 
 @dataclass(frozen=True)
 class Hints:
-    """Each but `also`, the further variables to read, is the text of the flag of its name."""
+    """`also` are the further variables to read, and `alone` leaves out the temperatures.
+
+    The others are the texts of the flags of their names.
+    """
 
     units: str | None = None
     rain_units: str | None = None
@@ -25,10 +28,16 @@ class Hints:
     month_order: str | None = None
     trust_climate: bool | None = None
     also: Collection[str] = ()
+    alone: bool = False
 
     @cached_property
     def wanted(self) -> list[str]:
-        return names_to_read(self.also)
+        return list(self.also) if self.alone else names_to_read(self.also)
+
+    @cached_property
+    def required(self) -> list[str]:
+        """A climate may lack rain, as the built-in one can stand in, unless the user has named it."""
+        return [name for name in self.wanted if name != RAIN or self.alone or name in self.choices]
 
     @cached_property
     def choices(self) -> dict[str, str]:

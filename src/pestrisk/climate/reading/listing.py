@@ -79,8 +79,8 @@ def find_entries(given: str, hints: Hints) -> list[Entry]:
         paths := _with_partners(Entry(source.path), hints) if source.path.exists() else globbed(source.path)
     ):
         raise InputError(
-            f"{given}: no such file or folder. --climate takes builtin, worldclim[:RES], a folder, "
-            "a file or a pattern with *."
+            f"{given}: no such file or folder. {'--rain' if hints.alone else '--climate'} takes builtin, "
+            "worldclim[:RES], a folder, a file or a pattern with *."
         )
     entries = [
         entry
@@ -91,8 +91,9 @@ def find_entries(given: str, hints: Hints) -> list[Entry]:
     # A zip or a .gz beside what came out of it is the same climate.
     loose = {entry.name for entry in entries if not entry.is_packed}
     if not entries:
+        wanted = "rain" if hints.alone else "minimum and maximum temperature"
         raise InputError(
-            f"{given}: holds no grids of minimum and maximum temperature. Expected files such as tmin1.bil, "
+            f"{given}: holds no grids of {wanted}. Expected files such as tmin1.bil, "
             f"wc2.1_10m_tmax_01.tif or tasmin.nc ({', '.join(GRIDS)}, also packed). A # chooses among a "
             "zip's files, and --variables among a file's variables."
         )
@@ -128,8 +129,12 @@ def _entries_at(path: Path, hints: Hints, depth: int) -> Iterator[Entry]:
         folders = {each for each in inside if each.is_dir() and not is_cube(each)}
         found = [entry for each in inside if each not in folders for entry in _entries_at(each, hints, 0)]
         yield from found
-        if depth and folders and set(hints.wanted) - {each.kind(hints) for each in found if not each.member}:
-            yield from (entry for each in sorted(folders) for entry in _entries_at(each, hints, depth - 1))
+        kinds = {each.kind(hints) for each in found if not each.member} if depth and folders else set()
+        if kinds >= set(hints.required):
+            # Any other folder may hold another climate's rain.
+            folders = {each for each in folders if kind_in(each.name) in set(hints.wanted) - kinds}
+        for each in sorted(folders) if depth else ():
+            yield from _entries_at(each, hints, depth - 1)
     else:
         for entry in (Entry(path, member=each) for each in [None, *Source(path).members(GRIDS)]):
             if (entry.suffix in GRIDS or path.is_dir()) and not entry.name.startswith(_JUNK):

@@ -4,7 +4,7 @@ import re
 import unicodedata
 from pathlib import Path
 
-from pestrisk.climate.variables import VARIABLES
+from pestrisk.climate.variables import EXTREMES, VARIABLES
 from pestrisk.io.raster import GDAL_SUFFIXES, NETCDF_SUFFIXES
 
 CUBES = (*NETCDF_SUFFIXES, ".zarr")
@@ -67,6 +67,9 @@ def _aliases() -> re.Pattern:
 def variable_in(name: str) -> str | None:
     """The climate variable, if a name holds one of its aliases."""
     found = [match.lastgroup for match in _aliases().finditer(name.lower())]
+    # Beside a temperature, "pr" is rather Puerto Rico, and "pre" pre-industrial.
+    extremes = [each for each in found if each in EXTREMES]
+    found = extremes if extremes or is_air_temperature(name) else found
     return found[-1] if found else None
 
 

@@ -50,8 +50,9 @@ def find_variables(
     named = entry.kind(hints)
     if named and not any(map(found.get, (named, *EXTREMES))):
         unknown = [name for name in free if "temperature" not in _description(arrays[name]).lower()]
-        found[named] = found.pop(READINGS) or _one_series(unknown, dataset)
-    if not readings or any(map(found.get, EXTREMES)):
+        hours = found.pop(READINGS) if named in (*EXTREMES, READINGS) else []
+        found[named] = hours or _one_series(unknown, dataset)
+    if not readings or hints.alone or any(map(found.get, EXTREMES)):
         found[READINGS] = []
     found = {kind: found[kind] for kind in (*hints.wanted, READINGS) if found[kind]}
     for kind, names in found.items():

@@ -71,7 +71,7 @@ def _above_triangle(low: Lanes, high: Lanes, per_degree: Lanes, level: float) ->
 
 
 @inline
-def _above_sine(low: Lanes, high: Lanes, per_degree: Lanes, level: float) -> tuple[Lanes, Lanes]:
+def above_sine(low: Lanes, high: Lanes, per_degree: Lanes, level: float) -> tuple[Lanes, Lanes]:
     middle, amplitude = (low + high) * 0.5, (high - low) * 0.5
     cosine = clip((level - middle) * per_degree * 2, -1, 1)
     share = where(high > level, arccos_over_pi(cosine), 0)
@@ -84,8 +84,8 @@ def _degree_days(
 ) -> Lanes:
     """`per_degree` is 1 over the day's range."""
     if method == SINE:
-        too_hot, share = _above_sine(low, high, per_degree, upper)
-        between = _above_sine(low, high, per_degree, lower)[0] - too_hot
+        too_hot, share = above_sine(low, high, per_degree, upper)
+        between = above_sine(low, high, per_degree, lower)[0] - too_hot
     else:
         too_hot, share = _above_triangle(low, high, per_degree, upper)
         if method == TRIANGLE:

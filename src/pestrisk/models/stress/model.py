@@ -4,33 +4,36 @@ from collections.abc import Collection
 
 import numpy as np
 
-from pestrisk.climate.variables import variable_named
+from pestrisk.climate.dates import is_leap_day
+from pestrisk.climate.variables import IRRIGATION, variable_named
 from pestrisk.feedback import InputError
 from pestrisk.models.packing import Cells
 from pestrisk.models.shape import Detail, Layer, Model
+from pestrisk.models.soil import DRY, WEEK_OF_DAY, soil_water
 from pestrisk.models.stress.kernel import stress
 from pestrisk.models.tracing import NO_WARMING, Chart, Days, Introduction, Trace
 from pestrisk.simd.arrays import Array
+from pestrisk.species.limits.drought import DROUGHT
 from pestrisk.species.limits.shape import Limit, LimitPart
 from pestrisk.species.limits.stress import COLD, HEAT
 from pestrisk.species.schema import Species
+from pestrisk.weather.seasons import by_year, whole_years
 
 # The kernel's limits, in its order, each with a threshold in °C that no place reaches.
 IN_KERNEL = {COLD: -1000.0, HEAT: 1000.0}
+SOIL_WATER = "soil_water"
 
 
 def _layers(species: Species, _: Detail) -> dict[str, Layer]:
-    return {
-        limit.layer: Layer(
-            limit.title,
-            limit.units,
-            limit.describe(part),
-            lethal=part.limits,
-            colours=limit.colours,
-            in_report=True,
-        )
-        for limit, part in species.limits.items()
-    }
+    layers = {}
+    for limit, part in species.limits.items():
+        about = limit.title, limit.units, limit.describe(part)
+        layers[limit.layer] = Layer(*about, lethal=part.limits, colours=limit.colours, in_report=True)
+        if limit.rainfed:
+            title = f"{limit.title} without irrigation"
+            meaning = f"What the {limit.title.lower()} would be on rain alone"
+            layers[limit.rainfed] = Layer(title, limit.units, meaning, absent_label="none", limits=(0, 1))
+    return layers
 
 
 def _by_kernel(species: Species, cells: Cells, warmings: Array, *, running: bool = False) -> dict[str, Array]:
@@ -49,14 +52,21 @@ def _measured(limit: Limit, part: LimitPart, cells: Cells, warmings: Array) -> A
             f"The limit of {limit.name} needs {variable_named(name).long_name}, which this weather lacks. "
             "Give weather that has it, or remove the limit from the species."
         )
-    latitude = cells.unpack(cells.latitude)[: cells.variables["tmin"].shape[-1]]
-    return np.array(
-        [limit.measure(part, each, latitude).ravel() for each in cells.climates(warmings)], np.float32
-    )
+    layers = [limit.measure(part, each, cells.latitude_of_places).ravel() for each in cells.climates(warmings)]
+    return np.array(layers, np.float32)
+
+
+def _drought(cells: Cells, warmings: Array) -> dict[str, Array]:
+    rainfed = soil_water(cells.variables, cells.latitude_of_places, warmings)[0]
+    layers = {DROUGHT.layer: np.where(cells.variables[IRRIGATION][:, 0], 0, rainfed), DROUGHT.rainfed: rainfed}
+    return {name: values.reshape(len(warmings), -1) for name, values in layers.items()}
 
 
 def _on_cells(species: Species, cells: Cells, warmings: Array, _: Collection[str]) -> dict[str, Array]:
-    return _by_kernel(species, cells, warmings) | {
+    layers = _by_kernel(species, cells, warmings) if species.limits.keys() & IN_KERNEL else {}
+    if DROUGHT in species.limits:
+        layers |= _drought(cells, warmings)
+    return layers | {
         limit.layer: _measured(limit, part, cells, warmings)
         for limit, part in species.limits.items()
         if limit.measure
@@ -66,7 +76,22 @@ def _on_cells(species: Species, cells: Cells, warmings: Array, _: Collection[str
 def _trace(days: Days, _: Introduction) -> Trace:
     sums = [_by_kernel(days.species, cells, NO_WARMING, running=True) for _season, cells in days.seasons]
     names = [limit.layer for limit in days.species.limits if limit in IN_KERNEL]
-    return Trace({name: days.by_day([each[name] for each in sums]) for name in names})
+    columns = {name: days.by_day([each[name] for each in sums]) for name in names}
+    return Trace(columns | ({SOIL_WATER: _soil_by_day(days)} if DROUGHT in days.species.limits else {}))
+
+
+def _soil_by_day(days: Days) -> Array:
+    """In the record's whole years, with its irrigation."""
+    weather = days.weather
+    values = np.full(len(weather.dates), np.nan)
+    if (years := whole_years(weather)).size:
+        variables = {name: each[..., None] for name, each in by_year(weather, years).items()}
+        top_up = weather.values[IRRIGATION][0]
+        water = soil_water(variables, np.array([weather.latitude]), NO_WARMING, top_up)[1]
+        values[years] = water[:, WEEK_OF_DAY]
+        leap_days = np.flatnonzero(is_leap_day(weather.dates))
+        values[leap_days] = values[leap_days - 1]
+    return values[days.places]
 
 
 STRESS = Model(
@@ -81,6 +106,9 @@ STRESS = Model(
     species_layers=_layers,
     on_cells=_on_cells,
     trace=_trace,
-    charts=tuple(Chart(f"{limit.title} so far (°C·days), and its limit", limit.layer) for limit in IN_KERNEL),
+    charts=(
+        *(Chart(f"{limit.title} so far (°C·days), and its limit", limit.layer) for limit in IN_KERNEL),
+        Chart("Soil water (share of 100 mm), and where it is dry", SOIL_WATER, level=DRY, lowest=0),
+    ),
     seasonal=True,
 )

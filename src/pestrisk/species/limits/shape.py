@@ -55,16 +55,18 @@ class Limit:
     meaning: str  # of the layer; the part's keys fill its braces
     colours: tuple[str, str, str, str]  # at none, just short of the bound, past it, and past a second level
     # The layer by (year, cell), from the part, the scenario's variables by (year, month or day, cell),
-    # and the latitudes. None where the stress model's kernel gives it.
+    # and the latitudes. None where a kernel of the stress model gives it.
     measure: Callable[[Any, Mapping[str, Array], Array], Array] | None
 
     code: int  # its class of `limiting_factor`. Results store it, so it never changes
     factor: str  # that class's name
     colour: str
     stops: str  # as in "… on 300 km²"
-    learning: Learning
 
+    learning: Learning | None = None  # without it, `calibrate` leaves the species' own
     variables: tuple[str, ...] = ()  # those of the climate that it needs beside the temperatures
+    # Where it needs rain: its layer without irrigation. It is not tested where no rain can be had.
+    rainfed: str = ""
     # Where the layer's 0 is arbitrary, as in °C: the amount that stands for `FIRMNESS_FACTOR`.
     step: float | None = None
     allows_transient: bool = True  # past it, the pest may still grow for a season

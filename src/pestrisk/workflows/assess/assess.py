@@ -51,7 +51,8 @@ def assess(file: Path | None, given: dict, out: Path, computing: Computing, over
         settings = with_field_files(settings)
         several = settings.species if isinstance(settings.species, dict) else {}
         pests = [each.species for each in several.values()] or [settings.species]
-        climates = open_area(settings, settings.all_scenarios(), dataset, further_variables(pests, settings))
+        also = further_variables(pests, settings)
+        climates = open_area(settings, settings.all_scenarios(), dataset, also, settings)
         overlays = read_overlays(settings, climates.region, climates.datasets[0])
         made_from = provenance([*climates.files, *overlays.files], workers, settings.provenance, dataset)
         settings = settings.model_copy(update={"provenance": made_from})

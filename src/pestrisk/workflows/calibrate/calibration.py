@@ -15,14 +15,14 @@ from pestrisk.settings.declaring import with_keywords
 from pestrisk.settings.planning import open_area
 from pestrisk.settings.schema import Area
 from pestrisk.species import SpeciesLike
-from pestrisk.species.limits import LIMITS
+from pestrisk.settings.shared import Watering
 from pestrisk.species.schema import Calibration
 from pestrisk.species.writing import content_of, read_back, species_text
 from pestrisk.workflows.calibrate import evidence
 from pestrisk.workflows.calibrate.learning import Outcome, learn
 from pestrisk.workflows.calibrate.places import Places, coarse_land, land_sample, occupied_cells
 from pestrisk.workflows.calibrate.report import write_results
-from pestrisk.workflows.calibrate.starting_point import ASSUMED, StartingPoint, starting_point
+from pestrisk.workflows.calibrate.starting_point import ASSUMED, StartingPoint, learnable, learning_of, starting_point
 
 SPECIES_FILE = "species.toml"
 HEADING = (
@@ -71,15 +71,16 @@ def calibrate_species(
                 "that the records should set, or check them with `pestrisk run --records`."
             )
         # The report shows the finds against every limit, learnt or not.
-        needed = [*variables_needed(start.species), *(each for limit in LIMITS for each in limit.variables)]
-        climates = open_area(Area(climate=name, **settings.hints), given=dataset, also=needed)
+        needed = [*variables_needed(start.species), *(each for limit in learnable() for each in limit.variables)]
+        area = Area(climate=name, rain=settings.rain, **settings.hints)
+        climates = open_area(area, given=dataset, also=needed, watering=Watering())
         mark_read([*read.files, *climates.files])
         with (
             output_folder(out, overwrite=overwrite, command="calibrate") as folder,
             progress("Calibrating", 3) as advance,
         ):
             finds, rows, located = occupied_cells(read, start.species.name, climates)
-            for sentence in [*located.notes, *filter(None, [climates.datasets[0].attrs.get("preview")])]:
+            for sentence in located.notes:
                 note(sentence)
             evidence.require_enough(finds, str(records))
             picture = coarse_land(climates)
@@ -117,7 +118,7 @@ def _cautions(start: StartingPoint, outcome: Outcome, finds: Places) -> Iterator
     if evidence.reach(finds) < evidence.CONTINENT:
         yield "Nearly all the finds lie on one continent, so it may bear climates that are not found there."
     for limit, part in outcome.species.limits.items():
-        if limit.layer in outcome.learnt and (caution := limit.learning.caution(part)):
+        if limit.layer in outcome.learnt and (caution := learning_of(limit.name).caution(part)):
             yield caution
     if start.assumed and outcome.species.warmth:
         yield ASSUMED

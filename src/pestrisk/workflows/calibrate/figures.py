@@ -15,10 +15,10 @@ from pestrisk.output.maps import draw_map
 from pestrisk.output.plots import COLOURS, charting, new_figure
 from pestrisk.results.layers import describe
 from pestrisk.simd.arrays import Array
-from pestrisk.species.limits import LIMITS
 from pestrisk.species.schema import Species
 from pestrisk.verdict.rule import Rule, tested_values
 from pestrisk.workflows.calibrate.places import Places
+from pestrisk.workflows.calibrate.starting_point import learnable, learning_of
 
 LAND = "#a8a8a8"
 FINDS = COLOURS[0]
@@ -29,11 +29,12 @@ Measured = tuple[Places, dict[str, Array]]
 
 @charting()
 def draw_exposure(species: Species, rule: Rule, attributes: dict, finds: Measured, land: Measured) -> Figure:
-    figure, (*panels, growth, extremes) = new_figure(len(LIMITS) + 2, 2, row_height=3.1)
-    for axes, limit in zip(panels, LIMITS, strict=True):
-        threshold = getattr(species.limits.get(limit), "threshold", limit.learning.usual)
+    figure, (*panels, growth, extremes) = new_figure(len(learnable()) + 2, 2, row_height=3.1)
+    for axes, limit in zip(panels, learnable(), strict=True):
+        learning = learning_of(limit.name)
+        threshold = getattr(species.limits.get(limit), "threshold", learning.usual)
         values = [places.measure(limit, np.array([threshold]))[0] for places, _ in (finds, land)]
-        if len(limit.learning.thresholds) == 1:
+        if len(learning.thresholds) == 1:
             _draw_shares(axes, values, f"{limit.title}, {limit.units}", rule, limit.layer)
             continue
         # Most places never pass a threshold, and some pass it by far.

@@ -66,6 +66,7 @@ class Places:
     def measure(self, limit: Limit, thresholds: Array) -> Array:
         """Its layer by (threshold, place), as the mean of the years."""
         # A warmer place under a fixed threshold is the same place under a lower one, so one species serves.
+        assert limit.learning
         usual = limit.learning.usual
         probe = Species.model_construct(name="probe", source="").model_copy(
             update={limit.name: limit.learnt(1, usual)}

@@ -122,7 +122,8 @@ def _limit_rows(
 ) -> Iterator[dict[str, object]]:
     species = outcome.species
     test = rule.deciding.grows
-    layers = {limit.name: limit.layer for limit in LIMITS} | {GROWTH: test.layer if test else ""}
+    shown = [limit for limit in LIMITS if limit.learning or limit in species.limits]
+    layers = {limit.name: limit.layer for limit in shown} | {GROWTH: test.layer if test else ""}
     for kind, name in layers.items():
         if name not in rule.bounds:
             yield {"Limit of": kind, "Set by": "unknown"}

@@ -61,8 +61,12 @@ def limit_named(name: str) -> Limit | None:
     return next((limit for limit in LIMITS if limit.name == name), None)
 
 
+def learnable() -> list[Limit]:
+    return [limit for limit in LIMITS if limit.learning]
+
+
 def learning_of(name: str) -> Learning:
-    return limit.learning if (limit := limit_named(name)) else Learning("worse for growth")
+    return getattr(limit_named(name), "learning", Learning("worse for growth"))
 
 
 def starting_point(given: SpeciesLike, keep: Collection[str]) -> StartingPoint:
@@ -89,7 +93,7 @@ def starting_point(given: SpeciesLike, keep: Collection[str]) -> StartingPoint:
         if own[name] is None if name in own else blank and deciding.name == WARMTH.name:
             raise InputError(f"--keep {name}: {species.name} has no limit of {name}. Put one in its file.")
     to_learn: dict[str, float | None] = {}
-    for name in (*own, GROWTH):
+    for name in (*(limit.name for limit in learnable()), GROWTH):
         part: Any = own.get(name)
         if name in keep or (is_own and name in stated and stated[name] not in learnt):
             remark(f"The limit of {name} is kept as the species has it.")

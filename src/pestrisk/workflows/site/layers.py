@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -17,7 +18,7 @@ from pestrisk.models.extrapolation import extrapolation, extrapolation_of_readin
 from pestrisk.models.tracing import Days, weather_cells
 from pestrisk.results.layers import MEAN_TEMPERATURE, VERDICT_LAYERS, describe
 from pestrisk.simd.arrays import Array
-from pestrisk.weather.seasons import season_of, whole_years
+from pestrisk.weather.seasons import by_year, season_of, whole_years
 from pestrisk.weather.series import Weather
 
 
@@ -66,13 +67,14 @@ def tables_of(job: Job, sites: Sequence[Site]) -> dict[str, pd.DataFrame]:
     else:
         found = from_days(job, sites[0])
     if seasonal := [model for model in job.models if model.seasonal]:
-        found |= run_models(seasonal, job.species, weather_cells(*seasons), job.warmings)
-        _drop_borrowed_days(found, seasonal, np.array(known), southern.repeat(count))
+        cells = replace(weather_cells(*seasons), variables=_batch(sites).variables)
+        found |= run_models(seasonal, job.species, cells, job.warmings)
+        _drop_borrowed_days(found, seasonal, np.array(known).T, np.tile(southern, count))
     # By (site, scenario, year), as the rows are.
     layers = {
-        name: found[name].reshape(-1, len(sites), count).swapaxes(0, 1).astype(np.float32) for name in names
+        name: found[name].reshape(-1, count, len(sites)).transpose(2, 0, 1).astype(np.float32) for name in names
     }
-    by_year = (
+    each_year = (
         table[["scenario"]]
         .iloc[np.arange(len(table)).repeat(count)]
         .assign(
@@ -84,9 +86,9 @@ def tables_of(job: Job, sites: Sequence[Site]) -> dict[str, pd.DataFrame]:
         days = np.repeat(
             [weather.forecast[years].sum(axis=1) for weather, years in seasons], scenarios, axis=0
         )
-        by_year["forecast_days"] = days.ravel()
+        each_year["forecast_days"] = days.ravel()
         table["forecast_days"] = days.sum(axis=1)
-    return {"sites": table.assign(**_verdicts(job, weathers, southern, layers)), "years": by_year}
+    return {"sites": table.assign(**_verdicts(job, weathers, southern, layers)), "years": each_year}
 
 
 def _seasons(job: Job, site: Site, labels: Array) -> tuple[Array, list[int]]:
@@ -107,12 +109,12 @@ def _seasons(job: Job, site: Site, labels: Array) -> tuple[Array, list[int]]:
 def _drop_borrowed_days(
     found: dict[str, Array], models: Sequence[Model], known: Array, southern: Array
 ) -> None:
-    """In place, where a season of only `known` days, by (site, year), was filled with the record's others.
+    """In place, where a season of only `known` days, by (year, site), was filled with the record's others.
 
     Such a season is left out. If there is no other, its sums stand, and its dates as far as the record goes.
     """
     short = known < DAYS
-    left_out = (short & ~short.all(axis=1, keepdims=True)).ravel()
+    left_out = (short & ~short.all(axis=0)).ravel()
     for name, layer in layers_of(models).items():
         is_late = layer.kind == "date" and short.ravel() & ~(
             into_season(found[name], southern) < known.ravel()
@@ -135,17 +137,17 @@ def _verdicts(
     }
 
 
+def _batch(sites: Sequence[Site]) -> Batch:
+    """Their calendar years, as a climate has them."""
+    own = [by_year(weather, years) for _, weather, years in sites]
+    shared = set(own[0]).intersection(*own)
+    values = {name: np.stack([each[name] for each in own], axis=-1) for name in shared}
+    latitude, southern = np.array([(each.latitude, each.is_southern) for _, each, _ in sites]).T
+    return Batch(values, np.nan_to_num(latitude), southern > 0)
+
+
 def _from_extremes(job: Job, models: Sequence[Model], sites: Sequence[Site]) -> dict[str, Array]:
-    values = {
-        name: np.vstack(
-            [each.normals[name] if each.normals else each.values[name][years] for _, each, years in sites]
-        ).T[None]
-        for name in sites[0].weather.values
-    }
-    latitude, southern = np.repeat(
-        [(each.latitude, each.is_southern) for _, each, _ in sites], len(sites[0].years), axis=0
-    ).T
-    cells = Batch(values, np.nan_to_num(latitude), southern > 0).packed(job)
+    cells = _batch(sites).packed(job)
     layers = run_models(models, job.species, cells, job.warmings)
     if job.species.tested_range:
         layers["extrapolation"] = extrapolation(job.species.tested_range, cells, job.warmings)

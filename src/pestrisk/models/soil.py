@@ -1,0 +1,150 @@
+"""Weekly soil water, and the share of a year's warmth that falls on dry soil."""
+
+import math
+from collections.abc import Mapping
+from functools import cache
+
+import numpy as np
+
+from pestrisk.climate.dates import DAYS
+from pestrisk.climate.time_steps import MONTH_DAYS, daily_weights
+from pestrisk.climate.variables import EXTREMES, RAIN
+from pestrisk.models.phenology.kernel import NARROWEST_DAY, above_sine
+from pestrisk.simd.arrays import Array, Scratch, aligned, scratch
+from pestrisk.simd.compiling import kernel
+from pestrisk.simd.lane_math import arccos_over_pi, exp, log
+from pestrisk.simd.lanes import LANES, Lanes, maximum, minimum, multiply_add, single
+from pestrisk.simd.memory import load, store
+from pestrisk.simd.steps import inline
+
+WEEKS = 52
+# The year's last day joins its last week.
+WEEK_OF_DAY = np.minimum(np.arange(DAYS) // 7, WEEKS - 1)
+OF_DAYS = np.eye(WEEKS)[WEEK_OF_DAY].T / np.bincount(WEEK_OF_DAY)[:, None]
+MIDWEEK = np.arange(WEEKS) * 7 + 3.5
+TAN_DECLINATION = np.tan(0.409 * np.sin(2 * np.pi * MIDWEEK / DAYS - 1.39)).astype(np.float32)
+
+CAPACITY = 100  # mm. Soil water is a share of it
+PAN = 0.247  # mm a day for each hPa that the air lacks
+CROP_FACTOR = 0.8  # of a pan's evaporation
+MOIST = 0.4  # drier soil gives up less
+DRY = 0.25
+WARM = 10.0  # °C
+START = 0.5
+PASSES = 3  # through the first year, of which the last counts
+
+
+def soil_water(
+    variables: Mapping[str, Array], latitude: Array, warmings: Array, top_up: float = 0
+) -> tuple[Array, Array]:
+    """The dry share by (warming, year, place), and the last place's soil water by (year, week).
+
+    `variables` are by (year, month or day, place). Rain is topped up to `top_up` mm a day.
+    """
+    years, steps, places = variables[RAIN].shape
+    groups = math.ceil(places / LANES)
+
+    def in_lanes(values: Array) -> Array:
+        padded = aligned((*values.shape[:-1], groups * LANES), zeroed=False)
+        padded[..., :places] = values
+        padded[..., places:] = values[..., -1:]
+        return padded.reshape(*values.shape[:-1], groups, LANES)
+
+    climate = (in_lanes(variables[name]) for name in (*EXTREMES, RAIN))
+    slope = in_lanes(np.tan(np.radians(np.nan_to_num(latitude))))
+    shifts = (warmings[:, None] * OF_DAYS).sum(axis=-1).astype(np.float32)
+    shares = aligned((len(warmings), years, groups, LANES))
+    water = aligned((years, WEEKS, LANES))
+    week = scratch(**dict.fromkeys(("daylight", "gain", "loss", "warmth"), (np.float32, (WEEKS, LANES))))
+    _run(*climate, slope, *_weeks_from(steps), shifts, float(top_up), week, water, shares)
+    has_rain = ~np.isnan(variables[RAIN][:, 0])
+    shares = shares.reshape(len(warmings), years, -1)[..., :places]
+    return np.where(has_rain, shares, np.nan), np.where(has_rain[:, -1:], water[..., -1], np.nan)
+
+
+@cache
+def _weeks_from(steps: int) -> tuple[Array, Array, Array]:
+    """By (week, term): the months or days that a week is made of, and their weights in a mean and a total."""
+    is_monthly = steps == len(MONTH_DAYS)
+    weights = daily_weights("linear")[MIDWEEK.astype(int)] if is_monthly else OF_DAYS
+    terms = np.argsort(-weights, kind="stable")[:, : np.count_nonzero(weights, axis=1).max()].copy()
+    of_means = np.take_along_axis(weights, terms, axis=1)
+    of_totals = of_means / (MONTH_DAYS[terms] if is_monthly else 1)
+    return terms, of_means.astype(np.float32), of_totals.astype(np.float32)
+
+
+@inline
+def _saturation(temperature: Lanes) -> Lanes:
+    """The air's pressure of vapour, in hPa."""
+    return exp(temperature * 17.27 / (temperature + 237.3)) * 6.108
+
+
+@inline
+def _daylight(slope: Lanes, week: int) -> Lanes:
+    """The factor by which the length of the day moves its maximum in °F (after Fitzpatrick 1963)."""
+    hours = maximum(arccos_over_pi(slope * -TAN_DECLINATION[week]) * 24, 1)
+    return multiply_add(log(hours * 0.304), 0.1 / math.log(10), 0.9)
+
+
+@inline
+def _pan_evaporation(low: Lanes, high: Lanes, daylight: Lanes) -> Lanes:
+    """In mm a day, with the dew point at the minimum."""
+    effective = ((high * 1.8 + 32) * daylight - 32) * (1 / 1.8)
+    return maximum(_saturation(effective) - _saturation(low), 0) * PAN
+
+
+@inline
+def _weekly(values: Array, year: int, group: int, terms: Array, weights: Array, week: int) -> Lanes:
+    total = single(0)
+    for term in range(terms.shape[1]):
+        total = multiply_add(load(values, year, terms[week, term], group), weights[week, term], total)
+    return total
+
+
+@inline
+def _dry_share(water: Array, year: int, weeks: Scratch) -> Lanes:
+    dry, total = single(0), single(0)
+    for week in range(WEEKS):
+        warmth = load(weeks.warmth, week)
+        dry += warmth * maximum(1 - load(water, year, week) * (1 / DRY), 0)
+        total += warmth
+    return dry / maximum(total, 1)
+
+
+@kernel
+def _run(
+    tmin: Array,
+    tmax: Array,
+    rain: Array,
+    slope: Array,
+    terms: Array,
+    of_means: Array,
+    of_totals: Array,
+    warmings: Array,
+    top_up: float,
+    weeks: Scratch,
+    water: Array,
+    shares: Array,
+) -> None:
+    for group in range(len(slope)):
+        for week in range(WEEKS):
+            store(_daylight(load(slope, group), week), weeks.daylight, week)
+        for scenario in range(len(warmings)):
+            soil = single(START)
+            for year in range(len(rain)):
+                for week in range(WEEKS):
+                    low = _weekly(tmin, year, group, terms, of_means, week) + warmings[scenario, week]
+                    high = _weekly(tmax, year, group, terms, of_means, week) + warmings[scenario, week]
+                    fallen = maximum(_weekly(rain, year, group, terms, of_totals, week), top_up)
+                    pan = _pan_evaporation(low, high, load(weeks.daylight, week))
+                    warmth = above_sine(low, high, 1 / maximum(high - low, NARROWEST_DAY), WARM)[0]
+                    store(fallen * (7 / CAPACITY), weeks.gain, week)
+                    store(pan * (7 * CROP_FACTOR / CAPACITY), weeks.loss, week)
+                    store(maximum(warmth, 0) * 7, weeks.warmth, week)
+                for _ in range(1 if year else PASSES):
+                    for week in range(WEEKS):
+                        soil = minimum(soil, 1)
+                        loss = load(weeks.loss, week) * minimum(soil * (1 / MOIST), 1)
+                        soil = maximum(soil + load(weeks.gain, week) - loss, 0)
+                        store(soil, water, year, week)
+                store(_dry_share(water, year, weeks), shares, scenario, year, group)
