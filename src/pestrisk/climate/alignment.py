@@ -122,8 +122,9 @@ def _with_rains(climates: list[xr.Dataset], rains: list[xr.Dataset | None], tile
     whole: list[xr.Dataset] = []
     for climate, rain in zip(climates, rains, strict=True):
         if rain is None and RAIN not in climate:
+            title = climate.attrs.get("title", "The climate")
             stand_in = "the baseline's" if whole else f"{BUILT_IN_RAIN},"
-            note(f"{climate.attrs.get('title', 'The climate')}: has no rain, so {stand_in} serves. --rain gives another.")
+            note(f"{title}: has no rain, so {stand_in} serves. --rain gives another.")
             if whole:
                 rain = whole[0]
             elif side_km(Cells.of(climate)) > COARSE_KM:

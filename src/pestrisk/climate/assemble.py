@@ -8,7 +8,12 @@ import xarray as xr
 from pestrisk.climate.gate import fault_of, refuse
 from pestrisk.climate.gate.land import covers_sea
 from pestrisk.climate.gate.sample import Sample, take_sample
-from pestrisk.climate.gate.values import further_units, require_data, require_minima_below_maxima, temperature_units
+from pestrisk.climate.gate.values import (
+    further_units,
+    require_data,
+    require_minima_below_maxima,
+    temperature_units,
+)
 from pestrisk.climate.joining.arrays import lazy_dataset
 from pestrisk.climate.joining.series import SeriesByName
 from pestrisk.climate.reading.hints import Hints

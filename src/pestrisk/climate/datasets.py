@@ -77,9 +77,7 @@ def _read(dataset: xr.Dataset, bounds: Bounds | None, hints: Hints, cell: tuple 
         each.is_slow_by_tile |= each.has_large_blocks and any(array.chunks for array in dataset.values())
     climate = assemble(series, hints, bounds, PLACE)
     climate.attrs["title"] = "climate"
-    climate.attrs |= {
-        key: str(dataset.attrs[key]) for key in dataset.attrs.keys() & {"title", "period"}
-    }
+    climate.attrs |= {key: str(dataset.attrs[key]) for key in dataset.attrs.keys() & {"title", "period"}}
     climate.encoding["files"] = _files_behind(dataset)
     if "period" not in climate.attrs:
         set_period(climate, series, PLACE)

@@ -42,14 +42,14 @@ class Irrigation(NamedTuple):
 
 
 def with_rain(climate: xr.Dataset, other: xr.Dataset | None, tile: int) -> xr.Dataset:
-    """With the rain of `other`, or else its own. Cells for which that has none take the built-in climate's."""
+    """With the rain of `other`, or else its own. Cells that have none take the built-in climate's."""
     cells = Cells.of(climate)
     usual = by_tile(partial(_at_centres, reference.usual_rain), cells, tile, np.float32, (len(MONTH_DAYS),))
     rain = in_steps_of(climate, xr.DataArray(usual, dims=("month", "y", "x")))
     own = climate.get(RAIN)
     if other is not None:
         if not may_meet(cells, Cells.of(other)):
-            raise InputError(f"The rain of {other.attrs.get('title', 'that climate')} lies outside the region. Check --rain.")
+            raise InputError("--rain: lies outside the region. Check its extent and coordinate system.")
         own = in_steps_of(climate, regrid(other[[RAIN]], cells, tile)[RAIN].drop_vars(["x", "y"]))
     if own is not None:
         rain = own.where(own.notnull().any(own.dims[:-2]), rain.data)

@@ -30,8 +30,6 @@ def as_dataset(job: Job, climates: Sequence[xr.Dataset], arrays: dict[str, Any])
         "climate": first.attrs.get("title", "climate"),
         **job.attributes,
     }
-    if previews := [each.attrs["preview"] for each in climates if "preview" in each.attrs]:
-        attributes["preview"] = previews[0]
     if period := climates[job.scenarios[0].climate].attrs.get("period"):
         attributes["period"] = str(period)
     variables = {

@@ -4,7 +4,7 @@ from dataclasses import asdict, dataclass
 from functools import cached_property
 from typing import Any, NamedTuple
 
-from pestrisk.climate.variables import EXTREMES
+from pestrisk.climate.variables import EXTREMES, IRRIGATION
 from pestrisk.models import MODELS, Model, layers_of, variables_needed
 from pestrisk.results.attributes import as_text
 from pestrisk.results.layers import MEDIAN, VERDICT_LAYERS
@@ -53,6 +53,7 @@ class Job:
     draws: int
     seed: int
     warming_span: float | None
+    irrigation: str  # the land that gets it, or the name of its raster
 
     @property
     def labels(self) -> dict[str, str]:
@@ -94,6 +95,7 @@ class Job:
             "drawn_by": self.drawn_rule.deciding is not self.rule.deciding and self.drawn_rule.deciding.name,
             "spells": int(self.spells and not all(self.years_of)),
             "species_layers": own,
+            "irrigation": IRRIGATION in self.variables and self.irrigation,
         }
         used = {key: value for key, value in extras.items() if value}
         return as_text({"models": [model.name for model in self.models], **self.rule.attributes, **used})

@@ -10,16 +10,17 @@ import numpy as np
 import rioxarray  # noqa: F401
 import xarray as xr
 
+from pestrisk.climate.vintage import is_today
 from pestrisk.engine.dataset import as_dataset
 from pestrisk.engine.job import Job
-from pestrisk.engine.lost_cells import lost_cells, note_lost_cells
+from pestrisk.engine.tally import Tally, note_lost_cells, tally
 from pestrisk.engine.tile import tile_layers
-from pestrisk.grid.cells import latitudes
+from pestrisk.grid.cells import Cells, latitudes
 from pestrisk.grid.indexing import span_of
 from pestrisk.simd.arrays import Array
 
 Window = tuple[slice, slice]
-Consumer = Callable[[dict[str, Array] | None, Window, list[int]], Any]
+Consumer = Callable[[dict[str, Array] | None, Window, Tally], Any]
 
 
 def tile_sizes(climate: xr.Dataset) -> tuple[tuple[int, ...], ...]:
@@ -30,7 +31,7 @@ def tile_sizes(climate: xr.Dataset) -> tuple[tuple[int, ...], ...]:
 def map_tiles(
     work: Sequence[tuple[Job, Consumer]], climates: Sequence[xr.Dataset], planes: int | None = None
 ) -> da.Array:
-    """Each job's `consume(layers, window, lost cells)` for every tile, in the one task that reads the tile.
+    """Each job's `consume(layers, window, tally)` for every tile, in the one task that reads the tile.
 
     With `planes` the last returns (plane, y, x) values, else one number for the tile.
     """
@@ -44,8 +45,11 @@ def map_tiles(
             whole_years = variable.data.rechunk((*[-1] * (variable.ndim - 2), rows, columns))
             variables += [whole_years, (*(f"{dim}{place}" for dim in variable.dims[:-2]), "y", "x")]
     shape: dict[str, Any] = {"new_axes": {"p": planes}} if planes else {"adjust_chunks": {"y": 1, "x": 1}}
+    baseline = work[0][0].scenarios[0].climate
+    # Only a stored run tells how its climate stands to today's.
+    compared = None if planes or is_today(climates[baseline].attrs.get("period")) else baseline
     return da.blockwise(
-        partial(_tile, work, names, first.rio.crs.to_wkt(), first.y.values, first.x.values),
+        partial(_tile, work, names, compared, Cells.of(first), first.y.values, first.x.values),
         "pyx" if planes else "yx",
         *(down, "y", across, "x", *variables),
         concatenate=True,
@@ -58,7 +62,8 @@ def map_tiles(
 def _tile(
     work: Sequence[tuple[Job, Consumer]],
     names: Sequence[str],
-    crs: str,
+    compared: int | None,
+    cells: Cells,
     y: Array,
     x: Array,
     rows: Array,
@@ -66,17 +71,19 @@ def _tile(
     *values: Array,
 ) -> Any:
     climates = [dict(zip(names, values[at:], strict=False)) for at in range(0, len(values), len(names))]
-    latitude = latitudes(x[columns], y[rows], crs)
-    lost = lost_cells(climates)
+    latitude = latitudes(x[columns], y[rows], cells.crs)
+    window = span_of(rows), span_of(columns)
+    counted = tally(climates, cells.window(*window), compared)
     for job, consume in work:
-        outcome = consume(tile_layers(job, climates, latitude), (span_of(rows), span_of(columns)), lost)
+        outcome = consume(tile_layers(job, climates, latitude), window, counted)
     return outcome
 
 
 def _stacked(
-    job: Job, planes: int, told: set[int], layers: dict[str, Array] | None, window: Window, lost: list[int]
+    job: Job, planes: int, told: set[int], layers: dict[str, Array] | None, window: Window, counted: Tally
 ) -> Array:
     """`told` are the climates whose lost cells an earlier tile has noted."""
+    lost = counted["lost"]
     note_lost_cells(job, [0 if climate in told else cells for climate, cells in enumerate(lost)], None)
     told.update(np.flatnonzero(lost).tolist())
     shape = [side.stop - side.start for side in window]

@@ -85,7 +85,9 @@ def _alike(job: Job) -> Iterator[tuple[int, list[int]]]:
     """Each climate with the scenarios that differ in warming alone, and so share their days and tables."""
     groups = defaultdict(list)
     for index, scenario in enumerate(job.scenarios):
-        groups[scenario.climate, frozenset(scenario.field_mortality.items()), scenario.rain_factor].append(index)
+        groups[scenario.climate, frozenset(scenario.field_mortality.items()), scenario.rain_factor].append(
+            index
+        )
     return ((climate, scenarios) for (climate, *_), scenarios in groups.items())
 
 

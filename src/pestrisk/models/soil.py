@@ -50,13 +50,13 @@ def soil_water(
         padded[..., places:] = values[..., -1:]
         return padded.reshape(*values.shape[:-1], groups, LANES)
 
-    climate = (in_lanes(variables[name]) for name in (*EXTREMES, RAIN))
+    tmin, tmax, rain = (in_lanes(variables[name]) for name in (*EXTREMES, RAIN))
     slope = in_lanes(np.tan(np.radians(np.nan_to_num(latitude))))
     shifts = (warmings[:, None] * OF_DAYS).sum(axis=-1).astype(np.float32)
     shares = aligned((len(warmings), years, groups, LANES))
     water = aligned((years, WEEKS, LANES))
     week = scratch(**dict.fromkeys(("daylight", "gain", "loss", "warmth"), (np.float32, (WEEKS, LANES))))
-    _run(*climate, slope, *_weeks_from(steps), shifts, float(top_up), week, water, shares)
+    _run(tmin, tmax, rain, slope, *_weeks_from(steps), shifts, float(top_up), week, water, shares)
     has_rain = ~np.isnan(variables[RAIN][:, 0])
     shares = shares.reshape(len(warmings), years, -1)[..., :places]
     return np.where(has_rain, shares, np.nan), np.where(has_rain[:, -1:], water[..., -1], np.nan)

@@ -72,7 +72,7 @@ def write_rasters(
         return
     grid = {"crs": results.rio.crs, "transform": results.rio.transform(), "nodata": np.nan}
     labels = results.coords.get("label", results["scenario"]).values
-    tags = {key: results.attrs[key] for key in ("species", "climate", "preview") if key in results.attrs}
+    tags = {key: results.attrs[key] for key in ("species", "climate") if key in results.attrs}
     # A block is compressed whole, however little of it a small grid fills.
     block = next((side for side in (BLOCK // 4, BLOCK // 2) if side >= max(results.rio.shape)), BLOCK)
     geotiff = GEOTIFF | {"blocksize": block}

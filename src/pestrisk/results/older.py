@@ -13,6 +13,7 @@ from pestrisk.io.toml import read_toml
 FIRST_RULE = 1
 PRESENT_RULE = 2
 FIRST_MODELS = ["indices", "cohort", "pbdm"]
+OLDER_CLIMATE = "pestrisk/climate/preview/"
 UNSTATED_CYCLE = 3  # the years that a generation could take, before results stated them
 
 
@@ -29,6 +30,12 @@ def upgraded_attributes(attributes: dict[str, Any]) -> dict[str, Any]:
 def upgraded_settings(content: Mapping[str, Any]) -> dict[str, Any]:
     """The tables of a scenario file or a run.toml, without what chose an earlier rule of the verdict."""
     content, provenance = dict(content), content.get("provenance")
+    checksums = provenance.get("sha256") if isinstance(provenance, dict) else None
+    if OLDER_CLIMATE in str(checksums):
+        note(
+            "These settings are from a run on the built-in climate of 1960–1990. It is now that of "
+            "1991–2020, about 0.9 °C warmer, so the results will differ. For an older period, give --climate."
+        )
     # The first release's run.toml names no rule, and has no list of what was filled in.
     unstated = FIRST_RULE if isinstance(provenance, dict) and "filled_in" not in provenance else None
     if content.pop("verdict_rule", unstated) == FIRST_RULE:

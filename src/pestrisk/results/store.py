@@ -1,8 +1,9 @@
 """The zarr store that tiles are written to, with a record of those that are whole."""
 
 import json
+import math
 import shutil
-from collections.abc import Sequence
+from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass
 from itertools import zip_longest
@@ -53,9 +54,9 @@ class TileStore:
         marks = (map(int, mark.name.split("_")) for mark in self.marks.glob("*_*_*"))
         return {(row, column): cells for row, column, cells in marks}
 
-    def lost(self) -> list[int]:
-        """The sums of the counts of lost cells that the tiles were written with."""
-        return list(map(sum, zip_longest(*(tile["lost"] for tile in self._tiles()), fillvalue=0)))
+    def total(self, name: str) -> list:
+        """The sums of the numbers of this name that the tiles were written with."""
+        return list(map(math.fsum, zip_longest(*(tile.get(name, ()) for tile in self._tiles()), fillvalue=0)))
 
     def _tiles(self) -> list[dict[str, Any]]:
         return [json.loads(mark.read_bytes()) for mark in self.marks.glob("*_*_*")]
@@ -114,7 +115,10 @@ class TileStore:
                     stale.unlink()
 
     def write(
-        self, layers: dict[str, NDArray[Any]] | None, window: tuple[slice, slice], lost: Sequence[int] = ()
+        self,
+        layers: dict[str, NDArray[Any]] | None,
+        window: tuple[slice, slice],
+        tally: Mapping[str, list] = {},
     ) -> NDArray[Any]:
         if not self.marks.is_dir():
             raise InputError(
@@ -126,7 +130,7 @@ class TileStore:
         cells = np.isfinite(layers["establishment_status"][0]).sum() if layers else 0
         # The mark comes last, so a tile cut short is done again.
         mark = self.marks / f"{window[0].start}_{window[1].start}_{cells}"
-        mark.write_text(json.dumps({"lost": list(lost), "chunks": chunks}), encoding="utf-8")
+        mark.write_text(json.dumps({**tally, "chunks": chunks}), encoding="utf-8")
         return np.full((1, 1), cells)
 
     def open(self) -> xr.Dataset:

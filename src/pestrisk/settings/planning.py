@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import xarray as xr
@@ -105,6 +106,7 @@ def plan(species: Species, settings: Modelling, climates: Climates | None = None
         draws=settings.draws,
         seed=settings.seed,
         warming_span=settings.warming_needed,
+        irrigation=Path(settings.irrigation).name,
     )
 
 
@@ -127,7 +129,9 @@ def _case(species: Species, scenario: Scenario, climate_places: dict[str, int]) 
             "laboratory mortality, so deaths that happen in the laboratory too would count twice."
         )
     name = scenario.name
-    return Case(name, scenario.label or name, climate_places.get(name, 0), mortality, tuple(scenario.rain_factor))
+    return Case(
+        name, scenario.label or name, climate_places.get(name, 0), mortality, tuple(scenario.rain_factor)
+    )
 
 
 def _models(species: Species, names: Sequence[str] | None, detail: Detail) -> tuple[Model, ...]:

@@ -117,8 +117,8 @@ class Scenario(Reading):
     warming: Annotated[list[Degrees], Commas, AfterValidator(_monthly)] = setting(
         [0.0], "°C to add: one shift, or twelve from January. Default: 0."
     )
-    rain_factor: Annotated[list[Annotated[float, Field(ge=0, le=10)]], Commas, AfterValidator(_monthly)] = setting(
-        [1.0], "What to multiply the rain by: one factor, or twelve from January. Default: 1."
+    rain_factor: Annotated[list[Annotated[float, Field(ge=0, le=10)]], Commas, AfterValidator(_monthly)] = (
+        setting([1.0], "What to multiply the rain by: one factor, or twelve from January. Default: 1.")
     )
     climate: Climate = setting(
         None,
@@ -146,10 +146,9 @@ class Scenario(Reading):
                 raise ValueError(
                     f"{key} chooses from a file. Make field_mortality that file, or remove {key}."
                 )
-        if self.climate is None and (stray := [*self.hints, *(['rain'] if self.rain else [])]):
+        if self.climate is None and (stray := [*self.hints, *(["rain"] if self.rain else [])]):
             raise ValueError(
-                f"{', '.join(stray)}: these describe a scenario's own climate. Give it one, or move "
-                "them up."
+                f"{', '.join(stray)}: these describe a scenario's own climate. Give it one, or move them up."
             )
         return self
 

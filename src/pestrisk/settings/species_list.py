@@ -9,7 +9,8 @@ from typing import Any, NamedTuple
 
 from pestrisk.feedback import InputError, remark
 from pestrisk.io.lists import split_at_commas
-from pestrisk.settings.schema import folder_name, looks_like_path
+from pestrisk.settings.schema import folder_name
+from pestrisk.settings.shared import looks_like_path
 from pestrisk.species import Species, catalogue, catalogue_id, load_species
 
 ALL = "all"

@@ -12,7 +12,7 @@ from pestrisk.species.magnitudes import NotNegative, Positive
 F_PER_C = 1.8
 FREEZING_F = 32
 MOST_STAGES = 12
-TEMPERATURES = ("lower", "upper", "threshold")
+TEMPERATURES = ("lower", "upper", "threshold", "warmest")
 SUMS = ("needed", "per_generation", "first_adults", "at", "limit", "severe_limit")
 # No insect's threshold lies outside these, in °C.
 PLAUSIBLE = {"lower": (-10, 27), "upper": (10, 55), "cold": (-60, 20), "heat": (15, 55)}

@@ -30,6 +30,7 @@ class Weather:
     normals: dict[str, Array] | None = None  # the monthly values that the days were made of
     spreads: Array | None = None  # (minimum or maximum, day): the spells of days that come from normals
     forecast: Array | None = None  # the days that were added from normals
+    doubt: float = 0  # the standard deviation, in °C, of a lasting error in those
     is_one_of_several: bool = False  # in its files, even if the others could not be used
 
     @property

@@ -59,7 +59,9 @@ def _with_rain(site: Weather, rain: Array, years: Array | None) -> Weather:
 
 def _with_irrigation(site: Weather, amount: float) -> Weather:
     values = site.values | {IRRIGATION: np.full(len(site.dates), amount)}
-    return replace(site, values=values, normals=site.normals and site.normals | {IRRIGATION: np.full(12, amount)})
+    return replace(
+        site, values=values, normals=site.normals and site.normals | {IRRIGATION: np.full(12, amount)}
+    )
 
 
 def _is_watered(where: str, places: Array) -> Array:
@@ -75,9 +77,13 @@ def _is_watered(where: str, places: Array) -> Array:
     return watered
 
 
-def _note_sources(borrowing: list[Weather], sites: list[Weather], places: Array, irrigation: Irrigation) -> None:
+def _note_sources(
+    borrowing: list[Weather], sites: list[Weather], places: Array, irrigation: Irrigation
+) -> None:
     if names := [site.name for site in borrowing if np.isfinite(site.values[RAIN]).all()]:
-        note(f"There is no rain for {some_of(names, '; ')}, so {BUILT_IN_RAIN}, serves. --rain gives another.")
+        note(
+            f"There is no rain for {some_of(names, '; ')}, so {BUILT_IN_RAIN}, serves. --rain gives another."
+        )
     if names := [site.name for site in borrowing if np.isnan(site.values[RAIN]).all()]:
         note(f"No rain can be had for {some_of(names, '; ')}. Add it to the weather, or a place with --at.")
     unplaced = [site.name for site, place in zip(sites, places.T, strict=True) if np.isnan(place).any()]

@@ -40,8 +40,9 @@ def rain_fault(rain: Array, sample: Sample, series: Series, unit: Unit) -> str |
 def wrong_rain(found: float, normal: float) -> str | None:
     """Both are mm a year, at the same places. `normal` may be NaN."""
     if found > MOST_TIMES * (normal + STORM) or (normal > DESERT and found < LEAST_SHARE * normal):
+        amount = f"{found:,.0f}" if found > 10 else f"{found:.2g}"
         return (
-            f"has {round(found, 0 if found > 10 else 3):,g} mm of rain a year, where {normal:,.0f} is normal. Give the right units with "
+            f"has {amount} mm of rain a year, where {normal:,.0f} is normal. Give the right units with "
             "--rain-units, such as mm for a month's or a day's total, mm/day, or m."
         )
     return None

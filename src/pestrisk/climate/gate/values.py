@@ -6,8 +6,8 @@ from pestrisk.climate.gate import refuse
 from pestrisk.climate.gate.rain import rain_fault
 from pestrisk.climate.gate.sample import Sample
 from pestrisk.climate.joining.arrays import totals
-from pestrisk.climate.reading.hints import Hints
 from pestrisk.climate.joining.series import Series, SeriesByName
+from pestrisk.climate.reading.hints import Hints
 from pestrisk.climate.units import USUAL_RANGE, decide_units, is_whole, require_units, units_named
 from pestrisk.climate.variables import EXTREMES, HOTTEST, RAIN
 from pestrisk.feedback import InputError, note
@@ -39,7 +39,8 @@ def stated_units(series: Series) -> str | None:
             raise InputError(
                 f"{texts[text]}: {variable.name} is in {' and '.join(keys.values())}. Convert all its files "
                 f"to one of: {', '.join(variable.file_units)}."
-                + " If they are in one of these, name it with --rain-units." * (variable.name == RAIN)
+                + " If they are in one of these, name it with --rain-units."
+                * (variable.name == RAIN)
             )
     return next(iter(keys), None)
 

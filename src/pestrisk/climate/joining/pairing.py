@@ -73,14 +73,14 @@ def _kinds(contents: Contents, place: str) -> dict[str, str]:
 
 def _lacking(name: str, contents: Contents, place: str) -> InputError:
     names = {words_of(each) or each: each for each in reversed(contents.seen)}
-    together = ", which is needed in the same folder or Dataset as the rest"
+    together = "" if contents.hints.alone else ", which is needed in the same folder or Dataset as the rest"
     extremes = (
         " A mean temperature cannot stand for the extremes, but the hours' can: --variables temperature=NAME."
     )
     return InputError(
-        f"{place}: has no {variable_named(name).long_name} ({name}){'' if contents.hints.alone else together}. "
-        f"Found: {', '.join(sorted(names.values())):.300}. If it is there "
-        f"under another name, give that of its variable, bands or files: --variables {name}=NAME."
+        f"{place}: has no {variable_named(name).long_name} ({name}){together}. "
+        f"Found: {', '.join(sorted(names.values())):.300}. If it is there under another name, "
+        f"give that of its variable, bands or files: --variables {name}=NAME."
         f"{extremes if name in EXTREMES else ''}"
     )
 
@@ -165,7 +165,8 @@ def _require_one_grid(runs: dict[str, list[Part]], hints: Hints) -> None:
                 raise InputError(
                     f"{part.entry}: is on a different grid from {first.entry.name}, so the two are not one "
                     "climate. Convert one of them, or choose files with a pattern with *."
-                    + APART * (kind == RAIN)
+                    + APART
+                    * (kind == RAIN)
                 )
 
 

@@ -69,8 +69,7 @@ def variable_in(name: str) -> str | None:
     found = [match.lastgroup for match in _aliases().finditer(name.lower())]
     # Beside a temperature, "pr" is rather Puerto Rico, and "pre" pre-industrial.
     extremes = [each for each in found if each in EXTREMES]
-    found = extremes if extremes or is_air_temperature(name) else found
-    return found[-1] if found else None
+    return next(reversed(extremes if extremes or is_air_temperature(name) else found), None)
 
 
 def is_air_temperature(text: str) -> bool:

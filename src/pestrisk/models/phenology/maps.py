@@ -17,6 +17,9 @@ from pestrisk.simd.arrays import Array
 from pestrisk.species.schema import Species
 
 GENERATIONS, MEAN, STAGE_ON = "degree_day_generations", "_average", "stage_on_"
+SET_TRAPS_BY = "set_traps_by"
+# °C. At stations, the first adults of four years in five come after those of normals made this much warmer.
+EARLY_YEAR = 1.0
 # A winter's mean lies so many °C below the summer's, and gives under this share of its warmth.
 LEAST_SEASON, WINTER_SHARE = 4, 0.4
 WINTER_LAYER = Layer(
@@ -121,6 +124,9 @@ def _date_layers(species: Species, detail: Detail) -> Iterator[tuple[str, Layer]
             "first_adults",
             date("First adults", "The day on which the earliest cohort becomes adult", finding),
         )
+    meaning = "Early enough for four years in five: the earliest cohort's day in a year that is 1 °C warmer"
+    finding = "To be early enough in four years of five, traps there should be set by {} on average."
+    yield SET_TRAPS_BY, date("Set traps by", meaning, "" if cycle.part.winters_as_adult else finding)
     for name, index in events.items():
         if (step := steps[index]).generation <= detail.event_generations and step.event:
             title = f"{step.event[0].upper()}{step.event[1:]}, {generation_title(step.generation)}"
@@ -147,7 +153,10 @@ def on_cells(species: Species, cells: Cells, warmings: Array, wanted: Collection
         return np.where(days < NEVER, (days + first_day) % DAYS + 1, 0)
 
     layers = {"degree_days": year.totals[-1], GENERATIONS: _generations(cycle, year)}
-    layers["first_adults"] = calendar(_of_step(year.ends, cycle.adults_step)[0])
+    first_adults = _of_step(year.ends, cycle.adults_step)[0]
+    layers["first_adults"] = calendar(first_adults)
+    if SET_TRAPS_BY in wanted:
+        layers[SET_TRAPS_BY] = calendar(_in_an_early_year(species, cells, warmings, first_adults))
     for name, index in dated.items():
         days = _of_step(year.events, index)
         layers[name] = calendar(days[0] if name in events else mean_day(cycle, days))
@@ -165,6 +174,19 @@ def on_cells(species: Species, cells: Cells, warmings: Array, wanted: Collection
         day = (day_of_year(name.removeprefix(STAGE_ON).replace("_", "-")) - first_day) % DAYS
         layers[name] = stage_shares(cycle, steps, year.ends, day, in_diapause).argmax(axis=0)
     return {name: values.astype(np.float32, copy=False) for name, values in layers.items()}
+
+
+def _in_an_early_year(species: Species, cells: Cells, warmings: Array, first_adults: Array) -> Array:
+    cycle, steps, _ = year_of(species)
+    warmer = warmings + EARLY_YEAR
+    # With the usual warmings, most of these years have been run already.
+    same = (warmer[:, None] == warmings).all(axis=-1)
+    days = first_adults[same.argmax(axis=1)]
+    if (new := ~same.any(axis=1)).any():
+        year = follow_year(cycle, steps[: cycle.adults_step + 1], 1, cells, warmer[new])
+        days[new] = _of_step(year.ends, cycle.adults_step)[0]
+    # Heat can slow an insect.
+    return np.minimum(days, first_adults)
 
 
 def _has_winter(cycle: Cycle, cells: Cells, warmings: Array) -> Array:

@@ -5,15 +5,19 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 import pandas as pd
 
-from pestrisk.climate.dates import DAYS
+from pestrisk.climate.dates import DAYS, season_start
 from pestrisk.feedback import note
+from pestrisk.models.packing import pack
 from pestrisk.models.phenology.cycle import Cycle, Step
 from pestrisk.models.phenology.kernel import Year, follow_year
 from pestrisk.models.phenology.maps import year_of
 from pestrisk.models.phenology.population import mean_day, stage_names, stage_shares, voltinism
 from pestrisk.models.tracing import NO_WARMING, Days, Introduction, Trace
 from pestrisk.simd.arrays import Array
+from pestrisk.species.degree_days import DegreeDays
+from pestrisk.weather.forecast import possible_years
 from pestrisk.weather.seasons import Season
+from pestrisk.weather.series import Weather
 
 SHARE = "share_"
 EVENT_COLUMNS = {
@@ -26,7 +30,10 @@ EVENT_COLUMNS = {
     "degree_days": "float64",
     "earliest_is_forecast": "bool",
     "mean_is_forecast": "bool",
+    "earliest_from": "datetime64[s]",
+    "earliest_to": "datetime64[s]",
 }
+INTERVAL = (0.1, 0.9)
 
 
 def trace(days: Days, _: Introduction) -> Trace:
@@ -38,7 +45,7 @@ def trace(days: Days, _: Introduction) -> Trace:
     for season, cells in days.seasons:
         year = follow_year(cycle, steps, len(cycle.cohorts), cells, NO_WARMING)
         running.append(year.running[-1])
-        rows += _events_of(cycle, steps, year, season)
+        rows += _events_of(cycle, steps, year, _possible(cycle, steps, days.weather, season) or year, season)
         if has_stages:
             ends, in_diapause = year.ends[..., 0], None
             if cycle.part.diapause:
@@ -51,10 +58,25 @@ def trace(days: Days, _: Introduction) -> Trace:
     return Trace(columns, events=pd.DataFrame(rows, columns=list(EVENT_COLUMNS)).astype(EVENT_COLUMNS))
 
 
-def _events_of(cycle: Cycle, steps: Sequence[Step], year: Year, season: Season) -> Iterator[tuple]:
+def adults_event(part: DegreeDays) -> str:
+    return "end of overwintering" if part.winters_as_adult else "first adults"
+
+
+def _possible(cycle: Cycle, steps: Sequence[Step], weather: Weather, season: Season) -> Year | None:
+    """The earliest cohort in each way that the season's unknown days might go."""
+    if not (extremes := possible_years(weather, season)):
+        return None
+    southern = np.full(extremes[0].shape[1], weather.is_southern)
+    cells = pack(*extremes, np.zeros(len(southern)), season_start(southern), None, southern=southern)
+    return follow_year(cycle, steps, 1, cells, NO_WARMING)
+
+
+def _events_of(
+    cycle: Cycle, steps: Sequence[Step], year: Year, possible: Year, season: Season
+) -> Iterator[tuple]:
     """A row for each event that the earliest cohort reaches within the season's known days."""
 
-    def row(step: Step, event: str, days: Array) -> Iterator[tuple]:
+    def row(step: Step, event: str, days: Array, others: Array) -> Iterator[tuple]:
         first, mean = int(days[0]), round(float(mean_day(cycle, days)))
         if first < season.known:
             # While cohorts are still to come, their mean would be too early.
@@ -62,6 +84,8 @@ def _events_of(cycle: Cycle, steps: Sequence[Step], year: Year, season: Season) 
             dates = season.dates[first], season.dates[mean] if settled else None
             # The mean is a forecast if any cohort's day is one.
             ahead = season.forecast[: first + 1].any(), season.forecast[: days.max() + 1].any()
+            early, late = np.quantile(others, INTERVAL, method="nearest") if others.size else (first, DAYS)
+            interval = min(early, first), max(late, first)
             yield (
                 season.year,
                 step.generation,
@@ -70,11 +94,14 @@ def _events_of(cycle: Cycle, steps: Sequence[Step], year: Year, season: Season) 
                 *dates,
                 year.running[-1, first],
                 *ahead,
+                *(season.dates[day] if day < season.known else None for day in interval),
             )
 
-    adults = "end of overwintering" if cycle.part.winters_as_adult else "first adults"
+    adults = adults_event(cycle.part)
     for index, step in enumerate(steps[: len(year.ends)]):
         if step.event:
-            yield from row(step, step.event, year.events[index].ravel())
+            yield from row(
+                step, step.event, year.events[index].ravel(), possible.events[index : index + 1, 0]
+            )
         if index == cycle.adults_step and cycle.part.is_dated:
-            yield from row(step, adults, year.ends[index].ravel())
+            yield from row(step, adults, year.ends[index].ravel(), possible.ends[index : index + 1, 0])

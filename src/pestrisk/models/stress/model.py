@@ -52,13 +52,18 @@ def _measured(limit: Limit, part: LimitPart, cells: Cells, warmings: Array) -> A
             f"The limit of {limit.name} needs {variable_named(name).long_name}, which this weather lacks. "
             "Give weather that has it, or remove the limit from the species."
         )
-    layers = [limit.measure(part, each, cells.latitude_of_places).ravel() for each in cells.climates(warmings)]
+    layers = [
+        limit.measure(part, each, cells.latitude_of_places).ravel() for each in cells.climates(warmings)
+    ]
     return np.array(layers, np.float32)
 
 
 def _drought(cells: Cells, warmings: Array) -> dict[str, Array]:
     rainfed = soil_water(cells.variables, cells.latitude_of_places, warmings)[0]
-    layers = {DROUGHT.layer: np.where(cells.variables[IRRIGATION][:, 0], 0, rainfed), DROUGHT.rainfed: rainfed}
+    layers = {
+        DROUGHT.layer: np.where(cells.variables[IRRIGATION][:, 0], 0, rainfed),
+        DROUGHT.rainfed: rainfed,
+    }
     return {name: values.reshape(len(warmings), -1) for name, values in layers.items()}
 
 

@@ -89,7 +89,6 @@ class Layout:
         self._add_legend(map.scale, layer.units)
         marked = (entry for present, (entry, _) in MARKERS.items() if present in basemap.records[:, 2])
         self._add_text("\N{EM SPACE}".join(marked), SMALL)
-        self._add_text(attributes.get("preview", ""), SMALL)
         self._add_text(f"{layer.description.partition(':')[0]}. {map.footnote}", FAINT)
         if (block := attributes.get("thinned_by")) and basemap.zones is None:
             self._add_text(f"Drawn from one cell in each block of {block} × {block}.", FAINT)

@@ -8,7 +8,7 @@ from pydantic import model_validator
 
 from pestrisk.climate.time_steps import MONTH_DAYS, monthly_sums
 from pestrisk.simd.arrays import Array
-from pestrisk.species.degree_days import Units
+from pestrisk.species.degree_days import Units, in_celsius
 from pestrisk.species.limits.shape import Limit, LimitPart
 
 # °C. No land's coldest month lies outside.
@@ -24,14 +24,13 @@ class Winter(LimitPart):
 
     @model_validator(mode="after")
     def _checked_and_in_celsius(self) -> Self:
-        celsius = (self.warmest - 32) / 1.8 if self.units == "F" else self.warmest
+        celsius = in_celsius(self.warmest, "warmest") if self.units == "F" else self.warmest
         if not PLAUSIBLE[0] < celsius < PLAUSIBLE[1]:
             raise ValueError(
                 f"warmest is {self.warmest:g} °{self.units}, and no land's coldest month has that mean. "
                 'Check it, and give units = "C" or "F".'
             )
-        self.__dict__.update(units="C", warmest=celsius)
-        return self
+        return in_celsius(self) if self.units == "F" else self
 
 
 def _coldest_month(_: Winter, climate: Mapping[str, Array], _latitude: Any) -> Array:

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from pestrisk.climate.alignment import Climates
 from pestrisk.climate.source import name_or_dataset
+from pestrisk.climate.vintage import BELOW_TODAY, older_climate
 from pestrisk.engine.job import Job
 from pestrisk.engine.schedule import cluster_client, default_workers
 from pestrisk.feedback import InputError, collected_notes, note, withheld_notes
@@ -78,8 +79,14 @@ def assess(file: Path | None, given: dict, out: Path, computing: Computing, over
 
 def _write(runs: list[_Planned], settings: Settings, top: Path, workers: int, notes: list) -> None:
     shared = [each for each in notes if not any(each in run.notes for run in runs)]
+    below, area = runs[0].store.total("below") or (0, 0)
+    vintage = {BELOW_TODAY: round(below / area, 2)} if area else {}
+    if older := older_climate(
+        settings.period or runs[0].results.attrs.get("period"), vintage.get(BELOW_TODAY)
+    ):
+        note(older)
     for run in runs:
-        about = scope_attributes(run.overlays.zoning.region, settings.period)
+        about = scope_attributes(run.overlays.zoning.region, settings.period) | vintage
         run.results = run.store.open().assign_attrs(about)
         run.notes = shared + run.notes
         # With these, the store alone can be reported on again. That reads its own overlays.

@@ -15,9 +15,9 @@ import xarray as xr
 from pestrisk.climate.alignment import USUAL_TILE, Climates
 from pestrisk.engine.dataset import as_dataset
 from pestrisk.engine.job import Job
-from pestrisk.engine.lost_cells import note_lost_cells
 from pestrisk.engine.schedule import compute_tiles
 from pestrisk.engine.second_compiler import second_compiler
+from pestrisk.engine.tally import note_lost_cells
 from pestrisk.engine.tasks import map_tiles, tile_sizes
 from pestrisk.feedback import InputError, note, progress
 from pestrisk.output.disk_space import require_space
@@ -43,10 +43,7 @@ def blank_results(job: Job, climates: Climates) -> xr.Dataset:
         return da.empty((*shape, sum(rows), sum(columns)), chunks=chunks, dtype=np.float32)
 
     arrays = {name: blank(shape) for name, shape in job.layer_shapes().items()}
-    template = as_dataset(job, climates.datasets, arrays)
-    if preview := template.attrs.get("preview"):
-        note(preview)
-    return template
+    return as_dataset(job, climates.datasets, arrays)
 
 
 def fill(
@@ -80,7 +77,7 @@ def fill(
 
             tasks = map_tiles([(each, its.write) for each, its in work], climates.datasets)
             compute_tiles(tasks, wanted, on_done, workers, client)
-        note_lost_cells(job, store.lost(), mapped := sum(store.done().values()))
+        note_lost_cells(job, list(map(int, store.total("lost"))), mapped := sum(store.done().values()))
         if not mapped:
             region = climates.region.name if climates.region else "the whole climate"
             raise InputError(

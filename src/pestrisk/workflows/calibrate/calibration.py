@@ -14,15 +14,21 @@ from pestrisk.settings.calibrate import CalibrateSettings
 from pestrisk.settings.declaring import with_keywords
 from pestrisk.settings.planning import open_area
 from pestrisk.settings.schema import Area
-from pestrisk.species import SpeciesLike
 from pestrisk.settings.shared import Watering
+from pestrisk.species import SpeciesLike
 from pestrisk.species.schema import Calibration
 from pestrisk.species.writing import content_of, read_back, species_text
 from pestrisk.workflows.calibrate import evidence
 from pestrisk.workflows.calibrate.learning import Outcome, learn
 from pestrisk.workflows.calibrate.places import Places, coarse_land, land_sample, occupied_cells
 from pestrisk.workflows.calibrate.report import write_results
-from pestrisk.workflows.calibrate.starting_point import ASSUMED, StartingPoint, learnable, learning_of, starting_point
+from pestrisk.workflows.calibrate.starting_point import (
+    ASSUMED,
+    StartingPoint,
+    learnable,
+    learning_of,
+    starting_point,
+)
 
 SPECIES_FILE = "species.toml"
 HEADING = (
@@ -71,7 +77,10 @@ def calibrate_species(
                 "that the records should set, or check them with `pestrisk run --records`."
             )
         # The report shows the finds against every limit, learnt or not.
-        needed = [*variables_needed(start.species), *(each for limit in learnable() for each in limit.variables)]
+        needed = [
+            *variables_needed(start.species),
+            *(each for limit in learnable() for each in limit.variables),
+        ]
         area = Area(climate=name, rain=settings.rain, **settings.hints)
         climates = open_area(area, given=dataset, also=needed, watering=Watering())
         mark_read([*read.files, *climates.files])

@@ -11,13 +11,15 @@ import pandas as pd
 from pestrisk.climate.dates import DAYS, day_text, into_season, out_of_season
 from pestrisk.feedback import some_of
 from pestrisk.grid.sphere import TROPIC
+from pestrisk.models.phenology.maps import SET_TRAPS_BY
 from pestrisk.models.shape import HAS_WINTER
 from pestrisk.results.layers import model_layers
 from pestrisk.verdict.basis import NO_WINTER, WINTERS_AS_ADULT
 from pestrisk.weather.seasons import season_of, season_years
 from pestrisk.weather.series import Weather
 from pestrisk.workflows.site.simulation import SiteResults
-from pestrisk.workflows.site.wording import date_text, marked, season_text, sites_text
+from pestrisk.workflows.site.trapping import trapping_window
+from pestrisk.workflows.site.wording import date_text, earliest_text, marked, season_text, sites_text
 
 
 def lacks_winter(rows: pd.DataFrame) -> pd.Series:
@@ -48,9 +50,11 @@ def date_findings(results: SiteResults, first: pd.DataFrame) -> Iterator[str]:
         told += _under_way(results, [sites[each] for each in first["site"]], event)
     yield from told
     if any("model puts" in sentence for sentence in told):
-        yield "That is for a population that is already there. Traps should be out before its first adults."
+        yield "That is for a population that is already there."
     elif is_one and not told and "first_adults" in results.generations and len(results.daily):
         yield _after_arrival(results, results.weather[0])
+    if is_one and len(first):
+        yield from trapping_window(results, results.weather[0])
 
 
 def key_dates(results: SiteResults) -> dict[str, str]:
@@ -59,7 +63,7 @@ def key_dates(results: SiteResults) -> dict[str, str]:
     for name, layer in model_layers(results.job.attributes).items():
         # A title goes on with the generation, of which the earliest is wanted.
         event = layer.title.rsplit(",", 1)[0].lower()
-        if layer.kind == "date" and (layer.finding or re.search(r"\btrap", event)):
+        if layer.kind == "date" and name != SET_TRAPS_BY and (layer.finding or re.search(r"\btrap", event)):
             layers.setdefault(event, name)
     return layers
 
@@ -113,8 +117,8 @@ def _under_way(results: SiteResults, sites: list[Weather], event: str) -> Iterat
         if season.known == DAYS and site.forecast is None:
             continue
         if (site.name, season.year) in firsts.index:
-            date, is_forecast = firsts.loc[site.name, season.year][["earliest", "earliest_is_forecast"]]
-            reached[year].append((date, marked(date_text(date, with_year=False), is_forecast), site.name))
+            row = firsts.loc[site.name, season.year]
+            reached[year].append((row["earliest"], earliest_text(row), site.name))
         elif season.known:
             missed[year, f"the model does not reach the {event} before the weather ends"].append(site.name)
         else:

@@ -6,9 +6,11 @@ from collections.abc import Iterator
 import pandas as pd
 
 from pestrisk.climate.dates import day_text
+from pestrisk.climate.vintage import vintage
 from pestrisk.feedback import listed, some_of
 from pestrisk.output.page import number_text, paragraphs
 from pestrisk.results.layers import describe
+from pestrisk.species.limits import limit_of
 from pestrisk.verdict.basis import stopped, verdict_basis
 from pestrisk.verdict.rule import Rule, tested_values
 from pestrisk.workflows.site.event_dates import date_findings, key_dates, lacks_winter
@@ -39,10 +41,12 @@ def findings(results: SiteResults) -> list[str]:
     return paragraphs(
         _at_one(results, row, when) if one else _at_many(results, first, judged, when),
         _figures(results, row) if one else _obstacles(judged),
+        _water(job.rule, judged),
         verdict_basis(job.species, job.rule),
         _generations(job.rule, judged if one else judged[judged[STATUS] == "suitable"], one),
         date_findings(results, first),
         [*_warming(results, judged), *(_moved(results) if one else ())],
+        vintage(results.climate.get("period"), results.below_today, is_warmed=bool(job.warmings.any())),
     )
 
 
@@ -84,6 +88,8 @@ def _figures(results: SiteResults, row: pd.Series) -> Iterator[str]:
             yield f"But a generation would take over {rule.longest_cycle} years."
     for name, limit in rule.limits.items():
         layer = describe(name, results.job.attributes)
+        if pd.isna(row[name]):
+            continue
         yield (
             f"{layer.title} is {_figure(row[name])} {layer.units}{' on average' if is_series else ''}, "
             f"{'below' if rule.meets(name, row) else 'past'} the limit of {_figure(limit)}."
@@ -113,6 +119,15 @@ def _obstacles(judged: pd.DataFrame) -> Iterator[str]:
         yield f"It is transient at {sites_text(transient)}: a population can grow there for a time."
     if len(edge := judged[judged["firmness"].isin(AT_THE_EDGE)]):
         yield f"One step in a limit or threshold changes the verdict at {sites_text(edge)}."
+
+
+def _water(rule: Rule, judged: pd.DataFrame) -> Iterator[str]:
+    for limit in (limit for limit in map(limit_of, rule.limits) if limit.rainfed):
+        if len(untested := judged[judged[limit.layer].isna()]):
+            yield f"No rain could be had at {sites_text(untested)}, so {limit.name} is not tested there."
+        too_dry = judged[limit.rainfed] >= rule.limits[limit.layer]
+        if len(watered := judged[too_dry & (judged[STATUS] == "suitable")]):
+            yield f"At {sites_text(watered)}, that rests on irrigation: on rain alone, {limit.stops}."
 
 
 def _generations_layer(rule: Rule) -> str:

@@ -72,7 +72,8 @@ def tables_of(job: Job, sites: Sequence[Site]) -> dict[str, pd.DataFrame]:
         _drop_borrowed_days(found, seasonal, np.array(known).T, np.tile(southern, count))
     # By (site, scenario, year), as the rows are.
     layers = {
-        name: found[name].reshape(-1, count, len(sites)).transpose(2, 0, 1).astype(np.float32) for name in names
+        name: found[name].reshape(-1, count, len(sites)).transpose(2, 0, 1).astype(np.float32)
+        for name in names
     }
     each_year = (
         table[["scenario"]]

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from pestrisk.climate.dates import day_text
+from pestrisk.climate.variables import RAIN
 from pestrisk.feedback import collected_notes
 from pestrisk.io.publish.folder import output_folder
 from pestrisk.models import Layer, layers_of
@@ -22,7 +23,8 @@ from pestrisk.workflows.site.charts import draw_days, draw_years
 from pestrisk.workflows.site.event_dates import lacks_winter
 from pestrisk.workflows.site.findings import findings
 from pestrisk.workflows.site.simulation import TABLES, SiteResults, simulate_site
-from pestrisk.workflows.site.wording import date_text, marked, season_text
+from pestrisk.workflows.site.trapping import trapping_window
+from pestrisk.workflows.site.wording import date_text, earliest_text, marked, season_text
 
 MOST_SITES_DRAWN = 12
 MOST_ROWS_SHOWN = 600
@@ -51,14 +53,16 @@ def _write(results: SiteResults, folder: Path, **page: object) -> None:
         names.append("share_of_years_suitable")
     layers = {name: describe(name, job.attributes) for name in names}
     where = sites[0].name if len(results.weather) == 1 else f"{len(results.weather)} sites"
+    drivers = "temperature and rain" if RAIN in job.variables else "temperature alone"
     write_page(
         "site/report.html",
         folder / "report.html",
         title=f"{job.species.name} at {where}",
-        subtitle=". ".join(filter(None, ["Simulated from temperature alone", results.climate.get("title")])),
+        subtitle=". ".join(filter(None, [f"Simulated from {drivers}", results.climate.get("title")])),
         summary=_summary(results, layers) if results.sites["years"].any() else None,
         is_cut=len(results.sites) > MOST_ROWS_SHOWN or len(sites) > MOST_SITES_DRAWN,
         rule=job.rule,
+        uses_rain=RAIN in job.variables,
         findings=findings(results),
         forecast=any(np.any(site.forecast) for site in sites),
         layers=layers.values(),
@@ -132,6 +136,8 @@ def _section(results: SiteResults, site: Weather, number: int, folder: Path) -> 
         if "event" in events and has_winter:
             year = season_years(days[-1], site.is_southern)
             section["season"] = "" if site.normals else season_text(year, site.is_southern)
+            # A single site's is among the findings.
+            section["window"] = list(trapping_window(results, site)) if len(results.weather) > 1 else []
             section["events"] = _event_table(events[events["year"] == year], job.labels)
     if len(generations):
         rows = (
@@ -158,12 +164,11 @@ def _event_table(events: pd.DataFrame, labels: dict[str, str]) -> pd.DataFrame:
     kinds = ["earliest"] if events["earliest"].equals(events["mean"]) else ["earliest", "mean"]
     events = events.sort_values("earliest", kind="stable")
     events["generation"] = [str(each or "overwintered") for each in events["generation"]]
-    for kind in kinds:
-        pairs = zip(events[kind], events[f"{kind}_is_forecast"], strict=True)
-        events[kind] = [
-            None if pd.isna(date) else marked(date_text(date, with_year=False), ahead)
-            for date, ahead in pairs
-        ]
+    events["earliest"] = [earliest_text(row) for _, row in events.iterrows()]
+    events["mean"] = [
+        None if pd.isna(date) else marked(date_text(date, with_year=False), ahead)
+        for date, ahead in zip(events["mean"], events["mean_is_forecast"], strict=True)
+    ]
     return (
         _by_scenario(events, ["generation", "stage", "event"], kinds, labels)
         .drop(columns="Stage")

@@ -7,21 +7,27 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from pestrisk.climate.alignment import ClimateSource
 from pestrisk.climate.dates import DAYS
-from pestrisk.climate.source import open_source
+from pestrisk.climate.variables import RAIN
+from pestrisk.climate.vintage import middle_year, older_climate, sums_below_today
 from pestrisk.engine.job import Job
 from pestrisk.feedback import InputError, note, progress, require_at_most
+from pestrisk.grid.cells import Cells
+from pestrisk.grid.sphere import Bounds
 from pestrisk.models.tracing import Days, Introduction
 from pestrisk.settings.declaring import with_keywords
-from pestrisk.settings.planning import plan
+from pestrisk.settings.planning import irrigation_of, plan
 from pestrisk.settings.schema import Modelling
 from pestrisk.settings.site import SiteSettings
+from pestrisk.simd.arrays import Array
 from pestrisk.species import SpeciesLike, load_species
 from pestrisk.weather.forecast import completed
 from pestrisk.weather.hints import Hints
 from pestrisk.weather.points import climate_weather, points_at, points_of
 from pestrisk.weather.series import Weather
 from pestrisk.weather.stations import read_weather
+from pestrisk.weather.water import with_water
 from pestrisk.workflows.site.daily import follow, period
 from pestrisk.workflows.site.layers import alike, tables_of
 
@@ -46,6 +52,7 @@ class SiteResults:
     job: Job = field(repr=False)
     weather: list[Weather] = field(repr=False)
     climate: dict[str, str] = field(repr=False)  # its attributes, if one was used
+    below_today: float | None = field(default=None, repr=False)  # °C, of that climate at the sites
 
 
 @with_keywords
@@ -86,9 +93,8 @@ def simulate_site(
             raise InputError(f"--{min(stray).replace('_', '-')} goes with {partner}. Leave it out.")
     warming = settings.warming or ([0] if weather and uses_climate else None)
     require_at_most(MOST_WARMINGS, len(warming or ()), "values", "--warming", "Give fewer.")
-    job = plan(
-        load_species(species), Modelling(warming=warming, daily=settings.daily, spells=settings.spells)
-    )
+    shared = {key: value for key, value in settings.given.items() if key in Modelling.model_fields}
+    job = plan(load_species(species), Modelling(**shared | {"warming": warming}))
     arrival = Introduction(
         settings.start, settings.stage, settings.number, settings.years, settings.generations
     )
@@ -99,33 +105,58 @@ def simulate_site(
             f"{job.species.name} has no model that follows an arrival, so --start, --stage, --number and "
             "--generations do not move its dates. Degree-days count from 1 January, or 1 July in the south."
         )
-    hints = Hints.of(settings)._replace(spells=job.spells, also=job.variables)
-    about = {}
+    source = ClimateSource(settings.climate, settings.hints, settings.rain)
+    # Rain that is given goes before the stations' own.
+    also = [name for name in job.variables if not (settings.rain and name == RAIN)]
+    hints = Hints.of(settings)._replace(spells=job.spells, also=also)
     points = None if at is None else points_at(at, None if weather else settings.columns)
     sites = read_weather([weather] if isinstance(weather, str | Path) else weather, hints) if weather else []
-    if uses_climate:
-        points = points_of(sites, points) if sites or points is None else points
-        _check_size(len(points), job)
-        # With weather, the flags that could describe either describe the weather.
-        reading = {
-            key: value
-            for key, value in settings.hints.items()
-            if not weather or key in CLIMATE_ALONE | {"trust_climate"}
-        }
-        grid = open_source(
-            settings.climate,
-            bounds=(*(points.min() - 0.01), *(points.max() + 0.01)),
-            also=job.variables,
-            **reading,
-        )
-        about = {name: str(grid.attrs.get(name) or "") for name in ("title", "period", "preview")}
-        if about["preview"]:
-            note(about["preview"])
-        cells = climate_weather(grid, points, hints, as_normals=bool(sites))
-        sites = [
-            completed(*pair, trusted=bool(hints.trust_climate)) for pair in zip(sites, cells, strict=False)
-        ] or cells
-    return SiteResults(**_tables(job, sites, arrival), job=job, weather=sites, climate=about)
+    if not uses_climate:
+        places = np.array([(site.longitude, site.latitude) for site in sites]).T
+        sites = _with_water(job, sites, places, source, settings)
+        return SiteResults(**_tables(job, sites, arrival), job=job, weather=sites, climate={})
+    points = points_of(sites, points) if sites or points is None else points
+    _check_size(len(points), job)
+    if weather:
+        # The flags that could describe either describe the weather.
+        kept = CLIMATE_ALONE | {"trust_climate", *(["rain_units"] if settings.rain else [])}
+        source = source._replace(hints={key: value for key, value in source.hints.items() if key in kept})
+    grid = source.open(_around(points.to_numpy().T), job.variables)
+    about = {name: str(grid.attrs.get(name) or "") for name in ("title", "period")}
+    cells = climate_weather(grid, points, hints, as_normals=bool(sites))
+    on_grid = Cells.of(grid)
+    centres = np.array(on_grid.degrees(*on_grid.holding(*points.to_numpy().T)))
+    cells = _with_water(job, cells, centres, source, settings)
+    below = None if sites else _below_today(cells, centres, about["period"])
+    year = middle_year(about["period"])
+    pairs = zip(sites, cells, strict=False)
+    sites = [completed(*pair, year, trusted=bool(hints.trust_climate)) for pair in pairs] or cells
+    return SiteResults(
+        **_tables(job, sites, arrival), job=job, weather=sites, climate=about, below_today=below
+    )
+
+
+def _around(places: Array) -> Bounds | None:
+    """Of longitudes and latitudes."""
+    known = places[:, np.isfinite(places).all(axis=0)]
+    return (*(known.min(axis=1) - 0.01), *(known.max(axis=1) + 0.01)) if known.size else None
+
+
+def _with_water(
+    job: Job, sites: list[Weather], places: Array, source: ClimateSource, settings: SiteSettings
+) -> list[Weather]:
+    if RAIN not in job.variables:
+        return sites
+    return with_water(sites, places, source.open_rain(_around(places)), irrigation_of(settings))
+
+
+def _below_today(cells: list[Weather], centres: Array, period: str) -> float | None:
+    means = np.array([np.mean(each.tmin + each.tmax) / 2 if each.dates.size else np.nan for each in cells])
+    total, count = sums_below_today(means, *centres)
+    below = total / count if count else None
+    if older := older_climate(period, below):
+        note(older)
+    return below
 
 
 def _check_size(site_years: int, job: Job) -> None:

@@ -19,6 +19,15 @@ def marked(text: str, is_forecast: bool) -> str:
     return f"{text} (forecast)" if is_forecast else text
 
 
+def earliest_text(event: pd.Series) -> str:
+    """A row of events. A forecast has its interval."""
+    date, early, late = (
+        date_text(event[key], with_year=False) if pd.notna(event[key]) else "none that year"
+        for key in ("earliest", "earliest_from", "earliest_to")
+    )
+    return f"{date} (forecast; 80 %: {early} to {late})" if event["earliest_is_forecast"] else date
+
+
 def season_text(year: int, southern: bool) -> str:
     return f"{year}–{year + 1}" if southern else str(year)
 
@@ -43,5 +52,5 @@ def period_text(site: Weather, climate: dict[str, str]) -> str:
 
 def _climate_text(climate: dict[str, str]) -> str:
     if climate["period"]:
-        return f"the {'preview climate' if climate['preview'] else 'climate'} of {climate['period']}"
+        return f"the climate of {climate['period']}"
     return f"the climate “{climate['title']}”" if climate["title"] else "the climate given"

@@ -24,7 +24,7 @@ COLUMNS = (
     r"zone.*|scenario|host_.*|(assessed|suitable)_share"
     r"|(area|transient|lost|(newly_|barely_|nearly_)?suitable)_km2"
 )
-KEPT_ATTRIBUTES = ("source", "climate", "period", "region", "preview")
+KEPT_ATTRIBUTES = ("source", "climate", "period", "region")
 
 
 def comparison_names(results: xr.Dataset, formats: Collection[str]) -> list[str]:

@@ -19,7 +19,13 @@ from pestrisk.verdict.rule import Rule
 from pestrisk.verdict.summary import Summary
 from pestrisk.workflows.assess.presentation import Run
 from pestrisk.workflows.assess.report import key_maps
-from pestrisk.workflows.assess.report.scope import MOST_SCENARIOS_TOLD, Scope, rest_of_the_box, scope_of
+from pestrisk.workflows.assess.report.scope import (
+    MOST_SCENARIOS_TOLD,
+    Scope,
+    rest_of_the_box,
+    scope_of,
+    vintage_of,
+)
 
 MOST_NAMED = 3
 MARKERS = "oD^"  # of the later scenarios in the chart
@@ -57,14 +63,15 @@ def write_report(runs: Sequence[Run], count: xr.Dataset, path: Path, notes: list
     labels = scenario_labels(count)
     ranking = _Ranking(runs, labels)
     scope = scope_of(run.results, run.summary, run.masked)
-    preview = count.attrs.get("preview")
     write_page(
         "assess/comparison/report.html",
         path,
         title=f"{len(runs)} species compared: climatic suitability",
         subtitle=count.attrs.get("climate", ""),
-        findings=paragraphs(_leaders(ranking, run.summary, scope), _gains(ranking), _basis(ranking)),
-        preview=preview,
+        findings=paragraphs(
+            _leaders(ranking, run.summary, scope), _gains(ranking), _basis(ranking), vintage_of(run.results)
+        ),
+        uses_rain=any("irrigation" in each.results.attrs for each in runs),
         measure="exposed host" if ranking.hosts else "suitable area",
         unit=ranking.unit,
         scope=scope,
@@ -75,7 +82,7 @@ def write_report(runs: Sequence[Run], count: xr.Dataset, path: Path, notes: list
         maps=key_maps(Maps(count)),
         zone_table=_zone_table(ranking, labels),
         least_percent=100 * LEAST_SHARE,
-        notes=[each for each in notes if each != preview],
+        notes=notes,
     )
 
 

@@ -2,7 +2,9 @@
 
 from io import BytesIO
 
+from pestrisk.climate.builtin import TITLE
 from pestrisk.climate.variables import variable_named
+from pestrisk.feedback import listed
 from pestrisk.models import MODELS, variables_needed
 from pestrisk.models.caching import cached_by_species
 from pestrisk.output.maps import Maps
@@ -25,7 +27,7 @@ from pestrisk.verdict.zoning import IN_ZONES, WHOLE
 from pestrisk.workflows.assess.presentation import Run
 from pestrisk.workflows.assess.report.explorer import explorer_data
 from pestrisk.workflows.assess.report.findings import findings
-from pestrisk.workflows.assess.report.margins import firmness_table, obstacle_table
+from pestrisk.workflows.assess.report.margins import firmness_table, irrigated_land, obstacle_table
 from pestrisk.workflows.assess.report.scope import rest_of_the_box, scope_of
 from pestrisk.workflows.assess.report.tables import (
     HOST_TITLES,
@@ -90,7 +92,8 @@ def write_report(
     whole = summary.overall.rename(labels)
     zones = summary.by_name()
     rule = Rule.of(results)
-    told_elsewhere = [attrs.get("preview"), *(records.notes if records else ())]
+    told_elsewhere = records.notes if records else ()
+    others = [variable_named(name).long_name for name in variables_needed(species, rule.models)[::-1]]
     write_page(
         TEMPLATE,
         run.folder / "report.html",
@@ -102,7 +105,10 @@ def write_report(
         rule=rule,
         every_model=MODELS,
         known=known_layers(attrs),
-        other_variables=[variable_named(name).long_name for name in variables_needed(species, rule.models)],
+        other_variables=others,
+        drivers=listed(["air temperature", *others]),
+        irrigation=irrigated_land(attrs),
+        builtin=TITLE,
         findings=findings(results, summary, scope, records, species),
         explorer=explorer_data(results, maps.points),
         maps=pictures,

@@ -20,8 +20,14 @@ from pestrisk.verdict.scores import RecordCheck
 from pestrisk.verdict.summary import HEMISPHERES, Summary, hemisphere_column
 from pestrisk.verdict.zoning import IN_ZONES
 from pestrisk.workflows.assess.report.hosts import exposure
-from pestrisk.workflows.assess.report.margins import firmness, obstacles
-from pestrisk.workflows.assess.report.scope import MOST_SCENARIOS_TOLD, Scope, leading_places, rest_of_the_box
+from pestrisk.workflows.assess.report.margins import firmness, obstacles, water
+from pestrisk.workflows.assess.report.scope import (
+    MOST_SCENARIOS_TOLD,
+    Scope,
+    leading_places,
+    rest_of_the_box,
+    vintage_of,
+)
 
 ZONES_MISFIT = 0.03  # of the area, from which zones are not just the region drawn by another hand
 
@@ -44,11 +50,13 @@ def findings(
         _range(first, zones, attrs, scope, _judges(rule)),
         _beside(summary),
         obstacles(first, zones),
+        water(first),
         verdict_basis(species, rule),
         firmness(first, rule, attrs),
     )
     further = (
         _changes(whole),
+        vintage_of(results),
         _dates(whole, attrs, species),
         _ensembles(whole),
         _transient(first, rule),
@@ -192,7 +200,7 @@ def _why_transient(first: pd.Series, rule: Rule) -> Iterator[str]:
     area = first["transient_km2"]
     title = rule.deciding.title
     if stressed := first["transient_by_stress_km2"] / area:
-        yield f"On {_part(stressed)} of that land it grows by the {title}, but stress passes its limit."
+        yield f"On {_part(stressed)} of that land it grows by the {title}, but a limit is passed."
     if stressed < 1:
         where = "the rest" if stressed else "that land"
         yield f"On {where} it does not grow by the {title}, only by another model."

@@ -28,10 +28,36 @@ def obstacles(first: pd.Series, zones: pd.DataFrame) -> Iterator[str]:
         lead = stopped(meanings[codes[column]])
         share = percent_text(area / first["area_km2"])
         is_rest = limits and column not in limits
-        lead = f"Where stress does not stop it, {lead}" if is_rest else lead.capitalize()
+        lead = f"Where no limit stops it, {lead}" if is_rest else lead.capitalize()
         largest = list(largest_of(zones[column], LEAST_SHARE_TOLD * area))
         where = f", above all in {listed(largest)}" if largest else ""
         yield f"{lead} on {area_text(area)} ({share}){where}."
+
+
+def water(first: pd.Series) -> Iterator[str]:
+    """How much of the suitable land rests on irrigation, and how much on no rain at all."""
+    if not first["suitable_km2"] or pd.isna(watered := first.get("suitable_by_irrigation_km2")):
+        return
+    if watered:
+        yield (
+            f"Of the suitable land, {area_text(watered)} ({percent_text(watered / first['suitable_km2'])}) "
+            "rests on irrigation, and would be too dry on rain alone."
+        )
+    else:
+        yield "None of the suitable land rests on irrigation."
+    if untested := first["suitable_without_rain_data_km2"]:
+        yield f"No rain could be had for {area_text(untested)} of it, so drought is not tested there."
+
+
+def irrigated_land(attrs: dict) -> str:
+    """Empty for a run that used no rain."""
+    land = {
+        "farmed": "Dry land that has crops or a town is taken as irrigated, in whole cells.",
+        "none": "No land is taken as irrigated.",
+        "everywhere": "All land is taken as irrigated.",
+    }
+    where = attrs.get("irrigation")
+    return land.get(where, f"The cells that {where} marks are taken as irrigated.") if where else ""
 
 
 def firmness(first: pd.Series, rule: Rule, attrs: dict) -> Iterator[str]:

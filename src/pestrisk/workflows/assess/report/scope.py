@@ -1,5 +1,6 @@
 """Which land and which years a headline speaks of, so that it can be quoted by itself."""
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import pandas as pd
@@ -7,6 +8,7 @@ import xarray as xr
 from rasterio.warp import transform_bounds
 
 from pestrisk.areas.region import parse_region
+from pestrisk.climate.vintage import BELOW_TODAY, vintage
 from pestrisk.grid.sphere import LONLAT, is_lonlat
 from pestrisk.output.amounts import area_text, percent_text
 from pestrisk.output.maps.contents import panel_titles
@@ -32,6 +34,11 @@ def scope_of(results: xr.Dataset, summary: Summary, masked: bool) -> Scope:
     return Scope(_area(results, summary, masked), _climate(results))
 
 
+def vintage_of(results: xr.Dataset) -> Iterator[str]:
+    is_warmed = any("°C" in label for label in panel_titles(results))
+    return vintage(results.attrs.get("period"), results.attrs.get(BELOW_TODAY), is_warmed=is_warmed)
+
+
 def rest_of_the_box(summary: Summary) -> pd.DataFrame | None:
     """The rows of the land that a box holds beside the countries that it is named for."""
     rest = summary.total(OTHER_LAND)
@@ -54,8 +61,7 @@ def leading_places(amounts: pd.Series, total: float, unit: str = "km²") -> list
 def _climate(results: xr.Dataset) -> str:
     period = results.attrs.get("period")
     label = panel_titles(results)[0]
-    kind = "preview climate" if results.attrs.get("preview") else "climate"
-    climate = f"the {kind} of {period}" if period else f"a {kind} whose period is not stated"
+    climate = f"the climate of {period}" if period else "a climate whose period is not stated"
     return climate if label == BASELINE else f"{label}, on {climate}"
 
 
