@@ -13,6 +13,7 @@ from rasterio.warp import transform_bounds
 from pestrisk.areas.mask import Mask
 from pestrisk.areas.place import place
 from pestrisk.areas.region import Region
+from pestrisk.climate.builtin import TITLE
 from pestrisk.climate.gate import reference
 from pestrisk.climate.reading.hints import Hints
 from pestrisk.climate.source import open_source
@@ -129,7 +130,8 @@ def _with_rains(climates: list[xr.Dataset], rains: list[xr.Dataset | None], tile
                 rain = whole[0]
             elif side_km(Cells.of(climate)) > COARSE_KM:
                 rain = open_source("builtin", also=[RAIN], alone=True)
-        whole.append(with_rain(climate, rain, tile))
+        has_no_gaps = rain is None and RAIN in climate and climate.attrs.get("title") == TITLE
+        whole.append(climate if has_no_gaps else with_rain(climate, rain, tile))
     return whole
 
 

@@ -112,7 +112,7 @@ VARIABLES = [
         unit="mm",
         file_units=RAIN_UNITS,
         # The wettest month on record had 9,300 mm.
-        plausible=(0, 10_000),
+        plausible=(0, 9_500),
         is_total=True,
     ),
     Variable(

@@ -24,6 +24,12 @@ def _climate(value: Any, info: ValidationInfo) -> Any:
     return value if is_named(name) else absolute(value, info)
 
 
+def _rain(value: Any, info: ValidationInfo) -> Any:
+    if not isinstance(value, str | Path):
+        raise ValueError("should be a name or a path. A Dataset's rain goes into the climate, as `prec`.")
+    return _climate(value, info)
+
+
 def _irrigation(value: Any, info: ValidationInfo) -> Any:
     from pestrisk.climate.water import IRRIGATED
 
@@ -95,7 +101,7 @@ class ValueReading(Group):
 class Reading(ValueReading):
     """What a climate's files leave unsaid."""
 
-    rain: Climate = setting(
+    rain: Annotated[str, BeforeValidator(_rain)] | None = setting(
         None,
         "Rain from another source than the climate. Default: its own, or else the built-in climate's.",
         "SOURCE",

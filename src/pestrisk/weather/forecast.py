@@ -21,10 +21,11 @@ FAR_FROM_NORMAL = 5  # °C, over the whole record
 TREND, TREND_FROM = 0.03, 1975
 RECENT_YEARS = 20
 
-# A station's lasting offset from its cell is mostly within this many °C, but a hill or a town adds much more.
-USUAL_OFFSET = 0.6
+# °C. A station's lasting offset from its cell, as Student's t with 3 degrees of freedom, fitted to WMO's
+# normals. Stations tend to lie low in their cells, and a hill or a town may add much more than is usual.
+MIDDLE_OFFSET, USUAL_OFFSET = 0.17, 0.6
 OFFSETS = np.linspace(-15, 15, 1201)
-LIKELY_OFFSETS = (1 + (OFFSETS / USUAL_OFFSET) ** 2 / 3) ** -2  # Student's t with 3 degrees of freedom
+LIKELY_OFFSETS = (1 + ((OFFSETS - MIDDLE_OFFSET) / USUAL_OFFSET) ** 2 / 3) ** -2
 
 # A day's departure from the normal is part passing weather and part a season's lean.
 # Each has its share of the variance, and its correlation from day to day.

@@ -7,7 +7,7 @@ from itertools import islice, product
 import numpy as np
 
 from pestrisk.climate.joining.series import Series, SeriesByName
-from pestrisk.climate.reading.part import is_mark, unpack
+from pestrisk.climate.reading.part import unpack
 from pestrisk.climate.variables import COLDEST, EXTREMES, HOTTEST
 from pestrisk.feedback import InputError
 from pestrisk.grid.cells import Cells
@@ -75,7 +75,7 @@ def take_sample(series: SeriesByName) -> Sample:
     seen = with_data = 0
     for rows, columns in _windows(*low.cells.shape):
         first = readers[lead](steps[:1], rows, columns)[0]
-        marked = is_mark(first, low.packing)
+        marked = low.is_mark(first)
         suspect = marked | np.isin(first, unpack(MILD_MARKS, [], *low.packing))
         for value in set(np.unique(first[suspect & ~np.isnan(first)]).tolist()) - fills:
             if value in _unchanging(read(*_some_cells(first == value, rows, columns, 8))):
@@ -96,7 +96,7 @@ def take_sample(series: SeriesByName) -> Sample:
         fills.update(steady[(steady < COLDEST) | (steady > HOTTEST)].tolist())
     filled = (values[lead] == values.get("tmax")) & np.isin(values[lead], list(fills))
     for name, each in values.items():
-        each[filled | is_mark(each, series[name].packing)] = np.nan
+        each[filled | series[name].is_mark(each)] = np.nan
     rows, columns = np.hstack(places)
     return Sample(values, steps, low.cells, rows, columns, sorted(fills), with_data / seen)
 

@@ -11,7 +11,6 @@ from xarray.core import indexing
 
 from pestrisk.climate.joining.series import Series, SeriesByName
 from pestrisk.climate.joining.working_copy import WorkingCopy
-from pestrisk.climate.reading.part import is_mark
 from pestrisk.climate.variables import ROUNDED_RAIN, Unit
 from pestrisk.feedback import InputError
 from pestrisk.grid.sphere import Bounds
@@ -63,7 +62,7 @@ class _Values(BackendArray):
 def totals(stored: Array, series: Series, unit: Unit, steps: Array) -> Array:
     """A variable such as rain in its own unit, from its numbers by (step, …)."""
     days = series.days[steps].reshape(-1, *[1] * (stored.ndim - 1))
-    values = unit.convert(np.where(is_mark(stored, series.packing), np.nan, stored), days)
+    values = unit.convert(np.where(series.is_mark(stored), np.nan, stored), days)
     if (negative := np.argwhere(values < -ROUNDED_RAIN)).size:
         first = tuple(negative[0])
         raise InputError(

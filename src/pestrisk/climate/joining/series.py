@@ -7,7 +7,7 @@ import numpy as np
 
 from pestrisk.climate.joining.hours import Hours
 from pestrisk.climate.reading.handles import IDLE_HANDLES
-from pestrisk.climate.reading.part import Part, is_mark, runs
+from pestrisk.climate.reading.part import Part, runs, unpack
 from pestrisk.climate.time_steps import MONTH_DAYS
 from pestrisk.climate.variables import Variable
 from pestrisk.simd.arrays import Array
@@ -18,6 +18,10 @@ MOST_TILES_IN_A_BLOCK = 4
 FEW_LAYERS = 100
 # The kelvins that can be temperatures of the air.
 KELVINS = (178, 368)
+# Numbers that mark the sea in files whose tag is absent or wrong. Those past a million need no listing.
+MARKS = np.array([-99.9, -99.99, -999, -999.9, -9999, -99999, 999, 9999, 99999, -32768, -32767, 32767, 65535])
+# A month may well have 999 mm of rain, or 9999 tenths.
+MARKS_OF_TOTALS = np.setdiff1d(MARKS, [999, 9999])
 
 
 class Series:
@@ -57,6 +61,11 @@ class Series:
         total = sum((self._unmarked(self._read_dates(dates, rows, columns)) for dates in years), np.zeros(()))
         return (total / len(years)).astype(np.float32)
 
+    def is_mark(self, values: Array) -> Array:
+        """Where `stored` values are NaN, or a usual mark of no data."""
+        marks = MARKS_OF_TOTALS if self.variable.is_total else MARKS
+        return np.isin(values, unpack(marks, [], *self.packing)) | ~(np.abs(values) < 1e6)
+
     def _unmarked(self, values: Array) -> Array:
         """One year's or one hour's untagged -999 must not become a plausible number."""
         # Packing turns numbers such as -999 into ordinary values.
@@ -64,7 +73,7 @@ class Series:
             (values > low) & (values < high) for low, high in (self.variable.plausible, KELVINS)
         )
         if (odd := ~(plausible | kelvins)).any():
-            np.putmask(values, odd & is_mark(values, self.packing), np.nan)
+            np.putmask(values, odd & self.is_mark(values), np.nan)
         return values
 
     def _read_dates(self, dates: Array, rows: Array, columns: Array) -> Array:

@@ -15,9 +15,6 @@ from pestrisk.climate.reading.listing import Entry
 from pestrisk.grid.indexing import span_of
 from pestrisk.simd.arrays import Array
 
-# Numbers that mark the sea in files whose tag is absent or wrong. Those past a million need no listing.
-MARKS = np.array([-99.9, -99.99, -999, -999.9, -9999, -99999, 999, 9999, 99999, -32768, -32767, 32767, 65535])
-
 
 class Landmarks(NamedTuple):
     """Some cells of a grid, with the longitude and latitude that the file gives each."""
@@ -95,11 +92,6 @@ def unpack(stored: Array, fills: Iterable, scale: float, offset: float) -> Array
     for cells in missing:
         np.putmask(values, cells, np.nan)
     return values
-
-
-def is_mark(values: Array, packing: tuple[float, float]) -> Array:
-    """Where values that were read with this scale and offset are NaN, or a usual mark of no data."""
-    return np.isin(values, unpack(MARKS, [], *packing)) | ~(np.abs(values) < 1e6)
 
 
 def runs(indices: Array, longest_skip: int = 64) -> list[tuple]:

@@ -18,8 +18,8 @@ from pestrisk.species.schema import Species
 
 GENERATIONS, MEAN, STAGE_ON = "degree_day_generations", "_average", "stage_on_"
 SET_TRAPS_BY = "set_traps_by"
-# °C. At stations, the first adults of four years in five come after those of normals made this much warmer.
-EARLY_YEAR = 1.0
+# °C: about 1 for the warmest spring in five, 0.5 for the low ground of a cell, and 0.5 for recent years.
+EARLY_YEAR = 2.0
 # A winter's mean lies so many °C below the summer's, and gives under this share of its warmth.
 LEAST_SEASON, WINTER_SHARE = 4, 0.4
 WINTER_LAYER = Layer(
@@ -124,7 +124,7 @@ def _date_layers(species: Species, detail: Detail) -> Iterator[tuple[str, Layer]
             "first_adults",
             date("First adults", "The day on which the earliest cohort becomes adult", finding),
         )
-    meaning = "Early enough for four years in five: the earliest cohort's day in a year that is 1 °C warmer"
+    meaning = "Early enough for four years in five: the earliest cohort's day in a year that is 2 °C warmer"
     finding = "To be early enough in four years of five, traps there should be set by {} on average."
     yield SET_TRAPS_BY, date("Set traps by", meaning, "" if cycle.part.winters_as_adult else finding)
     for name, index in events.items():
@@ -179,7 +179,7 @@ def on_cells(species: Species, cells: Cells, warmings: Array, wanted: Collection
 def _in_an_early_year(species: Species, cells: Cells, warmings: Array, first_adults: Array) -> Array:
     cycle, steps, _ = year_of(species)
     warmer = warmings + EARLY_YEAR
-    # With the usual warmings, most of these years have been run already.
+    # With the usual warmings, one of these years has been run already.
     same = (warmer[:, None] == warmings).all(axis=-1)
     days = first_adults[same.argmax(axis=1)]
     if (new := ~same.any(axis=1)).any():

@@ -7,6 +7,7 @@ import xarray as xr
 
 from pestrisk.climate.dates import day_text
 from pestrisk.feedback import listed
+from pestrisk.models.phenology.maps import SET_TRAPS_BY
 from pestrisk.output.amounts import area_text, percent_text
 from pestrisk.output.maps.contents import scenario_labels
 from pestrisk.output.page import paragraphs
@@ -133,7 +134,8 @@ def _dates(whole: pd.DataFrame, attrs: dict, species: Species) -> Iterator[str]:
         else:
             continue
         changes = whole.get(f"{name}_change_mean_where_suitable", pd.Series()).dropna()
-        if 0 < len(changes) <= MOST_SCENARIOS_TOLD:
+        # Traps move with the first adults.
+        if 0 < len(changes) <= MOST_SCENARIOS_TOLD and name != SET_TRAPS_BY:
             shifts = [f"{_shift(days)} under {label}" for label, days in changes.items()]
             yield f"{layer.title}: on average {listed(shifts)}."
 
