@@ -13,13 +13,13 @@ RAIN_TOLERANCE = 0.25
 # West, south, east and north. A station belongs to the first box that holds it.
 REGIONS = {
     "Europe and the Mediterranean": (-11, 30, 41, 73),
-    "Arctic and Siberia": (-180, 55, 180, 90),
+    "Elsewhere north of 55° N": (-180, 55, 180, 90),
     "United States and Canada": (-170, 25, -50, 55),
     "Central America and the Caribbean": (-120, 12, -58, 25),
     "Tropical Andes": (-82, -24, -66, 12),
     "Rest of South America": (-82, -56, -30, 12),
     "Western and Central Asia": (41, 12, 68, 55),
-    "Africa": (-26, -36, 60, 30),
+    "Rest of Africa": (-26, -36, 60, 30),
     "Southern Asia": (68, -11, 130, 29),
     "Eastern and inner Asia": (68, 29, 150, 55),
     "Australia and New Zealand": (110, -48, 180, -10),

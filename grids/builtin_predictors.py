@@ -8,6 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 from builtin_era5 import Era5
 from builtin_grid import (
+    CELL,
     LAPSE_RATE,
     LATITUDE,
     MID_MONTH,
@@ -41,7 +42,7 @@ def predictors(era5: Era5, surface: Surface) -> Predictors:
     sun = _sunshine(LATITUDE[:, :1]) * np.ones_like(mean)
     terms = {
         **_warmth_terms(mean, at_sea_level, surface),
-        **_rain_terms(rain, mean, sun),
+        **_rain_terms(rain, sun),
         **_surface_terms(surface),
         "above the model": surface.height - at_centres(model_height),
         "sun": sun,
@@ -66,11 +67,12 @@ def _warmth_terms(mean: np.ndarray, at_sea_level: np.ndarray, surface: Surface) 
         "landward": np.tanh(landward / 2),
         "warmer than within 50 km": np.tanh((at_sea_level - blur(at_sea_level, 50)) / 2),
         "warmer than within 300 km": np.tanh((at_sea_level - blur(at_sea_level, 300)) / 3),
+        "warmer than within 1000 km": np.tanh((at_sea_level - blur(at_sea_level, 1000)) / 4),
         "amplitude above that around": np.tanh(amplitude - blur(amplitude, 100)),
     }
 
 
-def _rain_terms(rain: np.ndarray, mean: np.ndarray, sun: np.ndarray) -> dict[str, np.ndarray]:
+def _rain_terms(rain: np.ndarray, sun: np.ndarray) -> dict[str, np.ndarray]:
     wetness = np.log1p(3 * rain)
     year = np.log(0.2 + rain.mean(axis=0))
     return {
@@ -85,17 +87,19 @@ def _rain_terms(rain: np.ndarray, mean: np.ndarray, sun: np.ndarray) -> dict[str
 
 
 def _surface_terms(surface: Surface) -> dict[str, np.ndarray]:
-    dry = 1 - surface.shares["water"]
+    # No station stands on an ice sheet. Taken for land, it would get the daily range of a desert plateau.
+    dry = 1 - surface.shares["water"] - surface.shares["ice"]
     height = np.maximum(surface.height, 0)
     terms = {
         "height": np.sqrt(height + 0.05),
+        "height around": np.sqrt(blur(height, 300) + 0.05),
         "above the land around": np.tanh((height - blur(height, 100)) / 0.5),
         "roughness": np.sqrt(blur(surface.roughness, 15) + 0.005),
         "land in the cell": dry,
         "land within 30 km": blur(dry, 30),
         "land within 150 km": blur(dry, 150),
         "land within 700 km": blur(dry, 700),
-        "land to the west": np.roll(blur(dry, 300), 20, axis=1),
+        "land to the west": np.roll(blur(dry, 300), round(5 / CELL), axis=1),
         "town": np.sqrt(surface.shares["town"]),
     }
     # Blurred, or the edges of MODIS's classes would show in the climate.

@@ -10,16 +10,18 @@ from builtin_grid import DAYS
 from builtin_predictors import Predictors
 from builtin_stations import Stations
 
-# Penalties, as shares of the sum of the weights. They were chosen by the errors in held-out blocks.
-LINEAR_RIDGE, QUADRATIC_RIDGE, RAIN_RIDGE = 0.003, 0.1, 0.03
+# Penalties on the terms and on their products, as shares of the weights' sum. Held-out blocks chose them.
+TEMPERATURE_RIDGE = 0.003, 0.1
+RAIN_RIDGE = 0.03, 0.5
 # Standard deviations. A parabola must not be followed far beyond its data.
 FURTHEST = 2.5
 NARROWEST_RANGE = 3  # °C
 # Stations count half at this height above or below their cell, in km.
 HALF_WEIGHT_HEIGHT = 0.3
 CROWD_SIZE = 5  # degrees
-# Some countries sent each month's extremes in place of its means. Their daily range is out by more.
-GROSS_RANGE_ERROR = 5  # °C
+# A station that a linear fit misses by more over the year seems to have a wrong height, or to list each
+# month's extremes in place of its means. It is left out of the fit, but not of the errors that we quote.
+GROSS_ERROR = 4  # °C
 # Added to both sides of a ratio of rains, so that a desert's few showers do not rule the fit.
 RAIN_FLOOR = 10  # mm a month
 LOG_RAIN_FACTORS = -0.7, 0.4
@@ -29,7 +31,7 @@ CELLS_AT_ONCE = 2000
 @dataclass(frozen=True)
 class Coefficients:
     temperature: np.ndarray  # by (product of two terms, correction of the mean and daily range)
-    rain: np.ndarray  # by (term, 1), for the logarithm of a factor
+    rain: np.ndarray  # by (product of two terms, 1), for the logarithm of a factor
 
 
 class Regression:
@@ -51,28 +53,29 @@ class Regression:
         return {"tmin": tmin, "tmax": tmax, "prec": prec}
 
     def _estimate(self, coefficients: Coefficients, cells: np.ndarray) -> np.ndarray:
-        linear = self._linear(cells)
-        correction, daily_range = np.moveaxis(_products(linear) @ coefficients.temperature, -1, 0)
+        design = _products(self._linear(cells))
+        correction, daily_range = np.moveaxis(design @ coefficients.temperature, -1, 0)
         mean = self.given.mean[:, cells] + correction
         half = np.maximum(daily_range, NARROWEST_RANGE) / 2
-        factor = np.exp(np.clip((linear @ coefficients.rain)[..., 0], *LOG_RAIN_FACTORS))
+        factor = np.exp(np.clip((design @ coefficients.rain)[..., 0], *LOG_RAIN_FACTORS))
         return np.array([mean - half, mean + half, self._era5_rain(cells) * factor])
 
     def _fit_temperature(self, weights: np.ndarray) -> np.ndarray:
         tmin, tmax = self.stations.normals["tmin"], self.stations.normals["tmax"]
         targets = np.stack([(tmin + tmax) / 2 - self.given.mean[:, self.cells], tmax - tmin], axis=-1)
         linear = self._linear(self.cells)
-        rough = _ridge(linear, targets, weights, np.full(linear.shape[-1], LINEAR_RIDGE))
-        gross = np.abs((linear @ rough - targets)[..., 1].mean(axis=0)) > GROSS_RANGE_ERROR
-        design = _products(linear)
-        penalties = np.full(design.shape[-1], QUADRATIC_RIDGE)
-        penalties[: linear.shape[-1]] = LINEAR_RIDGE
-        return _ridge(design, targets, weights * ~gross, penalties)
+        rough = _ridge(linear, targets, weights, self._penalties(*TEMPERATURE_RIDGE)[: linear.shape[-1]])
+        gross = (np.abs((linear @ rough - targets).mean(axis=0)) > GROSS_ERROR).any(axis=-1)
+        return _ridge(_products(linear), targets, weights * ~gross, self._penalties(*TEMPERATURE_RIDGE))
 
     def _fit_rain(self, weights: np.ndarray) -> np.ndarray:
         ratio = (self.stations.normals["prec"] + RAIN_FLOOR) / (self._era5_rain(self.cells) + RAIN_FLOOR)
-        linear = self._linear(self.cells)
-        return _ridge(linear, np.log(ratio)[..., None], weights, np.full(linear.shape[-1], RAIN_RIDGE))
+        design = _products(self._linear(self.cells))
+        return _ridge(design, np.log(ratio)[..., None], weights, self._penalties(*RAIN_RIDGE))
+
+    def _penalties(self, on_terms: float, on_products: float) -> np.ndarray:
+        count = len(self.terms)
+        return np.repeat([0, on_terms, on_products], [1, count, count * (count + 1) // 2])
 
     def _era5_rain(self, cells: np.ndarray) -> np.ndarray:
         return self.given.rain[:, cells] * DAYS[:, None]
@@ -98,10 +101,10 @@ def _products(linear: np.ndarray) -> np.ndarray:
 
 
 def _ridge(design: np.ndarray, targets: np.ndarray, weights: np.ndarray, penalties: np.ndarray) -> np.ndarray:
-    """Weighted least squares on arrays of (month, station, column). The constant goes unpenalised."""
+    """Weighted least squares on arrays of (month, station, column). The first is the constant."""
     used = np.isfinite(targets).all(axis=-1) & (weights > 0)
     root = np.sqrt(np.broadcast_to(weights, used.shape)[used, None])
     rows = design[used] * root
     products = rows.T @ rows
-    products += np.diag([0, *penalties[1:]]) * products[0, 0]
+    products += np.diag(penalties) * products[0, 0]
     return np.linalg.solve(products, rows.T @ (targets[used] * root))
