@@ -19,6 +19,7 @@ QUARTER_HOURS = 96
 MINUTES = 1440
 # A straight line serves across a few hours; beyond that it would cut off a night or a noon.
 STRAIGHT_GAP = 3 * 3600
+CLOCK_CHANGES = 0.02  # the share of a logger's times that may come twice
 
 
 def daily_values(rows: pd.DataFrame, place: str, max_gap: int) -> tuple[Array, dict[str, Array]]:

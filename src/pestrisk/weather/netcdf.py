@@ -5,6 +5,7 @@ from pestrisk.climate.reading.calendars import plan_time, read_times
 from pestrisk.climate.reading.hints import Hints
 from pestrisk.climate.reading.listing import Entry
 from pestrisk.climate.reading.netcdf_variables import find_variables
+from pestrisk.climate.variables import RAIN
 from pestrisk.feedback import InputError
 from pestrisk.io.raster import open_cube
 from pestrisk.io.source import Source
@@ -14,9 +15,10 @@ AXES = ("lat", "latitude", "lon", "longitude")
 MOST_STATION_DAYS = 2_000_000
 
 
-def netcdf_table(source: Source, also: list[str]) -> Table:
+def netcdf_table(source: Source, also: list[str], rain_name: str | None) -> Table:
+    hints = Hints(also=also, variables=rain_name and f"{RAIN}={rain_name}")
     with open_cube(source) as dataset:
-        if not (found := find_variables(dataset, Entry(source.path), Hints(also=also))):
+        if not (found := find_variables(dataset, Entry(source.path), hints)):
             raise InputError(f"{source}: has no daily minima or maxima. Name them tasmin and tasmax.")
         headings = {own[0]: f"{name} ({dataset[own[0]].attrs.get('units')})" for name, own in found.items()}
         first = dataset[next(iter(headings))].squeeze()
@@ -26,6 +28,8 @@ def netcdf_table(source: Source, also: list[str]) -> Table:
                 f"{source}: is not a dated series of stations, with at most {MOST_STATION_DAYS:,} "
                 "station-days. Split it, or for a grid, use --climate with --at."
             )
+        if RAIN in found and {*dataset[found[RAIN][0]].squeeze().dims} != {*first.dims}:
+            raise InputError(f"{source}: has its rain on other axes than its temperatures. Split it.")
         times = read_times(dataset, str(time), str(source))
         stamps = [stamp[:3] for stamp in times.stamps]
         cube = dataset

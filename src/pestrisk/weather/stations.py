@@ -8,37 +8,38 @@ import numpy as np
 import pandas as pd
 
 from pestrisk.climate.dates import DAYS, days_of_year
-from pestrisk.climate.variables import names_to_read
+from pestrisk.climate.variables import RAIN, names_to_read
 from pestrisk.feedback import InputError, note, require_at_most, some_of
 from pestrisk.io.source import Source
 from pestrisk.io.table import plain_name
-from pestrisk.weather.gaps import daily_values, logger_days, require_unbroken
+from pestrisk.weather.gaps import CLOCK_CHANGES, daily_values, logger_days, require_unbroken
 from pestrisk.weather.hints import Hints
 from pestrisk.weather.normals import monthly_means, normal_weather
 from pestrisk.weather.plausibility import require_plausible
+from pestrisk.weather.rain import WITHOUT_RAIN, has_only_rain, rain_rows, with_rain
 from pestrisk.weather.series import Weather
 from pestrisk.weather.table import table_rows
 
 MOST_SITES = 10_000
 CAUSES_SHOWN = 3
-CLOCK_CHANGES = 0.02  # the share of a logger's times that may come twice
 
 
 def read_weather(files: Sequence[str | Path], hints: Hints) -> list[Weather]:
     """Each station's weather. Files of one station are joined, be they its variables or its periods."""
-    sources = dict.fromkeys(map(Source.parse, files))
-    frames = [table_rows(each, hints, len(sources) == 1).assign(file=str(each)) for each in sources]
-    rows = pd.concat(frames, ignore_index=True)
+    sources = list(dict.fromkeys(map(Source.parse, files)))
+    rows = _temperature_rows(sources, hints)
     names = [name for name in (*names_to_read(hints.also), "temperature") if name in rows]
     require_at_most(MOST_SITES, rows["station"].nunique(), "stations", files[0], "Split it.")
+    rows["given_name"] = rows["station"]
     _settle_names(rows, names)
+    rain = _rain_by_station(rain_rows(sources, rows, hints), rows) if RAIN in hints.also else {}
     by_time = rows.groupby(["station", "time"], sort=False)
     merged = by_time.first().assign(**by_time[names].mean(), clash=_differ(by_time[names]))
-    sites = []
+    sites = {}
     faults = {}
     for name, own in merged.reset_index("station").groupby("station", sort=False):
         try:
-            sites.append(_station(str(name), own.sort_index(), names, hints))
+            sites[name] = _station(str(name), own.sort_index(), names, hints)
         except InputError as fault:
             faults[repr(name)] = str(fault)
     causes = " ".join(list(faults.values())[:CAUSES_SHOWN])
@@ -47,8 +48,49 @@ def read_weather(files: Sequence[str | Path], hints: Hints) -> list[Weather]:
     if faults:
         note(f"Stations that cannot be used are left out: {some_of(list(faults))}. {causes}")
     if not hints.trust_climate:
-        require_plausible(sites)
-    return [replace(site, is_one_of_several=len(sites) + len(faults) > 1) for site in sites]
+        require_plausible(list(sites.values()))
+    are_several = len(sites) + len(faults) > 1
+    unusable = []
+    for name in filter(rain.__contains__, sites):
+        try:
+            sites[name] = with_rain(sites[name], rain[name], hints)
+        except InputError as fault:
+            if not are_several:
+                raise InputError(f"{fault} {WITHOUT_RAIN}") from None
+            unusable.append(str(fault))
+    if unusable:
+        note(f"The rain of some stations ({len(unusable)}) is left out. {' '.join(unusable[:CAUSES_SHOWN])}")
+    return [replace(site, is_one_of_several=are_several) for site in sites.values()]
+
+
+def _temperature_rows(sources: list[Source], hints: Hints) -> pd.DataFrame:
+    frames: list[pd.DataFrame] = []
+    for source in sources:
+        try:
+            frames.append(table_rows(source, hints, len(sources) == 1).assign(file=str(source)))
+        except InputError:
+            if (source is sources[-1] and not frames) or not has_only_rain(source, hints):
+                raise
+            note(f"{source.name}: has rain, and no column that was recognised as a temperature.")
+    return pd.concat(frames, ignore_index=True)
+
+
+def _rain_by_station(rain: pd.DataFrame, rows: pd.DataFrame) -> dict[str, pd.DataFrame]:
+    """Rain goes with the temperatures beside it, or else with those of the same name."""
+    if rain.empty:
+        return {}
+    place = ["file", "given_name", "lat", "lon"]
+    rain = rain.rename(columns={"station": "given_name"})
+    rain = rain.merge(rows[[*place, "station"]].drop_duplicates(place), "left", place)
+    known = {station_key(name): name for name in rows["station"].unique()}
+    namesakes = {name: known.get(station_key(name)) for name in rain["given_name"].unique()}
+    # A lone station needs no name in one of its files.
+    if len(known) == 1 and ("" in namesakes or ("" in known and len(namesakes) == 1)):
+        namesakes[min(namesakes)] = rows["station"].iloc[0]
+    stations = rain["station"].where(rain["station"].notna(), rain["given_name"].map(namesakes))
+    if stray := [Path(file).name for file in rain["file"][stations.isna()].unique()]:
+        note(f"{some_of(stray)}: rain is left out where no station of its name has temperatures.")
+    return dict(iter(rain.groupby(stations)))
 
 
 def station_key(name: str) -> str:

@@ -2,16 +2,26 @@
 
 import re
 from dataclasses import replace
+from functools import cache
 from pathlib import PureWindowsPath
 
 import numpy as np
 import pandas as pd
 
 from pestrisk.climate.reading.names import is_cube
-from pestrisk.climate.variables import EXTREMES, names_to_read
+from pestrisk.climate.variables import EXTREMES, RAIN, names_to_read
 from pestrisk.feedback import InputError, note, remark, some_of
 from pestrisk.io.source import Source
-from pestrisk.io.table import Service, Table, load_form, parse_columns, plain_name, read_table, without_totals
+from pestrisk.io.table import (
+    Form,
+    Service,
+    Table,
+    load_form,
+    parse_columns,
+    plain_name,
+    read_table,
+    without_totals,
+)
 from pestrisk.io.text import read_text
 from pestrisk.weather.hints import Hints
 from pestrisk.weather.layouts import in_columns
@@ -22,21 +32,16 @@ from pestrisk.weather.units import convert_units
 
 
 def table_rows(source: Source, hints: Hints, is_only_file: bool) -> pd.DataFrame:
-    """Columns `station`, `lat`, `lon`, `time`, `undated` and `monthly`, and the variables that it has.
+    """Columns `station`, `lat`, `lon`, `time`, `undated`, `monthly` and `units`, and its variables but rain.
 
     One of several files may lack some of the variables that the user names.
     """
-    variables = [*names_to_read(hints.also), "temperature"]
-    table = with_date_roles(in_columns(_opened(source, hints, variables), variables))
+    variables = [name for name in (*names_to_read(hints.also), "temperature") if name != RAIN]
+    table = with_date_roles(in_columns(opened(source, hints, variables), variables))
     if not (names := [name for name in variables if name in table]) or _is_out_of_order(table):
         _ask_for_columns(table)
-    # A total has its label in the place of the date, or before it.
-    labels = table.cells[
-        next((table.position(role) for role in ("date", "day", "month") if role in table), 0)
-    ]
-    labels = labels.mask(labels == "", table.cells.iloc[:, 0]).str.replace(r"^(.*\d)?$", "0", regex=True)
     table = without_totals(
-        table.with_column("label", labels), ["label"], [table.roles[name][0] for name in names]
+        table.with_column("label", row_labels(table)), ["label"], [table.roles[name][0] for name in names]
     )
     rows = with_times(row_places(table), table, hints)
     if "temperature" in table and table.roles.keys() & EXTREMES:
@@ -48,9 +53,9 @@ def table_rows(source: Source, hints: Hints, is_only_file: bool) -> pd.DataFrame
         table.require(*(["temperature"] if "temperature" in {*names, *table.named} else EXTREMES))
     for name in names:
         values = table[name].mask(lambda numbers: numbers == hints.nodata)
-        rows[name] = values.mask(_failed(table, name, values.notna(), hints.failed_flags))
+        rows[name] = values.mask(has_failed(table, name, values.notna(), hints.failed_flags))
         remark(f"{table.name}: read {table.heading(name)} as {name}.")
-    convert_units(rows, names, table, hints)
+    rows["units"] = convert_units(rows, names, table, hints)
     if not (measured := rows[names].notna().any(axis=1)).any():
         raise InputError(
             f"{table.place()}: has no temperatures that are neither missing nor flagged as failed. Check it."
@@ -66,9 +71,23 @@ def table_rows(source: Source, hints: Hints, is_only_file: bool) -> pd.DataFrame
     return rows[measured & ~rows["spare"]]
 
 
-def _opened(source: Source, hints: Hints, variables: list[str]) -> Table:
+def row_labels(table: Table) -> pd.Series:
+    """A total has its label in the place of the date, or before it."""
+    labels = table.cells[
+        next((table.position(role) for role in ("date", "day", "month") if role in table), 0)
+    ]
+    return labels.mask(labels == "", table.cells.iloc[:, 0]).str.replace(r"^(.*\d)?$", "0", regex=True)
+
+
+def opened(source: Source, hints: Hints, variables: list[str]) -> Table:
+    named = parse_columns(hints.columns, None, "--columns")
+    form = load_form("weather")
+    if RAIN not in variables:
+        # The words for rain must have no say in where the temperatures are.
+        form = _without_rain(form)
+        named.pop(RAIN, None)
     if is_cube(source.path):
-        return netcdf_table(source, list(hints.also))
+        return netcdf_table(source, variables[:-1], named.get(RAIN))
     service = None
     facts = {}
     site = source.path.with_suffix(".st")
@@ -83,11 +102,15 @@ def _opened(source: Source, hints: Hints, variables: list[str]) -> Table:
             "LARS-WG", header=sections.get("FORMAT", "").split(), missing=[-99], extra={"units": "C"}
         )
         facts = dict(zip(("lat", "lon"), sections.get("LAT, LON and ALT", "").split(), strict=False))
-    named = parse_columns(hints.columns, None, "--columns")
     # Beside a column of elements, tmin=3 is a code and no column.
     codes = {role: named.pop(role) for role in variables if {role, "element"} <= {*named}}
-    table = read_table(source, load_form("weather"), named, service)
+    table = read_table(source, form, named, service)
     return replace(table, facts=facts or table.facts, named={**table.named, **codes})
+
+
+@cache
+def _without_rain(form: Form) -> Form:
+    return replace(form, roles={name: role for name, role in form.roles.items() if name != RAIN})
 
 
 def _ask_for_columns(table: Table) -> None:
@@ -107,7 +130,7 @@ def _is_out_of_order(table: Table) -> bool:
     return bool(columns) and not (steps < 0).sum() < (steps > 0).sum() / 20
 
 
-def _failed(table: Table, name: str, measured: pd.Series, given: str | None) -> pd.Series:
+def has_failed(table: Table, name: str, measured: pd.Series, given: str | None) -> pd.Series:
     """Whether each value's quality flag rules it out.
 
     The flags follow the numbers, or are in the column named after theirs, or the next, or the only one.

@@ -25,8 +25,8 @@ def unit_in(text: str) -> str | None:
     return found and found.lastgroup
 
 
-def convert_units(rows: pd.DataFrame, names: list[str], table: Table, hints: Hints) -> None:
-    """In place. The user's units come first, then the table's, the service's and last a guess."""
+def convert_units(rows: pd.DataFrame, names: list[str], table: Table, hints: Hints) -> str:
+    """In place. Gives their key: the user's, or else the table's, the service's or a guess."""
     stated = {
         name: require_units(hints.units) if hints.units else _stated(table.keep(rows[name].notna()), name)
         for name in names
@@ -43,6 +43,7 @@ def convert_units(rows: pd.DataFrame, names: list[str], table: Table, hints: Hin
         for number in numbers[~rows[name].between(*variable.plausible)].dropna():
             remedy = f"Correct it, or add --units, or --nodata {number:g} if it marks a missing value."
             table.refuse(numbers == number, f"is not plausible in {unit.label}. {remedy}", name)
+    return usual
 
 
 def _stated(table: Table, name: str) -> str | None:
