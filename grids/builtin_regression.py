@@ -19,7 +19,7 @@ NARROWEST_RANGE = 3  # °C
 # Stations count half at this height above or below their cell, in km.
 HALF_WEIGHT_HEIGHT = 0.3
 CROWD_SIZE = 5  # degrees
-# A station that a linear fit misses by more over the year seems to have a wrong height, or to list each
+# A station that a linear fit misses by more over the year is likely to have a wrong height, or to list each
 # month's extremes in place of its means. It is left out of the fit, but not of the errors that we quote.
 GROSS_ERROR = 4  # °C
 # Added to both sides of a ratio of rains, so that a desert's few showers do not rule the fit.
