@@ -1,17 +1,20 @@
 import numpy as np
+import pandas as pd
 import pytest
-from builtin_predictors import LATITUDE, Predictors
-from make_builtin import Regression
+import xarray as xr
+from builtin_era5 import read_delivered
+from builtin_predictors import Predictors
+from builtin_regression import Regression
+from builtin_stations import Stations
 
-from pestrisk.areas.place import place
-from pestrisk.areas.region import parse_region
-from pestrisk.climate.builtin import FILES, open_builtin
-from pestrisk.climate.source import open_source
+import pestrisk
+from pestrisk.climate.gate import reference
+from pestrisk.climate.time_steps import MONTH_DAYS
 
 
 @pytest.fixture(scope="module")
 def climate():
-    return open_builtin().load()
+    return pestrisk.open_climate().load()
 
 
 def at(climate, x, y):
@@ -19,14 +22,13 @@ def at(climate, x, y):
 
 
 def test_it_is_small_and_says_what_it_is(climate):
-    assert sum(path.stat().st_size for path in FILES) <= 6e6
-    assert climate.encoding["files"] == list(FILES)
-    assert "preview" in climate.attrs["title"] and "--climate worldclim" in climate.attrs["preview"]
+    assert sum(path.stat().st_size for path in reference.FOLDER.iterdir()) <= 12e6
+    assert climate.title == "Built-in climate, 0.25°, 1991–2020" and climate.prec.units == "mm"
     assert (climate.rio.bounds(), climate.rio.resolution()) == ((-180, -60, 180, 90), (0.25, -0.25))
 
 
 def test_it_opens_without_a_guess(caplog):
-    open_builtin()
+    pestrisk.open_climate()
     assert not caplog.records
 
 
@@ -35,6 +37,7 @@ def test_every_land_cell_has_twelve_plausible_months(climate):
     assert set(np.unique(np.isfinite(swing).sum(axis=0))) == {0, 12}
     assert np.nanmin(swing) > 2.8 and np.nanmax(swing) < 25
     assert climate.tmin.min() > -60 and climate.tmax.max() < 51
+    assert climate.prec.notnull().equals(climate.tmin.notnull()) and climate.prec.min() >= 0
 
 
 @pytest.mark.parametrize(
@@ -66,26 +69,59 @@ def test_seasons_and_heights(climate):
     assert guayaquil - quito > 10
 
 
-@pytest.mark.parametrize(
-    ("region", "mean_error", "range_error"), [("-180,-60,180,60", 1.0, 1.6), ("europe", 0.9, 1.3)]
-)
-def test_errors_against_worldclims_own_cells(climate, shared, region, mean_error, range_error):
-    truth = place(open_source(shared / "climate" / "worldclim-1.4-10m"), region=parse_region(region))
-    truth = truth.isel(x=slice(0, None, 3), y=slice(0, None, 3)).compute()
-    ours = at(climate, truth.x, truth.y)
-    low, high = (ours[name].values - truth[name].values for name in ("tmin", "tmax"))
-    assert np.sqrt(np.nanmean(((low + high) / 2) ** 2)) < mean_error
-    assert np.sqrt(np.nanmean((high - low) ** 2)) < range_error
-    assert abs(np.nanmean(high - low)) < 0.25
+def test_rainy_seasons_and_deserts(climate):
+    assert at(climate, 72.9, 19.1).prec.idxmax() == 7  # Mumbai
+    assert at(climate, -6, 37.4).prec.idxmin() == 7  # Seville
+    assert at(climate, 25, 24).prec.sum() < 10 < 1800 < at(climate, -60, -3).prec.sum()
 
 
-def test_the_recipe_recovers_a_known_correction_though_a_cell_lacks_a_month():
+def test_the_years_mean_and_the_farmed_land_fit_the_months(climate):
+    longitude, latitude = np.meshgrid(climate.x, climate.y)
+    mean = (climate.tmin + climate.tmax).mean("month") / 2
+    np.testing.assert_allclose(reference.usual_mean(longitude, latitude), mean, atol=0.06)
+    # The Nile's delta, the Indus and Phoenix; then the Sahara and the Po.
+    places = np.array([(31.1, 30.9), (68.4, 26.4), (-112.1, 33.5), (0.5, 23.5), (10, 45.2)]).T
+    assert reference.is_farmed(*places).tolist() == [True, True, True, False, False]
+
+
+def test_errors_at_wmos_stations(shared):
+    stations = pd.read_csv(shared / "weather" / "wmo_normals_1991-2020.csv").query("abs(above_cell) < 300")
+    places = stations.lon.values, stations.lat.values
+    for name, ours in zip(("tmin", "tmax"), reference.normals(*places), strict=True):
+        errors = ours - 0.0055 * stations.above_cell.values - stations.filter(like=name).values.T
+        assert np.sqrt(np.nanmean(errors**2)) < 1.35 and abs(np.nanmean(errors)) < 0.2
+    ratios = reference.usual_rain(*places).sum(axis=0) / (stations.filter(like="prec").values.sum(axis=1) + 1)
+    assert np.mean(abs(ratios[np.isfinite(ratios)] - 1) < 0.25) > 0.75
+
+
+def test_the_recipe_recovers_a_known_correction_though_a_station_lacks_a_month():
     random = np.random.default_rng(0)
-    land = random.random(LATITUDE.shape) < 0.001
-    mean, height = random.normal(15, 8, (12, land.sum())), random.random(land.sum())
-    truth = mean - 2 * height + np.multiply.outer([-1, 1], 4 + height)[:, None]
-    seen = truth.copy()
-    seen[:, 11, 0] = np.nan
-    regression = Regression(Predictors(land, mean, {"mean": mean, "height": height}), seen)
-    assert 0 < regression.europe.mean() < 0.1
-    np.testing.assert_allclose(regression.estimate(np.ones(land.sum(), bool)), truth, atol=1e-6)
+    cells = np.arange(300)
+    mean, height = random.normal(15, 8, (12, 300)), random.random(300)
+    truth = {
+        "tmin": mean - 4 - 3 * height,
+        "tmax": mean + 4 - height,
+        "prec": np.outer(MONTH_DAYS, [3] * 300),
+    }
+    seen = {name: values.astype(float) for name, values in truth.items()}
+    seen["tmin"][11, 0] = np.nan
+    stations = Stations(pd.DataFrame({"cell": cells, "lon": cells, "lat": 0, "above_cell": 0}), seen)
+    regression = Regression(
+        Predictors(mean, np.full((12, 300), 3), {"mean": mean, "height": height}), stations
+    )
+    for name, values in regression.estimate(regression.fit(cells >= 0), cells).items():
+        # The terms are squashed at their ends, so no fit is exact.
+        assert np.abs(values - truth[name]).mean() < 0.05
+
+
+def test_the_recipe_takes_a_download_from_copernicus(tmp_path):
+    axes = {
+        "valid_time": pd.date_range("2000", periods=12, freq="MS"),
+        "latitude": np.linspace(90, -90, 721),
+        "longitude": np.arange(1440) / 4,
+    }
+    east = xr.DataArray(np.zeros((12, 721, 1440), "f4"), axes) + (axes["longitude"] == 10).astype("f4")
+    (east + 280).assign_attrs(units="K").to_dataset(name="t2m").to_netcdf(tmp_path / "t2m.nc")
+    (east / 500).assign_attrs(units="m").to_dataset(name="tp").to_netcdf(tmp_path / "tp.nc")
+    era5 = read_delivered(list(tmp_path.iterdir()))
+    np.testing.assert_allclose([era5.temperature[3, 9, 760], era5.rain[3, 9, 760]], [7.85, 2], rtol=1e-5)

@@ -11,6 +11,7 @@ import pytest
 from affine import Affine
 from climate.climate_files import CLEAN, assert_same, simulate, write_months, write_raster
 
+import pestrisk
 from pestrisk.climate.source import open_source
 from pestrisk.climate.worldclim import tiles_under
 from pestrisk.feedback import InputError
@@ -24,16 +25,17 @@ TILES = {
     ),
 }
 WORLD = simulate(shape=(36, 72))
+RAIN = 60 + CLEAN["tmin"]
 
 
 @pytest.fixture(scope="module")
 def site(tmp_path_factory):
     root = tmp_path_factory.mktemp("site")
-    for variable, values in CLEAN.items():
+    for variable, values in (CLEAN | {"prec": RAIN}).items():
         months = write_months(root / variable, "wc2.1_10m_{v}_{m:02}.tif", {variable: values}, fill=-3.4e38)
         shutil.make_archive(root / BASE.format(variable), "zip", months)
-        write_raster(root / FUTURE.format(variable), values + 2)
-        for number in (18, 19, 25, 36, 37, 48):
+        write_raster(root / FUTURE.format(variable), values + 2 * (variable in CLEAN))
+        for number in (18, 19, 25, 36, 37, 48) if variable in WORLD else ():
             row, column = divmod(number - 1, 12)
             tile = WORLD[variable][:, 6 * row : 6 * row + 6, 6 * column : 6 * column + 6]
             transform = Affine(5, 0, 30 * column - 180, 0, -5, 90 - 30 * row)
@@ -115,9 +117,20 @@ def test_only_the_tiles_needed(server, source):
 
 def test_tiles_across_180():
     expected = {name: values[:, 12:24][:, :, np.r_[66:72, 0:6]] for name, values in WORLD.items()}
-    assert_same(
-        open_source("worldclim:30s", bounds=(176, -20, 182, 5)), expected, Affine(5, 0, 150, 0, -5, 30)
+    climate = open_source("worldclim:30s", bounds=(176, -20, 182, 5), trust_climate=True)
+    assert_same(climate, expected, Affine(5, 0, 150, 0, -5, 30))
+
+
+@pytest.mark.parametrize("source", ["worldclim", "worldclim:5m:MIROC6:ssp245:2041-2060"])
+def test_rain_is_fetched_only_for_a_species_that_needs_it(server, source, tmp_path):
+    pest = {"name": "Testia testi", "source": "A test", "warmth": {"lower": 0, "needed": 1}}
+    pestrisk.risk(pest, pestrisk.open_climate(source))
+    assert len(server.asked) == 2
+    pestrisk.run(
+        species=pest | {"drought": {"limit": 0.4}}, climate=source, formats="zarr", out=tmp_path / "out"
     )
+    assert ["prec" in each for each in server.asked] == [False, False, True]
+    assert_same(pestrisk.open_climate(source, also="prec", trust_climate=True), {"prec": RAIN})
 
 
 def test_tile_numbers():

@@ -111,12 +111,11 @@ def test_the_png_is_whole_and_states_its_resolution():
 
 def test_a_map_names_its_subject_and_keeps_text_as_text():
     results = compare(simulated_results())
-    results.attrs |= {"species": r"$\broken{$ 粉虱", "preview": "A preview climate."}
+    results.attrs |= {"species": r"$\broken{$ 粉虱"}
     figure = draw_map(results, "population_pressure_change")
     wanted = {
         r"$\broken{$ 粉虱",
         "Simulated climate",
-        "A preview climate.",
         "adults per plant",
         "+1 °C",
         "+2 °C",

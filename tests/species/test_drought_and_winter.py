@@ -60,8 +60,10 @@ def test_the_amount_of_irrigation_fills_the_soil():
 
 
 def test_the_coldest_month_is_its_mean_and_firmness_moves_it_by_two_degrees():
+    pest = HARDY | {"winter": {"warmest": 57.2, "units": "F"}}
+    pest["degree_days"] = HARDY["degree_days"] | {"units": "C"}
     climate = pestrisk.open_climate(region=(30, 20, 35, 31)).compute()
-    layers = pestrisk.risk(HARDY | {"winter": {"warmest": 57.2, "units": "F"}}, climate, warming=[0, 2])
+    layers = pestrisk.risk(pest, climate, warming=[0, 2])
     coldest = ((climate.tmin + climate.tmax) / 2).min("month").values
     np.testing.assert_allclose(layers.coldest_month, [coldest, coldest + 2], atol=1e-4)
     clear = np.abs(coldest - coldest.round()) > 0.01

@@ -334,7 +334,7 @@ def test_a_typical_year_is_one_year(tmp_path):
     rows = (
         f"{1980 + at.month * 5 % 12},{at.month},{at.day},{at.hour + 1},60,A7,{at.month},0" for at in hours
     )
-    (weather,) = read(tmp_path, "\n".join([EPW, *rows]))
+    (weather,) = read(tmp_path, "\n".join([EPW, *rows]), trust_climate=True)
     assert (weather.repeats, weather.latitude, weather.tmax[45], weather.tmin[-1]) == (True, 37.42, 2, 12)
 
 

@@ -71,9 +71,10 @@ def _has_data(whole: Batch) -> Array:
         # The kernels' tables are sized by the data, so this also bounds them.
         if (absurd := has_data & ((least < lowest) | (most > variable.plausible[1]))).any():
             cell = absurd.argmax()
+            flag = "--rain-units" if name == RAIN else "--units"
             raise InputError(
                 f"The climate's {name} runs from {least[cell]:g} to {most[cell]:g} in a cell at latitude "
-                f"{whole.latitude[cell]:.2f}, which no place does. Check its units and --nodata."
+                f"{whole.latitude[cell]:.2f}, which no place does. Check its {flag} and --nodata."
             )
     low, high = (whole.variables[name][0] for name in EXTREMES)
     if has_data.any() and (low > high).all(axis=0)[has_data].all():

@@ -9,10 +9,10 @@ import pandas as pd
 from pestrisk.climate.dates import DAYS, days_of_year, years_of
 from pestrisk.climate.spells import daily_spreads
 from pestrisk.climate.time_steps import HOURS, MONTH_DAYS, daily_weights, monthly_sums, uncrossed
-from pestrisk.climate.variables import EXTREMES
+from pestrisk.climate.variables import EXTREMES, RAIN
 from pestrisk.feedback import InputError, note
 from pestrisk.simd.arrays import Array
-from pestrisk.weather.plausibility import gap_to, require_fitting
+from pestrisk.weather.plausibility import gap_to, require_fitting, require_usual_rain
 from pestrisk.weather.seasons import Season, season_dates, season_years
 from pestrisk.weather.series import Weather
 
@@ -49,6 +49,9 @@ def completed(weather: Weather, normal: Weather, middle_year: float | None, *, t
     gap = gap_to(weather, (normal.tmin + normal.tmax) / 2)
     if not trusted:
         require_fitting(replace(weather, latitude=latitude), gap)
+        require_usual_rain(replace(weather, latitude=latitude, longitude=longitude))
+    if RAIN in normal.values and RAIN not in weather.values:
+        note(f"{weather.name}: has no rain of its own, so the normals of its place serve.")
     if abs(gap) > FAR_FROM_NORMAL and len(weather.dates) > DAYS / 6:
         note(f"{weather.name}: is {gap:+.1f} °C from the normals of its place. Check the place.")
     first, last = (

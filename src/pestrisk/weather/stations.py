@@ -47,8 +47,6 @@ def read_weather(files: Sequence[str | Path], hints: Hints) -> list[Weather]:
         raise InputError(causes)
     if faults:
         note(f"Stations that cannot be used are left out: {some_of(list(faults))}. {causes}")
-    if not hints.trust_climate:
-        require_plausible(list(sites.values()))
     are_several = len(sites) + len(faults) > 1
     unusable = []
     for name in filter(rain.__contains__, sites):
@@ -60,6 +58,8 @@ def read_weather(files: Sequence[str | Path], hints: Hints) -> list[Weather]:
             unusable.append(str(fault))
     if unusable:
         note(f"The rain of some stations ({len(unusable)}) is left out. {' '.join(unusable[:CAUSES_SHOWN])}")
+    if not hints.trust_climate:
+        require_plausible(list(sites.values()))
     return [replace(site, is_one_of_several=are_several) for site in sites.values()]
 
 

@@ -24,7 +24,7 @@ from pestrisk.output.scales import ABSENT, NO_DATA
 from pestrisk.workflows.assess.presentation import ZoneShares
 from pestrisk.workflows.assess.print_map import compose_map, print_map
 
-RESULTS = simulated_results().assign_attrs(period="1970–2000", preview="Simulated, not for decisions.")
+RESULTS = simulated_results().assign_attrs(period="1970–2000")
 WORLD = simulated_results((-180, -60, 180, 80), 2, warming=range(5))
 WORLD["label"] = ("scenario", ["Baseline", *(f"SSP{n}-4.5, 2041–2060 (MPI-ESM1-2-HR)" for n in range(4))])
 WORLD["first_adults"] = (WORLD.generation_index * 20).round()
@@ -67,7 +67,7 @@ def test_each_format_is_as_wide_as_asked_and_keeps_text_as_text(tmp_path):
     svg = ElementTree.parse(tmp_path / "a.svg").getroot()
     assert svg.get("width") == "453.6pt"
     texts = {text.text for text in svg.iterfind(".//{*}text")}
-    wanted = {title, "Change of range", "Bemisia tabaci", "Simulated climate, 1970–2000", RESULTS.preview}
+    wanted = {title, "Change of range", "Bemisia tabaci", "Simulated climate, 1970–2000"}
     assert {*wanted, "+2 °C", "newly suitable"} <= texts and "+1 °C" not in texts
 
 

@@ -109,7 +109,7 @@ def test_names_stay_text_and_records_are_shown(opened, tmp_path):
     species = whitefly.model_copy(update={"stages": stages, **dict.fromkeys(["name", "source"], HOSTILE)})
     species = species.model_copy(update={"cautions": [HOSTILE]})
     results = compare(simulated_results(warming=(0, 1))).assign_coords(label=("scenario", ["Zone", HOSTILE]))
-    results.attrs |= dict.fromkeys(["species", "climate", "preview"], HOSTILE)
+    results.attrs |= dict.fromkeys(["species", "climate"], HOSTILE)
     finds = pd.DataFrame({"lon": [3, 5, 12, 120], "lat": [33, 34, 52, 30], "locality": HOSTILE})
     finds.to_csv(tmp_path / "finds.csv", index=False)
     records = check_records(read_records(tmp_path / "finds.csv"), results)

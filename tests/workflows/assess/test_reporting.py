@@ -196,7 +196,7 @@ def test_a_run_of_the_first_release_is_reported_with_its_own_verdict(command, tm
     before, now = (pd.read_csv(folder / "summary.csv") for folder in (SAMPLES, tmp_path / "new"))
     pd.testing.assert_frame_equal(now[before.columns], before, rtol=1e-6)
     page = (tmp_path / "new" / "report.html").read_text("utf-8")
-    assert "In Malta, under the preview climate of 1960–1990" in page and "under the first release" in page
+    assert "In Malta, under the climate of 1960–1990" in page and "under the first release" in page
     settings = (tmp_path / "old" / "run.toml").read_text("utf-8")
     name = tomllib.loads(settings)["species"]["name"]
     (tmp_path / "old" / "run.toml").write_text(settings.replace(name, "Another pest"), "utf-8")

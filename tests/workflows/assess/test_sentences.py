@@ -42,7 +42,7 @@ def test_numbers_fall_and_rise_on_transient_land_as_the_cohort_model_has_it():
 
 def test_without_the_cohort_model_nothing_is_said_of_numbers():
     text = assessed("popillia-japonica", "Algeria")[2]
-    assert "On all of that land it grows by the degree-day model, but stress" in text
+    assert "On all of that land it grows by the degree-day model, but a limit" in text
     assert "numbers" not in text
 
 

@@ -74,11 +74,16 @@ def test_a_mean_waits_for_the_last_cohort(weather):
 def test_the_weather_so_far_goes_on_with_the_normals(weather, step):
     file = weather("2021-01-01", "2021-01-25 23:00", step=step)
     site = simulate_site(PEST, weather=file, at=(0, 45), climate=MILD, spells=False)
-    # 250 degree-days are measured, and the hatch at 320 takes 14 more days at 5.
-    assert (dates(site, "first adults"), dates(site, "hatch")[0]) == (["2021-01-22"], "2021-02-08")
+    # 250 degree-days are measured, and the hatch comes at 320. The normals give 5 a day, and the station 10.
+    gain = site.daily.tmax.iloc[-1] - 10
+    hatch = np.datetime64("2021-01-25") + int(np.ceil(70 / gain))
+    assert 5 < gain < 10 and (dates(site, "first adults"), dates(site, "hatch")[0]) == (
+        ["2021-01-22"],
+        str(hatch),
+    )
     assert site.events.earliest_is_forecast.tolist()[:3] == [False, False, True]
     assert site.daily.forecast.sum() == site.sites.forecast_days.item() == 340
-    assert site.sites.degree_days.item() == pytest.approx(250 + 340 * 5)
+    assert site.sites.degree_days.item() == pytest.approx(250 + 340 * gain)
 
 
 def test_only_forecast_days_have_spells_and_a_series_is_made_normals(weather):
@@ -94,7 +99,11 @@ def test_a_record_that_misses_the_years_start_gets_no_dates_without_normals(weat
     site = simulate_site(PEST, weather=file, latitude=45, warming=0)
     assert site.events.empty and site.daily.degree_days.isna().all() and "--climate fills" in caplog.text
     filled = simulate_site(PEST, weather=file, at=(0, 45), climate=MILD, spells=False)
-    assert dates(filled, "first adults") == ["2021-01-27"] and filled.events.earliest_is_forecast.all()
+    # Ten days at the station's usual gain, and the rest of 220 degree-days at 10 a day.
+    day = 10 + np.ceil((220 - 10 * (filled.daily.tmax[0] - 10)) / 10)
+    assert (
+        dates(filled, "first adults") == [f"2021-01-{day:.0f}"] and filled.events.earliest_is_forecast.all()
+    )
 
 
 @pytest.mark.parametrize(
@@ -124,5 +133,5 @@ def test_the_command_marks_forecasts_and_keeps_names_as_text(command, weather, t
     ]
     command("site", *flags, "--out", tmp_path / "out")
     page = (tmp_path / "out" / "report.html").read_text("utf-8")
-    assert ">10 Jan</td>" in page and " (forecast)</td>" in page and name not in page
+    assert ">10 Jan</td>" in page and " (forecast; 80 %: " in page and name not in page
     assert pd.read_csv(tmp_path / "out" / "events.csv").event.tolist()[1] == f"'{name}"

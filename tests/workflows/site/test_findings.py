@@ -1,5 +1,7 @@
 """At a steady 20 °C the test's moth gains 10 degree-days a day, and needs 220 to become adult."""
 
+import re
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -44,7 +46,7 @@ def station(tmp_path):
 def test_one_point_names_its_place_period_grounds_dates_and_warming():
     text = told(at=(0, 45), warming=[0, 10], **normals(20, period="1970–2000"))
     assert text.startswith("At 45° N, 0° E, in the climate of 1970–2000, Testia testi can establish.")
-    assert "rests on degree-days" in text and "first adults on 22 Jan." in text and "today" not in text
+    assert "rests on degree-days" in text and "first adults on 22 Jan." in text and "older than today" in text
     assert "Under +10 °C, the verdict stays the same." in text and "adults from 22 Jan to 11 Jan" in text
 
 
@@ -90,8 +92,8 @@ def test_a_forecast_is_marked_and_an_event_for_traps_is_told(station):
     settings = station("2021-01-01", "2021-01-15") | normals(15, period="1991–2020")
     text = told(species(MOTH | {"stages": stages}), at=(0, 45), **settings)
     assert "from 1 Jan 2021 to 15 Jan 2021, completed with the climate of 1991–2020" in text
-    # 150 degree-days are measured, and the other 70 come at 5 a day.
-    assert "In 2021, the model puts the first adults on 29 Jan (forecast)." in text
+    # 150 degree-days are measured, and the other 70 come at 5 to 10 a day.
+    assert re.search(r"In 2021, the model puts the first adults on 2[3-8] Jan \(forecast; 80 %: 2", text)
     assert text.count("time to set traps") == 1 and "time to set traps on 13 Jan." in text
 
 
