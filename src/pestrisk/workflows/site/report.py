@@ -11,6 +11,7 @@ from pestrisk.climate.variables import RAIN
 from pestrisk.feedback import collected_notes
 from pestrisk.io.publish.folder import output_folder
 from pestrisk.models import Layer, layers_of
+from pestrisk.models.phenology.maps import SET_TRAPS_BY
 from pestrisk.models.shape import HAS_WINTER
 from pestrisk.output.csv_files import write_csv
 from pestrisk.output.page import number_text, write_page
@@ -86,6 +87,9 @@ def _summary(results: SiteResults, layers: dict[str, Layer]) -> pd.DataFrame:
     if len(results.weather) == 1:
         # A single year's dates are in the site's own table, which marks forecasts.
         names = [name for name, layer in layers.items() if layer.kind != "date" or table["years"].max() > 1]
+        if results.weather[0].forecast is not None:
+            # The forecast has its own date for traps.
+            names = [name for name in names if name != SET_TRAPS_BY]
         cells = table.set_index("scenario")[names].rename(columns=titles).map(number_text)
         return cells.T.rename_axis("Layer").reset_index()
     main = [*VERDICT_LAYERS, *results.job.rule.layers, "extrapolation"]
