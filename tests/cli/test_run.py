@@ -161,7 +161,7 @@ def test_results_too_large_for_memory_give_the_same_files_and_thinner_maps(
 
 def test_a_countrys_summary_has_its_own_area_and_no_neighbours(command, tmp_path):
     printed = command("run", "--region", "Portugal", *QUICK, *INDICES, "--out", tmp_path / "out")
-    assert "Note:" not in printed
+    assert "climate" not in printed
     areas = pd.read_csv(tmp_path / "out" / "summary.csv").groupby("zone").area_km2.first()
     assert set(areas.index) == {"Whole region", "All land", "Portugal", "Elsewhere"}
     assert areas["All land"] == pytest.approx(92_200, rel=0.02)

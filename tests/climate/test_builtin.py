@@ -3,13 +3,13 @@ import pandas as pd
 import pytest
 import xarray as xr
 from builtin_era5 import read_delivered
+from builtin_grid import DAYS
 from builtin_predictors import Predictors
 from builtin_regression import Regression
 from builtin_stations import Stations
 
 import pestrisk
 from pestrisk.climate.gate import reference
-from pestrisk.climate.time_steps import MONTH_DAYS
 
 
 @pytest.fixture(scope="module")
@@ -101,7 +101,7 @@ def test_the_recipe_recovers_a_known_correction_though_a_station_lacks_a_month()
     truth = {
         "tmin": mean - 4 - 3 * height,
         "tmax": mean + 4 - height,
-        "prec": np.outer(MONTH_DAYS, [3] * 300),
+        "prec": np.outer(DAYS, [3] * 300),
     }
     seen = {name: values.astype(float) for name, values in truth.items()}
     seen["tmin"][11, 0] = np.nan

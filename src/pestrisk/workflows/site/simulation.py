@@ -151,7 +151,10 @@ def _with_water(
 
 
 def _below_today(cells: list[Weather], centres: Array, period: str) -> float | None:
-    means = np.array([np.mean(each.tmin + each.tmax) / 2 if each.dates.size else np.nan for each in cells])
+    values = (each.normals or each.values for each in cells)
+    means = np.array(
+        [np.mean(own["tmin"] + own["tmax"]) / 2 if own["tmin"].size else np.nan for own in values]
+    )
     total, count = sums_below_today(means, *centres)
     below = total / count if count else None
     if older := older_climate(period, below):
