@@ -41,10 +41,12 @@ class ClimateSource(NamedTuple):
     hints: Mapping[str, Any]
     rain: str | None = None  # a source that goes before its own
 
+    def own(self, variables: Collection[str]) -> list[str]:
+        """Those to read beside the temperatures: not the rain, if another is given."""
+        return [name for name in variables if not (self.rain and name == RAIN)]
+
     def open(self, bounds: Bounds | None, also: Collection[str]) -> xr.Dataset:
-        """Without its own rain, if another is given."""
-        also = [name for name in also if not (self.rain and name == RAIN)]
-        return open_source(self.source, bounds=bounds, also=also, **self.hints)
+        return open_source(self.source, bounds=bounds, also=self.own(also), **self.hints)
 
     def open_rain(self, bounds: Bounds | None) -> xr.Dataset | None:
         if not self.rain:

@@ -8,6 +8,8 @@ LEAST_SPREAD = 1.0  # °C
 # Least-squares fits to 60 sites: a constant, and the effects of a month's mean, of the standard deviation
 # of the twelve means, and of the month's daily range.
 OF_MINIMA, OF_MAXIMA = (3.01, -0.097, 0.118, 0.040), (2.92, -0.070, 0.083, 0.111)
+# Of the sum of the spreads of minima and maxima, that of the day's mean.
+MEAN_SPREAD = 0.45
 
 
 def monthly_spreads(tmin: Array, tmax: Array) -> Array:

@@ -45,12 +45,12 @@ def with_rain(climate: xr.Dataset, other: xr.Dataset | None, tile: int) -> xr.Da
     """With the rain of `other`, or else its own. Cells that have none take the built-in climate's."""
     cells = Cells.of(climate)
     usual = by_tile(partial(_at_centres, reference.usual_rain), cells, tile, np.float32, (len(MONTH_DAYS),))
-    rain = in_steps_of(climate, xr.DataArray(usual, dims=("month", "y", "x")))
+    rain = _in_steps_of(climate, xr.DataArray(usual, dims=("month", "y", "x")))
     own = climate.get(RAIN)
     if other is not None:
         if not may_meet(cells, Cells.of(other)):
             raise InputError("--rain: lies outside the region. Check its extent and coordinate system.")
-        own = in_steps_of(climate, regrid(other[[RAIN]], cells, tile)[RAIN].drop_vars(["x", "y"]))
+        own = _in_steps_of(climate, regrid(other[[RAIN]], cells, tile)[RAIN].drop_vars(["x", "y"]))
     if own is not None:
         rain = own.where(own.notnull().any(own.dims[:-2]), rain.data)
     return _with(climate, RAIN, rain.data)
@@ -65,7 +65,7 @@ def with_irrigation(climate: xr.Dataset, irrigation: Irrigation, tile: int) -> x
     return _with(climate, IRRIGATION, watered * np.float32(irrigation.amount))
 
 
-def in_steps_of(climate: xr.Dataset, rain: xr.DataArray) -> xr.DataArray:
+def _in_steps_of(climate: xr.Dataset, rain: xr.DataArray) -> xr.DataArray:
     """By the climate's months, or by its days. Normals stand for every year."""
     if "year" in rain.dims:
         if "year" in climate.dims and np.isin(climate.year, rain.year).all():

@@ -107,7 +107,9 @@ def tiles_under(bounds: Bounds | None) -> list[int]:
 def open_worldclim(source: str, bounds: Bounds | None, hints: Hints) -> xr.Dataset:
     """From the cache, after downloading what it lacks."""
     resolution, *future = _parse(source)
-    hints = Hints("C", "mm", trust_climate=hints.trust_climate, also=hints.also, alone=hints.alone)
+    hints = Hints(
+        units="C", rain_units="mm", trust_climate=hints.trust_climate, also=hints.also, alone=hints.alone
+    )
     cache = Path(os.environ.get("PESTRISK_CACHE") or pooch.os_cache("pestrisk")).expanduser().absolute()
     folder = cache / "worldclim"
     tiles = tiles_under(bounds) if resolution == "30s" else [0]

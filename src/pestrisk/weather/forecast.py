@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from pestrisk.climate.dates import DAYS, days_of_year, years_of
-from pestrisk.climate.spells import daily_spreads
+from pestrisk.climate.spells import MEAN_SPREAD, daily_spreads
 from pestrisk.climate.time_steps import HOURS, MONTH_DAYS, daily_weights, monthly_sums, uncrossed
 from pestrisk.climate.variables import EXTREMES, RAIN
 from pestrisk.feedback import InputError, note
@@ -30,8 +30,6 @@ LIKELY_OFFSETS = (1 + ((OFFSETS - MIDDLE_OFFSET) / USUAL_OFFSET) ** 2 / 3) ** -2
 # A day's departure from the normal is part passing weather and part a season's lean.
 # Each has its share of the variance, and its correlation from day to day.
 MEMORIES = ((0.9, 0.75), (0.1, 0.98))
-# Of the sum of the spreads of minima and maxima, that of the day's mean.
-MEAN_SPREAD = 0.45
 MEMBERS = 200
 
 

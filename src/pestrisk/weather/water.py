@@ -36,7 +36,7 @@ def with_water(
     for at, site in enumerate(sites):
         if at in given and np.isfinite(given[at]).all():
             site = _with_rain(site, given[at][0], years)
-        elif site.dates.size and (RAIN not in site.values or np.isnan(site.values[RAIN]).all()):
+        elif site.dates.size and RAIN not in site.values:
             site = _with_rain(site, usual[at], None)
             borrowing.append(site)
         completed.append(_with_irrigation(site, watered[at] * irrigation.amount))

@@ -36,11 +36,12 @@ def stated_units(series: Series) -> str | None:
         keys.pop(None, None)
     for key, text in keys.items():
         if not key or len(keys) > 1:
+            remedy = (
+                " If they are in one of these, name it with --rain-units." if variable.name == RAIN else ""
+            )
             raise InputError(
                 f"{texts[text]}: {variable.name} is in {' and '.join(keys.values())}. Convert all its files "
-                f"to one of: {', '.join(variable.file_units)}."
-                + " If they are in one of these, name it with --rain-units."
-                * (variable.name == RAIN)
+                f"to one of: {', '.join(variable.file_units)}.{remedy}"
             )
     return next(iter(keys), None)
 

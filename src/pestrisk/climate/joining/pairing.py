@@ -165,8 +165,7 @@ def _require_one_grid(runs: dict[str, list[Part]], hints: Hints) -> None:
                 raise InputError(
                     f"{part.entry}: is on a different grid from {first.entry.name}, so the two are not one "
                     "climate. Convert one of them, or choose files with a pattern with *."
-                    + APART
-                    * (kind == RAIN)
+                    + (APART if kind == RAIN else "")
                 )
 
 
@@ -208,7 +207,7 @@ def _set_timetables(series: SeriesByName, place: str) -> None:
                 f"{place}: {lead} and {name} have different dates, the first being {date_text(min(odd))}, "
                 f"which {lead if min(odd) in wheres[name] else name} lacks. Give both for one period"
                 + DATES
-                + APART * (name == RAIN)
+                + (APART if name == RAIN else "")
             )
     places, years = plan_time(first.dates, first.calendar, place)
     for name, each in series.items():

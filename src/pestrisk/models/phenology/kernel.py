@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pestrisk.climate.dates import DAYS
+from pestrisk.climate.spells import MEAN_SPREAD
 from pestrisk.models.packing import HIGH, LOW, Cells
 from pestrisk.models.phenology.cycle import Cycle, Step
 from pestrisk.models.spreads import empty_spreads, fill_spreads
@@ -25,7 +26,7 @@ TRIANGLE, SINE, AVERAGE = range(3)
 NEVER = DAYS
 SEARCH_DEPTH = 9  # the running sums are padded to 2⁹ days
 # A spell moves the whole day. Three days at 0 and ± √3 of its standard deviation stand for all.
-SPELL = math.sqrt(3) * 0.45
+SPELL = math.sqrt(3) * MEAN_SPREAD
 ROUNDING = 1e-4  # degree-days; a sum of tenths that equals what is needed has reached it
 NARROWEST_DAY = 1e-4  # °C
 
@@ -37,6 +38,11 @@ class Year(NamedTuple):
     ends: Array  # (step, cohort, warming, cell)
     events: Array
     running: Array  # (each of the cycle's thresholds, day), of the last cell and warming
+
+
+def of_step(days: Array, index: int) -> Array:
+    """A step's days, also where it was left out as being beyond reach."""
+    return days[index] if index < len(days) else np.full(days.shape[1:], NEVER)
 
 
 def follow_year(cycle: Cycle, steps: Sequence[Step], cohorts: int, cells: Cells, warmings: Array) -> Year:

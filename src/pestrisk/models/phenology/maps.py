@@ -10,7 +10,7 @@ from pestrisk.feedback import note, remark
 from pestrisk.models.caching import cached_by_species
 from pestrisk.models.packing import Cells
 from pestrisk.models.phenology.cycle import NO_UPPER, Cycle, Step, cycle_of
-from pestrisk.models.phenology.kernel import NEVER, Year, follow_year
+from pestrisk.models.phenology.kernel import NEVER, Year, follow_year, of_step
 from pestrisk.models.phenology.population import mean_day, stage_names, stage_shares, voltinism, weighted
 from pestrisk.models.shape import HAS_WINTER, STAGE_COLOURS, Detail, Layer
 from pestrisk.simd.arrays import Array
@@ -153,12 +153,12 @@ def on_cells(species: Species, cells: Cells, warmings: Array, wanted: Collection
         return np.where(days < NEVER, (days + first_day) % DAYS + 1, 0)
 
     layers = {"degree_days": year.totals[-1], GENERATIONS: _generations(cycle, year)}
-    first_adults = _of_step(year.ends, cycle.adults_step)[0]
+    first_adults = of_step(year.ends, cycle.adults_step)[0]
     layers["first_adults"] = calendar(first_adults)
     if SET_TRAPS_BY in wanted:
         layers[SET_TRAPS_BY] = calendar(_in_an_early_year(species, cells, warmings, first_adults))
     for name, index in dated.items():
-        days = _of_step(year.events, index)
+        days = of_step(year.events, index)
         layers[name] = calendar(days[0] if name in events else mean_day(cycle, days))
     if HAS_WINTER in wanted:
         layers[HAS_WINTER] = _has_winter(cycle, cells, warmings)
@@ -184,7 +184,7 @@ def _in_an_early_year(species: Species, cells: Cells, warmings: Array, first_adu
     days = first_adults[same.argmax(axis=1)]
     if (new := ~same.any(axis=1)).any():
         year = follow_year(cycle, steps[: cycle.adults_step + 1], 1, cells, warmer[new])
-        days[new] = _of_step(year.ends, cycle.adults_step)[0]
+        days[new] = of_step(year.ends, cycle.adults_step)[0]
     # Heat can slow an insect.
     return np.minimum(days, first_adults)
 
@@ -199,11 +199,6 @@ def _has_winter(cycle: Cycle, cells: Cells, warmings: Array) -> Array:
     southern = cells.of_cells(cells.season_start) > 0
     winter, summer = np.where(southern, july, january), np.where(southern, january, july)
     return (summer - winter >= LEAST_SEASON) & (winter < WINTER_SHARE * summer)
-
-
-def _of_step(days: Array, index: int) -> Array:
-    """A step's days, also where it was left out as being beyond reach."""
-    return days[index] if index < len(days) else np.full(days.shape[1:], NEVER)
 
 
 def _generations(cycle: Cycle, year: Year) -> Array:

@@ -9,7 +9,7 @@ from pestrisk.climate.dates import DAYS, season_start
 from pestrisk.feedback import note
 from pestrisk.models.packing import pack
 from pestrisk.models.phenology.cycle import Cycle, Step
-from pestrisk.models.phenology.kernel import Year, follow_year
+from pestrisk.models.phenology.kernel import Year, follow_year, of_step
 from pestrisk.models.phenology.maps import year_of
 from pestrisk.models.phenology.population import mean_day, stage_names, stage_shares, voltinism
 from pestrisk.models.tracing import NO_WARMING, Days, Introduction, Trace
@@ -84,7 +84,7 @@ def _events_of(
             dates = season.dates[first], season.dates[mean] if settled else None
             # The mean is a forecast if any cohort's day is one.
             ahead = season.forecast[: first + 1].any(), season.forecast[: days.max() + 1].any()
-            early, late = np.quantile(others, INTERVAL, method="nearest") if others.size else (first, DAYS)
+            early, late = np.quantile(others, INTERVAL, method="nearest")
             interval = min(early, first), max(late, first)
             yield (
                 season.year,
@@ -100,8 +100,6 @@ def _events_of(
     adults = adults_event(cycle.part)
     for index, step in enumerate(steps[: len(year.ends)]):
         if step.event:
-            yield from row(
-                step, step.event, year.events[index].ravel(), possible.events[index : index + 1, 0]
-            )
+            yield from row(step, step.event, year.events[index].ravel(), of_step(possible.events, index)[0])
         if index == cycle.adults_step and cycle.part.is_dated:
-            yield from row(step, adults, year.ends[index].ravel(), possible.ends[index : index + 1, 0])
+            yield from row(step, adults, year.ends[index].ravel(), of_step(possible.ends, index)[0])

@@ -60,14 +60,15 @@ def tables_of(job: Job, sites: Sequence[Site]) -> dict[str, pd.DataFrame]:
     labels = np.array([years_of(site.weather.dates[site.years.min(axis=1)]) for site in sites])
     places, known = zip(*(_seasons(job, *each) for each in zip(sites, labels, strict=True)), strict=True)
     seasons = list(zip(weathers, places, strict=True))
-    southern = np.array([each.is_southern for each in weathers])
+    batch = _batch(sites)
+    southern = batch.southern
     # As on the maps, a year is run from its start day round to its eve.
     if weathers[0].readings is None:
-        found = _from_extremes(job, [model for model in job.models if not model.seasonal], sites)
+        found = _from_extremes(job, [model for model in job.models if not model.seasonal], batch)
     else:
         found = from_days(job, sites[0])
     if seasonal := [model for model in job.models if model.seasonal]:
-        cells = replace(weather_cells(*seasons), variables=_batch(sites).variables)
+        cells = replace(weather_cells(*seasons), variables=batch.variables)
         found |= run_models(seasonal, job.species, cells, job.warmings)
         _drop_borrowed_days(found, seasonal, np.array(known).T, np.tile(southern, count))
     # By (site, scenario, year), as the rows are.
@@ -147,8 +148,8 @@ def _batch(sites: Sequence[Site]) -> Batch:
     return Batch(values, np.nan_to_num(latitude), southern > 0)
 
 
-def _from_extremes(job: Job, models: Sequence[Model], sites: Sequence[Site]) -> dict[str, Array]:
-    cells = _batch(sites).packed(job)
+def _from_extremes(job: Job, models: Sequence[Model], batch: Batch) -> dict[str, Array]:
+    cells = batch.packed(job)
     layers = run_models(models, job.species, cells, job.warmings)
     if job.species.tested_range:
         layers["extrapolation"] = extrapolation(job.species.tested_range, cells, job.warmings)
@@ -168,5 +169,5 @@ def from_days(job: Job, site: Site) -> dict[str, Array]:
             for model in job.models:
                 rows[-1] |= model.on_readings(days) if model.on_readings else {}
     others = [model for model in job.models if not (model.on_readings or model.seasonal)]
-    layers = _from_extremes(job, others, [site]) if others else {}
+    layers = _from_extremes(job, others, _batch([site])) if others else {}
     return layers | {name: np.reshape([row[name] for row in rows], (-1, len(years))) for name in rows[0]}

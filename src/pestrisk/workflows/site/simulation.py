@@ -106,9 +106,7 @@ def simulate_site(
             "--generations do not move its dates. Degree-days count from 1 January, or 1 July in the south."
         )
     source = ClimateSource(settings.climate, settings.hints, settings.rain)
-    # Rain that is given goes before the stations' own.
-    also = [name for name in job.variables if not (settings.rain and name == RAIN)]
-    hints = Hints.of(settings)._replace(spells=job.spells, also=also)
+    hints = Hints.of(settings)._replace(spells=job.spells, also=source.own(job.variables))
     points = None if at is None else points_at(at, None if weather else settings.columns)
     sites = read_weather([weather] if isinstance(weather, str | Path) else weather, hints) if weather else []
     if not uses_climate:
