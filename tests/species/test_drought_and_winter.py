@@ -122,6 +122,15 @@ def test_where_no_rain_can_be_had_drought_is_untested_and_the_rest_stands(tmp_pa
     assert "so drought is not tested there" in (tmp_path / "report.html").read_text("utf-8")
 
 
+def test_cells_without_rain_do_not_moisten_the_mean(tmp_path):
+    off_the_sahara = simulated.climate(rows=2, columns=12, cell=1, north=25, west=-24)
+    pestrisk.run(species=PEST, climate=off_the_sahara, trust_climate=True, formats="zarr", out=tmp_path)
+    shares = xr.open_zarr(tmp_path / "results.zarr").isel(scenario=0).rainfed_dry_share
+    assert 0.3 < shares.isnull().mean() < 0.7
+    whole = pd.read_csv(tmp_path / "summary.csv").iloc[0]
+    assert whole.rainfed_dry_share_mean == pytest.approx(float(shares.mean()), abs=0.01)
+
+
 def test_a_station_takes_its_own_rain_else_its_places_else_none(tmp_path):
     days = pd.date_range("2021-01-01", "2021-12-31")
     high = 28 - 8 * np.cos(2 * np.pi * (days.day_of_year - 20) / 365)

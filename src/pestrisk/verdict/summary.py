@@ -39,6 +39,8 @@ HOST_COLUMNS = {"area_km2": "host_ha"} | {
 HEMISPHERES = "north", "south"
 # The sum beside one of days: the area in which the event happens.
 HAPPENS = "/happens"
+# The sum beside one of an amount: the area in which it has a value.
+MEASURED = "/measured"
 
 
 def factor_columns() -> dict[str, int]:
@@ -186,7 +188,9 @@ def _measures(
         yield "suitable_with_warming_km2", layer("warming_needed") > 0
     for name, values in layers.items():
         if not np.isnan(values).all():
-            yield f"{name}_mean", np.where(has_data & ~np.isnan(values), values, 0)
+            measured = has_data & ~np.isnan(values)
+            yield f"{name}_mean", np.where(measured, values, 0)
+            yield f"{name}_mean{MEASURED}", measured
             if known[name].finding or name == "extrapolation":
                 yield f"{name}_mean_where_suitable", np.where(suitable, values, 0)
 
@@ -265,7 +269,8 @@ def _table(names: list[str], scenarios: np.ndarray, sums: dict[str, np.ndarray])
     index = pd.MultiIndex.from_product([names, scenarios], names=["zone", "scenario"])
     table = pd.DataFrame({column: each.ravel() for column, each in sums.items()}, index)
     areas = table.filter(regex="_km2$").round(2)
-    means = table.filter(regex="_mean$").div(table["area_km2"], axis=0)
+    means = table.filter(regex="_mean$")
+    means = means / table.reindex(columns=means.columns + MEASURED).to_numpy()
     means_where_suitable = table.filter(regex="_where_suitable$").div(table["suitable_km2"], axis=0)
     for each in (means, means_where_suitable):
         for name in [name for name in each if name + HAPPENS in table]:
