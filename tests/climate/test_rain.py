@@ -96,6 +96,19 @@ def test_era5s_hours_are_summed(tmp_path, caplog):
     assert "are taken as one climate" in caplog.text
 
 
+def test_running_totals_of_hours_are_refused_even_where_they_sum_to_little():
+    hours = xr.date_range("2001-01-01 01:00", periods=365 * 24, freq="h")
+    wave = (1 + np.sin(np.arange(len(hours)) * 2 * np.pi / 24))[:, None, None]
+    air = cube({"tmin": YEAR["tmin"].repeat(24, axis=0) + 4.5 * wave}, hours, ["t2m"])
+    random = np.random.default_rng(0)
+    own = random.exponential(2e-4, (365, 24, 5, 6)) * (random.random((365, 24, 5, 6)) < 0.02)
+    # As in ERA5-Land: from 01:00 to midnight, with the noise of packing.
+    running = own.cumsum(axis=1) + random.uniform(0, 1e-6, own.shape)
+    with pytest.raises(InputError, match="running total"):
+        opened(with_rain(air, running.reshape(-1, 5, 6), "m", "tp"))
+    assert "prec" in opened(with_rain(air, 20 * own.reshape(-1, 5, 6), "m", "tp"))
+
+
 @pytest.mark.parametrize(
     ("stored", "units", "right"),
     [(RAIN / DAYS, "mm", "mm/day"), (RAIN / 1000, "mm", "m/month"), (RAIN * 10, "mm", "mm10")],

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from pestrisk.climate.dates import MONTHS
+from pestrisk.climate.gate.rain import RUNNING_TOTAL, is_running_total
 from pestrisk.climate.time_steps import MONTH_DAYS, weights_of
 from pestrisk.climate.units import is_whole, require_units
 from pestrisk.climate.variables import EXTREMES, RAIN, RAIN_UNITS, Unit, variable_named
@@ -184,11 +185,8 @@ def _daily(rows: pd.DataFrame, weather: Weather) -> pd.Series:
         raise InputError(
             f"{weather.name}: has rain now and then only. Give each day or hour its own, with 0 if dry."
         )
-    changes = rows[RAIN].diff()[rows[RAIN].shift() > 0]
-    if (changes < 0).mean() < 0.2 and (changes > 0).sum() > 1.5 * (changes < 0).sum() + 5:
-        raise InputError(
-            f"{weather.name}: its rain seldom falls back, as a running total. Give each step's own."
-        )
+    if is_running_total(rows[RAIN].diff()[rows[RAIN].shift() > 0].to_numpy()):
+        raise InputError(f"{weather.name}: its rain {RUNNING_TOTAL}")
     dates = rows.index.floor("D")
     daily = rows[RAIN].mask(rows["is_rate"], rows[RAIN] * lengths).groupby(dates).sum()
     daily = daily[lengths.groupby(dates).sum() > 1 - STRAIGHT_GAP / DAY - 1e-9]

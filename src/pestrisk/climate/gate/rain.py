@@ -19,10 +19,15 @@ LEAST_SHARE = 1 / 8
 STORM = 50
 # A sample of single days may miss a year's rain by chance, though seldom by this factor.
 CHANCE = 3
+# Mm. Packing moves an hour's rain by less.
+NOISE = 0.01
+RUNNING_TOTAL = "seldom falls back, as a running total. Give each step's own."
 
 
 def rain_fault(rain: Array, sample: Sample, series: Series, unit: Unit) -> str | None:
     """`rain` is the sample's, in mm by (step, cell)."""
+    if _hours_add_up(rain, sample, series, unit):
+        return f"its hours' rain {RUNNING_TOTAL} ERA5-Land's is such, and --rain can give another."
     normal = reference.usual_rain(*sample.places).sum(axis=0)
     known = np.isfinite(rain.sum(axis=0) + normal)
     if not known.any():
@@ -35,6 +40,26 @@ def rain_fault(rain: Array, sample: Sample, series: Series, unit: Unit) -> str |
         stored = series.stored(days, sample.rows[known][:1], np.sort(sample.columns[known]))
         found = np.nanmean(totals(stored, series, unit, days)) * DAYS
     return wrong_rain(found, normal[known].mean())
+
+
+def _hours_add_up(rain: Array, sample: Sample, series: Series, unit: Unit) -> bool:
+    """Judged in the wettest cell of each sampled day, as a desert's running totals sum to plausible rain."""
+    if not series.hours:
+        return False
+    # Midnight's value ends the day before.
+    days = series.hours.layers[series.places[sample.steps, 0], 1:]
+    changes = []
+    for layers, cell in zip(days, np.nan_to_num(rain).argmax(axis=1), strict=True):
+        stored = series.read_layers(np.unique(layers), sample.rows[[cell]], sample.columns[[cell]])
+        hours = unit.convert(stored.ravel())
+        changes.extend(np.diff(hours)[hours[:-1] > NOISE])
+    return is_running_total(np.where(np.abs(changes) > NOISE, changes, 0))
+
+
+def is_running_total(changes: Array) -> bool:
+    """`changes` are those from each wet step to the next."""
+    falls = (changes < 0).sum()
+    return falls < 0.2 * len(changes) and (changes > 0).sum() > 1.5 * falls + 5
 
 
 def wrong_rain(found: float, normal: float) -> str | None:

@@ -78,16 +78,16 @@ class Series:
 
     def _read_dates(self, dates: Array, rows: Array, columns: Array) -> Array:
         if not self.hours:
-            return self._read_layers(dates, rows, columns)
+            return self.read_layers(dates, rows, columns)
         return self.hours.extremes(
-            lambda layers: self._unmarked(self._read_layers(layers, rows, columns)),
+            lambda layers: self._unmarked(self.read_layers(layers, rows, columns)),
             dates,
             len(rows),
             np.nan_to_num(self.cells.degrees(len(self.row_order) // 2, columns)[0]),
             {"tmin": np.minimum, "tmax": np.maximum}.get(self.variable.name, np.add),
         )
 
-    def _read_layers(self, layers: Array, rows: Array, columns: Array) -> Array:
+    def read_layers(self, layers: Array, rows: Array, columns: Array) -> Array:
         values = np.empty((len(layers), len(rows), len(columns)), np.float32)
         owners = np.searchsorted(self.starts, layers, side="right") - 1
         by_part = np.split(np.arange(len(layers)), np.flatnonzero(np.diff(owners)) + 1)
