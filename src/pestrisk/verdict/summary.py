@@ -37,10 +37,8 @@ HOST_COLUMNS = {"area_km2": "host_ha"} | {
     f"{name}_km2": f"host_{name}_ha" for name in ("suitable", "transient", "newly_suitable", "lost")
 }
 HEMISPHERES = "north", "south"
-# The sum beside one of days: the area in which the event happens.
-HAPPENS = "/happens"
-# The sum beside one of an amount: the area in which it has a value.
-MEASURED = "/measured"
+# The sum beside each mean's: the area of the cells that count in it.
+COUNTED = "/counted"
 
 
 def factor_columns() -> dict[str, int]:
@@ -105,7 +103,7 @@ def summarise(results: xr.Dataset, zoning: Zoning | None = None) -> Summary:
                     sums[host][:, index] = np.nan_to_num(sums[host][:, index]) + weights.host_ha @ values
     if not sums:
         raise InputError("The results have no cell with data, so there is nothing to summarise.")
-    everything = _table(names, scenarios, sums)
+    everything = _table(names, scenarios, sums, dates)
     has_area = np.repeat(sums["area_km2"].max(axis=1) > 0, len(scenarios))
     is_total = everything.index >= len(rows) * len(scenarios)
     # A user's zones are all listed.
@@ -189,10 +187,14 @@ def _measures(
     for name, values in layers.items():
         if not np.isnan(values).all():
             measured = has_data & ~np.isnan(values)
-            yield f"{name}_mean", np.where(measured, values, 0)
-            yield f"{name}_mean{MEASURED}", measured
+            yield from _mean(f"{name}_mean", values, measured)
             if known[name].finding or name == "extrapolation":
-                yield f"{name}_mean_where_suitable", np.where(suitable, values, 0)
+                yield from _mean(f"{name}_mean_where_suitable", values, measured & suitable)
+
+
+def _mean(column: str, values: np.ndarray, counted: np.ndarray) -> Iterator[tuple[str, np.ndarray]]:
+    yield column, np.where(counted, values, 0)
+    yield column + COUNTED, counted
 
 
 def moved_column(bound: str, side: str) -> str:
@@ -246,35 +248,35 @@ def _dates(
             if name in dates:
                 parts |= {f"{column}_north": counted & ~southern, f"{column}_south": counted & southern}
             for key, part in parts.items():
-                yield key, np.where(part, days, 0)
-                yield key + HAPPENS, part
+                yield from _mean(key, days, part)
 
 
-def _mean_days(table: pd.DataFrame, column: str) -> dict[str, pd.Series]:
+def _mean_days(means: pd.DataFrame, column: str) -> dict[str, pd.Series]:
     """A change in days, or a date. A place with dates in both hemispheres has none, but one for each."""
-    if f"{column}_north" not in table:
-        return {column: (table[column] / table[column + HAPPENS]).round(1)}
+    if f"{column}_north" not in means:
+        return {column: means[column].round(1)}
     keys = [f"{column}_{side}" for side in HEMISPHERES]
-    north, south = (
-        out_of_season(table[key] / table[key + HAPPENS], southern).round(1)
-        for southern, key in enumerate(keys)
-    )
-    means = {column: north.fillna(south).mask(north.notna() & south.notna())}
+    north, south = (out_of_season(means[key], southern).round(1) for southern, key in enumerate(keys))
+    days = {column: north.fillna(south).mask(north.notna() & south.notna())}
     if column.endswith("_where_suitable") and north.notna().any() and south.notna().any():
-        means |= dict(zip(keys, (north, south), strict=True))
-    return means
+        days |= dict(zip(keys, (north, south), strict=True))
+    return days
 
 
-def _table(names: list[str], scenarios: np.ndarray, sums: dict[str, np.ndarray]) -> pd.DataFrame:
+def _table(
+    names: list[str], scenarios: np.ndarray, sums: dict[str, np.ndarray], dates: dict[str, Layer]
+) -> pd.DataFrame:
     index = pd.MultiIndex.from_product([names, scenarios], names=["zone", "scenario"])
     table = pd.DataFrame({column: each.ravel() for column, each in sums.items()}, index)
     areas = table.filter(regex="_km2$").round(2)
-    means = table.filter(regex="_mean$")
-    means = means / table.reindex(columns=means.columns + MEASURED).to_numpy()
-    means_where_suitable = table.filter(regex="_where_suitable$").div(table["suitable_km2"], axis=0)
+    averaged = pd.Index([name for name in sums if name + COUNTED in sums])
+    all_means = table[averaged] / table[averaged + COUNTED].to_numpy()
+    means, means_where_suitable = (
+        all_means.filter(regex=end).copy() for end in ("_mean$", "_where_suitable$")
+    )
     for each in (means, means_where_suitable):
-        for name in [name for name in each if name + HAPPENS in table]:
-            for column, days in _mean_days(table, name).items():
+        for name in [name for name in each if name.rpartition("_mean")[0].removesuffix("_change") in dates]:
+            for column, days in _mean_days(all_means, name).items():
                 each[column] = days
     areas.insert(2, "suitable_share", (table["suitable_km2"] / table["area_km2"]).round(6))
     hosts = table.filter(list(HOST_COLUMNS.values())).round(2)
