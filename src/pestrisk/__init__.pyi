@@ -13,4 +13,5 @@ from .workflows.field.analysis import analyse_field as analyse_field
 from .workflows.field.matrix import analyse_matrix as analyse_matrix
 from .workflows.fit.fitting import fit_species as fit_species
 from .workflows.lifetable.deterministic import life_table as life_table
+from .workflows.match.matching import match_climates as match_climates
 from .workflows.site.simulation import simulate_site as simulate_site

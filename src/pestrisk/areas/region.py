@@ -1,4 +1,4 @@
-"""The part of the world to map: a named box, any box, countries, groups of them or a user's polygons."""
+"""The part of the world to map: a box, countries, their groups and states, or a user's polygons."""
 
 import re
 from dataclasses import dataclass, field, replace
@@ -9,17 +9,15 @@ from pathlib import Path
 import shapely
 from shapely import Geometry
 
+from pestrisk.areas.names import Named, areas_named, country_coded, outline_of, split_names
 from pestrisk.areas.vectors import joined, read_polygons
-from pestrisk.feedback import InputError, listed, note, suggest
-from pestrisk.grid.borders import Country, countries
+from pestrisk.feedback import InputError, listed, nearest, note
+from pestrisk.grid.borders import State
 from pestrisk.grid.groups import GROUPS, Group, land_of
 from pestrisk.grid.sphere import WORLD, Bounds, degrees_text, narrowest_bounds, split_at_180
-from pestrisk.io.lists import split_at_commas
-from pestrisk.io.names import plain_words
 from pestrisk.io.source import Source
 from pestrisk.io.vector import VECTOR_SUFFIXES
 
-AMBIGUOUS = {"congo": ("CD", "CG"), "korea": ("KP", "KR"), "virginislands": ("VG", "VI")}
 BOX_FORM = "Give west,south,east,north in degrees with decimal points, as in -11,30,41.5,73."
 # The countries whose names take "the".
 WITH_ARTICLE = re.compile(
@@ -71,7 +69,7 @@ def _european_countries() -> Region:
 
 
 def parse_region(text: str | Path) -> Region:
-    """`europe`, `world`, a box `W,S,E,N`, a vector file, or countries and groups such as `eu` with commas."""
+    """`europe`, `world`, a box `W,S,E,N`, a vector file, or countries, states and groups with commas."""
     source = Source.parse(str(text).strip())
     path = source.path
     layer = "#".join(source.parts)
@@ -89,21 +87,36 @@ def parse_region(text: str | Path) -> Region:
     return _named(_areas(text))
 
 
-def _named(areas: list[Country | Group]) -> Region:
+def _areas(text: str) -> list[Named]:
+    names = split_names(text) or [text]
+    if box := next((name for name in names if name.lower() in BOXES), None):
+        raise InputError(
+            f"Region '{box}' is a box, which stands alone. To add to countries, give eu, "
+            "european-countries or a continent."
+        )
+    try:
+        return areas_named(names)
+    except InputError as error:
+        if box := nearest(text, BOXES):
+            raise InputError(f"Region '{text}' is not known. Did you mean '{box}'?") from error
+        raise InputError(f"Region {error}") from error
+
+
+def _named(areas: list[Named]) -> Region:
     first = areas[0]
-    alone = len(areas) == 1
-    shape = first.geometry if alone and isinstance(first, Country) else land_of(areas)
+    shape = outline_of(areas)
     title = listed([_phrase(area) for area in areas])
     # What a group lacks may be just what is added to it.
-    if alone and isinstance(first, Group) and first.proviso:
+    if len(areas) == 1 and isinstance(first, Group) and first.proviso:
         title += f" ({first.proviso})"
     return Region(", ".join(area.name for area in areas), narrowest_bounds(shape), shape, title=title)
 
 
-def _phrase(area: Country | Group) -> str:
+def _phrase(area: Named) -> str:
     if isinstance(area, Group):
         return area.phrase
-    return f"the {area.name}" if WITH_ARTICLE.search(area.name) else area.name
+    name = f"the {area.name}" if WITH_ARTICLE.search(area.name) else area.name
+    return f"{name} ({country_coded(area.country).name})" if isinstance(area, State) else name
 
 
 def _box(text: str) -> Region:
@@ -128,53 +141,3 @@ def _box(text: str) -> Region:
     latitudes = f"{degrees_text(south, 'SN')}–{degrees_text(north, 'SN')}"
     name = f"{longitudes}, {latitudes}"
     return Region(name, (west, south, east, north), title=f"the box {name}")
-
-
-@cache
-def _by_name() -> dict[str, Country | Group]:
-    groups = {_key(name): group for group in GROUPS.values() for name in (group.name, *group.other_names)}
-    return groups | {
-        _key(name): country
-        for country in countries()
-        for name in (*country.other_names, country.iso2, country.iso3, country.name)
-        if name
-    }
-
-
-def _areas(text: str) -> list[Country | Group]:
-    known = _by_name()
-    # Some names hold a comma, as "Korea, Republic of" does. Codes are too short to be such halves.
-    names = split_at_commas(
-        re.sub("[;+]", ",", text), lambda name: re.fullmatch("[^,]{4,},[^,]*", name) and _key(name) in known
-    )
-    chosen = []
-    for name in list(names) or [text]:
-        if codes := AMBIGUOUS.get(_key(name)):
-            choices = " or ".join(f"{code} ({known[code.lower()].name})" for code in codes)
-            raise InputError(f"Region '{name}' can mean two countries. Give --region {choices}.")
-        if _key(name) in BOXES:
-            raise InputError(
-                f"Region '{name}' is a box, which stands alone. To add to countries, give eu, "
-                "european-countries or a continent."
-            )
-        if _key(name) not in known:
-            raise InputError(f"Region '{name}' is not known. {_remedy(name)}")
-        chosen.append(known[_key(name)])
-    return list(dict.fromkeys(chosen))
-
-
-def _remedy(name: str) -> str:
-    nearest = suggest(name, [*BOXES, *(area.name for area in _by_name().values())])
-    forms = (
-        "Give europe, world, eu, eppo, a continent, countries by English name or ISO code, a box W,S,E,N or "
-        "a vector file."
-    )
-    return nearest if nearest.endswith("?") else forms
-
-
-def _key(name: str) -> str:
-    """A name without its case, accents, punctuation and small words."""
-    words = plain_words(name).split()
-    if len(words) > 1:
-        words = ["saint" if word == "st" else word for word in words if word not in ("the", "and")]
-    return "".join(words)

@@ -18,6 +18,7 @@ from pestrisk.cli.fit import fit
 from pestrisk.cli.flags import Command, screen, with_flags
 from pestrisk.cli.lifetable import lifetable
 from pestrisk.cli.map import map
+from pestrisk.cli.match import match
 from pestrisk.cli.run import report, run
 from pestrisk.cli.site import site, validate
 from pestrisk.cli.species import species
@@ -32,7 +33,7 @@ REMEDIES = {
 }
 
 app = Typer(add_completion=False, no_args_is_help=True, rich_markup_mode=None, pretty_exceptions_enable=False)
-for command in (run, report, map, species, calibrate, lifetable, site, validate, fit, field):
+for command in (run, report, map, species, calibrate, match, lifetable, site, validate, fit, field):
     app.command(cls=Command)(with_flags(command))
 
 

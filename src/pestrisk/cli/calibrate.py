@@ -4,7 +4,7 @@ from pathlib import Path
 from typing import Annotated
 
 import pestrisk
-from pestrisk.cli.options import OutFolder, Overwrite, flag, name_results
+from pestrisk.cli.options import OutFolder, Overwrite, Records, flag, name_results
 from pestrisk.settings.calibrate import CalibrateSettings
 
 
@@ -12,13 +12,13 @@ def calibrate(
     species: Annotated[
         str, flag("NAME|FILE", "Any pest's name, a catalogue species, or a file of what is known.")
     ],
-    records: Annotated[Path, flag("FILE", "Where it lives all year: a GBIF download, a table or points.")],
+    records: Records,
     *,
     settings: CalibrateSettings,
     out: OutFolder = Path("out/calibrate"),
     overwrite: Overwrite = False,
 ) -> None:
-    """Learn a pest's limits, such as those of cold, heat and growth, from where it has been found.
+    """Learn a pest's limits of cold, heat, growth, drought and a warm winter, from where it lives.
 
     Example: pestrisk calibrate --species "Halyomorpha halys" --records gbif.zip --out out/bug
     """

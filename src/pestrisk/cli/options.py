@@ -6,6 +6,7 @@ from typing import Annotated, Any
 from typer import Option
 
 from pestrisk.feedback import InputError
+from pestrisk.settings.shared import KNOWN_AS
 
 OutFolder = Annotated[Path, Option("--out", metavar="DIR", help="The folder for the results.")]
 Overwrite = Annotated[bool, Option("--overwrite", help="Replace earlier results.")]
@@ -16,6 +17,9 @@ def flag(value: str, meaning: str) -> Any:
     return Option(metavar=value, help=meaning)
 
 
+Records = Annotated[
+    str, flag(KNOWN_AS, "Where it lives all year: finds, EPPO's or CABI's list, or countries and states.")
+]
 Template = Annotated[Path | None, flag("FILE", "Only write a simulated example table, as .csv or .xlsx.")]
 
 

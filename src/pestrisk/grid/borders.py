@@ -1,6 +1,7 @@
-"""Countries, coasts and land borders from Natural Earth (public domain), packed by grids/make_borders.py."""
+"""Countries, states and coasts from Natural Earth (public domain), packed by the scripts in grids/."""
 
 import json
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cache
 from pathlib import Path
@@ -10,6 +11,7 @@ import shapely
 from shapely import GeometryType, MultiLineString, MultiPolygon
 
 FILE = Path(__file__).with_name("borders.npz")
+STATES_FILE = FILE.with_name("states.npz")
 STEPS_PER_DEGREE = 500
 
 
@@ -24,16 +26,31 @@ class Country:
     geometry: MultiPolygon = field(repr=False, compare=False)
 
 
+@dataclass(frozen=True, eq=False)
+class State:
+    """A state or province, or one of the units that EPPO makes of them, such as Kyushu."""
+
+    name: str
+    country: str  # its ISO code
+    code: str  # as in US-FL, or ""
+    other_names: Sequence[str]
+    is_eppo_unit: bool
+    is_apart: bool  # an island that is listed beside its country, whose own row then means the mainland
+    geometry: MultiPolygon = field(repr=False)
+
+
 @cache
 def countries() -> tuple[Country, ...]:
     """All land at 1:10 million, by name."""
-    with np.load(FILE) as stored:
-        labels = json.loads(stored["labels"].tobytes())
-    shapes = _unpack("countries", GeometryType.MULTIPOLYGON, levels=3)
     return tuple(
         Country(name, iso2, iso3, tuple(others), shape)
-        for (name, iso2, iso3, *others), shape in zip(labels, shapes, strict=True)
+        for (name, iso2, iso3, *others), shape in _labelled(FILE, "countries")
     )
+
+
+@cache
+def states() -> tuple[State, ...]:
+    return tuple(State(*label, geometry=shape) for label, shape in _labelled(STATES_FILE, "states"))  # type: ignore[misc]
 
 
 def country_shapes() -> list[MultiPolygon]:
@@ -43,12 +60,19 @@ def country_shapes() -> list[MultiPolygon]:
 def drawn_lines() -> list[MultiLineString]:
     """The coasts, and each border between countries once, at 1:50 million."""
     return [
-        _unpack(name, GeometryType.MULTILINESTRING, levels=2)[0] for name in ("coastlines", "land_borders")
+        _unpack(FILE, name, GeometryType.MULTILINESTRING, levels=2)[0]
+        for name in ("coastlines", "land_borders")
     ]
 
 
-def _unpack(name: str, kind: GeometryType, levels: int) -> np.ndarray:
-    with np.load(FILE) as stored:
+def _labelled(file: Path, name: str) -> Iterator[tuple[list, MultiPolygon]]:
+    with np.load(file) as stored:
+        labels = json.loads(stored["labels"].tobytes())
+    return zip(labels, _unpack(file, name, GeometryType.MULTIPOLYGON, levels=3), strict=True)
+
+
+def _unpack(file: Path, name: str, kind: GeometryType, levels: int) -> np.ndarray:
+    with np.load(file) as stored:
         points = np.cumsum(stored[f"{name}_steps"], axis=1, dtype=np.int32).T / STEPS_PER_DEGREE
         offsets = [stored[f"{name}_offsets{level}"].astype(np.int64) for level in range(levels)]
     return shapely.from_ragged_array(kind, np.ascontiguousarray(points), offsets)

@@ -16,18 +16,24 @@ from pestrisk.io.vector import VECTOR_SUFFIXES
 from pestrisk.positions.reading import LAYOUTS, read_positions, with_faults
 
 
-def read_points(
-    given: str | Path, form: Form, columns: Columns = None, crs: str | None = None
-) -> tuple[Table, pd.DataFrame]:
-    """The rows, and their places as `read_positions` gives them. Features are numbered as lines are."""
+def plain_table(given: str | Path, form: Form, columns: Columns = None) -> Table | None:
+    """The table of a text, a workbook or a zipped download. None for a vector file."""
     source = Source.parse(given)
     # A Darwin Core archive has more tables.
     if (archived := source.members(["occurrence.txt"])) and not source.parts:
         source = replace(source, member=archived[0])
     is_zipped_table = source.members(SUFFIXES) and not source.members([".shp", ".gpkg"])
-    if is_zipped_table or not source.name.lower().endswith(VECTOR_SUFFIXES):
-        table = read_table(source, form, columns)
+    is_table = is_zipped_table or not source.name.lower().endswith(VECTOR_SUFFIXES)
+    return read_table(source, form, columns) if is_table else None
+
+
+def read_points(
+    given: str | Path, form: Form, columns: Columns = None, crs: str | None = None
+) -> tuple[Table, pd.DataFrame]:
+    """The rows, and their places as `read_positions` gives them. Features are numbered as lines are."""
+    if (table := plain_table(given, form, columns)) is not None:
         return table, read_positions(table, crs)
+    source = Source.parse(given)
     features = read_features(given, crs)
     kinds = shapely.GeometryType.POINT, shapely.GeometryType.MULTIPOINT
     is_point = np.isin(shapely.get_type_id(features.shapes), kinds)

@@ -1,1 +1,1 @@
-"""Occurrence records: reading them, and finding their cells."""
+"""Finds and lists of areas: reading them, and finding their cells."""

@@ -35,9 +35,20 @@ def locate(records: Records, species: str, cells: Cells, sample: Sampler) -> Loc
     return Located(points, rejected, [*notes, *_account(points, rejected)])
 
 
+def areas_of(records: Records, species: str) -> tuple[pd.DataFrame, list[str]]:
+    """The listed areas, with a reason for those of other species, and the account of them."""
+    areas = records.areas.copy()
+    notes = list(_keep_species(areas, species))
+    if len(areas):
+        notes.append(f"Used {(areas['reason'] == '').sum():,} of {_count(len(areas), 'listed area')}.")
+    for reason, group in areas[areas["reason"] != ""].groupby("reason", sort=False):
+        notes.append(f"Left out {len(group):,}: {reason} ({some_of(group['place'].tolist())}).")
+    return areas, notes
+
+
 def names_species(records: Records, species: str) -> bool:
-    names = records.rows["species"].unique() if "species" in records.rows else ()
-    return any(_is_a_name_of(species, name) for name in names)
+    tables = (table for table in (records.rows, records.areas) if "species" in table)
+    return any(_is_a_name_of(species, name) for table in tables for name in table["species"].unique())
 
 
 def _is_a_name_of(species: str, name: str) -> bool:
@@ -46,18 +57,19 @@ def _is_a_name_of(species: str, name: str) -> bool:
 
 
 def _keep_species(rows: pd.DataFrame, species: str) -> Iterator[str]:
-    """Where the file names the species that was modelled, reject the others."""
+    """Where the file names the species that was modelled, reject the others. Without one, all are pooled."""
     if "species" not in rows or not (counts := rows["species"][rows["species"] != ""].value_counts()).size:
         return
-    others = [name for name in counts.index if not _is_a_name_of(species, name)]
+    others = [name for name in counts.index if not (species and _is_a_name_of(species, name))]
     listed = some_of([f"{name} ({counts[name]:,})" for name in others])
     if len(others) == len(counts) > 1:
+        none = f" none of them {species}," if species else ""
         yield (
-            f"The records name {len(others)} species or kinds, none of them {species}, and all are pooled: "
+            f"The records name {len(others)} species or kinds,{none} and all are pooled: "
             f"{listed}. To check one alone, remove the others' rows."
         )
     elif len(others) == len(counts):
-        yield f"The records are of {others[0]}, but the maps are of {species}."
+        yield f"The records are of {others[0]}" + (f", but the maps are of {species}." if species else ".")
     elif others:
         rows.loc[rows["species"].isin(others) & (rows["reason"] == ""), "reason"] = "another species"
         yield f"Only {species} is checked, not {listed}. To pool them, add {FLAG} species=none."

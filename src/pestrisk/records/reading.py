@@ -1,45 +1,115 @@
-"""Occurrence records from a GBIF download, a table or the points of a vector file."""
+"""Where a pest is known: finds from a download, a table or a vector file, and lists of areas."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
+import shapely
 
-from pestrisk.feedback import InputError
+from pestrisk.areas.names import outline_of, split_names
+from pestrisk.areas.region import parse_region
+from pestrisk.feedback import InputError, note, some_of
+from pestrisk.grid.coasts import on_land
+from pestrisk.grid.sampling import spread_over
 from pestrisk.grid.sphere import checked_crs
+from pestrisk.io.lists import files_and_names
+from pestrisk.io.source import Source
 from pestrisk.io.table import Columns, Table, load_form, without_totals
-from pestrisk.positions import read_points
+from pestrisk.positions import read_points, read_positions
+from pestrisk.positions.files import plain_table
+from pestrisk.records import lists
 from pestrisk.records.screening import FLAG, MOST_UNCERTAINTY, presences, screened
 
 LABELS = "id", "species", "place"
+OFFSHORE = 0.5  # degrees from a coast, within which a find at sea belongs to it
 
 
 @dataclass(frozen=True)
 class Records:
-    """A file's rows as `row` (its line, or its number among the features), `lon`, `lat` and `present`.
+    """Both tables have `row`, the line or the feature's number, and `reason`, "" unless it is unusable.
 
-    `id`, `species` and `place` are there if the file has them. `reason` is "" unless the row is unusable.
+    `rows` are finds, with `lon`, `lat` and `present`. `id`, `species` and `place` are there if a file has
+    them, and `file` if there are several. `areas` are listed ones, with `place`, `status` and the `area`.
     """
 
     rows: pd.DataFrame
+    areas: pd.DataFrame
     files: tuple[Path, ...]
+    name: str
 
 
 def read_records(
-    source: str | Path,
+    source: str | Path | Sequence[str | Path],
     *,
     columns: Columns = None,
     crs: str | int | None = None,
     uncertainty: float | None = None,
+    set_aside: str | None = None,
 ) -> Records:
-    """The records of `FILE`, `FILE#LAYER` or `FILE.xlsx#SHEET`.
+    """The records of `FILE`, `FILE#LAYER` or `FILE.xlsx#SHEET`, and of names of areas, all with commas.
 
     `columns` names the columns of roles, and `crs` the coordinates' system. A place may be uncertain by up
-    to `uncertainty` km.
+    to `uncertainty` km. `set_aside` is a region whose records are left out.
     """
     crs = None if crs is None else checked_crs(crs, "--record-crs: ")
-    table, points = read_points(source, load_form("finds"), columns, crs)
+    files, names = files_and_names(source if isinstance(source, str | Path) else ",".join(map(str, source)))
+    finds = {}
+    areas = {"": lists.typed_areas(split_names(",".join(names)))} if names else {}
+    for file in files:
+        table = plain_table(file, load_form("finds"), columns)
+        if table is None:
+            finds[file] = _finds(*read_points(file, load_form("finds"), columns, crs), uncertainty)
+        elif lists.is_list(table):
+            areas[file] = lists.listed_areas(table).join(_labels(table).filter(["species"]))
+        else:
+            finds[file] = _finds(table, read_positions(table, crs), uncertainty)
+    rows = _joined(finds, ["row", "lon", "lat", "present", "reason"])
+    listed = lists.without_overlaps(_joined(areas, lists.COLUMNS))
+    name = some_of([*(Path(file).name for file in files), *names])
+    if not len(rows) and (listed["reason"] != "").all():
+        found = some_of([f"'{each}'" for each in listed["status"].unique()])
+        raise InputError(
+            f"{name or '--records'}: lists no area in which the pest is present. Its statuses are "
+            f"{found or 'none'}. Write 'Present', or add {FLAG} status=none if all its rows are."
+        )
+    read = [each for file in files for each in Source.parse(file).files]
+    if set_aside:
+        read += _set_aside(set_aside, rows, listed)
+    return Records(rows, listed, tuple(read), name)
+
+
+def _joined(tables: dict[str, pd.DataFrame], columns: list[str]) -> pd.DataFrame:
+    if len(tables) < 2:
+        return next(iter(tables.values()), pd.DataFrame(columns=columns)).reset_index(drop=True)
+    named = (table.assign(file=Path(file).name) for file, table in tables.items())
+    joined = pd.concat(named, ignore_index=True)
+    labels = joined.filter(["row", "file", *LABELS]).fillna("")
+    return labels.join(joined.drop(columns=labels.columns))
+
+
+def _set_aside(text: str, finds: pd.DataFrame, areas: pd.DataFrame) -> tuple[Path, ...]:
+    """Give a reason to the finds in a region, and to the areas that lie mostly in it. Returns its files."""
+    try:
+        region = parse_region(text)
+    except InputError as error:
+        raise InputError(f"--set-aside: {error}") from error
+    shapely.prepare(outline := region.outline)
+    usable = finds[finds["reason"] == ""]
+    lon, lat = usable[["lon", "lat"]].to_numpy(float).T
+    is_near = shapely.dwithin(outline, shapely.points(lon, lat), OFFSHORE)
+    is_within = shapely.contains_xy(outline, lon, lat) | (is_near & ~on_land(lon, lat))
+    finds.loc[usable.index[is_within], "reason"] = lists.SET_ASIDE
+    for at, area in areas["area"][areas["reason"] == ""].items():
+        if shapely.contains_xy(outline, *spread_over(outline_of([area]), 200)).mean() > 0.5:
+            areas.loc[at, "reason"] = lists.SET_ASIDE
+    if not (is_within.any() or (areas["reason"] == lists.SET_ASIDE).any()):
+        note(f"--set-aside: no find and no listed area lies in {region.title}, so nothing is left out.")
+    return region.files
+
+
+def _finds(table: Table, points: pd.DataFrame, uncertainty: float | None) -> pd.DataFrame:
     status = presences(table)
     data = without_totals(table, table.cells.columns[:1], table.cells.columns[1:], strict=False)
     faults = {
@@ -64,11 +134,12 @@ def read_records(
             "The notes above give the flags that keep them."
         )
     rows = _labels(table).assign(lon=points["lon"], lat=points["lat"], present=status != 0, reason=reasons)
-    return Records(rows.rename_axis("row").reset_index(), table.source.files)
+    return rows.rename_axis("row").reset_index()
 
 
 def _labels(table: Table) -> pd.DataFrame:
-    labels = {role: table.texts(table.roles[role][0]) for role in LABELS if role in table}
+    roles = {"id": "id", "species": "species", "country_code": "place", "country": "place", "place": "place"}
+    labels = {label: table.texts(table.roles[role][0]) for role, label in roles.items() if role in table}
     if "scientific_name" in table and "species" not in table.named:
         # GBIF leaves `species` empty above that rank, and an empty name would pass for the pest's.
         names = table.texts("scientific_name")

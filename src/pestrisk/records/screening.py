@@ -21,7 +21,7 @@ def presences(table: Table) -> np.ndarray:
     """1 for present, 0 for absent and NaN for anything else. Where nothing says, all are present."""
     if "status" in table and (cells := table.texts("status")).any():
         name = plain_name(without_units(table.headings[table.position("status")]))
-        meanings = {cell: _meaning(cell, table.form.roles["status"]) for cell in cells.unique()}
+        meanings = {cell: meaning_of(cell, table.form.roles["status"]) for cell in cells.unique()}
         # A result in numbers may be any measurement.
         words = [
             value
@@ -43,14 +43,14 @@ def presences(table: Table) -> np.ndarray:
     return np.ones(len(table))
 
 
-def _meaning(text: str, status: Role) -> float:
+def meaning_of(text: str, status: Role) -> float:
     if readings := number_readings(text):
         return float(count > 0) if (count := min(readings.values())) >= 0 else np.nan
     parts = [status.meanings.get(plain_name(part)) for part in re.split(r"[,:;(]| - ", text)]
     return 0 if parts[0] == "absent" else 1 if set(parts) == {"present"} else np.nan
 
 
-def screened(table: Table, reasons: np.ndarray, most_km: float) -> np.ndarray:
+def screened(table: Table, reasons: np.ndarray, most_km: float = MOST_UNCERTAINTY) -> np.ndarray:
     """The rows' `reasons`, with those added that the file's own columns give. Each is counted in a note."""
     reasons = reasons.astype(object)
     km = _kilometres(table, "uncertainty")

@@ -8,8 +8,12 @@ from pestrisk.settings.shared import ClimateChoice, Reading, RecordReading, Seed
 
 
 class CalibrateSettings(RecordReading, Reading, Seeded, ClimateChoice):
-    share: float = setting(
-        0.95, "The least share of the occupied cells to keep inside.", "SHARE", ge=0.5, le=1
+    share: float | None = setting(
+        None,
+        "The least share of the records to keep inside. Default: 0.95 of occupied cells, 0.85 of a list.",
+        "SHARE",
+        ge=0.5,
+        le=1,
     )
     keep: Annotated[list[str], Commas] = setting(
         [],

@@ -17,22 +17,25 @@ from pydantic import (
 )
 
 from pestrisk.feedback import require_at_most, require_known
-from pestrisk.settings.declaring import PATH, Commas, File, Group, absolute, setting
+from pestrisk.settings.declaring import Commas, File, Group, absolute, setting
 from pestrisk.settings.shared import (
     DEFAULT_SPECIES,
+    KNOWN,
+    KNOWN_AS,
     MOST_WARMING,
+    REGION,
     SPECIES,
-    AsText,
     Climate,
     ClimateChoice,
     Degrees,
+    Known,
     Overlaying,
     Reading,
     RecordReading,
+    Region,
     Seeded,
     Warming,
     Watering,
-    looks_like_path,
 )
 
 MOST_EVENT_GENERATIONS = 20
@@ -87,10 +90,6 @@ def _thresholds(given: dict[str, float]) -> dict[str, float]:
     return checked_thresholds(given)
 
 
-def _region(value: Any, info: ValidationInfo) -> Any:
-    return absolute(value, info) if looks_like_path(value) else value
-
-
 def _file_or_shares(value: Any, _: Any, info: ValidationInfo) -> Any:
     # Left to the union, a fault in the table would be reported as "not a string".
     return (
@@ -102,11 +101,9 @@ PathAsTable = BeforeValidator(lambda value: {"path": value} if isinstance(value,
 Name = Annotated[str, AfterValidator(folder_name)]
 Day = Annotated[str, AfterValidator(_valid_day)]
 ModelName = Annotated[str, AfterValidator(_model_name)]
-Region = Annotated[str, AsText, BeforeValidator(_region)]
 Shares = dict[str, Annotated[float, Field(ge=0, le=1, allow_inf_nan=False)]]
 Formats = Annotated[list[Literal["tif", "asc", "zarr", "nc", "png", "html"]], Commas, Field(min_length=1)]
 FIELD_CHOICES = ("field_treatment", "field_causes", "field_stages")
-REGION = str | Path | Sequence[float] | None  # what a `Region` takes
 
 
 class Scenario(Reading):
@@ -235,14 +232,17 @@ class MaskFile(Group):
     maximum: float | None = None
 
 
-class Extent(Group):
+class RegionChoice(Group):
     region: Region | None = setting(
         None,
-        "eu, eppo, a continent, europe, world, countries, a box in degrees or a vector file. "
+        "eu, eppo, a continent, europe, world, countries, states, a box in degrees or a vector file. "
         "Default: the climate's extent.",
         "NAME,…|W,S,E,N|FILE",
         takes=REGION,
     )
+
+
+class Extent(RegionChoice):
     grid: Annotated[Any, BeforeValidator(absolute)] = setting(
         None, "A grid file to average the climate onto.", "FILE", takes=str | Path | dict | None
     )
@@ -258,7 +258,12 @@ class Area(Reading, Extent, ClimateChoice):
 class Presenting(RecordReading, Overlaying):
     """The settings that bear on the files made from the layers, and not on the layers."""
 
-    records: File | None = setting(None, "Occurrence records to check the maps against.", "FILE", takes=PATH)
+    records: Known | None = setting(
+        None,
+        "Finds, or a list of countries and states, to check the maps against.",
+        KNOWN_AS,
+        takes=KNOWN | None,
+    )
     formats: Formats = setting(
         ["tif", "zarr", "png", "html"], "The files to write.", "tif,asc,zarr,nc,png,html"
     )

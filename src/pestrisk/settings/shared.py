@@ -1,6 +1,5 @@
 """The settings that several commands share, so that each has one name and one meaning."""
 
-import re
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Annotated, Any, Literal
@@ -8,6 +7,7 @@ from typing import Annotated, Any, Literal
 from pydantic import AfterValidator, BeforeValidator, Field, ValidationInfo
 
 from pestrisk.feedback import require_known
+from pestrisk.io.lists import files_and_names, looks_like_path
 from pestrisk.settings.declaring import PATH, Columns, Commas, File, Group, absolute, setting
 
 DEFAULT_SPECIES = "bemisia-tabaci"
@@ -39,9 +39,18 @@ def _irrigation(value: Any, info: ValidationInfo) -> Any:
     return name
 
 
-def looks_like_path(value: Any) -> bool:
-    """For a setting that takes names too."""
-    return isinstance(value, Path) or bool(re.search(r"[/\\]|\.([A-Za-z]{3,7}|nc)(#.*)?$", str(value)))
+def _region(value: Any, info: ValidationInfo) -> Any:
+    return absolute(value, info) if looks_like_path(value) else value
+
+
+def _records(text: str, info: ValidationInfo) -> str:
+    # `report` leaves out what is given as "none".
+    if text.lower() == "none":
+        return "none"
+    files, names = files_and_names(text, Path(info.context or Path.cwd()))
+    if not (files or names):
+        raise ValueError("is empty. Give a file, or names of countries and states.")
+    return ",".join(files + names)
 
 
 def _crs(crs: Any) -> Any:
@@ -60,6 +69,11 @@ def _as_text(value: Any) -> Any:
 AsText = BeforeValidator(_as_text)
 Climate = Annotated[Any, AfterValidator(_climate)]
 Crs = Annotated[str, BeforeValidator(_crs)]
+Region = Annotated[str, AsText, BeforeValidator(_region)]
+REGION = str | Path | Sequence[float] | None  # what a `Region` takes
+Known = Annotated[str, AsText, AfterValidator(_records)]
+KNOWN = str | Path | Sequence[str | Path]  # what a `Known` takes
+KNOWN_AS = "FILE,…|NAME,…"
 Degrees = Annotated[float, Field(ge=-MOST_WARMING, le=MOST_WARMING)]
 
 
@@ -145,25 +159,34 @@ class Daily(Group):
     daily: Literal["spline", "step"] = setting("spline", "How months become days.", "spline|step")
 
 
-class Warming(Daily):
-    """The temperatures that the models get from a climate."""
-
+class Warmed(Group):
     warming: Annotated[list[Degrees], Commas] | None = setting(
         None,
         "°C to add, a scenario for each. Default: 0, 1 and 2.",
         "°C,…",
         takes=float | Sequence[float] | None,
     )
+
+
+class Warming(Warmed, Daily):
+    """The temperatures that the models get from a climate."""
+
     spells: bool = setting(True, "Take degree-days and stress from normals as smooth as they are.")
 
 
 class RecordReading(Group):
-    """What a file of records leaves unsaid: the `columns`, `crs` and `uncertainty` of `read_records`."""
+    """What a file of records leaves unsaid: the keywords of `read_records`."""
 
     record_columns: Columns = setting(None, "The records' columns, by heading or number.", "lon=COLUMN,…")
     record_crs: Crs | None = setting(None, "The records' coordinate system, if not degrees.", "CRS")
     record_uncertainty: float | None = setting(
         None, "Leave out records whose place is less sure than this many km. Default: 50.", "KM", gt=0
+    )
+    set_aside: Region | None = setting(
+        None,
+        "Leave out these countries or states, as where it is only in greenhouses or a migrant.",
+        "NAME,…",
+        takes=str | Path | Sequence[str] | None,
     )
 
     @property
@@ -171,13 +194,16 @@ class RecordReading(Group):
         return {key.removeprefix("record_"): getattr(self, key) for key in RecordReading.model_fields}
 
 
-class Overlaying(Group):
-    """What a run's layers are summed over, and the years that they stand for."""
-
+class Zoned(Group):
     zones: File | None = setting(
         None, "Polygons to sum areas by, such as NUTS. Default: countries.", "FILE", takes=PATH
     )
     zone_field: str | None = setting(None, "The field that names those polygons.", "NAME")
+
+
+class Overlaying(Zoned):
+    """What a run's layers are summed over, and the years that they stand for."""
+
     hosts: File | None = setting(
         None, "The host's hectares in each cell, its share of the cell, or land cover.", "RASTER", takes=PATH
     )

@@ -8,9 +8,8 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from pestrisk.feedback import InputError, remark
-from pestrisk.io.lists import split_at_commas
+from pestrisk.io.lists import looks_like_path, split_at_commas
 from pestrisk.settings.schema import folder_name
-from pestrisk.settings.shared import looks_like_path
 from pestrisk.species import Species, catalogue, catalogue_id, load_species
 
 ALL = "all"

@@ -127,12 +127,15 @@ class Pbdm(Schema):
 
 class Learnt(Schema):
     value: Bounded
+    edge: Bounded | None = None  # that of the records, to which the value adds a margin
     interval: tuple[Bounded, Bounded]  # 95 %
 
     @model_validator(mode="after")
     def _within(self) -> Self:
         if not self.interval[0] <= self.value <= self.interval[1]:
             raise ValueError(f"interval must be [lowest, highest], around the value {self.value:g}.")
+        if self.edge is not None and not self.interval[0] <= self.edge <= self.interval[1]:
+            raise ValueError(f"edge must lie within the interval, and is {self.edge:g}.")
         return self
 
 
@@ -141,10 +144,17 @@ class Calibration(Schema):
 
     records: str
     climate: str
-    cells: int = Field(gt=0)
-    share: float | None = None  # of those, the least that had to stay inside
+    set_aside: str | None = None
+    cells: int = Field(ge=0)  # with finds
+    areas: int = Field(0, ge=0)  # of a list
+    share: float | None = None  # of the cells, or else of the areas, the least that had to stay inside
     cautions: list[str] = []
     learnt: dict[str, Learnt] = {}
+
+    @property
+    def evidence(self) -> str:
+        counts = {"cells with records": self.cells, "listed countries and states": self.areas}
+        return " and ".join(f"{count:,} {things}" for things, count in counts.items() if count)
 
 
 M = TypeVar("M", bound=BaseModel)
@@ -196,10 +206,10 @@ class Species(Schema):
     def all_cautions(self) -> list[str]:
         return [*self.cautions, *(self.calibration.cautions if self.calibration else ())]
 
-    def intervals_of(self, bounds: Mapping[str, float]) -> dict[str, list[float]]:
-        """Of those that were learnt from records, and that nobody has changed since."""
+    def learnt_among(self, bounds: Mapping[str, float]) -> dict[str, Learnt]:
+        """Those that were learnt from records, and that nobody has changed since."""
         learnt = self.calibration.learnt if self.calibration else {}
-        return {name: list(each.interval) for name, each in learnt.items() if bounds.get(name) == each.value}
+        return {name: each for name, each in learnt.items() if bounds.get(name) == each.value}
 
     def require_demography(self) -> None:
         if not self.stages:

@@ -11,6 +11,7 @@ from pestrisk.verdict.rule import Rule
 WINTERS_AS_ADULT = (
     "It spends the winter as an adult, so adults are there all year, and first adults have no date."
 )
+OUTER_BOUND = "As its limits were learnt from a list of areas alone, this range is an outer bound."
 NO_WINTER = "there is no winter to start from, so adults are there all year, and first adults have no date"
 
 
@@ -39,7 +40,7 @@ def _level(species: Species, rule: Rule) -> Iterator[str]:
     if from_records and species.calibration:
         parts.append(
             f"{'a ' if len(from_records) == 1 else ''}{limits_of(from_records)} learnt from where it lives "
-            f"({species.calibration.cells:,} cells with records)"
+            f"({species.calibration.evidence})"
         )
     yield f"This verdict rests on {', and on '.join(parts)}."
     if not rule.longest_cycle:

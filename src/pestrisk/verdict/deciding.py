@@ -41,7 +41,12 @@ def rule_for(
         within = test.makeup.bounds if test.makeup else {}
         steps |= {name: list(values[1:]) for name, values in within.items() if name in deciding.layers}
         rule = replace(rule, turning_point=test.turning_point(species))
-    return replace(rule, steps=steps, intervals=species.intervals_of(rule.bounds))
+    learnt = species.learnt_among(rule.bounds)
+    edges = {name: each.edge for name, each in learnt.items() if each.edge is not None}
+    intervals = {name: list(each.interval) for name, each in learnt.items()}
+    # So land that only a margin makes suitable is barely so, and the rest of the interval nearly.
+    steps |= {name: [edge, intervals[name][name in limits]] for name, edge in edges.items()}
+    return replace(rule, steps=steps, intervals=intervals, edges=edges)
 
 
 def checked_thresholds(given: dict[str, float]) -> dict[str, float]:

@@ -43,6 +43,7 @@ class Rule:
     limits: dict[str, float]
     steps: dict[str, list[float]] = field(default_factory=dict)  # each bound moved to both `SIDES`
     intervals: dict[str, list[float]] = field(default_factory=dict)  # 95 %, of bounds learnt from records
+    edges: dict[str, float] = field(default_factory=dict)  # those bounds without their margins
     turning_point: float = np.inf  # °C; a year with a higher mean is too hot, if it gives no growth
     longest_cycle: int = LONGEST_CYCLE  # 0 in stored results whose verdict asked for no development
 
@@ -58,6 +59,7 @@ class Rule:
             limits_in(model_layers(attrs)),
             table_in(attrs, "firmness_steps"),
             table_in(attrs, "intervals"),
+            table_in(attrs, "edges"),
             longest_cycle=attrs["longest_cycle"],
         )
 
@@ -71,6 +73,7 @@ class Rule:
             "firmness_steps": self.steps,
             "longest_cycle": self.longest_cycle,
             "intervals": self.intervals,
+            "edges": self.edges,
         }
 
     @property

@@ -25,7 +25,7 @@ FEW_CELLS = 30
 
 @dataclass(frozen=True)
 class RecordCheck:
-    """The records against the first scenario. Each row of the file is in `points` or in `rejected`.
+    """The finds against the first scenario. Each is in `points` or in `rejected`.
 
     All but `scores` start with `row`, any of `id`, `species` and `place`, then `lon` and `lat`.
     - `points`: `present`, `snapped_km` (0 in its own cell) and the value of each model's layer.

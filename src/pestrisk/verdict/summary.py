@@ -166,6 +166,8 @@ def _measures(
         yield "nearly_suitable_km2", firmness == NEARLY_SUITABLE
     for (name, side), says_yes in rule.suitable_when_moved(judged).items():
         yield moved_column(name, side), says_yes
+    if rule.edges:
+        yield "suitable_without_margin_km2", rule.moved(rule.edges).suitable(judged)
     if rule.of_water:
         yield "suitable_by_irrigation_km2", suitable & ~rule.suitable(rule.watered(judged, False))
         yield "suitable_without_rain_data_km2", suitable & np.isnan(judged[rule.of_water[0]])

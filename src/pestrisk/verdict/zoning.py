@@ -161,7 +161,9 @@ class Zoning:
         every = np.arange(cells.size)
         return [covered_by(outlines(shapes, cells), cells, every) for shapes in self._sets_of_shapes]
 
-    def by_window(self, results: xr.Dataset) -> Iterator[tuple[dict[str, slice], np.ndarray, Weights]]:
+    def by_window(
+        self, results: xr.Dataset, layer: str = "establishment_status"
+    ) -> Iterator[tuple[dict[str, slice], np.ndarray, Weights]]:
         """Each window with data, its cells with data in any scenario, counted row by row, and their weights.
 
         Species on one climate ask for the same weights, so the last are kept.
@@ -169,7 +171,7 @@ class Zoning:
         grid = Cells.of(results)
 
         def has_data(part: dict[str, slice]) -> np.ndarray:
-            return ~np.isnan(read(results["establishment_status"].isel(part))).all(axis=0)
+            return ~np.isnan(read(results[layer].isel(part))).all(axis=0)
 
         for window in windows(results):
             cells = grid.window(**window)

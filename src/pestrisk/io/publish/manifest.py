@@ -8,7 +8,8 @@ from typing import NamedTuple
 MANIFEST = ".pestrisk-files"
 # The results that each command writes whatever it is asked.
 ALWAYS_WRITTEN = {
-    "calibrate": ("species.toml", "report.html", "map.png", "cells.csv", "held_out.csv", "rejected.csv"),
+    "calibrate": ("species.toml", "report.html", "map.png", "held_out.csv", "rejected.csv"),
+    "match": ("summary.csv", "classes.csv", "rejected.csv", "map.png", "report.html"),
     "fit": ("species.toml", "report.html"),
     "field": ("cohorts.csv", "life_tables.csv", "report.html"),
     "site": ("sites.csv", "daily.csv", "report.html"),

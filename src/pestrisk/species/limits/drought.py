@@ -1,9 +1,10 @@
 """The limit of drought, declared."""
 
+import numpy as np
 from pydantic import Field
 
 from pestrisk.climate.variables import IRRIGATION, RAIN
-from pestrisk.species.limits.shape import Limit, LimitPart
+from pestrisk.species.limits.shape import Learning, Limit, LimitPart
 
 
 class Drought(LimitPart):
@@ -23,6 +24,12 @@ DROUGHT = Limit(
     factor="too dry",
     colour="#6b4a1e",
     stops="drought stops it",
+    learning=Learning(
+        "0.25 of dry share, but at most half the way to 1",
+        widened=lambda share, _, factor: np.minimum(share + 0.25 * factor, (1 + share) / 2),
+        most=1,
+        barren=0.9,
+    ),
     variables=(RAIN, IRRIGATION),
     rainfed="rainfed_dry_share",
     allows_transient=False,

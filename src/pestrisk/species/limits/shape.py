@@ -1,7 +1,7 @@
 """What a limit declares. Everything outside this folder knows a limit by this alone."""
 
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any, ClassVar, NamedTuple
 
@@ -30,16 +30,17 @@ class LimitPart(Schema):
 
 
 class Learning(NamedTuple):
-    """How `calibrate` learns a bound."""
+    """How `calibrate` learns a bound: a percentile of the records' layer, and a margin for a new region."""
 
-    harsher: str  # as in "land that is …"
-    # For a part with a `threshold` in °C: those to try, the one that most places pass, and a usual one.
-    thresholds: Sequence[float] = (0,)
-    mildest: float = 0
-    usual: float = 0
+    wording: str = ""  # of the margin, as in "it adds …"
+    warming: float = 0  # °C, by which the records' climate is made harsher for the margin
+    # The layer with the margin, from the layer, the same under that warming, and the margin's factor.
+    widened: Callable[[Array, Array, float], Array] = lambda own, warmed, factor: warmed
+    # For a part with a `threshold` in °C: each place's own, from its variables by (year, step, place).
+    extreme: Callable[[Mapping[str, Array]], Array] | None = None
     least: float = -math.inf  # of a learnt bound
-    most: float = math.inf  # where a threshold is chosen: the highest bound that still speaks of extremes
-    caution: Callable[[Any], str | None] = lambda part: None
+    most: float = math.inf  # a bound from here on would stop nothing, and is left out
+    barren: float = math.inf  # land beyond this has no hosts, and does not speak for a listed area
 
 
 @dataclass(frozen=True, eq=False)

@@ -2,13 +2,14 @@
 
 from typing import Any, ClassVar, Self
 
+import numpy as np
 from pydantic import model_validator
 
-from pestrisk.species.degree_days import Sum, Units, in_celsius, require_plausible
+from pestrisk.simd.arrays import Array
+from pestrisk.species.degree_days import PLAUSIBLE, Sum, Units, in_celsius, require_plausible
 from pestrisk.species.limits.shape import Learning, Limit, LimitPart
 
 LETHAL = 1.0  # the least limit, which makes a threshold a lethal temperature
-HARMFUL_HEAT = 35  # °C
 UNITS = "°C·days a year"
 DEATHS = ("most die", "all die")
 
@@ -65,16 +66,11 @@ def _without_heat(_: Any, deciding: Any) -> str | None:
     return None
 
 
-def _mild_heat(part: Heat) -> str | None:
-    if part.threshold < HARMFUL_HEAT:
-        return (
-            f"Its heat limit begins at {part.threshold:g} °C, which kills few insects. It may mark where "
-            "hosts, rain or an invasion end, so warm places may be more suitable than they are mapped."
-        )
-    return None
+def _mean_of_lowest(values: Array) -> Array:
+    """Of the twelfth of the usual year that is lowest, for values by (year, month or day, place)."""
+    return np.sort(values.mean(axis=0), axis=0)[: values.shape[1] // 12].mean(axis=0)
 
 
-# Cold adds up over a winter, and heat kills in days. Limits above `most` would measure a season's length.
 COLD = Limit(
     name="cold",
     part=Cold,
@@ -88,7 +84,12 @@ COLD = Limit(
     factor="winter cold",
     colour="#22579e",
     stops="winter cold stops it",
-    learning=Learning("colder in winter", range(-40, 13), mildest=12, usual=0, least=LETHAL, most=1000),
+    learning=Learning(
+        "winter nights that are 4 °C colder",
+        warming=-4,
+        extreme=lambda climate: _mean_of_lowest(climate["tmin"]).clip(*PLAUSIBLE["cold"]),
+        least=LETHAL,
+    ),
     tests_winter=True,
     outcomes=DEATHS,
     untested=_without_cold,
@@ -107,7 +108,10 @@ HEAT = Limit(
     colour="#c2410c",
     stops="summer heat stops it",
     learning=Learning(
-        "hotter in summer", range(25, 51), mildest=25, usual=35, least=LETHAL, most=100, caution=_mild_heat
+        "summer days that are 5 °C hotter",
+        warming=5,
+        extreme=lambda climate: (-_mean_of_lowest(-climate["tmax"])).clip(*PLAUSIBLE["heat"]),
+        least=LETHAL,
     ),
     outcomes=DEATHS,
     untested=_without_heat,

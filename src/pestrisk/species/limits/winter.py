@@ -9,7 +9,7 @@ from pydantic import model_validator
 from pestrisk.climate.time_steps import MONTH_DAYS, monthly_sums
 from pestrisk.simd.arrays import Array
 from pestrisk.species.degree_days import Units, in_celsius
-from pestrisk.species.limits.shape import Limit, LimitPart
+from pestrisk.species.limits.shape import Learning, Limit, LimitPart
 
 # °C. No land's coldest month lies outside.
 PLAUSIBLE = (-50, 31)
@@ -53,6 +53,11 @@ WINTER = Limit(
     factor="winter too warm",
     colour="#cc79a7",
     stops="the lack of a cool winter stops it",
+    learning=Learning(
+        "a coldest month that is 9 °C warmer",
+        widened=lambda coldest, _, factor: coldest + 9 * factor,
+        most=PLAUSIBLE[1] - 1,
+    ),
     step=2,
     allows_transient=False,
 )

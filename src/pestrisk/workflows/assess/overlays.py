@@ -37,7 +37,7 @@ class Overlays(NamedTuple):
     def require_records_of_any(self, species: list[str]) -> None:
         if self.records and not any(map(self._has_finds_of, species)):
             raise InputError(
-                f"{self.records.files[0]}: names none of the species, so it is not known whose finds these "
+                f"{self.records.name}: names none of the species, so it is not known whose records these "
                 "are. Give it a column 'species', or check one at a time: pestrisk report OUT/ID --records."
             )
 

@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 import xarray as xr
 from shapely import Geometry
 
@@ -25,6 +26,7 @@ from pestrisk.results.windows import CHUNKS, fits_in_memory, in_memory
 from pestrisk.species import Species
 from pestrisk.verdict.change import compare
 from pestrisk.verdict.exposure import with_host_layers
+from pestrisk.verdict.known_range import check_areas
 from pestrisk.verdict.scores import RecordCheck, check_records
 from pestrisk.verdict.summary import Summary, summarise
 from pestrisk.workflows.assess.overlays import Overlays
@@ -32,6 +34,7 @@ from pestrisk.workflows.assess.overlays import Overlays
 MOST_BYTES_IN_MEMORY = 400e6
 LEAST_SHARE_DRAWN = 1 / 3
 RECORD_TABLES = ("scores", "points", "misses", "rejected")
+AREAS_TABLE = "records/areas.csv"
 
 
 @dataclass
@@ -47,6 +50,7 @@ class Run:
     overlays: Overlays
     folder: Path  # where its files are written
     summary: Summary = field(init=False)
+    known_range: pd.DataFrame | None = field(init=False, default=None)  # as `check_areas` gives it
 
 
 class ZoneShares(NamedTuple):
@@ -79,7 +83,10 @@ def result_names(run: Run, formats: Collection[str]) -> list[str]:
     names = [*layer_files(results, formats), "totals.csv"]
     if zoning.zones:
         names += ["zones.gpkg", f"maps/{ZONE_LAYER}.png"] if "png" in formats else ["zones.gpkg"]
-    return names + [f"records/{name}.csv" for name in RECORD_TABLES if run.overlays.records]
+    if records := run.overlays.records:
+        names += [f"records/{name}.csv" for name in RECORD_TABLES if len(records.rows)]
+        names += [AREAS_TABLE] if len(records.areas) else []
+    return names
 
 
 def present(run: Run, formats: Collection[str], workers: int) -> None:
@@ -95,12 +102,7 @@ def present(run: Run, formats: Collection[str], workers: int) -> None:
     with ThreadPoolExecutor(1) as beside, collected_notes() as notes:
         # GDAL needs no GIL, and the rest is mostly Python.
         grids = beside.submit(write_grids, scales=_scales(results)) if workers > 1 and whole else None
-        records = None
-        if run.overlays.records:
-            records = check_records(run.overlays.records, results, zoning)
-            (folder / "records").mkdir()
-            for name in RECORD_TABLES:
-                write_csv(getattr(records, name), folder / f"records/{name}.csv")
+        records = _check_records(run, results)
         run.summary = summary = summarise(results, zoning)
         write_csv(summary.table, folder / "summary.csv")
         write_csv(summary.totals, folder / "totals.csv")
@@ -125,6 +127,22 @@ def present(run: Run, formats: Collection[str], workers: int) -> None:
         from pestrisk.output.netcdf_file import write_netcdf
 
         write_netcdf(results, folder / "results.nc")
+
+
+def _check_records(run: Run, results: xr.Dataset) -> RecordCheck | None:
+    """Writes the tables of finds and of listed areas. The latter stays with the run."""
+    if not (records := run.overlays.records):
+        return None
+    (run.folder / "records").mkdir()
+    if len(records.areas):
+        run.known_range = check_areas(records, results, run.overlays.zoning)
+        write_csv(run.known_range, run.folder / AREAS_TABLE)
+    if not len(records.rows):
+        return None
+    finds = check_records(records, results, run.overlays.zoning)
+    for name in RECORD_TABLES:
+        write_csv(getattr(finds, name), run.folder / f"records/{name}.csv")
+    return finds
 
 
 def _scales(picture: xr.Dataset) -> dict[Hashable, Scale]:

@@ -12,6 +12,7 @@ from pestrisk.areas.region import Region, parse_region
 from pestrisk.feedback import InputError, note
 from pestrisk.feedback.notes import Note
 from pestrisk.io.files_read import mark_read
+from pestrisk.io.lists import files_and_names
 from pestrisk.io.source import Source
 from pestrisk.io.text import read_text
 from pestrisk.io.toml import validate
@@ -105,9 +106,14 @@ def presenting(run: Stored, given: Mapping[str, Any]) -> Presenting:
         if given.get(key) == NONE:
             del given[key]
             content.pop(key, None)
-        elif key in content and key not in given and not Source.parse(content[key]).path.exists():
+        elif key in content and key not in given and not _is_there(key, content[key]):
             note(f"{content.pop(key)}: the run's {key} are no longer there, and are left out. Give --{key}.")
     return validate(Presenting, without_stale_hints(content, given) | given, "settings")
+
+
+def _is_there(key: str, value: str) -> bool:
+    files = files_and_names(value)[0] if key == "records" else [value]
+    return all(Source.parse(file).path.exists() for file in files)
 
 
 def region_of(run: Stored, *, needed: bool = True) -> Region | None:

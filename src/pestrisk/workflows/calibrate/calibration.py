@@ -1,12 +1,12 @@
 """What `pestrisk calibrate` does."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from pestrisk.climate.source import name_or_dataset
-from pestrisk.feedback import InputError, collected_notes, note, progress
+from pestrisk.feedback import InputError, collected_notes, note, progress, some_of
 from pestrisk.io.files_read import mark_read
-from pestrisk.io.publish.folder import output_folder
+from pestrisk.io.publish.folder import output_folder, require_vacant
 from pestrisk.models import variables_needed
 from pestrisk.output.csv_files import write_csv
 from pestrisk.records.reading import read_records
@@ -20,33 +20,35 @@ from pestrisk.species.schema import Calibration
 from pestrisk.species.writing import content_of, read_back, species_text
 from pestrisk.workflows.calibrate import evidence
 from pestrisk.workflows.calibrate.learning import Outcome, learn
-from pestrisk.workflows.calibrate.places import Places, coarse_land, land_sample, occupied_cells
-from pestrisk.workflows.calibrate.report import write_results
+from pestrisk.workflows.calibrate.places import coarse_land, land_sample
+from pestrisk.workflows.calibrate.report import table_name, write_results
+from pestrisk.workflows.calibrate.samples import Sample, samples_of
 from pestrisk.workflows.calibrate.starting_point import (
     ASSUMED,
     StartingPoint,
     learnable,
-    learning_of,
     starting_point,
 )
 
 SPECIES_FILE = "species.toml"
+POINTS_TRIED = 300  # in each listed area
 HEADING = (
     "Written by `pestrisk calibrate`. To set a limit yourself, change it in its own table or under "
-    "[thresholds]. [calibration] is the record of what was learnt, with the 95 % intervals that --draws uses."
+    "[thresholds]. [calibration] is the record of what was learnt: each limit's `edge` without the margin, "
+    "and the 95 % interval that --draws uses."
 )
 
 
 @with_keywords
 def calibrate_species(
     species: SpeciesLike,
-    records: str | Path,
+    records: str | Path | Sequence[str | Path],
     *,
     out: str | Path,
     settings: CalibrateSettings,
     overwrite: bool = False,
 ) -> Path:
-    """Learn a pest's limits from its finds, and return the path of its species file.
+    """Learn a pest's limits from where it lives, and return the path of its species file.
 
     Parameters
     ----------
@@ -54,7 +56,8 @@ def calibrate_species(
         Any pest's name, a catalogue species, or a file or dict of what is known. Limits that the file or
         the dict states stay as they are.
     records
-        Where it lives all year: a GBIF download, a table or a file of points.
+        Where it lives all year: files of finds, EPPO's or CABI's lists, or names and codes of countries and
+        states. Several are a list, or text with commas.
     out
         The folder for species.toml, the tables and the report.
     {settings}
@@ -76,7 +79,6 @@ def calibrate_species(
                 f"Every limit of {start.species.name} is fixed, so nothing is left to learn. Remove those "
                 "that the records should set, or check them with `pestrisk run --records`."
             )
-        # The report shows the finds against every limit, learnt or not.
         needed = [
             *variables_needed(start.species),
             *(each for limit in learnable() for each in limit.variables),
@@ -88,21 +90,23 @@ def calibrate_species(
             output_folder(out, overwrite=overwrite, command="calibrate") as folder,
             progress("Calibrating", 3) as advance,
         ):
-            finds, rows, located = occupied_cells(read, start.species.name, climates)
-            for sentence in located.notes:
-                note(sentence)
-            evidence.require_enough(finds, str(records))
+            samples, rejected = samples_of(read, start.species.name, climates, POINTS_TRIED)
+            require_vacant(out, list(map(table_name, samples)))
+            evidence.require_enough(samples, read.name)
             picture = coarse_land(climates)
             land = land_sample(picture, climates)
             advance(1)
-            outcome = learn(start, finds, land, settings.share, settings.seed)
+            outcome = learn(start, samples, land, settings.share, settings.seed)
             advance(1)
+            counts = {sample.is_list: len(sample.members) for sample in samples}
             record = Calibration(
-                records=Path(records).name,
+                records=read.name,
+                set_aside=settings.set_aside and Path(settings.set_aside).name,
                 climate=picture.attrs.get("title", "climate"),
-                cells=len(finds),
-                share=settings.share,
-                cautions=list(_cautions(start, outcome, finds)),
+                cells=counts.get(False, 0),
+                areas=counts.get(True, 0),
+                share=outcome.lessons[0].share,
+                cautions=list(_cautions(start, outcome, samples)),
                 learnt=outcome.learnt,
             )
             told = list(notes)
@@ -113,24 +117,28 @@ def calibrate_species(
             (folder / SPECIES_FILE).write_text(text, encoding="utf-8", errors="replace")
             # The scores are those of the file as it is written.
             outcome = outcome._replace(species=read_back(text, SPECIES_FILE))
-            write_csv(located.rejected, folder / "rejected.csv")
-            write_results(outcome, finds, land, picture, rows, folder, told)
+            write_csv(rejected, folder / "rejected.csv")
+            write_results(outcome, land, picture, folder, told)
             advance(1)
     return out / SPECIES_FILE
 
 
-def _cautions(start: StartingPoint, outcome: Outcome, finds: Places) -> Iterator[str]:
+def _cautions(start: StartingPoint, outcome: Outcome, samples: list[Sample]) -> Iterator[str]:
     yield (
-        "Limits learnt from records are those of the places where it was found. They also carry whatever "
-        "else stops it there, such as drought, hosts or where people looked."
+        "Limits learnt from records are those of the places where it lives. They also carry whatever else "
+        "stops it there, such as hosts or where people looked."
     )
-    if evidence.reach(finds) < evidence.CONTINENT:
-        yield "Nearly all the finds lie on one continent, so it may bear climates that are not found there."
-    for limit, part in outcome.species.limits.items():
-        if limit.layer in outcome.learnt and (caution := learning_of(limit.name).caution(part)):
-            yield caution
-    if start.assumed and outcome.species.warmth:
+    if evidence.reach(samples) < evidence.CONTINENT:
+        yield (
+            "Nearly all the records lie on one continent, so it may bear climates that are not found there. "
+            "If it lives elsewhere too, learn again with a list of those countries."
+        )
+    for limit in outcome.species.limits:
+        if limit.tests_winter and (setters := outcome.setters.get(limit.name)):
+            colder = f" Colder still are {some_of(setters.beyond)}." if setters.beyond else ""
+            yield (
+                f"Its limit of {limit.name} is set by {some_of(setters.at)}.{colder} A list counts "
+                "greenhouses and summer migrants as presence, so set aside any area that has only those."
+            )
+    if start.assumed:
         yield ASSUMED
-    for kind, reason in outcome.unknown.items():
-        stated = ", so the species' own stands" if getattr(outcome.species, kind, None) else ""
-        yield f"The records leave its limit of {kind} unknown{stated}: {reason}."

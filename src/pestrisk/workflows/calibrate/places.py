@@ -1,30 +1,27 @@
-"""The occupied cells and a sample of all land, each with its climate."""
+"""Cells with their climate, such as a sample of all land."""
 
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property, reduce
+from functools import reduce
 from operator import add
 
 import numpy as np
-import pandas as pd
 import xarray as xr
 
 from pestrisk.climate.alignment import Climates
 from pestrisk.climate.dates import DAYS
+from pestrisk.climate.variables import IRRIGATION, RAIN
 from pestrisk.engine.batch import Batch, batch_layers
 from pestrisk.engine.job import Job
 from pestrisk.engine.tile import CELL_YEARS_AT_ONCE
 from pestrisk.feedback import withheld_notes
-from pestrisk.grid.cells import Cells, cell_areas, in_space
+from pestrisk.grid.cells import Cells, cell_areas
 from pestrisk.grid.indexing import pieces_of
-from pestrisk.records.locating import Located, locate
-from pestrisk.records.reading import Records
 from pestrisk.results.windows import in_blocks, values_at
 from pestrisk.settings.planning import plan
 from pestrisk.settings.schema import Modelling
 from pestrisk.simd.arrays import Array
-from pestrisk.species.limits.shape import Limit
 from pestrisk.species.schema import Species
 
 LAND_SAMPLE = 20_000
@@ -35,68 +32,36 @@ MOST_VALUES = 1e8
 
 @dataclass(frozen=True)
 class Places:
-    lon: Array
-    lat: Array
-    batch: Batch
+    batch: Batch  # each cell once
+    cell: Array  # each place's, in the batch
     climates: Climates
 
     def __len__(self) -> int:
-        return len(self.lon)
+        return len(self.cell)
 
-    @cached_property
-    def in_space(self) -> Array:
-        """(place, 3) in km, so that a straight line is nearly the distance."""
-        return in_space(self.lon, self.lat)
-
-    @cached_property
+    @property
     def mean_temperature(self) -> Array:
-        return self.batch.mean_temperature()
+        return self.batch.mean_temperature()[self.cell]
 
-    def layers(self, job: Job) -> dict[str, Array]:
-        """By (scenario, place)."""
+    def layers(self, job: Job, warmings: Sequence[float]) -> dict[str, Array]:
+        """By (warming, place)."""
+        job = replace(job, warmings=np.outer(warmings, np.ones(DAYS)))
         size = max(1, CELL_YEARS_AT_ONCE // self.batch.years)
-        batches = map(self.batch.take, pieces_of(len(self), size))
-        parts = [batch_layers(job, range(len(job.warmings)), batch) for batch in batches]
-        return {name: np.concatenate([each[name] for each in parts], axis=-1) for name in parts[0]}
+        batches = map(self.batch.take, pieces_of(len(self.batch.latitude), size))
+        parts = [batch_layers(job, range(len(warmings)), batch) for batch in batches]
+        return {name: np.concatenate([each[name] for each in parts], -1)[..., self.cell] for name in parts[0]}
 
     def baseline(self, job: Job) -> dict[str, Array]:
-        """Those of the first scenario, by place."""
-        return {name: values[0] for name, values in self.layers(job).items()}
-
-    def measure(self, limit: Limit, thresholds: Array) -> Array:
-        """Its layer by (threshold, place), as the mean of the years."""
-        # A warmer place under a fixed threshold is the same place under a lower one, so one species serves.
-        assert limit.learning
-        usual = limit.learning.usual
-        probe = Species.model_construct(name="probe", source="").model_copy(
-            update={limit.name: limit.learnt(1, usual)}
-        )
-        shifts = np.repeat(usual - thresholds[:, None], DAYS, axis=1)
-        return self.layers(replace(job_for(probe, self.climates), warmings=shifts))[limit.layer]
+        return {name: values[0] for name, values in self.layers(job, [0]).items()}
 
 
-def job_for(species: Species, climates: Climates, warming: Sequence[float] = (0,)) -> Job:
+def job_for(species: Species, climates: Climates) -> Job:
     """With no more models than tell what is suitable."""
     with withheld_notes():
         rule = plan(species, Modelling(), climates).rule
         names = [model.name for model in rule.needed]
         deciding = rule.deciding.name if rule.tests else None
-        return plan(
-            species, Modelling(warming=list(warming), models=names, deciding_model=deciding), climates
-        )
-
-
-def occupied_cells(
-    records: Records, species: str, climates: Climates
-) -> tuple[Places, pd.DataFrame, Located]:
-    """Each cell with a presence once, and a row for it: its first record, with the number of `records`."""
-    climate = climates.datasets[0]
-    whole = xr.where(_whole(climate), np.float32(1), np.float32("nan"))
-    located = locate(records, species, Cells.of(climate), lambda *cells: {"data": values_at(whole, *cells)})
-    found = located.points[located.points["present"]]
-    firsts = found.assign(records=found.groupby("cell")["cell"].transform("size")).drop_duplicates("cell")
-    rows = firsts.drop(columns=["present", "snapped_km", "data", "cell"]).reset_index(drop=True)
-    return _at(climate, firsts["cell"].to_numpy(), climates), rows, located
+        return plan(species, Modelling(warming=[0], models=names, deciding_model=deciding), climates)
 
 
 def coarse_land(climates: Climates) -> xr.Dataset:
@@ -107,29 +72,29 @@ def coarse_land(climates: Climates) -> xr.Dataset:
 
 def land_sample(land: xr.Dataset, climates: Climates) -> Places:
     """Cells at even steps of area, so that each stands for the same amount of land."""
-    running = np.where(_whole(land), cell_areas(Cells.of(land)), 0).cumsum()
+    running = np.where(has_data(land), cell_areas(Cells.of(land)), 0).cumsum()
     count = min(LAND_SAMPLE, int(_most_cells(land)))
-    chosen = np.searchsorted(running, (np.arange(count) + 0.5) / count * running[-1])
-    return _at(land, chosen, climates)
+    return places_at(land, np.searchsorted(running, (np.arange(count) + 0.5) / count * running[-1]), climates)
 
 
 def _most_cells(climate: xr.Dataset) -> float:
     return MOST_VALUES / sum(math.prod(each.shape[:-2]) for each in climate.values())
 
 
-def _whole(climate: xr.Dataset) -> xr.DataArray:
-    """Where every variable has all its months or days."""
-    total = reduce(add, climate.values())
+def has_data(climate: xr.Dataset) -> xr.DataArray:
+    """Where every variable has all its months or days. A cell can be judged without water, as on a map."""
+    total = reduce(add, climate.drop_vars([RAIN, IRRIGATION], errors="ignore").values())
     return total.notnull().all(total.dims[:-2])
 
 
-def _at(climate: xr.Dataset, numbers: Array, climates: Climates) -> Places:
+def places_at(climate: xr.Dataset, numbers: Array, climates: Climates) -> Places:
     """The cells with these numbers, counted row by row."""
-    row, column = np.divmod(numbers, climate.sizes["x"])
-    lon, lat = Cells.of(climate).degrees(row, column)
+    distinct, cell = np.unique(numbers, return_inverse=True)
+    row, column = np.divmod(distinct, climate.sizes["x"])
+    _, lat = Cells.of(climate).degrees(row, column)
     years = climate.sizes.get("year", 1)
     variables = {
         str(name): values_at(each, row, column).reshape(years, each.shape[-3], len(row))
         for name, each in climate.items()
     }
-    return Places((lon + 180) % 360 - 180, lat, Batch(variables, lat, lat < 0), climates)
+    return Places(Batch(variables, lat, lat < 0), cell, climates)

@@ -6,6 +6,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from pestrisk.feedback import InputError, note, remark, require_known, withheld_notes
 from pestrisk.io.toml import read_toml, validate
 from pestrisk.models import Model
@@ -20,6 +22,10 @@ from pestrisk.species.limits.shape import FROM_RECORDS, Learning, Limit
 from pestrisk.species.writing import content_of
 
 GROWTH = "growth"  # the name of the threshold of growth, beside those of the limits
+# Its values come negated. A cool edge may have no growth left in a cooler year, so a quarter always stays.
+OF_GROWTH = Learning(
+    "a year that is 3 °C cooler", warming=-3, widened=lambda own, cooled, _: np.minimum(cooled, own / 4)
+)
 ASSUMED_LOWER = 10  # °C; most insects' thresholds of development lie within a few degrees of it
 ASSUMED = (
     f"Nothing is known of its development, so warmth is summed above an assumed {ASSUMED_LOWER} °C, "
@@ -32,7 +38,6 @@ class StartingPoint:
     species: Species  # with a model of growth, if only a blank one
     to_learn: dict[str, float | None]  # by name, with a limit's threshold if the user has set it
     deciding: Model
-    blank: bool  # its warmth is there only to be learnt
     assumed: bool
 
     def layer_of(self, name: str) -> str:
@@ -40,23 +45,17 @@ class StartingPoint:
         return limit.layer if (limit := limit_named(name)) else self.deciding.grows.layer
 
     def with_bound(self, species: Species, name: str, value: float | None, threshold: float = 0) -> Species:
-        """With a limit at this `threshold`, or a threshold of growth. None removes the species' own."""
+        """With a limit at this `threshold`, or a threshold of growth. None removes the species' limit."""
         if limit := limit_named(name):
             return species.model_copy(
                 update={name: None if value is None else limit.learnt(value, threshold)}
             )
-        layer = self.layer_of(name)
-        thresholds = dict(species.thresholds)
-        thresholds.pop(layer, None)
-        changes: dict[str, Any] = {"thresholds": thresholds}
-        if species.warmth and self.deciding.name == WARMTH.name:
-            warmth = species.warmth.model_copy(update={"needed": value, "source": FROM_RECORDS})
-            changes |= (
-                {"warmth": warmth} if value else {"warmth": None, "deciding_model": _by_degree_days(species)}
-            )
-        elif value is not None:
-            thresholds[layer] = value
-        return species.model_copy(update=changes)
+        thresholds = species.thresholds | {self.layer_of(name): value}
+        warmth = species.warmth
+        if warmth and self.deciding.name == WARMTH.name:
+            del thresholds[self.layer_of(name)]
+            warmth = warmth.model_copy(update={"needed": value, "source": FROM_RECORDS})
+        return species.model_copy(update={"thresholds": thresholds, "warmth": warmth})
 
 
 def _by_degree_days(species: Species) -> str | None:
@@ -74,7 +73,8 @@ def learnable() -> list[Limit]:
 
 
 def learning_of(name: str) -> Learning:
-    return getattr(limit_named(name), "learning", Learning("worse for growth"))
+    limit = limit_named(name)
+    return (limit.learning or Learning()) if limit else OF_GROWTH
 
 
 def starting_point(given: SpeciesLike, keep: Collection[str]) -> StartingPoint:
@@ -120,8 +120,7 @@ def starting_point(given: SpeciesLike, keep: Collection[str]) -> StartingPoint:
         warmth = Warmth(**{key: getattr(species.degree_days, key) for key in Summing.model_fields}, needed=1)
         species = species.model_copy(update={"warmth": warmth, "deciding_model": WARMTH.name})
         deciding = WARMTH
-        blank = True
-    return StartingPoint(species, to_learn, deciding, blank, assumed)
+    return StartingPoint(species, to_learn, deciding, assumed)
 
 
 def _content(given: SpeciesLike) -> tuple[dict[str, Any], Path | None, bool]:

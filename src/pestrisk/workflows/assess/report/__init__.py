@@ -28,6 +28,7 @@ from pestrisk.verdict.zoning import IN_ZONES, WHOLE
 from pestrisk.workflows.assess.presentation import Run
 from pestrisk.workflows.assess.report.explorer import explorer_data
 from pestrisk.workflows.assess.report.findings import findings
+from pestrisk.workflows.assess.report.known import area_table
 from pestrisk.workflows.assess.report.levels import level_table
 from pestrisk.workflows.assess.report.margins import firmness_table, irrigated_land, obstacle_table
 from pestrisk.workflows.assess.report.scope import rest_of_the_box, scope_of
@@ -112,7 +113,7 @@ def write_report(
         drivers=listed(["air temperature", *others]),
         irrigation=irrigated_land(attrs),
         builtin=TITLE,
-        findings=findings(results, summary, scope, records, species),
+        findings=findings(results, summary, scope, records, run.known_range, species),
         explorer=explorer_data(results, maps.points),
         maps=pictures,
         scope=scope,
@@ -134,6 +135,7 @@ def write_report(
         climex_table=species.climex and climex_table(species.climex),
         all_curves_have_errors=all(map(has_errors, curves_in(species))),
         records=records,
+        known_range=None if run.known_range is None else area_table(run.known_range),
         record_tables=record_tables(records) if records else None,
         settings_toml=run.settings_toml,
         notes=[note for note in dict.fromkeys(run.notes) if note not in told_elsewhere],

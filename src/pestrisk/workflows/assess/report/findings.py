@@ -15,12 +15,13 @@ from pestrisk.results.layers import date_layers, model_layers
 from pestrisk.species.limits import limit_of
 from pestrisk.species.schema import Species
 from pestrisk.species.uncertainty import curves_in, lacks_covariance
-from pestrisk.verdict.basis import NO_WINTER, WINTERS_AS_ADULT, limits_of, verdict_basis
+from pestrisk.verdict.basis import NO_WINTER, OUTER_BOUND, WINTERS_AS_ADULT, limits_of, verdict_basis
 from pestrisk.verdict.rule import Rule
 from pestrisk.verdict.scores import RecordCheck
 from pestrisk.verdict.summary import HEMISPHERES, Summary, hemisphere_column
 from pestrisk.verdict.zoning import IN_ZONES
 from pestrisk.workflows.assess.report.hosts import exposure
+from pestrisk.workflows.assess.report.known import against_areas, against_finds
 from pestrisk.workflows.assess.report.levels import levels
 from pestrisk.workflows.assess.report.margins import disagreement, firmness, obstacles, water
 from pestrisk.workflows.assess.report.scope import (
@@ -35,7 +36,12 @@ ZONES_MISFIT = 0.03  # of the area, from which zones are not just the region dra
 
 
 def findings(
-    results: xr.Dataset, summary: Summary, scope: Scope, records: RecordCheck | None, species: Species
+    results: xr.Dataset,
+    summary: Summary,
+    scope: Scope,
+    records: RecordCheck | None,
+    known_range: pd.DataFrame | None,
+    species: Species,
 ) -> dict[str, list[str]]:
     """A short paragraph for each question that the run can answer: the `verdict`, and `further` ones."""
     whole = summary.overall.rename(scenario_labels(results))
@@ -47,9 +53,11 @@ def findings(
     zones = places[quoted & (places["scenario"] == summary.overall.index[0])].set_index("zone")
     # A country's cells hold slivers of its neighbours, which do not make it a region of several.
     zones = zones if zones["area_km2"].max() < 0.8 * first["area_km2"] else zones[:0]
+    checks = against_finds(records, rule.deciding.name), against_areas(known_range)
     verdict = (
+        *(check.sentences for check in checks if check.is_poor),
         exposure(summary, whole, zones, scope, species.name),
-        _range(first, zones, attrs, scope, _judges(rule)),
+        _range(first, zones, scope, rule, attrs, species),
         _beside(summary),
         obstacles(first, zones, rule),
         water(first, rule),
@@ -64,7 +72,7 @@ def findings(
         _dates(whole, attrs, species),
         _ensembles(whole),
         _transient(first, rule),
-        _records(records, rule.deciding.name),
+        *(check.sentences for check in checks if not check.is_poor),
         _warming(first, attrs),
         _uncertainty(first, attrs, rule, species),
         _extrapolation(first),
@@ -81,8 +89,11 @@ def _judges(rule: Rule) -> str:
     return f"{rule.deciding.title} and the {limits_of(limits)}"
 
 
-def _range(first: pd.Series, zones: pd.DataFrame, attrs: dict, scope: Scope, model: str) -> Iterator[str]:
+def _range(
+    first: pd.Series, zones: pd.DataFrame, scope: Scope, rule: Rule, attrs: dict, pest: Species
+) -> Iterator[str]:
     species = attrs["species"]
+    model = _judges(rule)
     land = area_text(first["area_km2"])
     if not first["suitable_km2"]:
         yield f"{scope}, none of the {land} assessed is suitable for {species}, by the {model}."
@@ -91,11 +102,27 @@ def _range(first: pd.Series, zones: pd.DataFrame, attrs: dict, scope: Scope, mod
         f"{scope}, {species} can establish on {area_text(first['suitable_km2'])}, "
         f"{percent_text(first['suitable_share'])} of the {land} assessed, by the {model}."
     )
+    if rule.edges:
+        yield _without_margin(first)
+    if rule.intervals and pest.calibration and not pest.calibration.cells:
+        yield OUTER_BOUND
     if places := leading_places(zones["suitable_km2"], first["suitable_km2"]):
         yield f"The largest suitable {'areas are' if len(places) > 1 else 'area is'} in {listed(places)}."
     for name, layer in model_layers(attrs).items():
         if layer.is_amount and pd.notna(mean := first.get(f"{name}_mean_where_suitable")):
             yield layer.finding.format(mean)
+
+
+def _without_margin(first: pd.Series) -> str:
+    lead = "Without the margin that its learnt limits allow for a new region"
+    if not (firm := first["suitable_without_margin_km2"]):
+        return f"{lead}, none is left: all of that land is barely suitable."
+    if firm == first["suitable_km2"]:
+        return f"{lead}, the area is the same."
+    return (
+        f"{lead}, the area is {area_text(firm)} ({percent_text(firm / first['area_km2'])}); "
+        "the rest is barely suitable."
+    )
 
 
 def _beside(summary: Summary) -> Iterator[str]:
@@ -221,22 +248,6 @@ def _part(share: float) -> str:
     return "all" if share == 1 else percent_text(share)
 
 
-def _records(records: RecordCheck | None, deciding: str) -> Iterator[str]:
-    if records is None:
-        return
-    score = records.scores.set_index("model").loc[deciding]
-    if not score["presences"]:
-        yield "None of the occurrence records could be used to check this range; their section says why."
-        return
-    yield (
-        f"The suitable range holds {score['inside']:,} of the {score['presences']:,} usable records of "
-        f"presence ({percent_text(score['record_share'])}), and covers {percent_text(score['land_share'])} "
-        "of the land."
-    )
-    if score["record_share"] <= score["land_share"]:
-        yield "Records at random places would do as well, so this share is no evidence for the map."
-
-
 def _warming(first: pd.Series, attrs: dict) -> Iterator[str]:
     if pd.notna(area := first.get("suitable_with_warming_km2")):
         yield (
@@ -261,7 +272,7 @@ def _uncertainty(first: pd.Series, attrs: dict, rule: Rule, species: Species) ->
             f"{area_text(likely)} suitable, and at least 5 % make {area_text(possible)} so."
         )
         if rule.intervals:
-            yield "Limits learnt from records are drawn from their bootstrap intervals."
+            yield "Limits learnt from records are drawn from their intervals, which span their margins."
         if any(map(lacks_covariance, curves_in(*drawn.parts(species)))):
             yield "Draws from standard errors alone ignore the correlation between parameters."
     if edges := areas("lower", "upper"):

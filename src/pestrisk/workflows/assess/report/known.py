@@ -1,0 +1,79 @@
+"""The range against where the pest is known to live: the report's sentences, and its table of areas."""
+
+from typing import NamedTuple
+
+import pandas as pd
+
+from pestrisk.feedback import listed
+from pestrisk.output.amounts import percent_text
+from pestrisk.verdict.known_range import HELD, MISSED, NOT_ASSESSED
+from pestrisk.verdict.scores import RecordCheck
+
+MUCH = 0.15  # of the finds or areas. Where more lie outside the range, the findings open with that
+MOST_NAMED = 15
+DOUBT = "This map misses much of the pest’s known range, so it may be too narrow."
+
+
+class Check(NamedTuple):
+    sentences: list[str]
+    is_poor: bool = False
+
+
+def against_finds(records: RecordCheck | None, deciding: str) -> Check:
+    if records is None:
+        return Check([])
+    score = records.scores.set_index("model").loc[deciding]
+    if not score["presences"]:
+        return Check(
+            ["None of the occurrence records could be used to check this range; their section says why."]
+        )
+    sentences = [
+        f"The suitable range holds {score['inside']:,} of the {score['presences']:,} usable records of "
+        f"presence ({percent_text(score['record_share'])}), and covers {percent_text(score['land_share'])} "
+        "of the land."
+    ]
+    if score["record_share"] <= score["land_share"]:
+        sentences.append(
+            "Records at random places would do as well, so this share is no evidence for the map."
+        )
+    return _weighed(sentences, 1 - min(score["record_share"], score["cell_share"]))
+
+
+def against_areas(areas: pd.DataFrame | None) -> Check:
+    if areas is None:
+        return Check([])
+    held, missed, beyond = (
+        areas["place"][areas["outcome"] == each].tolist() for each in (HELD, MISSED, NOT_ASSESSED)
+    )
+    judged = len(held) + len(missed)
+    sentences = []
+    if judged:
+        sentences.append(
+            f"Suitable land lies in {len(held):,} of the {judged:,} listed areas that were assessed."
+        )
+    if missed:
+        more = [f"{len(missed) - MOST_NAMED} more"] if missed[MOST_NAMED:] else []
+        sentences.append(f"There is none in {listed(missed[:MOST_NAMED] + more)}.")
+    if beyond:
+        sentences.append(
+            f"The list has {len(beyond):,} outside the area assessed, which a run for the world would check."
+        )
+    return _weighed(sentences, len(missed) / max(judged, 1))
+
+
+def _weighed(sentences: list[str], missed: float) -> Check:
+    return Check([DOUBT, *sentences], is_poor=True) if missed > MUCH else Check(sentences)
+
+
+def area_table(areas: pd.DataFrame) -> pd.DataFrame:
+    judged = areas[areas["outcome"].isin([HELD, MISSED])]
+    table = pd.DataFrame(
+        {
+            "Area": judged["place"],
+            "Status": judged["status"],
+            "Assessed (km²)": judged["area_km2"],
+            "Suitable (km²)": judged["suitable_km2"],
+            "Suitable (%)": 100 * judged["suitable_km2"] / judged["area_km2"],
+        }
+    )
+    return table.sort_values("Suitable (%)", kind="stable")
