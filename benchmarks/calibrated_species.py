@@ -1,8 +1,8 @@
 """Remake the catalogue's calibrated species.
 
-python benchmarks/calibrated_species.py RECORDS_FOLDER WORLDCLIM [--out FOLDER]
+python benchmarks/calibrated_species.py RECORDS_FOLDER [--out FOLDER]
 
-WORLDCLIM is version 1.4 at 10′. The records are not redistributed; each species' source names them.
+The climate is the built-in one. The records are not redistributed; each species' source names them.
 """
 
 import argparse
@@ -14,8 +14,6 @@ import pestrisk
 from pestrisk.species import CATALOGUE, Species
 
 COMPILED = "as compiled by Jarošík et al. 2011 (github.com/frareb/devRate)"
-# The usual share leaves out the armyworm's finds across the Sahel and India, which are no strays.
-SHARES = {"spodoptera-frugiperda": {"share": 0.98}}
 # What is known without the records, and their file.
 STARTS = {
     "spodoptera-frugiperda": (
@@ -48,8 +46,6 @@ STARTS = {
             "source": "Limits calibrated on finds in Asia, mostly from GBIF "
             "(github.com/clarkevansteenderen/ACP_SDM)",
             "cautions": [
-                "Its heat limit rules out the hottest plains of India and Pakistan, where it is found in "
-                "irrigated orchards.",
                 "It lays only on young shoots, and the days before laying are not counted, so it has far "
                 "fewer generations than are mapped.",
             ],
@@ -63,17 +59,15 @@ STARTS = {
 }
 
 
-def remake(records: Path, worldclim: Path, out: Path) -> None:
+def remake(records: Path, out: Path) -> None:
     for name, (file, content) in STARTS.items():
         with TemporaryDirectory() as work:
-            settings = {"climate": worldclim, "out": work, **SHARES.get(name, {})}
-            made = pestrisk.calibrate_species(Species(**content), records / file, **settings)
+            made = pestrisk.calibrate_species(Species(**content), records / file, out=work)
             shutil.copy(made, out / f"{name}.toml")
 
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("records", type=Path)
-    parser.add_argument("worldclim", type=Path)
     parser.add_argument("--out", type=Path, default=CATALOGUE)
     remake(**vars(parser.parse_args()))

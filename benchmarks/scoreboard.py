@@ -1,122 +1,186 @@
-"""The manual's scoreboard: each range against its records, and Tuta's r against another laboratory's.
+"""The manual's scoreboard: ranges judged on a continent that was left out, by six methods on one climate.
 
-python benchmarks/scoreboard.py RECORDS_FOLDER WORLDCLIM GROWTH_RATES.csv
+    pip install elapid==1.0.4
+    python benchmarks/scoreboard.py RECORDS_FOLDER
 
-Files of records begin with their species' id. The rates have the columns temperature and growth_rate.
+Each file of the folder, GENUS-SPECIES*.csv, has one pest's finds. The climate is the built-in one.
 """
 
 import argparse
 import logging
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+import elapid
 import numpy as np
 import pandas as pd
+import shapely
+from catalogue_scores import print_table
 
 import pestrisk
+from pestrisk.areas.names import label_of
+from pestrisk.areas.region import parse_region
+from pestrisk.climate.koppen import koppen_classes
+from pestrisk.grid.borders import countries, states
+from pestrisk.grid.cells import Cells, cell_areas
 from pestrisk.records.reading import read_records
-from pestrisk.settings.planning import open_area
-from pestrisk.settings.schema import Area
-from pestrisk.species import Species, catalogue
-from pestrisk.verdict.skill import temperature_band
-from pestrisk.workflows.calibrate.places import Places, coarse_land, job_for, land_sample, occupied_cells
 
-# Files that do not begin with an id.
-OTHER_FILES = {"bemisia-tabaci": "bemisia_reunion_sites.csv"}
-CONTINENTS = {"the Americas": (-180, -30), "Africa and Europe": (-30, 60), "Asia and Oceania": (60, 180)}
-FEWEST_TO_LEARN, FEWEST_TO_JUDGE = 30, 10  # cells
+# A later one takes land from an earlier, as Asia does Siberia.
+CONTINENTS = {
+    "Europe": "european-countries",
+    "Asia": "asia,Western Siberia,Eastern Siberia,Far East",
+    "Africa": "africa",
+    "North America": "north-america",
+    "South America": "south-america",
+    "Oceania": "oceania",
+}
+FEWEST_TO_LEARN, FEWEST_TO_JUDGE = 40, 20  # cells
+COAST = 0.3  # degrees
+BACKGROUND = 10_000
+OMITTED = 0.01  # of the finds, by MaxEnt's threshold and at each end of the band
+BAD = 0.7
 
-
-def percent(share: float) -> str:
-    return f"{100 * share:.0f} %"
-
-
-def suitable(species: Species, places: Places) -> np.ndarray:
-    job = job_for(species, places.climates)
-    return job.rule.suitable(places.layers(job))[0]
-
-
-def files_of(folder: Path) -> Iterator[tuple[str, Path]]:
-    for name in catalogue():
-        yield from ((name, file) for file in folder.glob(OTHER_FILES.get(name, f"{name}*.csv")))
+WORLD = pestrisk.open_climate().compute()
+IS_LAND = WORLD.tmin[0].notnull().values
 
 
-def catalogue_rows(folder: Path, land: Places) -> Iterator[dict]:
-    for name, file in files_of(folder):
-        species = pestrisk.load_species(name)
-        finds = occupied_cells(read_records(file), species.name, land.climates)[0]
-        inside = suitable(species, finds)
-        low, high, band = temperature_band(finds.mean_temperature, land.mean_temperature, inside.sum())
-        own = species.calibration and species.calibration.records == file.name
-        yield {
-            "Species": f"`{name}`",
-            "Cells": f"{len(finds):,}",
-            "Inside": percent(inside.mean()),
-            "Land": percent(suitable(species, land).mean()),
-            "These records set its limits": "yes" if own else "no",
-            "Baseline's land": percent(band),
-            "Its band, °C": f"{low:.1f} to {high:.1f}",
-        }
+def holders(shapes: list, points: np.ndarray) -> np.ndarray:
+    """For each point the last shape that holds it, or else the nearest along the coast, or -1."""
+    found = np.full(len(points), -1)
+    for at, shape in enumerate(shapes):
+        shapely.prepare(shape)
+        found[shapely.contains(shape, points)] = at
+    at_sea = np.flatnonzero(found < 0)
+    parts, owners = shapely.get_parts(shapes, return_index=True)
+    near, part = shapely.STRtree(parts).query_nearest(points[at_sea], COAST, all_matches=False)
+    found[at_sea[near]] = owners[part]
+    return found
 
 
-def transfer_rows(folder: Path, worldclim: Path, land: Places) -> Iterator[dict]:
-    """Calibrated from a name and one continent's finds, and judged on the others'."""
-    for name, file in files_of(folder):
-        finds, rows, _ = occupied_cells(read_records(file), "", land.climates)
-        for continent, (west, east) in CONTINENTS.items():
-            there = rows.lon.between(west, east, "left").to_numpy()
-            if there.sum() < FEWEST_TO_LEARN or (~there).sum() < FEWEST_TO_JUDGE:
+def land_cells() -> tuple[pd.DataFrame, pd.DataFrame]:
+    """By cell: its place, area, continent, unit in a list and class; and MaxEnt's seven variables."""
+    row, column = np.nonzero(IS_LAND)
+    lon, lat = WORLD.x.values[column], WORLD.y.values[row]
+    points = shapely.points(lon, lat)
+    units = [
+        *countries(),
+        *(each for each in states() if each.is_eppo_unit and each.name != "European Russia"),
+    ]
+    monthly = {name: WORLD[name].values[:, row, column] for name in ("tmin", "tmax", "prec")}
+    outlines = [parse_region(names).outline for names in CONTINENTS.values()]
+    cells = {
+        "lon": lon,
+        "lat": lat,
+        "km2": cell_areas(Cells.of(WORLD))[row, column],
+        "continent": np.take([*CONTINENTS, ""], holders(outlines, points)),
+        "unit": np.take([*map(label_of, units), ""], holders([each.geometry for each in units], points)),
+        "koppen": koppen_classes({name: each[None] for name, each in monthly.items()}, lat < 0),
+    }
+    mean = (monthly["tmin"] + monthly["tmax"]) / 2
+    rain = monthly["prec"]
+    variables = {
+        "mean": mean.mean(0),
+        "seasons": mean.std(0),
+        "hottest": monthly["tmax"].max(0),
+        "coldest": monthly["tmin"].min(0),
+        "rain": rain.sum(0),
+        "wettest": rain.max(0),
+        "driest": rain.min(0),
+    }
+    index = np.flatnonzero(IS_LAND)
+    return pd.DataFrame(cells, index), pd.DataFrame(variables, index, dtype=float)
+
+
+LAND, VARIABLES = land_cells()
+
+
+def occupied(file: Path) -> pd.DataFrame:
+    finds = read_records(file).rows.query("present and reason == ''")
+    row, column = Cells.of(WORLD).holding(finds.lon.to_numpy(), finds.lat.to_numpy())
+    return LAND.loc[LAND.index.intersection(row * IS_LAND.shape[1] + column)]
+
+
+def calibrated(known: pd.DataFrame) -> np.ndarray:
+    """A refusal finds nothing."""
+    with TemporaryDirectory() as work:
+        known.to_csv(file := Path(work, "known.csv"), index=False)
+        try:
+            species = pestrisk.calibrate_species("A pest", file, out=Path(work, "out"))
+        except pestrisk.InputError:
+            return np.zeros(len(LAND), bool)
+        return pestrisk.risk(species, WORLD, warming=0).establishment_status.values[0][IS_LAND] == 2
+
+
+def band(finds: pd.DataFrame) -> np.ndarray:
+    return (
+        VARIABLES["mean"].between(*VARIABLES["mean"][finds.index].quantile([OMITTED, 1 - OMITTED])).to_numpy()
+    )
+
+
+def maxent(finds: pd.DataFrame) -> np.ndarray:
+    """With elapid's defaults, against the land of the continents that have finds."""
+    reached = LAND[LAND.continent.isin(finds.continent)]
+    background = reached.sample(BACKGROUND, weights="km2", replace=True, random_state=0)
+    model = elapid.MaxentModel(random_state=0)
+    model.fit(VARIABLES.loc[[*finds.index, *background.index]], np.repeat([1, 0], [len(finds), BACKGROUND]))
+    scores = pd.Series(np.ravel(model.predict(VARIABLES)), LAND.index)
+    return (scores >= scores[finds.index].quantile(OMITTED)).to_numpy()
+
+
+def units_of(finds: pd.DataFrame) -> list[str]:
+    return sorted(set(finds.unit) - {""})
+
+
+METHODS: dict[str, Callable[[pd.DataFrame], np.ndarray]] = {
+    "`calibrate`, finds": lambda finds: calibrated(finds[["lon", "lat"]]),
+    "`calibrate`, list": lambda finds: calibrated(
+        pd.DataFrame({"country": units_of(finds), "status": "Present"})
+    ),
+    "Band": band,
+    "Köppen, finds": lambda finds: LAND.koppen.isin(finds.koppen).to_numpy(),
+    "Köppen, list": lambda finds: LAND.koppen.isin(LAND.koppen[LAND.unit.isin(units_of(finds))]).to_numpy(),
+    "MaxEnt": maxent,
+}
+
+
+def scores(folder: Path) -> Iterator[dict]:
+    for file in sorted(folder.glob("*-*.csv")):
+        cells = occupied(file)
+        species = file.stem.partition("_")[0].replace("-", " ").capitalize()
+        for continent in CONTINENTS:
+            there = cells.continent == continent
+            if there.sum() < FEWEST_TO_JUDGE or (~there).sum() < FEWEST_TO_LEARN:
                 continue
-            row = {"Species": f"`{name}`", "Learnt in": continent, "Cells there": there.sum()}
-            row["Cells elsewhere"] = (~there).sum()
-            with TemporaryDirectory() as work:
-                rows[there][["lon", "lat"]].to_csv(part := Path(work, "finds.csv"), index=False)
-                try:
-                    made = pestrisk.calibrate_species(
-                        "A pest", part, climate=worldclim, out=Path(work, "out")
-                    )
-                except pestrisk.InputError:
-                    yield row | {"Inside elsewhere": "refused"}
-                    continue
-                species = pestrisk.load_species(made)
-            inside, mean = suitable(species, finds), finds.mean_temperature
-            low, high, band = temperature_band(mean[there], land.mean_temperature, inside[there].sum())
-            yield row | {
-                "Inside elsewhere": percent(inside[~there].mean()),
-                "Land": percent(suitable(species, land).mean()),
-                "Baseline: inside elsewhere": percent(((low <= mean) & (mean <= high))[~there].mean()),
-                "Baseline's land": percent(band),
-            }
+            land = LAND[LAND.continent == continent]
+            for method, learn in METHODS.items():
+                suits = pd.Series(learn(cells[~there]), LAND.index)
+                shares = suits[cells.index[there]].mean(), np.average(suits[land.index], weights=land.km2)
+                keys = "species", "continent", "method", "finds", "land"
+                yield dict(zip(keys, (f"*{species}*", continent, method, *shares), strict=True))
 
 
-def growth_rows(file: Path) -> Iterator[dict]:
-    observed = pd.read_csv(file).set_index("temperature").growth_rate
-    rates = {"Observed": observed.to_numpy()}
-    for method in ("approximate", "lotka"):
-        rates[f"`{method}`"] = pestrisk.life_table("tuta-absoluta", observed.index, method=method)["r"]
-    for title, values in rates.items():
-        cells = (f"{value:.3f}".replace("-", "−") for value in values)
-        yield {"r, per day": title, **dict(zip((f"{t:g} °C" for t in observed.index), cells, strict=True))}
-
-
-def print_table(rows: Iterator[dict]) -> None:
-    table = pd.DataFrame(rows).fillna("").astype(str)
-    lines = [f"| {' | '.join(cells)} |" for cells in [table.columns, *table.to_numpy()]]
-    print(lines[0], "|---" * table.shape[1] + "|", *lines[1:], "", sep="\n")
+def by_method(rows: pd.DataFrame) -> dict[str, str]:
+    """Species weigh alike."""
+    means = rows.groupby(["method", "species"])[["finds", "land"]].mean().groupby("method").mean()
+    return {method: "{:.0f} / {:.0f}".format(*100 * means.loc[method]) for method in METHODS}
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
-    for name in ("records", "worldclim", "growth_rates"):
-        parser.add_argument(name, type=Path)
-    given = parser.parse_args()
+    parser.add_argument("records", type=Path)
     logging.getLogger("pestrisk").setLevel(logging.ERROR)
-    climates = open_area(Area(climate=given.worldclim))
-    land = land_sample(coarse_land(climates), climates)
-    print_table(catalogue_rows(given.records, land))
-    print_table(transfer_rows(given.records, given.worldclim, land))
-    print_table(growth_rows(given.growth_rates))
+    table = pd.DataFrame(scores(parser.parse_args().records))
+    bad = table[table.finds < BAD]
+    tests = len(table) // len(METHODS)
+    print_table(
+        [
+            *({"Pest": name, **by_method(rows)} for name, rows in table.groupby("species")),
+            {"Pest": "**Mean**", **by_method(table)},
+            {"Pest": f"Of {tests} tests, under {BAD:.0%}", **{m: (bad.method == m).sum() for m in METHODS}},
+        ]
+    )
+    print(bad[bad.method.str.contains("calibrate")].round(2).to_string(index=False))
 
 
 if __name__ == "__main__":

@@ -27,6 +27,10 @@ def test_case(folder, tmp_path, monkeypatch, capsys):
         words = case.get("must_refuse") or case.get("may_refuse", [])
         assert status == 2 and any(word.lower() in said.lower() for word in words), said
         return
+    if "must_say" in case:
+        assert any(word in said.lower() for word in case["must_say"]), said
+    if "clean" not in case:
+        return
     assert exit_status(*shlex.split(case["clean"])[1:]) == 0
     found, right = (pd.read_csv(Path(out, case["compare"]), comment="#") for out in ("out", "clean-out"))
     names = case.get("values") or list(right.select_dtypes("number"))

@@ -106,7 +106,7 @@ def test_bounds_take_the_narrow_way():
     ("text", "message"),
     [
         ("Portugall", "Did you mean 'Portugal'"),
-        ("Spain,Xanadu", "'Xanadu' is not known. Give europe"),
+        ("Spain,Xanadu", "'Xanadu' is not known .* may also be europe"),
         ("", "not known"),
         ("Congo", "CD .* or CG"),
         ("1,2,3", "four numbers"),

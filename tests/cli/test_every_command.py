@@ -16,7 +16,7 @@ from pestrisk.io.publish.checksums import checksum
 from pestrisk.io.publish.manifest import MANIFEST, read_manifest, write_manifest
 from pestrisk.io.publish.single_file import MANIFESTS
 from pestrisk.species import species_path
-from pestrisk.workflows.calibrate import envelope, places
+from pestrisk.workflows.calibrate import learning, places
 
 # The command line hides what a half-written workbook says as it is swept away.
 pytestmark = [
@@ -37,6 +37,7 @@ LINES = {
         "finds.csv",
         "cells.csv",
     ),
+    "match": ("--records finds.csv --region Malta --warming 0 --out out", "finds.csv", "classes.csv"),
     "site": ("--weather weather.csv --latitude 40 --warming 0 --out out", "weather.csv", "daily.csv"),
     "validate": (
         "observed.csv --weather weather.csv --repeats 2 --out out",
@@ -81,7 +82,7 @@ def inputs(tmp_path_factory):
     (folder / "times.csv").write_text(f"temperature,stage,mean_days\n{times}")
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(places, "LAND_SAMPLE", 500)
-        patch.setattr(envelope, "RESAMPLES", 10)
+        patch.setattr(learning, "RESAMPLES", 10)
         yield folder
 
 

@@ -5,7 +5,8 @@ import pytest
 import shapely
 from pyproj import Geod
 
-from pestrisk.areas.region import _by_name, _key, parse_region
+from pestrisk.areas.names import _countries_and_groups, _key
+from pestrisk.areas.region import parse_region
 from pestrisk.feedback import InputError
 from pestrisk.grid.borders import countries
 from pestrisk.grid.groups import GROUPS, land_of
@@ -134,7 +135,7 @@ def test_spellings(text, name):
 
 
 def test_no_country_hides_a_group():
-    known = _by_name()
+    known = _countries_and_groups()
     assert all(
         known[_key(name)] is group for group in GROUPS.values() for name in (group.name, *group.other_names)
     )

@@ -101,8 +101,3 @@ def test_status_words_match_whole(rows):
     doubtful = ["Presently absent", "Presence not confirmed", "Present: intercepted only"]
     found = rows("lon;lat;status", *(f"1.5;44;{status}" for status in finds + doubtful))
     assert found["reason"].tolist() == [""] * 4 + ["neither present nor absent"] * 3
-
-
-def test_the_middles_of_countries_are_no_finds(rows):
-    with pytest.raises(InputError, match="countries and provinces, each placed at its middle"):
-        rows("Region,Latitude,Longitude,Presence,Extent,Last Reported", "Mali,17.4,-3.5,Present,-,-")

@@ -13,7 +13,7 @@ import pestrisk
 from pestrisk.climate.variables import VARIABLES, Unit, Variable
 from pestrisk.species.limits import LIMITS
 from pestrisk.species.limits.shape import Learning, Limit, LimitPart
-from pestrisk.workflows.calibrate import envelope, learning, places
+from pestrisk.workflows.calibrate import learning, places
 
 FOG = Variable(
     name="fog",
@@ -48,7 +48,7 @@ DAMP = Limit(
     factor="too foggy",
     colour="#778899",
     stops="fog rots it",
-    learning=Learning("foggier"),
+    learning=Learning("a tenth more fog", widened=lambda fog, _, factor: fog + 0.1),
     allows_transient=False,
     untested=lambda species, model: "Nobody has tried it in fog.",
 )
@@ -179,12 +179,12 @@ def test_a_site_is_judged_by_them_and_weather_without_the_variable_is_refused(tm
 
 def test_calibrate_learns_the_limit(tmp_path, monkeypatch):
     monkeypatch.setattr(places, "LAND_SAMPLE", 500)
-    monkeypatch.setattr(envelope, "RESAMPLES", 5)
+    monkeypatch.setattr(learning, "RESAMPLES", 5)
     rows, columns = np.nonzero(FOGGIEST < 0.6)
     pd.DataFrame({"lon": CLIMATE.x[columns], "lat": CLIMATE.y[rows]}).to_csv(tmp_path / "f.csv", index=False)
     monkeypatch.setattr(learning, "FOLDS", 2)
     settings = {"climate": CLIMATE, "trust_climate": True, "keep": "growth", "out": tmp_path / "out"}
     learnt = pestrisk.load_species(pestrisk.calibrate_species(PEST, tmp_path / "f.csv", **settings))
-    assert learnt.damp.limit == pytest.approx(0.55, abs=0.002)
-    assert "foggiest_month" in learnt.calibration.learnt
+    assert learnt.damp.limit == pytest.approx(0.65, abs=0.002)
+    assert learnt.calibration.learnt["foggiest_month"].edge == pytest.approx(0.55, abs=0.002)
     assert DAMP.meaning in (tmp_path / "out" / "report.html").read_text("utf-8")

@@ -194,7 +194,11 @@ def test_a_new_run_spells_out_its_rule_and_drops_it_for_another_species(tmp_path
         (MOTH, ["rearing experiments", "no cold limit, and was not tested below 10 °C"], "heat limit"),
         (WHITEFLY, ["rearing experiments, and on the limit of cold that its file states"], "no cold limit"),
         (species(SUMS), ["rests on degree-days.", "no cold limit. Nothing tests", "no heat limit"], "below"),
-        ("diaphorina-citri", ["limits of cold, heat and growth learnt from where it lives"], "file states"),
+        (
+            "diaphorina-citri",
+            ["limits of cold, heat, drought and growth learnt from where it lives"],
+            "file states",
+        ),
     ],
 )
 def test_the_basis_names_the_level_of_knowledge_and_what_is_untested(pest, said, unsaid):

@@ -49,7 +49,7 @@ def areas_named(names: Sequence[str]) -> list[Named]:
 
 def area_named(name: str) -> Named:
     key = _key(name)
-    if STATE_CODE.fullmatch(name):
+    if STATE_CODE.fullmatch(name) and not isinstance(_countries_and_groups().get(key), Group):
         # Without its hyphen, Argentina's AR-E would be the Emirates.
         found: Sequence[Country | State] = [
             state for state in states() if state.code == name.upper().replace("_", "-")
@@ -61,7 +61,7 @@ def area_named(name: str) -> Named:
     else:
         found = _unrivalled(_states_by_name().get(key, []))
     if not found:
-        raise InputError(f"'{name}' is not a known country or state. {_remedy(name, _all_labels())}")
+        raise InputError(f"'{name}' is not known as a country or state. {_remedy(name, _all_labels())}")
     return _only(name, found)
 
 

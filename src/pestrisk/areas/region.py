@@ -19,6 +19,7 @@ from pestrisk.io.source import Source
 from pestrisk.io.vector import VECTOR_SUFFIXES
 
 BOX_FORM = "Give west,south,east,north in degrees with decimal points, as in -11,30,41.5,73."
+OTHER_FORMS = "A region may also be europe, world, eu, eppo, a continent, a box W,S,E,N or a vector file."
 # The countries whose names take "the".
 WITH_ARTICLE = re.compile(
     r"^(United|Isle|DR|Republic) |^(?!Heard|South Georgia).*(Islands|Republic|Territory|Territories)$"
@@ -99,7 +100,7 @@ def _areas(text: str) -> list[Named]:
     except InputError as error:
         if box := nearest(text, BOXES):
             raise InputError(f"Region '{text}' is not known. Did you mean '{box}'?") from error
-        raise InputError(f"Region {error}") from error
+        raise InputError(f"Region {error} {OTHER_FORMS}") from error
 
 
 def _named(areas: list[Named]) -> Region:

@@ -17,19 +17,28 @@ from pestrisk.records.screening import FLAG, meaning_of, screened
 
 COLUMNS = ["row", "place", "status", "reason", "area"]
 SET_ASIDE = "set aside"
+NOT_PRESENT = r"(?i)(absent|transient|eradicated|intercepted)\b"
 # Degrees, or a projection's metres.
 COORDINATE = re.compile(r"\d[.,]\d|\d\s*[°º]|\d{6}")
 
 
+def has_positions(table: Table) -> bool:
+    return any(role in table for roles in LAYOUTS for role in roles)
+
+
 def is_list(table: Table) -> bool:
     """Finds whose coordinates have unknown headings must not pass for a list of their countries."""
-    if table.service.name:
+    if _is_cabis(table):
         return True
-    has_positions = any(role in table for roles in LAYOUTS for role in roles)
-    if has_positions or not table.roles.keys() & {"country", "country_code"}:
+    if has_positions(table) or not table.roles.keys() & {"country", "country_code"}:
         return False
     numbers = [cells.str.contains(COORDINATE).mean() > 0.5 for _, cells in table.cells.head(200).items()]
     return sum(numbers) < 2 or table.named.get("lon", "").lower() == NO_COLUMN
+
+
+def _is_cabis(table: Table) -> bool:
+    """Its one column of areas, `Region`, has each state below its country, after a dash."""
+    return table.roles.keys() >= {"state", "status", "extent"} and "country" not in table
 
 
 def typed_areas(names: Sequence[str]) -> pd.DataFrame:
@@ -43,13 +52,17 @@ def typed_areas(names: Sequence[str]) -> pd.DataFrame:
 
 def listed_areas(table: Table) -> pd.DataFrame:
     """A row that teaches nothing may name a place that is not known, such as a country of the past."""
+    if "status" not in table and "status" not in table.named:
+        for at, cells in table.cells.items():
+            remedy = f"Add {FLAG} status={at + 1}, or status=none if the pest is present in every row."
+            table.refuse(cells.str.match(NOT_PRESENT), f"looks like a status. {remedy}", at)
     status = table.texts("status") if "status" in table else table.get("status")
     meanings = status.map(lambda cell: meaning_of(cell, table.form.roles["status"]) if status.any() else 1)
     reasons = np.select(
         [meanings == 1, meanings == 0], ["", "absent"], "transient, or not said to be present"
     )
     rows: list[tuple] = []
-    names = _cabi_names(table) if table.service.name else _names(table)
+    names = _cabi_names(table) if _is_cabis(table) else _names(table)
     for line, (country, state), word, reason in zip(
         table.cells.index, names, status, screened(table, reasons), strict=True
     ):
@@ -58,7 +71,9 @@ def listed_areas(table: Table) -> pd.DataFrame:
         except InputError as error:
             if not reason:
                 remedy = (
-                    f" If {table.heading('state')} holds no states, add {FLAG} state=none." if state else ""
+                    f" If {table.heading('state')} holds no states, add {FLAG} state=none."
+                    if state and any(country)
+                    else ""
                 )
                 raise InputError(f"{table.place(line)}: {error}{remedy}") from error
             rows.append((line, state or country[0], word, reason, None))
@@ -87,7 +102,9 @@ def _cabi_names(table: Table) -> list[tuple[list[str], str]]:
 
 
 def _area(spellings: list[str], state: str) -> Named:
-    name, *codes = [each for each in spellings if each] or [""]
+    if not any(spellings):
+        raise InputError("names no country. Give one in every row.")
+    name, *codes = filter(None, spellings)
     try:
         # Tables follow ISO 3166, where this is the Republic's whole name.
         country = area_named("CG" if plain_name(name) == "congo" and not codes else name)

@@ -64,7 +64,7 @@ def read_records(
         elif lists.is_list(table):
             areas[file] = lists.listed_areas(table).join(_labels(table).filter(["species"]))
         else:
-            finds[file] = _finds(table, read_positions(table, crs), uncertainty)
+            finds[file] = _finds(table, _positions(table, crs), uncertainty)
     rows = _joined(finds, ["row", "lon", "lat", "present", "reason"])
     listed = lists.without_overlaps(_joined(areas, lists.COLUMNS))
     name = some_of([*(Path(file).name for file in files), *names])
@@ -107,6 +107,17 @@ def _set_aside(text: str, finds: pd.DataFrame, areas: pd.DataFrame) -> tuple[Pat
     if not (is_within.any() or (areas["reason"] == lists.SET_ASIDE).any()):
         note(f"--set-aside: no find and no listed area lies in {region.title}, so nothing is left out.")
     return region.files
+
+
+def _positions(table: Table, crs: str | None) -> pd.DataFrame:
+    try:
+        return read_positions(table, crs)
+    except InputError as error:
+        if lists.has_positions(table):
+            raise
+        cure = f"add {FLAG} lon=none" if "country" in table else "head their column 'country'"
+        remedy = f"If it is a list of areas, {cure}."
+        raise InputError(f"{error} {remedy}") from error
 
 
 def _finds(table: Table, points: pd.DataFrame, uncertainty: float | None) -> pd.DataFrame:

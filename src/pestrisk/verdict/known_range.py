@@ -43,5 +43,7 @@ def check_areas(records: "Records", results: xr.Dataset, zoning: Zoning) -> pd.D
     land_of = pd.DataFrame({"area_km2": assessed, "suitable_km2": suitable}, used.index).round(2)
     if missed := used["place"][outcome == MISSED].tolist():
         note(f"The pest is listed as present where no land is suitable: {some_of(missed)}.")
+    if beyond := (outcome == NOT_ASSESSED).sum():
+        note(f"Listed areas outside this map ({beyond:,}) are not checked. To check them, map the world.")
     outcomes = listed["reason"].mask(listed["reason"] == "", pd.Series(outcome, used.index))
     return listed.drop(columns=["area", "reason"]).assign(outcome=outcomes).join(land_of)

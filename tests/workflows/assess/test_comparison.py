@@ -92,7 +92,7 @@ def test_a_comparison_is_reported_again_with_each_species_own_records(command, s
     assert contents(tmp_path / "again")["comparison.csv"] == (study / "out" / "comparison.csv").read_bytes()
     assert [each.parent.name for each in tmp_path.glob("again/*/records")] == IDS[:1]
     (tmp_path / "finds.csv").write_text("lon,lat\n22,10\n")
-    assert "whose finds" in command("report", study / "out", *flags, "--out", tmp_path / "no", status=2)
+    assert "whose records" in command("report", study / "out", *flags, "--out", tmp_path / "no", status=2)
 
 
 def test_runs_on_other_cells_or_warmings_are_not_compared(command, study, tmp_path):

@@ -27,7 +27,7 @@ def usual_width(rows: Sequence[Cells]) -> int:
 
 
 def named_header(rows: Sequence[Cells], form: Form, named: Mapping[str, str]) -> int | None:
-    """The last row of words that names two roles, as a preamble may name some too.
+    """The last row of words that names two roles, as a preamble may name some too; or a lone column's.
 
     Failing that, the first in which numbers head columns, as days or temperatures across do.
     """
@@ -44,14 +44,17 @@ def named_header(rows: Sequence[Cells], form: Form, named: Mapping[str, str]) ->
     wordy = [is_wordy(row) for row in rows]
     end = max((at for at in range(len(rows)) if not wordy[at]), default=len(rows))
     roles = {at: {*map(role, rows[at])} - {None} for at in range(end) if wordy[at]}
-    heads = [at for at, found in roles.items() if len(found) > 1]
+    least = min(2, max(map(filled_width, rows)))
+    heads = [at for at, found in roles.items() if len(found) >= least]
     # R leaves its row names without a heading.
     wide = [at for at in heads if filled_width(rows[at]) >= width - 1]
     across = (at for at in range(end) if not wordy[at] and _heads_with_numbers(rows[at], width, form))
     if not wide and (first := next(across, None)) is not None:
         return first
     if not (heads := wide or heads):
-        return None
+        # In a table of words, a title's year may be the only number.
+        below = named_header(rows[end + 1 :], form, named) if end + 1 < len(rows) / 2 else None
+        return None if below is None else end + 1 + below
     # Where the data are words, their rows may name roles too.
     if 2 * sum(wordy[heads[0] :]) > len(rows) - heads[0] + 2:
         return max(heads, key=lambda at: len(roles[at]))

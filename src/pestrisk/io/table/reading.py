@@ -147,6 +147,8 @@ def _gives_header(blank: Table, lines: list[str], separator: str, usual: str) ->
     cells = list(rows.values())
     if not cells or (at := named_header(cells, blank.form, blank.named)) is None:
         return False
+    if filled_width(cells[at]) < 2:
+        return False
     # The words of long headings, or of a legend, are no columns.
     if separator == SPACES != usual:
         return usual not in lines[list(rows)[at] - 1] and 0 <= usual_width(cells) - len(cells[at]) <= 1

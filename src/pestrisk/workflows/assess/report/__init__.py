@@ -113,7 +113,7 @@ def write_report(
         drivers=listed(["air temperature", *others]),
         irrigation=irrigated_land(attrs),
         builtin=TITLE,
-        findings=findings(results, summary, scope, records, run.known_range, species),
+        findings=findings(results, summary, scope, records, species, run.known_range),
         explorer=explorer_data(results, maps.points),
         maps=pictures,
         scope=scope,

@@ -21,7 +21,7 @@ from pestrisk.verdict.scores import RecordCheck
 from pestrisk.verdict.summary import HEMISPHERES, Summary, hemisphere_column
 from pestrisk.verdict.zoning import IN_ZONES
 from pestrisk.workflows.assess.report.hosts import exposure
-from pestrisk.workflows.assess.report.known import against_areas, against_finds
+from pestrisk.workflows.assess.report.known import known_findings
 from pestrisk.workflows.assess.report.levels import levels
 from pestrisk.workflows.assess.report.margins import disagreement, firmness, obstacles, water
 from pestrisk.workflows.assess.report.scope import (
@@ -40,8 +40,8 @@ def findings(
     summary: Summary,
     scope: Scope,
     records: RecordCheck | None,
-    known_range: pd.DataFrame | None,
     species: Species,
+    known_range: pd.DataFrame | None = None,
 ) -> dict[str, list[str]]:
     """A short paragraph for each question that the run can answer: the `verdict`, and `further` ones."""
     whole = summary.overall.rename(scenario_labels(results))
@@ -53,9 +53,9 @@ def findings(
     zones = places[quoted & (places["scenario"] == summary.overall.index[0])].set_index("zone")
     # A country's cells hold slivers of its neighbours, which do not make it a region of several.
     zones = zones if zones["area_km2"].max() < 0.8 * first["area_km2"] else zones[:0]
-    checks = against_finds(records, rule.deciding.name), against_areas(known_range)
+    doubts, checks = known_findings(records, known_range, rule.deciding.name)
     verdict = (
-        *(check.sentences for check in checks if check.is_poor),
+        doubts,
         exposure(summary, whole, zones, scope, species.name),
         _range(first, zones, scope, rule, attrs, species),
         _beside(summary),
@@ -72,7 +72,7 @@ def findings(
         _dates(whole, attrs, species),
         _ensembles(whole),
         _transient(first, rule),
-        *(check.sentences for check in checks if not check.is_poor),
+        checks,
         _warming(first, attrs),
         _uncertainty(first, attrs, rule, species),
         _extrapolation(first),

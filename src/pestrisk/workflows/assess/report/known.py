@@ -16,10 +16,19 @@ DOUBT = "This map misses much of the pest’s known range, so it may be too narr
 
 class Check(NamedTuple):
     sentences: list[str]
-    is_poor: bool = False
+    missed: float = 0  # the share that lies outside the range
 
 
-def against_finds(records: RecordCheck | None, deciding: str) -> Check:
+def known_findings(
+    records: RecordCheck | None, areas: pd.DataFrame | None, deciding: str
+) -> tuple[list[str], list[str]]:
+    """The sentences that the findings open with, and those that can wait."""
+    checks = _against_areas(areas), _against_finds(records, deciding)
+    sentences = [sentence for check in checks for sentence in check.sentences]
+    return ([DOUBT, *sentences], []) if any(check.missed > MUCH for check in checks) else ([], sentences)
+
+
+def _against_finds(records: RecordCheck | None, deciding: str) -> Check:
     if records is None:
         return Check([])
     score = records.scores.set_index("model").loc[deciding]
@@ -36,10 +45,10 @@ def against_finds(records: RecordCheck | None, deciding: str) -> Check:
         sentences.append(
             "Records at random places would do as well, so this share is no evidence for the map."
         )
-    return _weighed(sentences, 1 - min(score["record_share"], score["cell_share"]))
+    return Check(sentences, 1 - min(score["record_share"], score["cell_share"]))
 
 
-def against_areas(areas: pd.DataFrame | None) -> Check:
+def _against_areas(areas: pd.DataFrame | None) -> Check:
     if areas is None:
         return Check([])
     held, missed, beyond = (
@@ -56,13 +65,9 @@ def against_areas(areas: pd.DataFrame | None) -> Check:
         sentences.append(f"There is none in {listed(missed[:MOST_NAMED] + more)}.")
     if beyond:
         sentences.append(
-            f"The list has {len(beyond):,} outside the area assessed, which a run for the world would check."
+            f"Listed areas outside this map ({len(beyond):,}) are not checked; a world map checks them."
         )
-    return _weighed(sentences, len(missed) / max(judged, 1))
-
-
-def _weighed(sentences: list[str], missed: float) -> Check:
-    return Check([DOUBT, *sentences], is_poor=True) if missed > MUCH else Check(sentences)
+    return Check(sentences, len(missed) / max(judged, 1))
 
 
 def area_table(areas: pd.DataFrame) -> pd.DataFrame:
