@@ -23,8 +23,8 @@ STARTS = {
             "common_name": "fall armyworm",
             "other_names": ["FAW"],
             "eppo_code": "LAPHFR",
-            "source": "Limits calibrated on finds in the tropics and of January to March, from FAO FAMEWS "
-            "and GBIF (github.com/cesaraustralia/FallArmyWorm)",
+            "source": "The catalogue, whose limits are from finds in the tropics and of January to March, of "
+            "FAO FAMEWS and GBIF (github.com/cesaraustralia/FallArmyWorm)",
             "cautions": [
                 "The moth migrates far each summer, so it damages crops well inside the transient land.",
                 "Generations leave out the days before laying, so they are a little high.",
@@ -43,7 +43,7 @@ STARTS = {
             "common_name": "Asian citrus psyllid",
             "other_names": ["ACP"],
             "eppo_code": "DIAACI",
-            "source": "Limits calibrated on finds in Asia, mostly from GBIF "
+            "source": "The catalogue, whose limits are from finds in Asia, mostly GBIF's "
             "(github.com/clarkevansteenderen/ACP_SDM)",
             "cautions": [
                 "It lays only on young shoots, and the days before laying are not counted, so it has far "

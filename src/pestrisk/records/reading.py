@@ -55,6 +55,8 @@ def read_records(
     """
     crs = None if crs is None else checked_crs(crs, "--record-crs: ")
     files, names = files_and_names(source if isinstance(source, str | Path) else ",".join(map(str, source)))
+    if not (files or names):
+        raise InputError("--records is empty. Give a file, or names of countries and states.")
     finds = {}
     areas = {"": lists.typed_areas(split_names(",".join(names)))} if names else {}
     for file in files:
@@ -71,8 +73,8 @@ def read_records(
     if not len(rows) and (listed["reason"] != "").all():
         found = some_of([f"'{each}'" for each in listed["status"].unique()])
         raise InputError(
-            f"{name or '--records'}: lists no area in which the pest is present. Its statuses are "
-            f"{found or 'none'}. Write 'Present', or add {FLAG} status=none if all its rows are."
+            f"{name}: lists no area in which the pest is present. Its statuses are "
+            f"{found}. Write 'Present', or add {FLAG} status=none if all its rows are."
         )
     read = [each for file in files for each in Source.parse(file).files]
     if set_aside:

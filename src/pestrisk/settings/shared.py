@@ -48,9 +48,7 @@ def _records(text: str, info: ValidationInfo) -> str:
     if text.lower() == "none":
         return "none"
     files, names = files_and_names(text, Path(info.context or Path.cwd()))
-    if not (files or names):
-        raise ValueError("is empty. Give a file, or names of countries and states.")
-    return ",".join(files + names)
+    return ",".join(files + names) or text
 
 
 def _crs(crs: Any) -> Any:
@@ -71,7 +69,7 @@ Climate = Annotated[Any, AfterValidator(_climate)]
 Crs = Annotated[str, BeforeValidator(_crs)]
 Region = Annotated[str, AsText, BeforeValidator(_region)]
 REGION = str | Path | Sequence[float] | None  # what a `Region` takes
-Known = Annotated[str, AsText, AfterValidator(_records)]
+Known = Annotated[str, AsText, Field(min_length=1), AfterValidator(_records)]
 KNOWN = str | Path | Sequence[str | Path]  # what a `Known` takes
 KNOWN_AS = "FILE,…|NAME,…"
 Degrees = Annotated[float, Field(ge=-MOST_WARMING, le=MOST_WARMING)]
@@ -184,7 +182,7 @@ class RecordReading(Group):
     )
     set_aside: Region | None = setting(
         None,
-        "Leave out these countries or states, as where it is only in greenhouses or a migrant.",
+        "Leave out the records of these countries or states, as those of greenhouses or migrants.",
         "NAME,…",
         takes=str | Path | Sequence[str] | None,
     )

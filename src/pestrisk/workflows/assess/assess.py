@@ -50,6 +50,8 @@ def assess(file: Path | None, given: dict, out: Path, computing: Computing, over
         climate, dataset = name_or_dataset(given.get("climate"))
         settings = load_settings(file, given if dataset is None else given | {"climate": climate})
         settings = with_field_files(settings)
+        if "set_aside" in given and not settings.records:
+            note("--set-aside leaves out records, and this run has none. To change limits, calibrate again.")
         several = settings.species if isinstance(settings.species, dict) else {}
         pests = [each.species for each in several.values()] or [settings.species]
         also = further_variables(pests, settings)
