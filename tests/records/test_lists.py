@@ -102,6 +102,8 @@ def test_a_list_of_several_pests_gives_each_its_own(read):
         ("country,status\nKenya,Transient\nPeru,Transient\n", "no area in which the pest is present"),
         ("country,situation\nKenya,Present\nPeru,Absent\n", "looks like a status. Add .* status=2"),
         (without(EXPORT, 2), "no column was recognised as state"),
+        ("country,country code\nAtlantis,NA\n", "'Atlantis' is not known"),
+        pytest.param("country\n" + "Kenya\n" * 5001, "the limit is 5,000", id="long"),
         ("country,state\nUSA,Texas\n,Ohio\n", "line 3: names no country"),
         ("country,a,b\nKenya,36.8,-1.3\nKenya,36.9,-1.2\n", "as lon and lat.*lon=none"),
     ],

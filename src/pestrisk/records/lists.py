@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from pestrisk.areas.names import Named, area_named, areas_named, label_of, state_named
-from pestrisk.feedback import InputError, note
+from pestrisk.feedback import InputError, note, require_at_most
 from pestrisk.grid.borders import Country, State
 from pestrisk.io.names import plain_name
 from pestrisk.io.table import Table
@@ -16,6 +16,7 @@ from pestrisk.positions.reading import LAYOUTS
 from pestrisk.records.screening import FLAG, meaning_of, screened
 
 COLUMNS = ["row", "place", "status", "reason", "area"]
+MOST_ROWS = 5000
 SET_ASIDE = "set aside"
 NOT_PRESENT = r"(?i)(absent|transient|eradicated|intercepted)\b"
 # Degrees, or a projection's metres.
@@ -52,12 +53,15 @@ def typed_areas(names: Sequence[str]) -> pd.DataFrame:
 
 def listed_areas(table: Table) -> pd.DataFrame:
     """A row that teaches nothing may name a place that is not known, such as a country of the past."""
+    remedy = "Give each area once. If these are finds, give their coordinates."
+    require_at_most(MOST_ROWS, len(table), "rows of areas", table.place(), remedy)
     if "status" not in table and "status" not in table.named:
         for at, cells in table.cells.items():
             remedy = f"Add {FLAG} status={at + 1}, or status=none if the pest is present in every row."
             table.refuse(cells.str.match(NOT_PRESENT), f"looks like a status. {remedy}", at)
     status = table.texts("status") if "status" in table else table.get("status")
-    meanings = status.map(lambda cell: meaning_of(cell, table.form.roles["status"]) if status.any() else 1)
+    words = status if status.any() else status.replace("", "present")
+    meanings = words.map(lambda word: meaning_of(word, table.form.roles["status"]))
     reasons = np.select(
         [meanings == 1, meanings == 0], ["", "absent"], "transient, or not said to be present"
     )
@@ -70,11 +74,7 @@ def listed_areas(table: Table) -> pd.DataFrame:
             area = _area(country, state)
         except InputError as error:
             if not reason:
-                remedy = (
-                    f" If {table.heading('state')} holds no states, add {FLAG} state=none."
-                    if state and any(country)
-                    else ""
-                )
+                remedy = f" If that column holds no states, add {FLAG} state=none." if state else ""
                 raise InputError(f"{table.place(line)}: {error}{remedy}") from error
             rows.append((line, state or country[0], word, reason, None))
         else:
@@ -87,8 +87,9 @@ def _names(table: Table) -> list[tuple[list[str], str]]:
     if "state_code" in table:
         # EPPO's codes are not ISO's: its hn is Henan, and ISO's is Hunan.
         table.require("state")
-    # As they are typed, since Namibia's code reads as a missing value.
-    columns = [table.cells[table.position(role)] for role in ("country", "country_code") if role in table]
+    first, *second = (role for role in ("country", "country_code") if role in table)
+    # Namibia's code reads as a missing value, which beside a name it may be.
+    columns = [table.cells[table.position(first)], *map(table.texts, second)]
     return list(zip(map(list, zip(*columns, strict=True)), table.get("state"), strict=True))
 
 

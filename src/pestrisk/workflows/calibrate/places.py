@@ -66,18 +66,19 @@ def job_for(species: Species, climates: Climates) -> Job:
 
 def coarse_land(climates: Climates) -> xr.Dataset:
     climate = climates.datasets[0]
-    most = min(MOST_CELLS, _most_cells(climate))
+    most = min(MOST_CELLS, most_cells(climate))
     return in_blocks(climate, math.ceil(math.sqrt(Cells.of(climate).size / most))).compute()
 
 
 def land_sample(land: xr.Dataset, climates: Climates) -> Places:
     """Cells at even steps of area, so that each stands for the same amount of land."""
     running = np.where(has_data(land), cell_areas(Cells.of(land)), 0).cumsum()
-    count = min(LAND_SAMPLE, int(_most_cells(land)))
+    count = min(LAND_SAMPLE, int(most_cells(land)))
     return places_at(land, np.searchsorted(running, (np.arange(count) + 0.5) / count * running[-1]), climates)
 
 
-def _most_cells(climate: xr.Dataset) -> float:
+def most_cells(climate: xr.Dataset) -> float:
+    """That may be held in memory at once."""
     return MOST_VALUES / sum(math.prod(each.shape[:-2]) for each in climate.values())
 
 

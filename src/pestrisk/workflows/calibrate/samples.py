@@ -17,9 +17,10 @@ from pestrisk.records.locating import areas_of, locate
 from pestrisk.records.reading import Records
 from pestrisk.results.windows import values_at
 from pestrisk.simd.arrays import Array
-from pestrisk.workflows.calibrate.places import Places, has_data, places_at
+from pestrisk.workflows.calibrate.places import Places, has_data, most_cells, places_at
 
 NO_CLIMATE = "the climate has no data there"
+FEWEST_TRIED = 60
 
 
 class Sample(NamedTuple):
@@ -92,6 +93,7 @@ def _of_areas(
     used = areas.index[areas["reason"] == ""]
     sample = None
     if shapes:
+        tried = min(tried, max(FEWEST_TRIED, int(most_cells(climates.datasets[0]) / len(shapes))))
         points = [spread_over(shape, tried) for shape in shapes]
         grid = Cells.of(climates.datasets[0])
         row, column = grid.holding(*np.hstack(points))
