@@ -272,7 +272,7 @@ def _uncertainty(first: pd.Series, attrs: dict, rule: Rule, species: Species) ->
             f"{area_text(likely)} suitable, and at least 5 % make {area_text(possible)} so."
         )
         if rule.intervals:
-            yield "Limits learnt from records are drawn from their intervals, which span their margins."
+            yield "Limits learnt from records are drawn from their 95 % intervals."
         if any(map(lacks_covariance, curves_in(*drawn.parts(species)))):
             yield "Draws from standard errors alone ignore the correlation between parameters."
     if edges := areas("lower", "upper"):
