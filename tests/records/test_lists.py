@@ -90,7 +90,7 @@ def test_what_is_set_aside_is_left_out_and_its_country_does_not_come_back(read, 
 
 def test_a_list_of_several_pests_gives_each_its_own(read):
     records = read("species,country,state\nAa bb,USA,\nCc dd,USA,Texas\nAa bb,Peru,\n")
-    areas, _ = areas_of(records, "Aa bb")
+    areas = areas_of(records, "Aa bb")
     assert areas.place[areas.reason == ""].tolist() == ["United States", "Peru"]
 
 

@@ -67,9 +67,10 @@ def area_named(name: str) -> Named:
 
 def state_named(name: str, country: Country) -> State:
     """By its name or its code, as in Florida, FL or US-FL."""
+    if found := [state for state in _states_by_name().get(_key(name), ()) if state.country == country.iso2]:
+        return _only(name, found)
     own = [state for state in states() if state.country == country.iso2]
-    found = [state for state in _states_by_name().get(_key(name), ()) if state in own]
-    found = found or [state for state in own if name.upper() in (state.code, state.code[3:])]
+    found = [state for state in own if name.upper() in (state.code, state.code[3:])]
     if not found:
         remedy = _remedy(name, [state.name for state in own])
         raise InputError(f"'{name}' is not a known state of {country.name}. {remedy}")

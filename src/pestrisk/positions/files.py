@@ -33,6 +33,13 @@ def read_points(
     """The rows, and their places as `read_positions` gives them. Features are numbered as lines are."""
     if (table := plain_table(given, form, columns)) is not None:
         return table, read_positions(table, crs)
+    return vector_points(given, form, columns, crs)
+
+
+def vector_points(
+    given: str | Path, form: Form, columns: Columns, crs: str | None
+) -> tuple[Table, pd.DataFrame]:
+    """As `read_points`, for a file that is no `plain_table`."""
     source = Source.parse(given)
     features = read_features(given, crs)
     kinds = shapely.GeometryType.POINT, shapely.GeometryType.MULTIPOINT

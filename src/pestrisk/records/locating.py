@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from pestrisk.feedback import some_of
+from pestrisk.feedback import note, some_of
 from pestrisk.grid.cells import Cells
 from pestrisk.grid.coasts import on_land
 from pestrisk.io.names import plain_name
@@ -35,15 +35,15 @@ def locate(records: Records, species: str, cells: Cells, sample: Sampler) -> Loc
     return Located(points, rejected, [*notes, *_account(points, rejected)])
 
 
-def areas_of(records: Records, species: str) -> tuple[pd.DataFrame, list[str]]:
-    """The listed areas, with a reason for those of other species, and the account of them."""
+def areas_of(records: Records, species: str) -> pd.DataFrame:
+    """The listed areas, with a reason for those of other species. Notes give the account of them."""
     areas = records.areas.copy()
-    notes = list(_keep_species(areas, species))
-    if len(areas):
-        notes.append(f"Used {(areas['reason'] == '').sum():,} of {_count(len(areas), 'listed area')}.")
+    for sentence in _keep_species(areas, species):
+        note(sentence)
+    note(f"Used {(areas['reason'] == '').sum():,} of {_count(len(areas), 'listed area')}.")
     for reason, group in areas[areas["reason"] != ""].groupby("reason", sort=False):
-        notes.append(f"Left out {len(group):,}: {reason} ({some_of(group['place'].tolist())}).")
-    return areas, notes
+        note(f"Left out {len(group):,}: {reason} ({some_of(group['place'].tolist())}).")
+    return areas
 
 
 def names_species(records: Records, species: str) -> bool:

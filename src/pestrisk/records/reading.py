@@ -17,8 +17,8 @@ from pestrisk.grid.sphere import checked_crs
 from pestrisk.io.lists import files_and_names
 from pestrisk.io.source import Source
 from pestrisk.io.table import Columns, Table, load_form, without_totals
-from pestrisk.positions import read_points, read_positions
-from pestrisk.positions.files import plain_table
+from pestrisk.positions import read_positions
+from pestrisk.positions.files import plain_table, vector_points
 from pestrisk.records import lists
 from pestrisk.records.screening import FLAG, MOST_UNCERTAINTY, presences, screened
 
@@ -59,10 +59,11 @@ def read_records(
         raise InputError("--records is empty. Give a file, or names of countries and states.")
     finds = {}
     areas = {"": lists.typed_areas(split_names(",".join(names)))} if names else {}
+    form = load_form("finds")
     for file in files:
-        table = plain_table(file, load_form("finds"), columns)
+        table = plain_table(file, form, columns)
         if table is None:
-            finds[file] = _finds(*read_points(file, load_form("finds"), columns, crs), uncertainty)
+            finds[file] = _finds(*vector_points(file, form, columns, crs), uncertainty)
         elif lists.is_list(table):
             areas[file] = lists.listed_areas(table).join(_labels(table).filter(["species"]))
         else:
@@ -100,8 +101,9 @@ def _set_aside(text: str, finds: pd.DataFrame, areas: pd.DataFrame) -> tuple[Pat
     shapely.prepare(outline := region.outline)
     usable = finds[finds["reason"] == ""]
     lon, lat = usable[["lon", "lat"]].to_numpy(float).T
-    is_near = shapely.dwithin(outline, shapely.points(lon, lat), OFFSHORE)
-    is_within = shapely.contains_xy(outline, lon, lat) | (is_near & ~on_land(lon, lat))
+    is_within = shapely.contains_xy(outline, lon, lat)
+    is_near = ~is_within & shapely.dwithin(outline, shapely.points(lon, lat), OFFSHORE)
+    is_within[is_near] = ~on_land(lon[is_near], lat[is_near])
     finds.loc[usable.index[is_within], "reason"] = lists.SET_ASIDE
     for at, area in areas["area"][areas["reason"] == ""].items():
         if shapely.contains_xy(outline, *spread_over(outline_of([area]), 200)).mean() > 0.5:

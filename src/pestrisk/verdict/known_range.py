@@ -25,9 +25,7 @@ def check_areas(records: "Records", results: xr.Dataset, zoning: Zoning) -> pd.D
     """A list's rows with their land in the first scenario. `outcome` is that, or why it is unused."""
     from pestrisk.records.locating import areas_of
 
-    listed, notes = areas_of(records, results.attrs.get("species", ""))
-    for sentence in notes:
-        note(sentence)
+    listed = areas_of(records, results.attrs.get("species", ""))
     used = listed[listed["reason"] == ""]
     shapes = [outline_of([area]) for area in used["area"]]
     zones = [Zone(place, place, "", shape, True) for place, shape in zip(used["place"], shapes, strict=True)]

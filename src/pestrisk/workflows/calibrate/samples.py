@@ -86,11 +86,9 @@ def _of_finds(
 def _of_areas(
     records: Records, species: str, climates: Climates, known: xr.DataArray, tried: int
 ) -> tuple[Sample | None, pd.DataFrame]:
-    areas, notes = areas_of(records, species)
-    for sentence in notes:
-        note(sentence)
-    shapes = [outline_of([area]) for area in areas["area"][areas["reason"] == ""]]
+    areas = areas_of(records, species)
     used = areas.index[areas["reason"] == ""]
+    shapes = [outline_of([area]) for area in areas["area"][used]]
     sample = None
     if shapes:
         tried = min(tried, max(FEWEST_TRIED, int(most_cells(climates.datasets[0]) / len(shapes))))

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from pestrisk.areas.zones import read_zones
+from pestrisk.climate.alignment import Climates
 from pestrisk.climate.koppen import CLASSES, koppen_classes, meaning_of
 from pestrisk.climate.source import name_or_dataset
 from pestrisk.climate.variables import RAIN
@@ -23,12 +24,12 @@ from pestrisk.settings.planning import open_area
 from pestrisk.settings.schema import Area, Modelling
 from pestrisk.settings.shared import Watering
 from pestrisk.verdict.zoning import TOTALS, Zoning
+from pestrisk.workflows.assess.presentation import MOST_BYTES_IN_MEMORY
 from pestrisk.workflows.calibrate.samples import Sample, samples_of
 from pestrisk.workflows.match.layers import class_areas, match_layers
 from pestrisk.workflows.match.report import write_report
 
 POINTS_TRIED = 4000  # in each listed area
-MOST_BYTES_IN_MEMORY = 400e6
 
 
 @with_keywords
@@ -64,22 +65,15 @@ def match_climates(
     >>> match_climates("Kenya,India,US-FL", region="eu", out="out/match")  # doctest: +SKIP
     """
     out = Path(out)
-    name, dataset = name_or_dataset(settings.climate)
     scenarios = Modelling(warming=settings.warming).all_scenarios()
     if not scenarios:
         raise InputError("There is nothing to match. Give a warming, such as 0.")
     with collected_notes() as notes:
         read = read_records(records, **settings.record_hints)
         zones = read_zones(settings.zones, settings.zone_field, TOTALS) if settings.zones else None
-        whole, part = (
-            open_area(
-                Area(climate=name, rain=settings.rain, region=region, **settings.hints),
-                given=dataset,
-                also=[RAIN],
-                watering=Watering(),
-            )
-            for region in (None, settings.region)
-        )
+        whole = part = _with_rain(settings, None)
+        if settings.region:
+            part = _with_rain(settings, settings.region)
         mark_read([*read.files, *part.files, *(zones.files if zones else ())])
         with (
             output_folder(out, overwrite=overwrite, command="match") as folder,
@@ -104,15 +98,21 @@ def match_climates(
     return summary
 
 
+def _with_rain(settings: MatchSettings, region: str | None) -> Climates:
+    name, dataset = name_or_dataset(settings.climate)
+    area = Area(climate=name, rain=settings.rain, region=region, **settings.hints)
+    return open_area(area, given=dataset, also=[RAIN], watering=Watering())
+
+
 def _classes_of(samples: list[Sample]) -> pd.DataFrame:
     """By number, each class of the range: its `class` and `meaning`, and the records that have it."""
     columns = {}
     for sample in samples:
         batch = sample.places.batch
-        numbers = koppen_classes(batch.variables, batch.southern)
-        # An area's share of each class.
-        shares = pd.crosstab(numbers[sample.places.cell], sample.owner, normalize="columns")
+        numbers = koppen_classes(batch.variables, batch.southern)[sample.places.cell]
         if sample.is_list:
+            # An area's share of each class.
+            shares = pd.crosstab(numbers, sample.owner, normalize="columns")
             names = sample.members["place"]
             ranked = (
                 row[row > 0].sort_values(ascending=False, kind="stable") for _, row in shares.iterrows()
@@ -120,7 +120,7 @@ def _classes_of(samples: list[Sample]) -> pd.DataFrame:
             columns["areas"] = (shares > 0).sum(axis=1)
             columns["places"] = pd.Series(["; ".join(names[row.index]) for row in ranked], shares.index)
         else:
-            columns["cells"] = shares.sum(axis=1)
+            columns["cells"] = pd.Series(numbers).value_counts()
     table = pd.DataFrame(columns).rename(index=int).sort_index()
     if table.empty:
         raise InputError("No rain could be had where the pest is known, so it has no classes. Give --rain.")

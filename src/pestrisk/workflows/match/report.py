@@ -14,6 +14,7 @@ from pestrisk.output.maps import Maps
 from pestrisk.output.maps.contents import scenario_labels
 from pestrisk.output.page import paragraphs, write_page
 from pestrisk.verdict.zoning import TOTALS, Zoning
+from pestrisk.workflows.assess.report.scope import climate_phrase
 from pestrisk.workflows.assess.report.tables import zone_table
 from pestrisk.workflows.match.layers import MATCHED, matched_layer
 
@@ -43,7 +44,7 @@ def write_report(
         folder / "report.html",
         title="Köppen–Geiger match",
         subtitle=f"{results.attrs['species']} · {results.attrs['climate']}",
-        findings=paragraphs(_finding(scope, results.attrs["period"], whole, classes, areas), _changes(whole)),
+        findings=paragraphs(_finding(scope, climate_phrase(results), whole, classes, areas), _changes(whole)),
         map=picture,
         classes=_class_table(classes, areas),
         zones=zone_table(summary[~summary["zone"].isin(TOTALS)], labels, "matched_km2"),
@@ -52,18 +53,16 @@ def write_report(
 
 
 def _finding(
-    scope: str, period: str, whole: pd.DataFrame, classes: pd.DataFrame, areas: pd.DataFrame
+    scope: str, climate: str, whole: pd.DataFrame, classes: pd.DataFrame, areas: pd.DataFrame
 ) -> Iterator[str]:
     first = whole.iloc[0]
-    climate = f"the climate of {period}" if period else "a climate whose period is not stated"
-    warmed = "" if whole.index[0] == "Baseline" else f"{whole.index[0]}, on "
     shared = classes["class"][areas.iloc[0] > 0].tolist()
     yield f"The pest’s known range has {len(classes)} of the 31 Köppen–Geiger classes."
     if not shared:
-        yield f"Under {warmed}{climate}, none of them occurs in {scope}."
+        yield f"Under {climate}, none of them occurs in {scope}."
         return
     yield (
-        f"Under {warmed}{climate}, {scope} shares {len(shared)} of them ({listed(shared)}), on "
+        f"Under {climate}, {scope} shares {len(shared)} of them ({listed(shared)}), on "
         f"{area_text(first['matched_km2'])}, {percent_text(first['matched_share'])} of the "
         f"{area_text(first['area_km2'])} assessed."
     )

@@ -31,7 +31,7 @@ class Scope(NamedTuple):
 
 
 def scope_of(results: xr.Dataset, summary: Summary, masked: bool) -> Scope:
-    return Scope(_area(results, summary, masked), _climate(results))
+    return Scope(_area(results, summary, masked), climate_phrase(results))
 
 
 def vintage_of(results: xr.Dataset) -> Iterator[str]:
@@ -58,7 +58,7 @@ def leading_places(amounts: pd.Series, total: float, unit: str = "km²") -> list
     ]
 
 
-def _climate(results: xr.Dataset) -> str:
+def climate_phrase(results: xr.Dataset) -> str:
     period = results.attrs.get("period")
     label = panel_titles(results)[0]
     climate = f"the climate of {period}" if period else "a climate whose period is not stated"
