@@ -1,6 +1,7 @@
 """The shape of the code."""
 
 import ast
+import gc
 import doctest
 import importlib
 import re
@@ -24,6 +25,7 @@ def test_imports_run_down_the_architectures_table():
     table = (ROOT / "docs" / "architecture.md").read_text("utf-8").split("| Part | Job |")[1].split("\n\n")[0]
     rows = [re.findall(r"`(\w+)`", line.split("|")[1]) for line in table.strip().splitlines()]
     level = {part: index for index, parts in enumerate(rows) for part in parts}
+    gc.collect()  # in Python 3.11, parsing fails if another test's litter raises as it is swept away
     for path in PACKAGE.rglob("*.py"):
         part = path.relative_to(PACKAGE).parts[0].removesuffix(".py")
         for node in ast.walk(ast.parse(path.read_text("utf-8"))) if not part.startswith("__") else ():

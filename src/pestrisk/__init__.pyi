@@ -1,6 +1,7 @@
 from .api import hourly as hourly
 from .api import make_report as make_report
 from .api import open_climate as open_climate
+from .api import prepare_risk as prepare_risk
 from .api import risk as risk
 from .api import run as run
 from .api import write_geotiffs as write_geotiffs

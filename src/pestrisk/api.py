@@ -1,16 +1,18 @@
 """The functions that programs call to make maps. Settings have the names of the scenario file's keys."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import lru_cache
 from os import PathLike
 from pathlib import Path
 
 import xarray as xr
 
-from pestrisk.climate.alignment import Climates
+from pestrisk.climate.alignment import USUAL_TILE, Climates
 from pestrisk.climate.datasets import mark_checked, require_dataset
 from pestrisk.climate.hourly import hourly_cube
 from pestrisk.climate.source import is_named, open_source
 from pestrisk.climate.variables import RAIN
+from pestrisk.engine.held import HeldClimates
 from pestrisk.engine.tasks import lazy_results
 from pestrisk.feedback import InputError, note
 from pestrisk.io.files_read import mark_read
@@ -132,6 +134,48 @@ def risk(species: SpeciesLike, climate: xr.Dataset, *, modelling: Modelling, rea
     )
     job = plan(pest, modelling, climates)
     return _made_from(climates.files, compare(lazy_results(job, climates.datasets)))
+
+
+@with_keywords
+def prepare_risk(
+    climate: xr.Dataset, *, modelling: Modelling, reading: Reading
+) -> Callable[[SpeciesLike], xr.Dataset]:
+    """A function that gives the layers of `risk` for one species after another, computed and at once.
+
+    It holds the climate in memory, and reruns only the models whose part of the species has changed since
+    its last call. A changed limit reruns none.
+
+    Parameters
+    ----------
+    climate : xarray.Dataset
+        As for `risk`. Later changes to it have no effect.
+    {modelling}
+    {reading}
+
+    Examples
+    --------
+    >>> risk_of = prepare_risk(open_climate("builtin", region="Spain"), warming=0)
+    >>> beetle = load_species("popillia-japonica").model_dump(exclude_unset=True)
+    >>> hardier = beetle | {"cold": beetle["cold"] | {"limit": 900, "severe_limit": None}}
+    >>> [risk_of(each).sizes["scenario"] for each in (beetle, hardier)]
+    [1, 1]
+    """
+    require_dataset(climate)
+    climate = climate.copy(deep=True)
+    modelling = with_field_files(modelling)
+
+    @lru_cache(maxsize=2)
+    def held(*also: str) -> tuple[Climates, HeldClimates]:
+        scenarios = modelling.all_scenarios()
+        climates = open_area(Area(**reading.given), scenarios, climate, also, modelling, USUAL_TILE)
+        return climates, HeldClimates(climates.datasets)
+
+    def risk_of(species: SpeciesLike) -> xr.Dataset:
+        pest = load_species(species)
+        climates, tiles = held(*further_variables([pest], modelling))
+        return _made_from(climates.files, compare(tiles.results(plan(pest, modelling, climates))))
+
+    return risk_of
 
 
 def _made_from(files: list[Path], lazy: xr.Dataset) -> xr.Dataset:

@@ -19,7 +19,7 @@ def typed_on_windows(tmp_path, monkeypatch):
         (tmp_path / name).touch()
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr(typer.core, "os", SimpleNamespace(**vars(os) | {"name": "nt"}))
-    monkeypatch.setattr(cli, "_spare_the_collector", lambda: None)
+    monkeypatch.setattr(cli, "tune_process", lambda: None)
 
     def call(function, *arguments):
         def record(*given, **settings):

@@ -21,7 +21,7 @@ from pestrisk.feedback import logger, note, remark
 from pestrisk.results.store import TileStore
 from pestrisk.simd import compiling
 from pestrisk.species import species_path
-from pestrisk.workflows.assess import presentation
+from pestrisk.workflows.assess import layer_files, presentation
 
 CLIMATE = simulated.climate(rows=20)
 QUICK = ("--formats", "zarr", "--warming", "0,2")
@@ -150,7 +150,8 @@ def test_results_too_large_for_memory_give_the_same_files_and_thinner_maps(
 ):
     run = ("run", "--climate", climate, "--warming", "0,2", "--species", "EAB", "--event-generations", 0)
     command(*run, "--formats", "tif", "--out", tmp_path / "small")
-    monkeypatch.setattr(presentation, "MOST_BYTES_IN_MEMORY", 7000)
+    monkeypatch.setattr(presentation, "MOST_BYTES_AT_ONCE", 1)
+    monkeypatch.setattr(layer_files, "MOST_LAYER_BYTES", 500)
     command(*run, "--formats", "tif,html", "--out", tmp_path / "large")
     small, large = (sorted((tmp_path / name).glob("*/*.tif")) for name in ("small", "large"))
     assert [path.parts[-2:] for path in small] == [path.parts[-2:] for path in large]

@@ -153,3 +153,15 @@ def test_an_areas_mean_date_is_taken_in_the_days_of_the_season():
 def test_field_mortality_needs_stages_that_die():
     with pytest.raises(pestrisk.InputError, match="no demography"):
         layers(species(), steady(20), scenarios=[{"name": "a", "field_mortality": {"egg": 0.5}}])
+
+
+@pytest.mark.parametrize("species", ["dendrolimus-pini", "popillia-japonica", "bemisia-tabaci"])
+def test_no_value_depends_on_the_cells_beside_it(species):
+    """In tenths of a degree, maxima fall on the thresholds that a kernel skips when no lane passes them."""
+    climate = pestrisk.open_climate(region="-8,36,2,44").compute()
+    climate["tmax"] = climate.tmax.copy(data=np.maximum(climate.tmax.values.round(), climate.tmin.values))
+    whole = pestrisk.risk(species, climate, daily="step").compute()
+    for part in {"x": slice(3, None)}, {"x": [20]}:
+        alone = pestrisk.risk(species, climate.isel(part), daily="step", trust_climate=True).compute()
+        for name in whole:
+            np.testing.assert_array_equal(alone[name], whole[name].isel(part), name)

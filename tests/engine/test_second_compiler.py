@@ -6,6 +6,7 @@ import pytest
 from numba.core import event
 
 import pestrisk
+from pestrisk.engine import helper
 from pestrisk.engine import second_compiler as module
 from pestrisk.models import MODELS
 from pestrisk.models.stress import kernel
@@ -22,7 +23,7 @@ def started(monkeypatch):
         processes.append(subprocess.Popen(*arguments, **options))
         return processes[-1]
 
-    monkeypatch.setattr(module, "subprocess", SimpleNamespace(**vars(subprocess) | {"Popen": start}))
+    monkeypatch.setattr(helper, "subprocess", SimpleNamespace(**vars(subprocess) | {"Popen": start}))
     return processes
 
 
@@ -37,7 +38,8 @@ def test_it_leaves_the_later_models_in_the_cache(started, tmp_path, monkeypatch)
         assert not started
         miss_the_cache()
         miss_the_cache()
-        assert [process.wait() for process in started] == [0]
+        (process,) = started
+        assert helper.Helper(process).answer() is None
     cached = {path.parent.name.split("_")[0] for path in tmp_path.rglob("kernel._run*.nbc")}
     assert cached == {"stress"}
 

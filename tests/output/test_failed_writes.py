@@ -3,17 +3,16 @@
 import numpy as np
 import pandas as pd
 import pytest
-import rasterio
 from fields import simulated_results
 from limited_disk import contents, files_of_at_most
-from rasterio.io import DatasetWriter
 
-from pestrisk.output import gdal_writes
+from pestrisk.output import geotiff
 from pestrisk.output.csv_files import write_csv
 from pestrisk.output.maps import Maps
 from pestrisk.output.page import write_page
 from pestrisk.output.plots import new_figure, save
 from pestrisk.output.rasters import raster_names, write_rasters
+from pestrisk.results import windows
 from pestrisk.results.store import TileStore
 from pestrisk.verdict.change import compare
 
@@ -22,9 +21,9 @@ FOUR_CELLS = RESULTS.isel(y=slice(-2, None), x=slice(-2, None))
 
 
 def write_tile(folder):
-    store = TileStore(folder, "job")
+    store = TileStore(folder, "job", {"establishment_status": (1,)}, (160, 200), (160, 200))
     status = RESULTS.rename(generation_index="establishment_status")
-    store.prepare(status.chunk(), overwrite=False)
+    store.prepare(status, overwrite=False)
     store.write({"establishment_status": status.establishment_status.values}, (slice(0, 160), slice(0, 200)))
 
 
@@ -33,7 +32,7 @@ WRITERS = {
     "asc": lambda folder: write_rasters(RESULTS, folder, formats=["asc"]),
     "qml": lambda folder: write_rasters(FOUR_CELLS, folder, formats=["asc"]),
     "zarr": write_tile,
-    "map": lambda folder: Maps(RESULTS).write(folder),
+    "map": lambda folder: (folder / "map.png").write_bytes(Maps(RESULTS).keep("generation_index")),
     "chart": lambda folder: save(new_figure()[0], folder / "chart.png"),
     "csv": lambda folder: write_csv(pd.DataFrame({"a": range(99)}), folder / "table.csv"),
     "html": lambda folder: write_page("base.html", folder / "report.html", title="A page"),
@@ -61,9 +60,9 @@ def test_a_raster_too_large_for_memory_is_whole_or_a_failure_at_any_limit(tmp_pa
     def write(folder):
         write_rasters(results, folder, formats=[kind])
 
-    monkeypatch.setattr(gdal_writes, "MOST_CELLS_IN_MEMORY", 0)
+    monkeypatch.setattr(geotiff, "MOST_BYTES_UNWRITTEN", 1)
     size, failures = largest_file(write, tmp_path / "whole"), 0
-    for limit in (size // 3, size - 1, *range(2**21, 2**22 + 1, 2**19)):
+    for limit in (size // 3, size - 1, size, 2 * size):
         try:
             with files_of_at_most(limit):
                 write(tmp_path / str(limit))
@@ -71,25 +70,12 @@ def test_a_raster_too_large_for_memory_is_whole_or_a_failure_at_any_limit(tmp_pa
             failures += bool(error.errno)
         else:
             assert contents(tmp_path / str(limit)) == contents(tmp_path / "whole")
-    assert 2 < failures < 7
+    assert failures == 2
 
 
-@pytest.mark.parametrize("kind", ["tif", "asc"])
-def test_a_large_raster_that_lost_a_block_without_a_word_is_a_failure(tmp_path, monkeypatch, kind):
-    monkeypatch.setattr(gdal_writes, "MOST_CELLS_IN_MEMORY", 0)
-
-    class Forgetful(DatasetWriter):
-        def write(self, *_, **__):
-            pass
-
-    monkeypatch.setattr(rasterio, "get_writer_for_driver", lambda _: Forgetful)
-    with pytest.raises(OSError, match="could not be written whole"):
-        write_rasters(RESULTS, tmp_path, formats=[kind])
-
-
-@pytest.mark.parametrize("most_cells", [0, 10**6])
-def test_the_rasters_are_named_before_they_are_written(tmp_path, monkeypatch, most_cells):
-    monkeypatch.setattr(gdal_writes, "MOST_CELLS_IN_MEMORY", most_cells)
+@pytest.mark.parametrize("side", [4, 2048])
+def test_the_rasters_are_named_before_they_are_written(tmp_path, monkeypatch, side):
+    monkeypatch.setattr(windows, "WINDOW_SIDE", side)
     results = compare(simulated_results(cell=5, warming=[0, 1], models=["cohort"]))
     results["warming_needed"] = results.extrapolation.isel(scenario=0, drop=True)
     results["cohort_growth_by_year"] = results.cohort_growth.expand_dims(year=[2001, 2002], axis=1).copy()

@@ -2,6 +2,7 @@
 
 import re
 
+import numpy as np
 import pandas as pd
 import pytest
 from browser import PHONE, assert_reads_well, in_browser, layout_faults, offline_page
@@ -9,9 +10,10 @@ from fields import simulated_results
 
 from pestrisk.feedback.notes import Note
 from pestrisk.output import page as pages
+from pestrisk.output.colours import scale_of
 from pestrisk.output.html_tables import table_html
 from pestrisk.output.plots import new_figure
-from pestrisk.workflows.assess.report.explorer import explorer_data
+from pestrisk.workflows.assess.report.explorer import Explorer
 
 pytestmark = pytest.mark.charts
 
@@ -94,7 +96,10 @@ def test_a_finger_scrolls_past_the_map_taps_a_cell_and_drags_once_zoomed(written
         <script type="application/json" id="map-data">{{ data | tojson }}</script>
         <script>{% include "assess/report/explorer.js" %}</script>"""
     results = simulated_results(warming=[0], models=["indices"])
-    data = explorer_data(results, pd.DataFrame(columns=range(3), dtype=float).to_numpy())
+    explorer = Explorer(results, np.empty((0, 3)))
+    for name in explorer.names:
+        explorer.add(results, name, scale_of(results, name))
+    data = explorer.data()
     path = written(content, '{% include "assess/report/explorer.css" %}', data=data)
     in_browser(use_a_finger, path)
 

@@ -23,7 +23,7 @@ from pestrisk.models import Layer
 from pestrisk.models.shape import ABSENT
 from pestrisk.output.colours import SHARE_SCALE, scale_of
 from pestrisk.output.maps import Maps, draw_map
-from pestrisk.output.maps.contents import checked, setting_of
+from pestrisk.output.maps.contents import checked, mappable, setting_of
 from pestrisk.output.maps.figure import draw_figure
 from pestrisk.output.maps.layout import Layout
 from pestrisk.output.maps.png import BORDER, DPI, MOST_SHADES, WIDTH
@@ -125,14 +125,13 @@ def test_a_map_names_its_subject_and_keeps_text_as_text():
     assert "Baseline" not in texts(figure)
 
 
-def test_every_layer_gets_a_map_without_pyplot(tmp_path):
+def test_every_layer_gets_a_map_without_pyplot():
     results = compare(simulated_results(cell=5, warming=range(5), models=["cohort"]))
     results = results[["cohort_growth", "cohort_growth_change", "range_change", "extrapolation"]]
     results["warming_needed"] = results.extrapolation.isel(scenario=0, drop=True)
     names = set(results.data_vars)
     results["cohort_growth_by_year"] = results.cohort_growth.expand_dims(year=[2001], axis=1)
-    Maps(results).write(tmp_path / "cartes à voir", workers=2)
-    assert {path.stem for path in (tmp_path / "cartes à voir").iterdir()} == names
+    assert set(mappable(results)) == names and all(map(Maps(results).keep, names))
     pyplot = sys.modules.get("matplotlib.pyplot")
     assert pyplot is None or not pyplot.get_fignums()
     assert len(draw_map(results.sel(year=2001, scenario="plus1"), "cohort_growth_by_year").axes) == 1

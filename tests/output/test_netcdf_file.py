@@ -132,8 +132,8 @@ def test_a_full_disk_is_an_os_error(share, results, tmp_path):
 @pytest.fixture
 def store(results, tmp_path):
     layers = results[["establishment_status", "cold_stress"]]
-    store = TileStore(tmp_path, "job")
-    store.prepare(layers.chunk(), overwrite=False)
+    store = TileStore(tmp_path, "job", dict.fromkeys(layers, (2,)), (6, 5), (6, 5))
+    store.prepare(layers, overwrite=False)
     store.write({name: each.values for name, each in layers.items()}, (slice(0, 6), slice(0, 5)))
     return store
 
@@ -147,7 +147,7 @@ def test_a_store_is_annotated_and_opens_in_xarray_and_gdal(store, results):
             results.attrs["thresholds"]
         )
         assert back.sel(scenario="más").label == "Más cálido, 暖"
-    xr.testing.assert_equal(store.open().cold_stress, results.cold_stress)
+    xr.testing.assert_equal(decoded(xr.open_zarr(store.path)).cold_stress, results.cold_stress)
     assert_gdal_reads(f'ZARR:"{store.path}":/cold_stress:1', results.cold_stress[1])
 
 

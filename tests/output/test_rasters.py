@@ -6,9 +6,13 @@ from xml.etree import ElementTree
 import numpy as np
 import pytest
 import rasterio
+import xarray as xr
+from affine import Affine
 from fields import simulated_results
+from pyproj import CRS
 
-from pestrisk.output import gdal_writes
+from pestrisk.grid.cells import Cells, with_steps
+from pestrisk.output import geotiff
 from pestrisk.output.colours import scale_of
 from pestrisk.output.rasters import write_rasters
 from pestrisk.results import windows
@@ -44,7 +48,7 @@ def test_gdalinfo_sees_a_cloud_optimised_file(tmp_path):
     assert [overview["size"][0] for overview in band["overviews"]] == [600, 300]
 
 
-@pytest.mark.parametrize(("width", "block"), [(3, 128), (128, 128), (129, 256), (257, 512)])
+@pytest.mark.parametrize(("width", "block"), [(3, 32), (128, 128), (129, 144), (512, 512)])
 def test_a_small_grid_is_one_small_block(tmp_path, width, block):
     results = simulated_results((4e6, 2e6, 4e6 + 1000 * width, 2.02e6), 1000, crs="EPSG:3035", warming=[0])
     write_rasters(results[["generation_index"]], tmp_path)
@@ -65,7 +69,7 @@ def test_staging_leaves_the_other_rasters_of_a_folder(tmp_path):
 def test_windows_of_a_lazy_grid_give_the_same_file(tmp_path, monkeypatch):
     results = simulated_results(cell=0.08, warming=[0])[["generation_index"]]
     monkeypatch.setattr(windows, "WINDOW_SIDE", 200)
-    monkeypatch.setattr(gdal_writes, "MOST_CELLS_IN_MEMORY", 0)
+    monkeypatch.setattr(geotiff, "MOST_BYTES_UNWRITTEN", 1)
     write_rasters(results.chunk(y=128, x=128), tmp_path)
     with rasterio.open(tmp_path / "baseline/generation_index.tif") as raster:
         np.testing.assert_array_equal(raster.read(), results.generation_index)
@@ -110,3 +114,37 @@ def test_a_coordinate_system_that_geotiff_cannot_hold_is_kept_beside_it(tmp_path
     write_rasters(simulated_results((0, 0, 4, 4), crs=rotated, warming=[0])[["cohort_growth"]], tmp_path)
     with rasterio.open(tmp_path / "baseline/cohort_growth.tif") as raster:
         assert "39.25" in raster.crs.to_wkt(version="WKT2_2019")
+
+
+@pytest.mark.parametrize("most_bytes", [0, 4e9])
+def test_a_geotiff_reads_back_in_gdal_with_its_bands_overviews_and_any_text(
+    tmp_path, monkeypatch, most_bytes
+):
+    monkeypatch.setattr(geotiff, "MOST_CLASSIC_BYTES", most_bytes)
+    monkeypatch.setattr(geotiff, "LARGEST_BLOCK", 16)
+    values = np.random.default_rng(0).random((3, 21, 70), np.float32)
+    values[1], values[0, :17, :33], values[2, 0, :3] = np.nan, np.nan, [-0.0, np.inf, 1e-42]
+    grid = Cells(CRS.from_epsg(2056).to_wkt(), Affine(100, 0, 26e5, 0, -50, 12e5), range(21), range(70))
+    text = '</Item> "暖" &amp; é\n<'
+    path = tmp_path / "a.tif"
+    bands = xr.Variable(("year", "y", "x"), values)
+    assert geotiff.write_geotiff(bands, path, grid, ["a", text, "c"], text, {"species": f"{text}\0\b"})
+    assert path.read_bytes()[2] == (42 if most_bytes else 43)
+    with rasterio.open(path) as raster:
+        assert raster.read().tobytes() == values.tobytes() and np.isnan(raster.nodata)
+        assert (raster.crs.to_epsg(), raster.transform) == (2056, grid.transform)
+        assert raster.descriptions[1] == raster.units[2] == raster.tags()["species"] == text
+        assert raster.tags(ns="IMAGE_STRUCTURE")["LAYOUT"] == "COG"
+        assert len(raster.overviews(3)) == 3
+    for level, step in enumerate((2, 4, 8)):
+        with rasterio.open(path, overview_level=level) as overview:
+            np.testing.assert_array_equal(overview.read(), values[:, ::step, ::step])
+
+
+def test_an_ascii_grid_of_oblong_cells_and_whole_numbers_reads_back_as_floats(tmp_path):
+    results = simulated_results((4e6, 2e6, 4.2e6, 2.1e6), 1e4, crs="EPSG:3035", warming=[0])
+    results = with_steps(results[["establishment_status"]].isel(y=slice(None, None, 2)), 1e4, -2e4)
+    write_rasters(results, tmp_path, formats=["asc"])
+    with rasterio.open(tmp_path / "baseline/establishment_status.asc") as raster:
+        assert raster.transform == results.rio.transform() and raster.crs.is_projected
+        np.testing.assert_array_equal(raster.read(masked=True).filled(np.nan), results.establishment_status)

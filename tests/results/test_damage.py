@@ -63,11 +63,11 @@ def test_a_layer_of_the_users_own_is_no_damage(store, tmp_path):
 
 
 def test_a_resumed_run_does_its_damaged_tiles_again(run, tmp_path, monkeypatch):
-    def interrupt(_):
+    def interrupt(*_, **__):
         raise KeyboardInterrupt
 
     with monkeypatch.context() as patched, pytest.raises(KeyboardInterrupt):
-        patched.setattr(TileStore, "open", interrupt)
+        patched.setattr(TileStore, "annotate", interrupt)
         pestrisk.run(out=tmp_path, **SETTINGS)
     (home,) = tmp_path.glob(".unfinished/.tiles-*")
     DAMAGE["emptied"](home / "results.zarr")

@@ -1,8 +1,6 @@
 """The command line: a file for each command, and one way to end on an error."""
 
-import atexit
 import errno
-import gc
 import io
 import logging
 import os
@@ -22,9 +20,9 @@ from pestrisk.cli.match import match
 from pestrisk.cli.run import report, run
 from pestrisk.cli.site import site, validate
 from pestrisk.cli.species import species
+from pestrisk.engine.memory import tune_process
 from pestrisk.feedback import InputError, logger
 
-OBJECTS_OF_IMPORTS = 300_000
 REMEDIES = {
     errno.ENOSPC: "Free some space",
     errno.EDQUOT: "Free some of your quota",
@@ -57,23 +55,10 @@ def _pestrisk(
     """
 
 
-def _spare_the_collector() -> None:
-    """The libraries' objects live to the end, so the first sweep freezes them and none looks at them."""
-
-    def after_the_imports(*_: object) -> None:
-        gc.callbacks.remove(after_the_imports)
-        gc.freeze()
-        gc.set_threshold(100_000, 20, 100)
-
-    gc.set_threshold(OBJECTS_OF_IMPORTS)
-    gc.callbacks.append(after_the_imports)
-    atexit.register(gc.freeze)
-
-
 def main(arguments: list[str] | None = None) -> None:
     """Run a command and exit: with 2 for a user's mistake, and 1 if the machine fails it."""
     if own_process := arguments is None:
-        _spare_the_collector()
+        tune_process()
         # Else OpenBLAS's idle threads spin for a tenth of a second, in numpy and again in scipy.
         os.environ.setdefault("OPENBLAS_THREAD_TIMEOUT", "20")
         if sys.platform == "win32":

@@ -36,7 +36,9 @@ def season_start(southern: Any) -> Any:
 
 def into_season(day: Any, southern: Any) -> Any:
     """A day of the year from 1 to 365 as the days since the season's start. Never, which is 0, is NaN."""
-    return np.where(day > 0, (day - 1 - season_start(southern)) % DAYS, np.nan)
+    # In single precision, and without a remainder, a grid takes a tenth of the time.
+    days = np.where(day > 0, day - np.float32(1 + season_start(southern)), np.nan)
+    return np.add(days, DAYS, out=days, where=days < 0)
 
 
 def out_of_season(days: Any, southern: Any) -> Any:

@@ -1,7 +1,8 @@
 """The models on a batch of land cells of one climate, for the scenarios that share it."""
 
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -32,6 +33,7 @@ class Batch(NamedTuple):
     variables: dict[str, Array]  # by (year, month or day, cell)
     latitude: Array
     southern: Array
+    kept: dict[Hashable, dict] | None = None  # `Cells.kept`, for each way in which the cells are packed
 
     @property
     def years(self) -> int:
@@ -47,7 +49,11 @@ class Batch(NamedTuple):
             return self
         rain = self.variables[RAIN]
         by_step = np.repeat(np.resize(factors, 12), MONTH_DAYS if rain.shape[1] > 12 else 1)
-        return self._replace(variables=self.variables | {RAIN: rain * by_step[:, None].astype(rain.dtype)})
+        variables = self.variables | {RAIN: rain * by_step[:, None].astype(rain.dtype)}
+        return self._replace(variables=variables, kept=self._kept_for(tuple(factors)))
+
+    def _kept_for(self, *how: Hashable) -> dict:
+        return {} if self.kept is None else self.kept.setdefault(how, {})
 
     def mean_temperature(self) -> Array:
         return np.add(*(self.variables[name].mean(axis=(0, 1)) for name in EXTREMES)) / 2
@@ -66,7 +72,8 @@ class Batch(NamedTuple):
         if job.irrigation == "none" and IRRIGATION in variables:
             # The climate is shared with species whose hosts are watered.
             variables = variables | {IRRIGATION: 0 * variables[IRRIGATION]}
-        cells = replace(cells, variables=variables, top_up=job.top_up)
+        how = job.start_days, job.weights.tobytes(), job.spells, job.irrigation, job.top_up
+        cells = replace(cells, variables=variables, top_up=job.top_up, kept=self._kept_for(*how))
         goes_on = np.append(np.diff(labels) == 1, False)
         # Where no year is followed by its next, each stands for every year, as normals do.
         if goes_on.any() and southern.any() and any(model.seasonal for model in job.models):
@@ -82,7 +89,7 @@ class Batch(NamedTuple):
         variables = {name: self.variables[name].copy() for name in EXTREMES}
         for values in variables.values():
             np.copyto(values[:, :FIRST_OF_JULY], values[following, :FIRST_OF_JULY], where=self.southern)
-        return self._replace(variables=variables)
+        return self._replace(variables=variables, kept=self._kept_for("in seasons"))
 
 
 def batch_layers(job: Job, scenarios: Sequence[int], batch: Batch) -> dict[str, Array]:
@@ -102,7 +109,10 @@ def batch_layers(job: Job, scenarios: Sequence[int], batch: Batch) -> dict[str, 
     layers = over_years(job, by_year, batch.southern)
     layers[MEAN_TEMPERATURE] = batch.mean_temperature() + warmings.mean(axis=1, keepdims=True)
     if job.species.tested_range:
-        outside = extrapolation(job.species.tested_range, cells, warmings)
+        tested = job.species.tested_range
+        outside = cells.once(
+            extrapolation, (*tested, warmings.tobytes()), partial(extrapolation, tested, cells, warmings)
+        )
         layers["extrapolation"] = outside.reshape(len(warmings), years, -1).mean(axis=1)
     if job.years:
         layers |= {f"{name}_by_year": values for name, values in by_year.items()}

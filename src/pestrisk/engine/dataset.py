@@ -9,6 +9,7 @@ import rioxarray  # noqa: F401
 import xarray as xr
 
 from pestrisk.engine.job import Job
+from pestrisk.grid.cells import Cells
 from pestrisk.results.layers import describe, layer_attributes
 
 
@@ -32,14 +33,16 @@ def as_dataset(job: Job, climates: Sequence[xr.Dataset], arrays: dict[str, Any])
     }
     if period := climates[job.scenarios[0].climate].attrs.get("period"):
         attributes["period"] = str(period)
+    # Rioxarray would go through all the layers, three times.
+    grid = xr.Dataset(coords=coordinates).rio.write_crs(first.rio.crs).rio.write_coordinate_system()
+    grid.rio.write_transform(Cells.of(first).transform, inplace=True)
     variables = {
-        name: (
+        name: xr.Variable(
             (*("scenario", "year")[: array.ndim - 2], "y", "x"),
             array,
             layer_attributes(describe(name, attributes)),
+            {"grid_mapping": grid.rio.grid_mapping},
         )
         for name, array in arrays.items()
     }
-    results = xr.Dataset(variables, coordinates, attributes)
-    results.rio.write_crs(first.rio.crs, inplace=True).rio.write_coordinate_system(inplace=True)
-    return results.rio.write_transform(first.rio.transform(), inplace=True)
+    return xr.Dataset(variables, grid.coords, attributes)

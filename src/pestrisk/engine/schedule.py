@@ -46,7 +46,7 @@ def cluster_client(address: str | None) -> Iterator[Any]:
 
 def compute_tiles(
     tiles: da.Array,
-    wanted: list[tuple[int, int]],
+    wanted: list[tuple[int, int, int]],
     on_done: Callable[[Any], None],
     workers: int,
     client: Any,

@@ -4,18 +4,14 @@ Numba compiles one function at a time. The two meet only in its cache, so the ru
 and compiles for itself whatever it does not find there.
 """
 
-import os
-import pickle
-import subprocess
-import sys
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import replace
-from pathlib import Path
 
 import numpy as np
 
 from pestrisk.climate.dates import DAYS
+from pestrisk.engine.helper import HelperError, helping
 from pestrisk.models import MODELS, Model, run_models, variables_needed
 from pestrisk.models.extrapolation import extrapolation
 from pestrisk.models.packing import pack
@@ -28,32 +24,15 @@ from pestrisk.species import Species
 def second_compiler(species: Species, models: Sequence[Model]) -> Iterator[None]:
     """It starts only if a kernel is missing from the cache, and ends with the block at the latest."""
     later = [model.name for model in models if model.on_cells is not models[0].on_cells]
-    started: list[subprocess.Popen] = []
+    with ExitStack() as stack:
 
-    def start() -> None:
-        # Inside a GIS, the executable is the GIS.
-        if later and Path(sys.executable or "").name.lower().startswith("python"):
-            with suppress(OSError):
-                started.append(
-                    process := subprocess.Popen(
-                        [sys.executable, "-P", "-m", __name__],
-                        env=os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)},
-                        stdin=subprocess.PIPE,
-                        stdout=subprocess.DEVNULL,
-                        stderr=subprocess.DEVNULL,
-                    )
-                )
-                assert process.stdin
-                with process.stdin as order:
-                    pickle.dump((species, later), order)
+        def start() -> None:
+            if later:
+                with suppress(HelperError):
+                    stack.enter_context(helping()).send(_compile, species, later)
 
-    try:
         with on_compiling(start):
             yield
-    finally:
-        for process in started:
-            process.kill()
-            process.wait()
 
 
 def _compile(species: Species, names: Sequence[str]) -> None:
@@ -63,7 +42,3 @@ def _compile(species: Species, names: Sequence[str]) -> None:
     run_models([model for model in MODELS if model.name in names], species, cells, NO_WARMING)
     if species.tested_range:
         extrapolation(species.tested_range, cells, NO_WARMING)
-
-
-if __name__ == "__main__":
-    _compile(*pickle.load(sys.stdin.buffer))

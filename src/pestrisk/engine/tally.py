@@ -1,5 +1,6 @@
 """What each tile counts of its climates: the cells that get no results, and how it stands to today's."""
 
+import math
 from collections.abc import Iterator, Mapping, Sequence
 from functools import reduce
 
@@ -15,21 +16,22 @@ from pestrisk.simd.arrays import Array
 
 # By name, numbers that add up over the tiles.
 Tally = dict[str, list]
-SIDE_SAMPLED = 32
+MOST_SAMPLED = 100_000  # cells of the whole grid
 
 
-def tally(climates: Sequence[Mapping[str, Array]], cells: Cells, compared: int | None) -> Tally:
-    """`compared` is the place of the climate to hold against the built-in one."""
-    below = [] if compared is None else _below_today(climates[compared], cells)
+def tally(climates: Sequence[Mapping[str, Array]], cells: Cells, size: int, compared: int | None) -> Tally:
+    """For `cells` of a grid of this `size`. `compared` is the climate to hold against the built-in one."""
+    step = math.ceil(math.sqrt(size / MOST_SAMPLED))
+    below = [] if compared is None else _below_today(climates[compared], cells, step)
     return {"lost": lost_cells(climates), "below": below}
 
 
-def _below_today(climate: Mapping[str, Array], cells: Cells) -> list[float]:
-    step = max(1, min(cells.shape) // SIDE_SAMPLED)
-    low, high = (climate[name].reshape(-1, *cells.shape)[:, ::step, ::step] for name in EXTREMES)
-    rows, columns = np.meshgrid(cells.rows[::step], cells.columns[::step], indexing="ij")
+def _below_today(climate: Mapping[str, Array], cells: Cells, step: int) -> list[float]:
+    y, x = (slice(-each.start % step, None, step) for each in (cells.rows, cells.columns))
+    low, high = (climate[name].reshape(-1, *cells.shape)[:, y, x] for name in EXTREMES)
+    rows, columns = np.meshgrid(np.array(cells.rows)[y], np.array(cells.columns)[x], indexing="ij")
     longitude, latitude = cells.degrees(rows, columns)
-    areas = step**2 * (np.cos(np.radians(latitude)) if is_lonlat(cells.crs) else 1)
+    areas = np.cos(np.radians(latitude)) if is_lonlat(cells.crs) else 1
     return sums_below_today((low + high).mean(axis=0) / 2, longitude, latitude, areas)
 
 

@@ -3,7 +3,8 @@
 import math
 from collections.abc import Callable, Sequence
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
+from uuid import uuid4
 
 import dask.array as da
 import numpy as np
@@ -14,7 +15,7 @@ from pestrisk.climate.vintage import is_today
 from pestrisk.engine.dataset import as_dataset
 from pestrisk.engine.job import Job
 from pestrisk.engine.tally import Tally, note_lost_cells, tally
-from pestrisk.engine.tile import tile_layers
+from pestrisk.engine.tile import Tile, tile_layers
 from pestrisk.grid.cells import Cells, latitudes
 from pestrisk.grid.indexing import span_of
 from pestrisk.simd.arrays import Array
@@ -28,39 +29,33 @@ def tile_sizes(climate: xr.Dataset) -> tuple[tuple[int, ...], ...]:
     return next(iter(climate.values())).data.chunks[-2:]
 
 
-def map_tiles(
-    work: Sequence[tuple[Job, Consumer]], climates: Sequence[xr.Dataset], planes: int | None = None
-) -> da.Array:
-    """Each job's `consume(layers, window, tally)` for every tile, in the one task that reads the tile.
+class ReadTile(NamedTuple):
+    tile: Tile
+    window: Window
+    tally: Tally
 
-    With `planes` the last returns (plane, y, x) values, else one number for the tile.
-    """
+
+def read_tiles(climates: Sequence[xr.Dataset], names: Sequence[str], compared: int | None = None) -> da.Array:
+    """A `ReadTile` of these variables in each block. `compared` is the climate to hold against today's."""
     first = climates[0]
-    names = sorted({name for job, _ in work for name in job.variables})
     rows, columns = tile_sizes(first)
     down, across = (da.arange(sum(sizes), chunks=(sizes,)) for sizes in (rows, columns))
     variables = []
     for place, climate in enumerate(climates):
-        for variable in climate[names].values():
+        for variable in (climate.variables[name] for name in names):
             whole_years = variable.data.rechunk((*[-1] * (variable.ndim - 2), rows, columns))
             variables += [whole_years, (*(f"{dim}{place}" for dim in variable.dims[:-2]), "y", "x")]
-    shape: dict[str, Any] = {"new_axes": {"p": planes}} if planes else {"adjust_chunks": {"y": 1, "x": 1}}
-    baseline = work[0][0].scenarios[0].climate
-    # Only a stored run tells how its climate stands to today's.
-    compared = None if planes or is_today(climates[baseline].attrs.get("period")) else baseline
     return da.blockwise(
-        partial(_tile, work, names, compared, Cells.of(first), first.y.values, first.x.values),
-        "pyx" if planes else "yx",
+        partial(_read, names, compared, Cells.of(first), first.y.values, first.x.values),
+        "yx",
         *(down, "y", across, "x", *variables),
         concatenate=True,
-        meta=np.empty((0,) * (3 if planes else 2), np.float32),
-        token="tile",
-        **shape,
+        meta=np.empty((0, 0), object),
+        name=f"read-{uuid4().hex}",
     )
 
 
-def _tile(
-    work: Sequence[tuple[Job, Consumer]],
+def _read(
     names: Sequence[str],
     compared: int | None,
     cells: Cells,
@@ -69,14 +64,40 @@ def _tile(
     rows: Array,
     columns: Array,
     *values: Array,
-) -> Any:
+) -> ReadTile:
     climates = [dict(zip(names, values[at:], strict=False)) for at in range(0, len(values), len(names))]
-    latitude = latitudes(x[columns], y[rows], cells.crs)
     window = span_of(rows), span_of(columns)
-    counted = tally(climates, cells.window(*window), compared)
-    for job, consume in work:
-        outcome = consume(tile_layers(job, climates, latitude), window, counted)
-    return outcome
+    counted = tally(climates, cells.window(*window), cells.size, compared)
+    return ReadTile(Tile(climates, latitudes(x[columns], y[rows], cells.crs)), window, counted)
+
+
+def map_tiles(
+    work: Sequence[tuple[Job, Consumer]], climates: Sequence[xr.Dataset], planes: int | None = None
+) -> da.Array:
+    """Each job's `consume(layers, window, tally)` for every tile, which is read once. By (job, y, x).
+
+    With `planes` the one job returns (plane, y, x) values, else one number for the tile.
+    """
+    baseline = work[0][0].scenarios[0].climate
+    # Only a stored run tells how its climate stands to today's.
+    compared = None if planes or is_today(climates[baseline].attrs.get("period")) else baseline
+    tiles = read_tiles(climates, sorted({name for job, _ in work for name in job.variables}), compared)
+    return da.blockwise(
+        partial(_model, work),
+        "jyx",
+        *(da.arange(len(work), chunks=1), "j", tiles, "yx"),
+        # Unlike the reading's, which keeps dask from fusing the two, and so from reading for each job.
+        concatenate=False,
+        meta=np.empty((0, 0, 0), np.float32),
+        # Dask would pickle the work several times over to name it.
+        name=f"tile-{uuid4().hex}",
+        adjust_chunks={"j": planes} if planes else {"y": 1, "x": 1},
+    )
+
+
+def _model(work: Sequence[tuple[Job, Consumer]], jobs: Array, read: ReadTile) -> Any:
+    job, consume = work[jobs.item()]
+    return consume(tile_layers(job, read.tile), read.window, read.tally)
 
 
 def _stacked(

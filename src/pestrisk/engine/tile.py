@@ -2,7 +2,8 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Hashable, Iterator, Mapping, Sequence
+from functools import partial
 
 import numpy as np
 
@@ -21,38 +22,72 @@ CELL_YEARS_WITH_DRAWS = 8192
 DRAWN_VALUES_AT_ONCE = 2**25
 
 
-def tile_layers(
-    job: Job, climates: Sequence[Mapping[str, Array]], latitude: Array
-) -> dict[str, Array] | None:
-    """The layers as (…, y, x), or None if no cell has data. The climates' variables are by (…, y, x)."""
-    southern = latitude.ravel() < 0
-    wholes = [
-        Batch({name: _by_cell(climate[name]) for name in job.variables}, latitude.ravel(), southern)
-        for climate in climates
+class Tile:
+    """The climates of some cells, by (…, y, x). Jobs share what the models keep of them."""
+
+    def __init__(self, climates: Sequence[Mapping[str, Array]], latitude: Array) -> None:
+        self.climates = climates
+        self.latitude = latitude
+        self._batches: dict[Hashable, list[tuple[Array, dict]]] = {}
+
+    def places(self, job: Job, climate: int, scenarios: int) -> list[tuple[Array, dict]]:
+        """Of each batch of the cells with data, with its `Batch.kept`."""
+        drawn = job.draws * scenarios * len(layers_of(job.drawn_models))
+        key = climate, drawn, *job.variables
+        if key not in self._batches:
+            whole = self.whole(job, climate)
+            # Scenarios are compared on the cells of the run's own climate.
+            land = np.flatnonzero((_has_data(self.whole(job, 0)) if climate else True) & _has_data(whole))
+            cell_years = CELL_YEARS_WITH_DRAWS if drawn else CELL_YEARS_AT_ONCE
+            most = max(1, min(cell_years // whole.years, DRAWN_VALUES_AT_ONCE // max(drawn, 1)))
+            parts = np.array_split(land, math.ceil(land.size / most)) if land.size else []
+            self._batches[key] = [(cells, {}) for cells in parts]
+        return self._batches[key]
+
+    def whole(self, job: Job, climate: int) -> Batch:
+        variables = {name: _by_cell(self.climates[climate][name]) for name in job.variables}
+        return Batch(variables, self.latitude.ravel(), self.latitude.ravel() < 0)
+
+
+def tile_layers(job: Job, tile: Tile) -> dict[str, Array] | None:
+    """The layers as (…, y, x), or None if no cell has data."""
+    latitude = tile.latitude
+    groups = [
+        (climate, scenarios, tile.places(job, climate, len(scenarios))) for climate, scenarios in _alike(job)
     ]
-    # Scenarios are compared on the cells of the run's own climate.
-    has_data = [_has_data(whole) for whole in wholes]
-    lands = [np.flatnonzero(each & has_data[0]) for each in has_data]
-    if not lands[0].size:
+    if not any(batches for *_, batches in groups):
         return None
     shapes = job.layer_shapes() | {MEAN_TEMPERATURE: (len(job.labels),)}
-    layers = {name: np.full((*shapes[name], latitude.size), np.nan, np.float32) for name in shapes}
-    for climate, scenarios in _alike(job):
+    # Of the cells with data alone, until the verdict is made.
+    land = np.unique(np.concatenate([cells for *_, batches in groups for cells, _ in batches]))
+    layers = {name: np.full((*shapes[name], land.size), np.nan, np.float32) for name in shapes}
+    for climate, scenarios, batches in groups:
         years = [job.years.index(year) for year in job.years_of[climate] if job.years]
-        for cells, batch in _batches(job, wholes[climate], lands[climate], len(scenarios)):
+        whole = tile.whole(job, climate)
+        for places, kept in batches:
+            cells = np.searchsorted(land, places)
+            batch = whole.take(places)._replace(kept=kept)
             batch = batch.with_rain_times(job.scenarios[scenarios[0]].rain_factor)
+            by_scenario = np.ix_(np.array(scenarios), cells)
             for name, values in batch_layers(job, scenarios, batch).items():
                 if not name.endswith("_by_year"):
-                    layers[name][np.ix_(np.array(scenarios), cells)] = values
+                    layers[name][by_scenario] = values
                 elif years:
                     layers[name][np.ix_(np.array(scenarios), np.array(years), cells)] = values
             if job.warming_span and 0 in scenarios:
                 layers["warming_needed"][cells] = warming_needed(job, batch)
-    _add_ensembles(job, layers, southern)
+    _add_ensembles(job, layers, latitude.take(land) < 0)
     for name, values in job.rule.judge(layers).items():
         layers[name][:] = values
     del layers[MEAN_TEMPERATURE]
-    return {name: values.reshape(*values.shape[:-1], *latitude.shape) for name, values in layers.items()}
+    # The sea takes the last, which has no data.
+    source = np.full(latitude.shape, land.size)
+    source.flat[land] = np.arange(land.size)
+    sea = partial(np.full, fill_value=np.nan, dtype=np.float32)
+    return {
+        name: np.append(values, sea((*values.shape[:-1], 1)), axis=-1).take(source, axis=-1)
+        for name, values in layers.items()
+    }
 
 
 def _by_cell(values: Array) -> Array:
@@ -90,15 +125,6 @@ def _alike(job: Job) -> Iterator[tuple[int, list[int]]]:
             index
         )
     return ((climate, scenarios) for (climate, *_), scenarios in groups.items())
-
-
-def _batches(job: Job, whole: Batch, land: Array, scenarios: int) -> Iterator[tuple[Array, Batch]]:
-    drawn = job.draws * scenarios * len(layers_of(job.drawn_models))
-    cell_years = CELL_YEARS_WITH_DRAWS if drawn else CELL_YEARS_AT_ONCE
-    most = max(1, min(cell_years // whole.years, DRAWN_VALUES_AT_ONCE // max(drawn, 1)))
-    if land.size:
-        for cells in np.array_split(land, math.ceil(land.size / most)):
-            yield cells, whole.take(cells)
 
 
 def _add_ensembles(job: Job, layers: dict[str, Array], southern: Array) -> None:

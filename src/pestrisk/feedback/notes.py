@@ -19,24 +19,24 @@ _collectors: list[list[Note] | None] = []
 
 def note(text: str) -> None:
     """Tell of something that changes a result, or the trust in it. Scripts show it too."""
-    _tell(text, logging.WARNING)
+    tell(Note(text))
 
 
 def remark(text: str) -> None:
     """Record a routine step, for the report and `--verbose`."""
-    _tell(text, logging.INFO)
+    told = Note(text)
+    told.is_routine = True
+    tell(told)
 
 
-def _tell(text: str, level: int) -> None:
+def tell(told: Note) -> None:
     if None in _collectors:
         return
-    told = Note(text)
-    told.is_routine = level < logging.WARNING
     lacking = [notes for notes in _collectors if notes is not None and told not in notes]
     for notes in lacking:
         notes.append(told)
     if len(lacking) == len(_collectors):
-        logger.log(level, text)
+        logger.log(logging.INFO if told.is_routine else logging.WARNING, str(told))
 
 
 @contextmanager

@@ -47,6 +47,9 @@ class Cells:
     @classmethod
     def of(cls, data: xr.Dataset | xr.DataArray) -> "Cells":
         """All the cells of a climate or of results."""
+        if isinstance(data, xr.Dataset):
+            # Else rioxarray would ask each of the layers in turn.
+            data = next((each for each in data.values() if {"y", "x"} <= set(each.dims)), data)
         return cls(data.rio.crs.to_wkt(), data.rio.transform(), range(data.y.size), range(data.x.size))
 
     @property

@@ -71,7 +71,10 @@ def degrees_text(value: float, sides: str) -> str:
 
 def polygons(shapes: Any) -> np.ndarray:
     """The single polygons in one or several shapes, without stray lines and points."""
-    parts = shapely.get_parts(shapely.get_parts(shapes))
+    parts = np.atleast_1d(np.asarray(shapes, object))
+    # Taking parts copies them, which single polygons do not need.
+    while (shapely.get_type_id(parts) > shapely.GeometryType.POLYGON).any():
+        parts = shapely.get_parts(parts)
     return parts[(shapely.get_type_id(parts) == shapely.GeometryType.POLYGON) & ~shapely.is_empty(parts)]
 
 

@@ -4,7 +4,7 @@ import re
 import tomllib
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any, ClassVar, TypeVar
 
 import tomli_w
 from pydantic import BaseModel, ConfigDict, ValidationError, model_validator
@@ -25,6 +25,8 @@ class Schema(BaseModel):
     """A table of a TOML file. A misspelt key must never fall back to a default."""
 
     model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
+    # The keys that no model reads. A change in them alone reruns none.
+    for_verdict: ClassVar[tuple[str, ...]] = ()
 
     @model_validator(mode="before")
     @classmethod

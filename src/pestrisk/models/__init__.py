@@ -1,6 +1,7 @@
 """The models: arrays in, arrays out, no files. Every other part loops over `MODELS`, and names none."""
 
 from collections.abc import Iterable, Sequence
+from functools import partial
 
 from pestrisk.models.cohort.model import COHORT
 from pestrisk.models.ecoclimatic.model import ECOCLIMATIC
@@ -29,9 +30,25 @@ def variables_needed(species: Species, models: Iterable[Model] = MODELS) -> list
 
 def run_models(models: Sequence[Model], species: Species, cells: Cells, warmings: Array) -> dict[str, Array]:
     """Their layers as (warming, cell), for (warming, day) shifts in °C."""
-    wanted, layers = layers_of(models), dict[str, Array]()
-    for function, seasonal in {model.on_cells: model.seasonal for model in models}.items():
-        own = (seasonal and cells.in_seasons) or cells
-        found = function(species, own, warmings, wanted)
+    layers = dict[str, Array]()
+    for function, model in {model.on_cells: model for model in models}.items():
+        own = (model.seasonal and cells.in_seasons) or cells
+        wanted = tuple(layers_of(each for each in models if each.on_cells is function))
+        inputs = _inputs(model, species), wanted, warmings.tobytes()
+        found = own.once(function, inputs, partial(function, species, own, warmings, wanted))
         layers |= {name: own.of_whole_seasons(values) for name, values in found.items()}
-    return {name: layers[name] for name in wanted}
+    return {name: layers[name] for name in layers_of(models)}
+
+
+def _inputs(model: Model, species: Species) -> tuple[str, ...]:
+    """All of the species that the model's layers can depend on."""
+    if model.seasonal:
+        parts = [(part, set(part.for_verdict)) for part in model.parts(species)]
+    else:
+        others = [id(part) for each in MODELS if each.seasonal for part in each.parts(species)]
+        parts = [(species, {*species.for_verdict, *(key for key, value in species if id(value) in others)})]
+    # As any, so that a curve moved to its band's edge differs from the curve itself.
+    return tuple(
+        type(part).__name__ + part.model_dump_json(exclude=unread, serialize_as_any=True)
+        for part, unread in parts
+    )

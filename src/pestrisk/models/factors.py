@@ -1,9 +1,10 @@
 """The classes of `limiting_factor`. Results store their numbers, so those never change."""
 
 from dataclasses import replace
+from functools import cache
 
 from pestrisk.models.shape import Layer
-from pestrisk.species.limits import LIMITS
+from pestrisk.species.limits import LIMITS, Limit
 
 TOO_COOL = 1
 TOO_HOT = 4
@@ -18,7 +19,12 @@ NO_GROWTH = {
 
 def with_factors(layer: Layer) -> Layer:
     """A number that no limit has taken is a class without a name."""
-    factors = NO_GROWTH | {limit.code: (limit.factor, limit.colour) for limit in LIMITS}
+    return _with_factors(layer, *LIMITS)
+
+
+@cache
+def _with_factors(layer: Layer, *limits: Limit) -> Layer:
+    factors = NO_GROWTH | {limit.code: (limit.factor, limit.colour) for limit in limits}
     names, colours = zip(
         *(factors.get(code + 1, ("", "#ffffff")) for code in range(max(factors))), strict=True
     )

@@ -1,9 +1,9 @@
 """Cells' daily temperatures, laid out for the kernels in groups of eight."""
 
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from collections.abc import Callable, Hashable, Iterable, Iterator
+from dataclasses import dataclass, field
 from functools import cache, partial
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -12,8 +12,8 @@ from pestrisk.climate.time_steps import MONTH_DAYS, monthly_sums
 from pestrisk.climate.variables import variable_named
 from pestrisk.simd.arrays import Array, Scratch, aligned, scratch
 from pestrisk.simd.compiling import kernel
-from pestrisk.simd.lanes import LANES, maximum, minimum, multiply_add, single
-from pestrisk.simd.memory import load, store
+from pestrisk.simd.lanes import LANES, Lanes, maximum, minimum, multiply_add, single, wide
+from pestrisk.simd.memory import halves, item, load, load_wide, store
 from pestrisk.simd.steps import inline
 
 LOW, HIGH = 0, 1
@@ -41,6 +41,15 @@ class Cells:
     top_up: float = 0  # the mm a day that irrigation gives, or would give where it does not fall
     in_seasons: "Cells | None" = None  # where a southern year goes on into the next year's days
     cut_short: Array | None = None  # (cell,), where the series lacks that next year
+    # By subject, the last thing that was worked out of them, and its inputs. It may outlive their packing.
+    kept: dict[Hashable, tuple[Hashable, Any]] = field(default_factory=dict)
+
+    def once(self, subject: Hashable, inputs: Hashable, work_out: Callable[[], Any]) -> Any:
+        """What `work_out` gives, which must not be changed. It is not called again for the same `inputs`."""
+        found = self.kept.get(subject)
+        if not found or found[0] != inputs:
+            self.kept[subject] = found = inputs, work_out()
+        return found[1]
 
     @property
     def temperatures(self) -> Array:
@@ -97,40 +106,50 @@ def pack(
         places[members] = sum(map(len, chosen)) + np.arange(len(members))
         chosen.append(np.pad(members, (0, -len(members) % LANES), "edge"))
     groups = np.concatenate(chosen).reshape(-1, LANES)
-    low, high = (np.take(np.asarray(values, np.float32), groups, axis=1) for values in (tmin, tmax))
     spline = np.empty((0, 0), np.float32) if weights is None else np.array(weights, np.float32, order="C")
-    spreads = np.empty((0, 0, 0, 0)) if spreads is None else spreads.take(groups, 2).transpose(2, 1, 0, 3)
     return Cells(
-        days=cache(partial(_days, low, high, spline)),
+        days=cache(partial(_days, (tmin, tmax), groups, spline)),
         latitude=latitude[groups],
         start_day=start_day[groups[:, 0]].astype(np.int64),
         places=places,
         season_start=season_start(southern[groups[:, 0]]).astype(np.int64),
-        spreads=np.array(spreads, np.float32, order="C"),
+        spreads=np.empty((0, 0, 0, 0), np.float32) if spreads is None else _in_groups(spreads, groups),
         weights=spline,
         variables={"tmin": tmin[None], "tmax": tmax[None]},
     )
 
 
-def _days(low: Array, high: Array, weights: Array) -> tuple[Array, Extremes]:
-    temperatures = aligned((low.shape[1], DAYS, 2, LANES), zeroed=False)
+def _in_groups(pair: Iterable[Array], groups: Array) -> Array:
+    """Two arrays by (month or day, cell) as one by (group, month or day, LOW or HIGH, lane)."""
+    low, high = (np.asarray(values, np.float32).take(groups, axis=1).swapaxes(0, 1) for values in pair)
+    return np.ascontiguousarray(np.stack([low, high], axis=2))
+
+
+def _days(pair: Iterable[Array], groups: Array, weights: Array) -> tuple[Array, Extremes]:
+    temperatures = aligned((len(groups), DAYS, 2, LANES), zeroed=False)
     extremes = np.empty((4, LANES), np.float32)
-    _fill_days(low, high, weights, temperatures, extremes)
+    _fill_days(_in_groups(pair, groups), weights, temperatures, extremes)
     return temperatures, Extremes(float(extremes[0].min()), *extremes[1:].max(axis=1).tolist())
 
 
+@inline
+def on_day(monthly: Array, group: int, weights: Array, day: int) -> Lanes:
+    """The low and the high side by side."""
+    both = wide(0)
+    for month in range(12):
+        both = multiply_add(load_wide(monthly, group, month, LOW, 0), item(weights, day, month), both)
+    return both
+
+
 @kernel
-def _fill_days(tmin: Array, tmax: Array, weights: Array, out: Array, extremes: Array) -> None:
+def _fill_days(given: Array, weights: Array, out: Array, extremes: Array) -> None:
     coldest, hottest, widest, warmest_night = single(np.inf), single(-np.inf), single(0), single(-np.inf)
     for group in range(len(out)):
         for day in range(DAYS):
-            if len(weights):
-                low, high = single(0), single(0)
-                for month in range(12):
-                    low = multiply_add(load(tmin, month, group), weights[day, month], low)
-                    high = multiply_add(load(tmax, month, group), weights[day, month], high)
-            else:
-                low, high = load(tmin, day, group), load(tmax, day, group)
+            both = (
+                on_day(given, group, weights, day) if len(weights) else load_wide(given, group, day, LOW, 0)
+            )
+            low, high = halves(both)
             middle = (low + high) * 0.5
             store(minimum(low, middle), out, group, day, LOW)
             store(maximum(high, middle), out, group, day, HIGH)

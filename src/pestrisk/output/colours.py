@@ -1,6 +1,8 @@
 """A layer's colour scale, for its maps, its QGIS style and the report."""
 
+from collections.abc import Sequence
 from dataclasses import replace
+from functools import cache
 from itertools import pairwise
 from math import ceil
 
@@ -38,7 +40,8 @@ def scale_of(results: xr.Dataset, name: str) -> Scale:
         edges = np.linspace(*layer.limits, 13 if layer.limits[1] == 12 else 11)
         return _scale([Swatch(0, layer.zero_colour, layer.absent_label)], edges)
     shown = results[base if base in results and layer.kind != "change" else name]
-    shown = shown.isel(thinned(shown, overview_step(shown)))
+    if (step := overview_step(shown)) > 1:
+        shown = shown.isel(thinned(shown, step))
     if layer.kind == "date":
         return date_scale(shown, layer)
     if layer.kind != "change":
@@ -123,7 +126,7 @@ def _diverging(steps: np.ndarray) -> Scale:
 def _scale(
     named: list[Swatch],
     edges: np.ndarray,
-    colours: list[str] | None = None,
+    colours: Sequence[str] | None = None,
     *,
     open_below: bool = False,
     open_above: bool = False,
@@ -153,13 +156,15 @@ def _even_edges(highest: float, most: int) -> np.ndarray:
 def _reach(changes: np.ndarray) -> float:
     """A few extreme cells must not wash out the rest, so the outer steps are open."""
     sizes = np.abs(changes.ravel()[:: 1 + changes.size // 200_000])
-    return float(np.quantile(sizes[sizes > 0], 0.99)) if (sizes > 0).any() else 1.0
+    sizes = sizes[sizes > 0]
+    return float(np.quantile(sizes, 0.99)) if sizes.size else 1.0
 
 
-def _ramp(name: str, start: float, stop: float, count: int) -> list[str]:
+@cache
+def _ramp(name: str, start: float, stop: float, count: int) -> tuple[str, ...]:
     from matplotlib import colormaps, colors
 
-    return list(map(colors.to_hex, colormaps[name](np.linspace(start, stop, count))))
+    return tuple(map(colors.to_hex, colormaps[name](np.linspace(start, stop, count))))
 
 
 def _skewed_edges(lowest: float, highest: float, most: int) -> np.ndarray:
@@ -172,7 +177,7 @@ def _skewed_edges(lowest: float, highest: float, most: int) -> np.ndarray:
     return edges[-most:]
 
 
-def _warm(count: int) -> list[str]:
+def _warm(count: int) -> tuple[str, ...]:
     return _ramp("inferno", 0.94, 0.2, count)
 
 

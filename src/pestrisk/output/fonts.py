@@ -3,10 +3,10 @@
 import logging
 import warnings
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from threading import RLock
 
-from matplotlib import rc_context
+from matplotlib import rc_context, rcParams
 from matplotlib.font_manager import fontManager
 
 # matplotlib takes each letter from the first family that has it. DejaVu Sans comes with it.
@@ -30,14 +30,21 @@ SETTINGS: dict = {
     "text.usetex": False,
 }
 # Neither matplotlib nor the filter of warnings is safe in threads.
-_LOCK = RLock()
+LOCK = RLock()
 
 
 @contextmanager
 def drawing() -> Iterator[None]:
     """Hold this to measure, draw or save. A letter that no font has shows as a box, without a warning."""
+    # Within another such block, the settings stand already.
+    with LOCK, nullcontext() if rcParams["svg.hashsalt"] == SETTINGS["svg.hashsalt"] else _settings():
+        yield
+
+
+@contextmanager
+def _settings() -> Iterator[None]:
     logger = logging.getLogger("matplotlib.font_manager")
-    with _LOCK, rc_context(SETTINGS), warnings.catch_warnings():
+    with rc_context(SETTINGS), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing from|Matplotlib currently does not support")
         level = logger.level
         logger.setLevel(logging.ERROR)  # it tells of each family that has no bold

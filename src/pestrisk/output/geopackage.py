@@ -14,8 +14,8 @@ from pestrisk.areas.vectors import CREDIT_FIELD
 from pestrisk.areas.zones import Zone
 from pestrisk.grid.sphere import LONLAT, polygons
 from pestrisk.output.colours import SHARE_SCALE
-from pestrisk.output.gdal_writes import whole_or_error
 from pestrisk.output.qgis import zone_style
+from pestrisk.output.whole_files import whole_or_error
 
 STYLES = "layer_styles"
 GEOMETRY = "geom"

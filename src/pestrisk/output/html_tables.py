@@ -4,7 +4,7 @@ import unicodedata
 from collections.abc import Callable, Sequence
 
 import pandas as pd
-from markupsafe import Markup
+from markupsafe import Markup, escape
 
 from pestrisk.output.amounts import number_text, percent_text, significant
 
@@ -44,9 +44,11 @@ def _html(frame: pd.DataFrame, text: Callable[[object, str], str]) -> Markup:
     rows = [list(map(text, row, head)) for row in frame.itertuples(index=False, name=None)]
 
     def row(tag: str, cells: list[str], columns: Sequence[int]) -> Markup:
-        cell = Markup('<{0} class="{1}{2}">{3}</{0}>')
-        return Markup().join(
-            cell.format(tag, sides[at], _wrapping(tag, cells[at]), cells[at]) for at in columns
+        cell = '<{0} class="{1}{2}">{3}</{0}>'
+        return Markup(
+            "".join(
+                cell.format(tag, sides[at], _wrapping(tag, cells[at]), escape(cells[at])) for at in columns
+            )
         )
 
     def table(style: str, columns: Sequence[int] = range(len(head))) -> Markup:

@@ -9,7 +9,7 @@ import xarray as xr
 from xarray.backends import NetCDF4DataStore
 
 from pestrisk.io.netcdf_paths import new_netcdf
-from pestrisk.output.gdal_writes import whole_or_error
+from pestrisk.output.whole_files import whole_or_error
 from pestrisk.results.attributes import SCENARIO_NAME, decoded
 from pestrisk.results.layers import describe, layer_attributes
 from pestrisk.results.windows import read, windows

@@ -14,6 +14,7 @@ from matplotlib.figure import Figure
 from matplotlib.text import Text
 
 from pestrisk.output.fonts import FAMILIES, drawing
+from pestrisk.output.png_files import encode_png
 
 # Okabe and Ito's colours, which stay distinct under colour blindness.
 COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000")
@@ -73,9 +74,11 @@ def save(figure: Figure, target: Path | BinaryIO) -> None:
         for text in figure.findobj(Text):
             if not text.get_text().isascii():
                 text.set_fontfamily(FAMILIES)
+        canvas = FigureCanvasAgg(figure)
         if engine := figure.get_layout_engine():
-            # With an engine, saving would lay the figure out twice and draw it twice.
-            FigureCanvasAgg(figure)
+            # With an engine, each later drawing would lay the figure out again.
             engine.execute(figure)
             figure.set_layout_engine(None)
-        figure.savefig(target, format="png", dpi="figure", pil_kwargs={"compress_level": 3})
+        canvas.draw()
+    png = encode_png(np.asarray(canvas.buffer_rgba()), figure.dpi)
+    (target.write_bytes if isinstance(target, Path) else target.write)(png)

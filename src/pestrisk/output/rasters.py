@@ -1,30 +1,25 @@
 """Layers as cloud-optimised GeoTIFFs and ESRI ASCII grids."""
 
-from collections.abc import Collection, Hashable, Mapping
+import math
+from collections.abc import Collection, Hashable
 from concurrent.futures import ThreadPoolExecutor
-from functools import partial
 from pathlib import Path, PurePosixPath
 
 import numpy as np
-import rasterio
-import rioxarray  # noqa: F401
 import xarray as xr
-from rasterio.enums import Resampling
-from rasterio.io import DatasetWriter
+from pyproj import CRS
 
-from pestrisk.models import Layer
+from pestrisk.grid.cells import Cells
+from pestrisk.grid.indexing import pieces_of
 from pestrisk.output.colours import scale_of
-from pestrisk.output.gdal_writes import BLOCK, write_raster
+from pestrisk.output.geotiff import write_geotiff
 from pestrisk.output.qgis import raster_style
 from pestrisk.output.scales import Scale
 from pestrisk.results.layers import describe
+from pestrisk.results.windows import WINDOW_SIDE, read
 
-GEOTIFF = {"driver": "COG", "resampling": "NEAREST", "compress": "DEFLATE", "level": 1, "bigtiff": "IF_SAFER"}
-ASCII = {"driver": "AAIGrid", "significant_digits": 9}
 ASCII_NO_DATA = -9999.0
 ENDINGS = {".tif": (".tif", ".qml"), ".asc": (".asc", ".prj", ".qml")}
-# GDAL would take a twentieth of the machine's memory.
-CACHE_BYTES = 128 * 2**20
 
 
 def raster_names(results: xr.Dataset, formats: Collection[str]) -> list[str]:
@@ -35,7 +30,7 @@ def raster_names(results: xr.Dataset, formats: Collection[str]) -> list[str]:
 
 def _rasters(results: xr.Dataset, name: Hashable, formats: Collection[str]) -> dict[str, dict[str, int]]:
     """A layer's files, each with the indexer of its part."""
-    layer = results[name]
+    layer = results.variables[name]
     files: dict[str, dict] = {}
     if not {"y", "x"} <= set(layer.dims):
         return {}
@@ -43,72 +38,82 @@ def _rasters(results: xr.Dataset, name: Hashable, formats: Collection[str]) -> d
         files[f"{name}.tif"] = {}
     if "asc" in formats and "year" in layer.dims:
         # Such a file has one band, so each year gets its own.
-        files |= {f"{name}_{year}.asc": {"year": at} for at, year in enumerate(layer["year"].values)}
+        files |= {f"{name}_{year}.asc": {"year": at} for at, year in enumerate(results["year"].values)}
     elif "asc" in formats:
         files[f"{name}.asc"] = {}
     blank = layer.attrs.get("reference") if str(name).endswith("_change") else None
     return {
         f"{scenario}/{file}": part | {"scenario": index}
-        for index, scenario in enumerate(results["scenario"].values[: layer.sizes.get("scenario", 1)])
+        for index, scenario in enumerate(
+            results.variables["scenario"].values[: layer.sizes.get("scenario", 1)]
+        )
         if scenario != blank
         for file, part in files.items()
     }
 
 
 def write_rasters(
-    results: xr.Dataset,
-    folder: Path,
-    *,
-    formats: Collection[str] = ("tif",),
-    workers: int = 1,
-    scales: Mapping[Hashable, Scale] = {},
+    results: xr.Dataset, folder: Path, *, formats: Collection[str] = ("tif",), workers: int = 1
 ) -> None:
     """Write `folder`/SCENARIO/LAYER.tif and .asc, as `formats` asks, each with its QGIS style.
 
     A scenario in which a layer has no data at all, such as the reference's own change, gets no file.
-    `scales` that are known already spare a pass over their layers.
     """
-    if not {"tif", "asc"} & set(formats):
-        return
-    grid = {"crs": results.rio.crs, "transform": results.rio.transform(), "nodata": np.nan}
-    labels = results.coords.get("label", results["scenario"]).values
+    grid = Cells.of(results)
+
+    def write(name: str) -> None:
+        if _rasters(results, name, formats):
+            write_layer(results, name, scale_of(results, name), grid, folder, formats)
+
+    with ThreadPoolExecutor(workers) as pool:
+        list(pool.map(write, map(str, results)))
+
+
+def write_layer(
+    results: xr.Dataset, name: str, scale: Scale, grid: Cells, folder: Path, formats: Collection[str]
+) -> None:
+    """The files that `write_rasters` writes of one layer."""
+    style = raster_style(scale)
+    layer = describe(name, results.attrs)
+    labels = results.variables["label" if "label" in results.coords else "scenario"].values
     tags = {key: results.attrs[key] for key in ("species", "climate") if key in results.attrs}
-    # A block is compressed whole, however little of it a small grid fills.
-    block = next((side for side in (BLOCK // 4, BLOCK // 2) if side >= max(results.rio.shape)), BLOCK)
-    geotiff = GEOTIFF | {"blocksize": block}
-
-    def write_layer(name: str) -> None:
-        if not (rasters := _rasters(results, name, formats)):
-            return
-        style = raster_style(scales.get(name) or scale_of(results, name))
-        about = describe(name, results.attrs)
-        for file, part in rasters.items():
-            layer = results[name].isel(part, missing_dims="ignore")
-            target = folder / file
-            target.parent.mkdir(parents=True, exist_ok=True)
-            if target.suffix == ".tif":
-                annotate = partial(_annotate, layer, about, tags | {"scenario": labels[part["scenario"]]})
-                with rasterio.Env():
-                    has_data = write_raster(layer, target, grid, geotiff, annotate)
-            else:
-                # Else each grid gets an .aux.xml that repeats its .prj.
-                with rasterio.Env(GDAL_PAM_ENABLED=False):
-                    has_data = write_raster(layer, target, grid | {"nodata": ASCII_NO_DATA}, ASCII)
-            if has_data:
-                target.with_suffix(".qml").write_text(style, encoding="utf-8")
-
-    with rasterio.Env(GDAL_CACHEMAX=CACHE_BYTES), ThreadPoolExecutor(workers) as pool:
-        list(pool.map(write_layer, map(str, results)))
+    tags |= {"description": layer.description, "units": layer.units}
+    if layer.classes:
+        tags["classes"] = ", ".join(f"{n} = {text}" for n, text in enumerate(layer.classes) if text)
+    for file, part in _rasters(results, name, formats).items():
+        values = results.variables[name].isel(part, missing_dims="ignore")
+        target = folder / file
+        target.parent.mkdir(parents=True, exist_ok=True)
+        if target.suffix == ".asc":
+            has_data = _write_ascii(values, target, grid)
+        else:
+            years = results["year"].values if "year" in values.dims else ()
+            titles = [f"{layer.title} {year}" for year in years] or [layer.title]
+            about = tags | {"scenario": labels[part["scenario"]]}
+            bands = values.set_dims(("year", "y", "x"))
+            has_data = write_geotiff(bands, target, grid, titles, layer.units, about)
+        if has_data:
+            target.with_suffix(".qml").write_text(style, encoding="utf-8")
 
 
-def _annotate(layer: xr.DataArray, about: Layer, tags: dict, raster: DatasetWriter) -> None:
-    """Give a GeoTIFF its descriptions and overviews."""
-    years = layer["year"].values.tolist() if "year" in layer.dims else []
-    raster.descriptions = [f"{about.title} {year}" for year in years] or [about.title]
-    raster.units = [about.units] * raster.count
-    raster.update_tags(**tags, description=about.description, units=about.units)
-    if about.classes:
-        raster.update_tags(classes=", ".join(f"{n} = {text}" for n, text in enumerate(about.classes) if text))
-    # An average would invent classes, and blend "absent" with real values.
-    factors = [2**level for level in range(1, 20) if max(raster.shape) > BLOCK * 2 ** (level - 1)]
-    raster.build_overviews(factors, Resampling.nearest)
+def _write_ascii(values: xr.Variable, target: Path, grid: Cells) -> bool:
+    """With its projection, unless it has no data. Return whether it has."""
+    rows, columns = grid.shape
+    west, south = grid.to_points(0, rows)
+    width, height = grid.transform.a, -grid.transform.e
+    size = {"cellsize": width} if math.isclose(width, height, abs_tol=1e-7) else {"dx": width, "dy": height}
+    header = {"ncols": columns, "nrows": rows, "xllcorner": west, "yllcorner": south, **size}
+    has_data = False
+    with target.open("w", encoding="ascii", newline="\n") as file:
+        file.writelines(
+            f"{key} {value}\n" for key, value in (header | {"NODATA_value": ASCII_NO_DATA}).items()
+        )
+        for strip in pieces_of(rows, math.ceil(WINDOW_SIDE**2 / columns)):
+            part = read(values[strip]).astype(np.float32, copy=False)
+            has_data = has_data or not np.isnan(part).all()
+            np.savetxt(file, np.nan_to_num(part, nan=ASCII_NO_DATA), "%.9g")
+    if not has_data:
+        target.unlink()
+    else:
+        target.with_suffix(".prj").write_text(CRS(grid.crs).to_wkt("WKT1_ESRI"), encoding="utf-8")
+    return has_data

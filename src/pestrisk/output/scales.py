@@ -1,6 +1,7 @@
 """A colour scale as steps."""
 
 from dataclasses import dataclass, replace
+from functools import cache
 
 import numpy as np
 
@@ -57,11 +58,12 @@ class Scale:
         return classes
 
 
-def blend(colours: tuple[str, ...], count: int) -> list[str]:
+@cache
+def blend(colours: tuple[str, ...], count: int) -> tuple[str, ...]:
     """`count` even steps through these colours."""
     from matplotlib.colors import to_hex, to_rgba_array
 
     places = np.linspace(0, len(colours) - 1, count)
     given = np.arange(len(colours))
     channels = [np.interp(places, given, each) for each in to_rgba_array(colours).T]
-    return [to_hex(colour) for colour in zip(*channels, strict=True)]
+    return tuple(map(to_hex, zip(*channels, strict=True)))

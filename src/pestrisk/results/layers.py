@@ -4,7 +4,7 @@ import json
 import re
 from collections.abc import Mapping
 from dataclasses import replace
-from functools import lru_cache
+from functools import cache, lru_cache
 from typing import Any
 
 from pestrisk.feedback import InputError, suggest
@@ -174,14 +174,14 @@ def date_layers(attributes: Mapping[Any, Any]) -> dict[str, Layer]:
 
 @lru_cache(maxsize=64)
 def _species_layers(text: str) -> dict[str, Layer]:
-    return {name: Layer(**fields) for name, fields in json.loads(text).items()}
+    def with_tuples(fields: dict) -> dict:
+        return {key: tuple(each) if isinstance(each, list) else each for key, each in fields.items()}
+
+    return {name: Layer(**with_tuples(fields)) for name, fields in json.loads(text).items()}
 
 
 def known_layers(attributes: Mapping[Any, Any] = {}) -> dict[str, Layer]:
-    more = (
-        f"{count} models" for count in range(2, sum(bool(model.grows) for model in models_of(attributes)) + 1)
-    )
-    agreement = replace(RUN_LAYERS["model_agreement"], classes=("no model", "1 model", *more))
+    agreement = _agreement(sum(bool(model.grows) for model in models_of(attributes)))
     layers = model_layers(attributes) | RUN_LAYERS
     layers |= {"model_agreement": agreement, "limiting_factor": with_factors(RUN_LAYERS["limiting_factor"])}
     if compared := attributes.get("compared_model"):
@@ -198,6 +198,12 @@ def known_layers(attributes: Mapping[Any, Any] = {}) -> dict[str, Layer]:
             description=meaning,
         )
     return layers
+
+
+@cache
+def _agreement(models: int) -> Layer:
+    more = (f"{count} models" for count in range(2, models + 1))
+    return replace(RUN_LAYERS["model_agreement"], classes=("no model", "1 model", *more))
 
 
 def base_of(name: str, attributes: Mapping[Any, Any] = {}) -> str:

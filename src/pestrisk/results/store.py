@@ -17,13 +17,15 @@ import rioxarray  # noqa: F401
 import xarray as xr
 from numpy.typing import NDArray
 from rasterio.crs import epsg_treats_as_latlong, epsg_treats_as_northingeasting
-from zarr.storage import MemoryStore
+from xarray.core.indexing import LazilyIndexedArray
 
 from pestrisk.feedback import InputError
 from pestrisk.io.moving import move
-from pestrisk.results.attributes import decoded, with_names_as
-from pestrisk.results.chunks import write_chunks
+from pestrisk.results.attributes import with_names_as
+from pestrisk.results.chunks import CODEC, StoredLayer, array_metadata
 from pestrisk.results.damage import CHUNK_LIST, changed_files
+
+MOST_CELLS_TOGETHER = 128**2
 
 
 @dataclass(frozen=True)
@@ -32,6 +34,9 @@ class TileStore:
 
     folder: Path
     fingerprint: str  # of the job; it is in the path, so no late tile of another job can land here
+    shapes: dict[str, tuple[int, ...]]  # by layer, the sizes before y and x
+    grid: tuple[int, int]  # its rows and columns
+    tile: tuple[int, int]
 
     @property
     def _home(self) -> Path:
@@ -49,6 +54,16 @@ class TileStore:
     def _handed_over(self) -> Path:
         return self.folder / self.path.name
 
+    def layer(self, name: str) -> StoredLayer:
+        shape = self.shapes[name]
+        # Each chunk costs time to write and to read, so a small tile's scenarios share one.
+        leading = shape if math.prod(self.tile) <= MOST_CELLS_TOGETHER else (1,) * len(shape)
+        return StoredLayer(self.path / name, (*shape, *self.grid), (*leading, *self.tile))
+
+    def arrays(self) -> dict[str, Any]:
+        """The layers' values, which are read only where they are indexed."""
+        return {name: LazilyIndexedArray(self.layer(name)) for name in self.shapes}
+
     def done(self) -> dict[tuple[int, int], int]:
         """The first row and column of each finished tile, and its number of cells with data."""
         marks = (map(int, mark.name.split("_")) for mark in self.marks.glob("*_*_*"))
@@ -62,7 +77,7 @@ class TileStore:
         return [json.loads(mark.read_bytes()) for mark in self.marks.glob("*_*_*")]
 
     def prepare(self, template: xr.Dataset, *, overwrite: bool) -> None:
-        """Keep the whole tiles of the same job; else start an empty store like the lazy `template`."""
+        """Keep the whole tiles of the same job; else start an empty store like the `template`."""
         if self.marks.exists() and self._handed_over.exists():
             move(self._handed_over, self.path)
         if self.path.exists() and self.marks.exists():
@@ -75,7 +90,7 @@ class TileStore:
             )
         else:
             self.discard()
-        _write_frame(template, self.path)
+        self._write_frame(template)
         _write_crs_for_gdal(template, self.path)
         self.marks.mkdir(exist_ok=True)
 
@@ -96,6 +111,9 @@ class TileStore:
 
     def hand_over(self) -> None:
         """Put the store among the results. If they are not published, `prepare` takes it back."""
+        # A worker that was killed leaves the chunk that it was writing.
+        for partial in self.path.glob("*/*.partial"):
+            partial.unlink()
         sums = json.loads((self.path / CHUNK_LIST).read_bytes())
         for tile in self._tiles():
             sums |= tile["chunks"]
@@ -126,32 +144,36 @@ class TileStore:
             )
         chunks: dict[str, int] = {}
         for name, values in (layers or {}).items():
-            chunks |= write_chunks(self.path / name, values, (window[0].start, window[1].start))
+            chunks |= self.layer(name).write(values, (window[0].start, window[1].start))
         cells = np.isfinite(layers["establishment_status"][0]).sum() if layers else 0
         # The mark comes last, so a tile cut short is done again.
         mark = self.marks / f"{window[0].start}_{window[1].start}_{cells}"
         mark.write_text(json.dumps({**tally, "chunks": chunks}), encoding="utf-8")
-        return np.full((1, 1), cells)
+        return np.full((1, 1, 1), cells)
 
-    def open(self) -> xr.Dataset:
-        """The results, read only where they are indexed."""
-        # A worker that was killed leaves the chunk that it was writing.
-        for partial in self.path.glob("*/*.partial"):
-            partial.unlink()
-        return decoded(xr.open_zarr(self.path, chunks=None, decode_coords="all", decode_timedelta=False))
-
-
-def _write_frame(template: xr.Dataset, store: Path) -> None:
-    """All but the layers' chunks. It is made in memory, as zarr gives up on a rename that is blocked."""
-    files: dict[str, Any] = {}
-    frame = with_names_as(template, str)
-    # Version 2 is the one that GDAL, QGIS and R all read, though only with text of a fixed width.
-    frame.to_zarr(MemoryStore(files), compute=False, zarr_format=2, consolidated=True)
-    for name, content in files.items():
-        (store / name).parent.mkdir(parents=True, exist_ok=True)
-        (store / name).write_bytes(content.to_bytes())
-    axes = {name: crc32(content.to_bytes()) for name, content in files.items() if Path(name).name[0] != "."}
-    (store / CHUNK_LIST).write_text(json.dumps(axes), encoding="utf-8")
+    def _write_frame(self, template: xr.Dataset) -> None:
+        """All but the layers' chunks, as xarray would write it, though that takes thirty times as long."""
+        # Version 2 is the one that GDAL, QGIS and R all read, though only with text of a fixed width.
+        about: dict[str, Any] = {".zgroup": {"zarr_format": 2}, ".zattrs": template.attrs}
+        axes = {}
+        for name, variable in sorted(with_names_as(template, str).variables.items()):
+            (self.path / str(name)).mkdir(parents=True, exist_ok=True)
+            attributes = dict(variable.attrs)
+            if name in self.shapes:
+                sizes = self.layer(str(name)).sizes
+                attributes |= {"coordinates": "label"} if "scenario" in variable.dims else {}
+                attributes["grid_mapping"] = variable.encoding["grid_mapping"]
+            else:
+                sizes = variable.shape
+                axes[f"{name}/0"] = CODEC.encode(np.ascontiguousarray(variable.values))
+            about[f"{name}/.zattrs"] = attributes | {"_ARRAY_DIMENSIONS": variable.dims}
+            about[f"{name}/.zarray"] = array_metadata(variable.shape, sizes, variable.dtype)
+        sums = {name: crc32(content) for name, content in axes.items()}
+        texts = about | {".zmetadata": {"metadata": about, "zarr_consolidated_format": 1}, CHUNK_LIST: sums}
+        for name, content in (
+            axes | {name: json.dumps(each).encode() for name, each in texts.items()}
+        ).items():
+            (self.path / name).write_bytes(content)
 
 
 def _write_crs_for_gdal(template: xr.Dataset, store: Path) -> None:
@@ -162,10 +184,11 @@ def _write_crs_for_gdal(template: xr.Dataset, store: Path) -> None:
     root = ElementTree.Element("PAMDataset")
     crs = template.rio.crs
     north_first = epsg_treats_as_latlong(crs) or epsg_treats_as_northingeasting(crs)
-    for name, layer in template.data_vars.items():
+    wkt = crs.to_wkt()
+    for name, layer in template.data_vars.variables.items():
         array = ElementTree.SubElement(root, "Array", name=f"/{name}")
         y = layer.ndim - 1
         x = layer.ndim
         mapping = f"{y},{x}" if north_first else f"{x},{y}"
-        ElementTree.SubElement(array, "SRS", dataAxisToSRSAxisMapping=mapping).text = crs.to_wkt()
+        ElementTree.SubElement(array, "SRS", dataAxisToSRSAxisMapping=mapping).text = wkt
     ElementTree.ElementTree(root).write(store / "pam.aux.xml", encoding="utf-8")

@@ -26,9 +26,13 @@ def windows(grid: xr.Dataset | xr.DataArray) -> Iterator[dict[str, slice]]:
         yield {"y": y, "x": x}
 
 
-def read(layer: xr.DataArray) -> np.ndarray:
+def is_one_window(values: xr.Variable) -> bool:
+    return values.size <= WINDOW_SIDE**2
+
+
+def read(layer: xr.DataArray | xr.Variable) -> np.ndarray:
     """The values, computed in the calling thread: callers bring their own threads."""
-    return np.asarray(layer.variable.compute(scheduler="synchronous").data)
+    return layer.data.compute(scheduler="synchronous") if layer.chunks else layer.values
 
 
 def values_at(layer: xr.DataArray, row: np.ndarray, column: np.ndarray) -> np.ndarray:
@@ -56,17 +60,17 @@ def thinned(grid: xr.Dataset | xr.DataArray, step: int) -> dict[str, slice]:
 
 def fits_in_memory(results: xr.Dataset, most_bytes: float) -> bool:
     """Whether `in_memory` would keep every layer and every cell."""
-    return "year" not in results.dims and _step_to_fit(results, most_bytes) == 1
+    return "year" not in results.dims and step_to_fit(results, most_bytes) == 1
 
 
-def _step_to_fit(results: xr.Dataset, most_bytes: float) -> int:
+def step_to_fit(results: xr.Dataset, most_bytes: float) -> int:
     return max(overview_step(results), ceil(sqrt(results.nbytes / most_bytes)))
 
 
 def in_memory(results: xr.Dataset, most_bytes: float) -> xr.Dataset:
     """The layers that maps show, thinned until they fit. `attrs["thinned_by"]` is the step."""
     shown = results.drop_dims("year", errors="ignore")
-    return in_blocks(shown, _step_to_fit(shown, most_bytes)).compute()
+    return in_blocks(shown, step_to_fit(shown, most_bytes)).compute()
 
 
 def in_blocks(grid: xr.Dataset, step: int) -> xr.Dataset:

@@ -155,6 +155,7 @@ class Summing(Schema):
 class DegreeDays(Estimated, Summing):
     """Thresholds, and the degree-days of a generation or of each of its stages."""
 
+    for_verdict = "source", "generations_needed"
     per_generation: Sum | None = None
     first_adults: Sum | None = None
     generations_needed: Positive = 1.0
@@ -252,6 +253,7 @@ class DegreeDays(Estimated, Summing):
 class Warmth(Summing):
     """The least degree-days of a year with which the pest lives in a place. They are no generation."""
 
+    for_verdict = "source", "needed"
     needed: Sum
 
     def as_degree_days(self) -> DegreeDays:

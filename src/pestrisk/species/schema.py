@@ -168,6 +168,7 @@ class Species(Schema):
     """
 
     model_config = ConfigDict(extra="allow")
+    for_verdict = "thresholds", "deciding_model", "calibration"
 
     name: str = Field(min_length=1)
     common_name: str = ""

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from functools import cache, lru_cache
 from typing import NamedTuple
 
+import numpy as np
 import shapely
 
 from pestrisk.areas.names import Named, area_named, country_coded, outline_of
@@ -12,6 +13,7 @@ from pestrisk.feedback import InputError, listed, some_of
 from pestrisk.grid.borders import Country, State
 from pestrisk.grid.cells import Cells, footprint
 from pestrisk.grid.clipping import clipped, is_border_sliver
+from pestrisk.grid.sphere import polygons
 from pestrisk.species import Species
 from pestrisk.verdict.zoning import Zoning
 
@@ -72,13 +74,22 @@ def _overlaps(zoning: Zoning, cells: Cells) -> Callable[[Named], float]:
     for outline in zoning.modelled, *(each.outline for each in (zoning.region, zoning.core) if each):
         land = clipped([outline], land)[0] if outline else land
     shapely.prepare(land)
+    parts = polygons(land)
+    middles = shapely.point_on_surface(shapely.polygons(shapely.get_rings(parts)))
+    holes = shapely.MultiPoint(list(middles[~shapely.intersects(land, middles)]))
+    shapely.prepare(holes)
 
     @cache
     def overlap(area: Named) -> float:
         shape = outline_of([area])
         if not land.intersects(shape):
             return 0
-        part = shape if land.contains(shape) else clipped([shape], land)[0]
+        # A piece whose corners are all on the land, and which holds none of its holes, need not be cut.
+        pieces = polygons(shape)
+        corners, piece = shapely.get_coordinates(pieces, return_index=True)
+        is_cut = np.bincount(piece, ~shapely.intersects_xy(land, corners)) > 0
+        is_cut |= shapely.intersects(holes, pieces)
+        part = shapely.MultiPolygon([*pieces[~is_cut], *polygons(clipped([pieces[is_cut]], parts))])
         return 0 if is_border_sliver(part, shape, land) else part.area
 
     return overlap

@@ -3,6 +3,8 @@
 import re
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
 from functools import partial
 from itertools import chain
 from typing import NamedTuple
@@ -29,8 +31,9 @@ from pestrisk.results.layers import (
     model_layers,
 )
 from pestrisk.results.windows import read
+from pestrisk.verdict.change import CHANGE
 from pestrisk.verdict.rule import Rule, tested_values
-from pestrisk.verdict.zoning import TOTALS, Zoning
+from pestrisk.verdict.zoning import TOTALS, Weights, Zoning
 
 AVERAGED_BESIDES = ("extrapolation", "share_of_years_suitable", "establishment_probability")
 # The columns of areas that have one beside them for the host's hectares on the same cells.
@@ -43,6 +46,7 @@ COUNTED = "/counted"
 # Either is enough. The area, a few cells of 0.25°, keeps all of Sicily from being lost in the EU.
 LEAST_SHARE = 0.01
 LEAST_KM2 = 2500
+MOST_AT_ONCE = 3  # scenarios, as each holds a window's layers
 CAN_ESTABLISH, MARGINAL, NOWHERE = "can establish", "marginal", "none"
 
 
@@ -101,7 +105,7 @@ class Summary(NamedTuple):
         return {"country": self.countries.assign(quoted=quoted), "zone": places}
 
 
-def summarise(results: xr.Dataset, zoning: Zoning | None = None) -> Summary:
+def summarise(results: xr.Dataset, zoning: Zoning | None = None, workers: int = 1) -> Summary:
     """By default, for the countries."""
     zoning = zoning or Zoning()
     rows = zoning.rows
@@ -113,21 +117,18 @@ def summarise(results: xr.Dataset, zoning: Zoning | None = None) -> Summary:
     grid = Cells.of(results)
     for window, land, weights in zoning.by_window(results):
         part = results.isel(window)
-        first = _values(part.isel(scenario=0), land, "establishment_status")
         # On a projected grid this converts every cell, so it is done once, and only for dates.
         southern = _southern(part)[land] if dates else None
         cells = grid.window(**window)
         watered = {where: irrigated_cells(where, cells).ravel()[land] for where in IRRIGATED if rule.makeups}
+        each = [_Scenario(part, index, land) for index in range(len(scenarios))]
+        with ThreadPoolExecutor(min(workers, MOST_AT_ONCE)) as pool:
+            found = list(pool.map(partial(_sums, rule, weights, southern, watered), each))
         # Later scenarios have gains and losses too, so they set the order of the columns.
         for index in reversed(range(len(scenarios))):
-            scenario = part.isel(scenario=index)
-            reference = first if index else None
-            dated = () if southern is None else _dates(scenario, dates, land, southern)
-            for column, values in chain(_measures(rule, scenario, land, reference, watered), dated):
-                sums[column][:, index] = np.nan_to_num(sums[column][:, index]) + weights.km2 @ values
-                if weights.host_ha is not None and WITH_HOSTS.fullmatch(column):
-                    host = host_column(column)
-                    sums[host][:, index] = np.nan_to_num(sums[host][:, index]) + weights.host_ha @ values
+            for column, values in found[index].items():
+                so_far = sums[column][:, index]
+                so_far[:] = values if np.isnan(so_far[0]) else so_far + values
     if not sums:
         raise InputError("The results have no cell with data, so there is nothing to summarise.")
     everything = _table(names, scenarios, sums, dates)
@@ -154,20 +155,53 @@ def _with_zones_described(table: pd.DataFrame, zones: Sequence[Zone]) -> pd.Data
     return described.join(table.drop(columns="zone"))
 
 
-def _values(scenario: xr.Dataset, land: np.ndarray, name: str) -> np.ndarray:
-    return read(scenario[name]).ravel()[land]
+@dataclass(frozen=True)
+class _Scenario:
+    """One scenario's layers on the `land` of a window."""
+
+    results: xr.Dataset
+    index: int
+    land: np.ndarray
+
+    @property
+    def attrs(self) -> dict:
+        return self.results.attrs
+
+    def __contains__(self, name: str) -> bool:
+        return name in self.results
+
+    def layer(self, name: str, index: int | None = None) -> np.ndarray:
+        values = self.results.variables[name]
+        values = values[self.index if index is None else index] if "scenario" in values.dims else values
+        return read(values).take(self.land)
+
+
+def _sums(
+    rule: Rule, weights: Weights, southern: np.ndarray | None, watered: dict, scenario: _Scenario
+) -> dict[str, np.ndarray]:
+    """By column, a sum for each row of the weights."""
+    sums, areas = {}, dict[bytes, np.ndarray]()
+    dated = () if southern is None else _dates(scenario, southern)
+    for column, values in chain(_measures(rule, scenario, watered), dated):
+        if values.dtype != bool:
+            sums[column] = weights.km2 @ values
+            continue
+        # Most columns count the same cells as another.
+        if (cells := np.packbits(values).tobytes()) not in areas:
+            areas[cells] = weights.km2 @ values
+        sums[column] = areas[cells]
+        if weights.host_ha is not None and WITH_HOSTS.fullmatch(column):
+            sums[host_column(column)] = weights.host_ha @ values
+    return sums
 
 
 def _measures(
-    rule: Rule,
-    scenario: xr.Dataset,
-    land: np.ndarray,
-    reference: np.ndarray | None,
-    watered: dict[str, np.ndarray],
+    rule: Rule, scenario: _Scenario, watered: dict[str, np.ndarray]
 ) -> Iterator[tuple[str, np.ndarray]]:
-    """Each column's name, and what the `land` cells add to it for each km²."""
-    layer = partial(_values, scenario, land)
+    """Each column's name, and what the cells add to it for each km²."""
+    layer = scenario.layer
     status = layer("establishment_status")
+    reference = layer("establishment_status", 0) if scenario.index else None
     known = known_layers(scenario.attrs)
     has_data = ~np.isnan(status)
     suitable = status == SUITABLE
@@ -276,7 +310,7 @@ def hemisphere_column(date: str, side: str) -> str:
     return f"{date}_mean_where_suitable_{side}"
 
 
-def _variant_rules(rule: Rule, scenario: xr.Dataset) -> dict[str, Rule]:
+def _variant_rules(rule: Rule, scenario: _Scenario) -> dict[str, Rule]:
     """By the ending of each variant's layers, the rule that judges them."""
     rules = dict[str, Rule]()
     attrs = scenario.attrs
@@ -297,24 +331,26 @@ def _southern(part: xr.Dataset) -> np.ndarray:
     return is_southern(grid).set_dims(dict(grid.sizes)).values.ravel()
 
 
-def _dates(
-    scenario: xr.Dataset, dates: dict[str, Layer], land: np.ndarray, southern: np.ndarray
-) -> Iterator[tuple[str, np.ndarray]]:
+def _dates(scenario: _Scenario, southern: np.ndarray) -> Iterator[tuple[str, np.ndarray]]:
     """As `_measures`, for means in the days of the season, where it has a winter and the event happens."""
-    layer = partial(_values, scenario, land)
-    suitable = layer("establishment_status") == SUITABLE
-    has_winter = layer(HAS_WINTER) == 1 if HAS_WINTER in scenario else True
-    for name in (name for date in dates for name in (date, f"{date}_change") if name in scenario):
-        days = into_season(layer(name), southern) if name in dates else layer(name)
-        scopes = {f"{name}_mean": ~np.isnan(days) & has_winter}
-        if dates[name.removesuffix("_change")].finding:
-            scopes[f"{name}_mean_where_suitable"] = scopes[f"{name}_mean"] & suitable
-        for column, counted in scopes.items():
-            parts = {column: counted}
-            if name in dates:
-                parts |= {f"{column}_north": counted & ~southern, f"{column}_south": counted & southern}
-            for key, part in parts.items():
-                yield from _mean(key, days, part)
+    suitable = scenario.layer("establishment_status") == SUITABLE
+    has_winter = scenario.layer(HAS_WINTER) == 1 if HAS_WINTER in scenario else True
+    for name, date in date_layers(scenario.attrs).items():
+        if name not in scenario:
+            continue
+        days = into_season(scenario.layer(name), southern)
+        averaged = {name: days}
+        if scenario.index:
+            averaged[name + CHANGE] = days - into_season(scenario.layer(name, 0), southern)
+        for each, values in averaged.items():
+            scopes = {f"{each}_mean": ~np.isnan(values) & has_winter}
+            if date.finding:
+                scopes[f"{each}_mean_where_suitable"] = scopes[f"{each}_mean"] & suitable
+            for column, counted in scopes.items():
+                yield from _mean(column, values, counted)
+                if each == name:
+                    yield from _mean(f"{column}_north", values, counted & ~southern)
+                    yield from _mean(f"{column}_south", values, counted & southern)
 
 
 def _mean_days(means: pd.DataFrame, column: str) -> dict[str, pd.Series]:
@@ -341,7 +377,7 @@ def _table(
         all_means.filter(regex=end).copy() for end in ("_mean$", "_where_suitable$")
     )
     for each in (means, means_where_suitable):
-        for name in [name for name in each if name.rpartition("_mean")[0].removesuffix("_change") in dates]:
+        for name in [name for name in each if name.rpartition("_mean")[0].removesuffix(CHANGE) in dates]:
             for column, days in _mean_days(all_means, name).items():
                 each[column] = days
     areas.insert(2, "suitable_share", (table["suitable_km2"] / table["area_km2"]).round(6))

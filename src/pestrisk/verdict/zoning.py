@@ -1,7 +1,7 @@
 """The places that a summary has rows for, and the km² and hectares of host that each cell adds to them."""
 
 from collections.abc import Iterator, Sequence
-from functools import cached_property, lru_cache
+from functools import cached_property
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
@@ -57,7 +57,7 @@ class Zoning:
         if modelled:
             self.outline = clipped([self.outline], modelled)[0] if self.outline else modelled
         self._last: tuple[object, Weights] | None = None
-        self.shares = lru_cache(maxsize=1)(self._shares)
+        self._last_shares: tuple[Cells, list[csr_array]] | None = None
 
     @property
     def core(self) -> Region | None:
@@ -172,10 +172,13 @@ class Zoning:
         sets = [self.country_shapes] if self.zones is None else [self.country_shapes, self.shapes]
         return list(map(list, [*sets, self._within_region([self.core.outline])] if self.core else sets))
 
-    def _shares(self, cells: Cells) -> list[csr_array]:
+    def shares(self, cells: Cells) -> list[csr_array]:
         """For each set of shapes, their shares of all these cells."""
-        every = np.arange(cells.size)
-        return [covered_by(outlines(shapes, cells), cells, every) for shapes in self._sets_of_shapes]
+        if self._last_shares is None or self._last_shares[0] != cells:
+            every = np.arange(cells.size)
+            sets = self._sets_of_shapes
+            self._last_shares = cells, [covered_by(outlines(shapes, cells), cells, every) for shapes in sets]
+        return self._last_shares[1]
 
     def by_window(
         self, results: xr.Dataset, layer: str = "establishment_status"

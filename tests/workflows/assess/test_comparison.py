@@ -145,8 +145,8 @@ def test_each_tile_is_read_once_and_an_interrupted_comparison_resumes(command, s
         patch.setattr(TileStore, "write", write_three)
         command(*run, status=1)
     assert {path.name for path in tmp_path.glob("*/*")} == {".unfinished"}
-    tiles, tile = [], tasks._tile
-    monkeypatch.setattr(tasks, "_tile", lambda *given: tiles.append(1) or tile(*given))
+    tiles, tile = [], tasks._read
+    monkeypatch.setattr(tasks, "_read", lambda *given: tiles.append(1) or tile(*given))
     assert "3 of 6 tiles were already done" in command(*run) and len(tiles) == 3
     for name in IDS[:2]:
         xr.testing.assert_equal(stored(tmp_path / name), stored(study / "out" / name))

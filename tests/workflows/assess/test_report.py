@@ -12,7 +12,6 @@ import pestrisk
 from pestrisk.areas.region import parse_region
 from pestrisk.climate.dates import day_text
 from pestrisk.output.colours import scale_of
-from pestrisk.output.maps import Maps
 from pestrisk.output.maps.contents import with_layer
 from pestrisk.output.species_plot import draw_species
 from pestrisk.records.reading import read_records
@@ -20,8 +19,9 @@ from pestrisk.species import load_species
 from pestrisk.verdict.change import compare
 from pestrisk.verdict.scores import check_records
 from pestrisk.verdict.summary import summarise
+from pestrisk.workflows.assess.layer_files import LayerFiles
 from pestrisk.workflows.assess.presentation import Run, zone_shares
-from pestrisk.workflows.assess.report import explorer, key_maps, write_report
+from pestrisk.workflows.assess.report import explorer, write_report
 from pestrisk.workflows.assess.report.findings import findings
 from pestrisk.workflows.assess.report.scope import scope_of
 
@@ -43,8 +43,12 @@ def opened(browser, tmp_path):
     def open_report(results, species="bemisia-tabaci", zones=None, text="format = 1", records=None):
         (folder := tmp_path / "é report").mkdir(exist_ok=True)
         run = Run("", results, load_species(species), text, False, [text], None, folder)
-        run.summary, maps = summarise(results, zoned(zones)), Maps(results, records)
-        write_report(run, maps, key_maps(maps), records)
+        run.summary = summarise(results, zoned(zones))
+        stored = results.drop_vars([name for name in results if name.endswith("_change")])
+        files = LayerFiles(stored, folder, ["html"], records)
+        for name in stored:
+            files.write(name)
+        write_report(run, files.maps, files.explorer, records)
         page.goto((folder / "report.html").as_uri())
         page.wait_for_selector("#map")
         return page

@@ -20,7 +20,7 @@ from rasterio.transform import from_origin
 
 import pestrisk
 from pestrisk.results import windows
-from pestrisk.workflows.assess import presentation
+from pestrisk.workflows.assess import layer_files, presentation
 
 SAMPLES = Path(__file__).parents[2] / "formats" / "1"
 # Two zones of one name, in the Sahara and the Sahel.
@@ -105,7 +105,8 @@ def test_the_report_leads_with_the_host_and_keeps_namesakes_apart(reported):
 
 
 def test_a_grid_too_large_for_memory_gives_the_same_hectares(study, reported, tmp_path, monkeypatch):
-    monkeypatch.setattr(presentation, "MOST_BYTES_IN_MEMORY", 6000)
+    monkeypatch.setattr(presentation, "MOST_BYTES_AT_ONCE", 1)
+    monkeypatch.setattr(layer_files, "MOST_LAYER_BYTES", 500)
     monkeypatch.setattr(windows, "WINDOW_SIDE", 12)
     files = {"zones": study / "zones.geojson", "hosts": study / "millet.tif", "host_units": "ha"}
     pestrisk.make_report(study / "run", out=tmp_path, formats="tif", **files)

@@ -2,8 +2,9 @@
 
 import math
 from collections.abc import Sequence
-from functools import cache
+from functools import cache, reduce
 from pathlib import Path
+from threading import Lock
 
 import numpy as np
 import rasterio
@@ -21,6 +22,9 @@ COLUMNS = 1440
 BLOCK = 256
 # In cells. A finer climate's coasts and islets take the rain of the land within this reach.
 REACH = 6
+WAYS = (2 * REACH + 1) ** 2
+FAR = (REACH**2 + 1) * WAYS
+_READING = Lock()  # else each thread's first tile would read the same file
 
 
 def cells_at(longitude: Array, latitude: Array) -> tuple[Array, Array]:
@@ -42,8 +46,7 @@ def usual_maxima(longitude: Array, latitude: Array) -> Array:
 
 def usual_mean(longitude: Array, latitude: Array) -> Array:
     """The year's mean in °C; NaN at sea."""
-    rows, columns = cells_at(longitude, latitude)
-    return np.where(rows < ROWS, _whole("year")[0, rows.clip(max=ROWS - 1), columns], np.nan)
+    return _at("year", *cells_at(longitude, latitude))[0]
 
 
 def usual_rain(longitude: Array, latitude: Array) -> Array:
@@ -58,24 +61,37 @@ def is_farmed(longitude: Array, latitude: Array) -> Array:
 
 def _on_nearest_land(name: str, longitude: Array, latitude: Array) -> Array:
     rows, columns = cells_at(longitude, latitude)
-    at = rows.clip(max=ROWS - 1), columns
-    distance, (down, across) = _nearest_land()
-    is_near = (distance[at] <= REACH) & (rows < ROWS) & np.isfinite(longitude)
-    return np.where(is_near, _whole(name)[:, down[at], across[at]], np.float32(np.nan))
+    way = np.where(
+        (rows < ROWS) & np.isfinite(longitude), _way_to_land()[rows.clip(max=ROWS - 1), columns], FAR
+    )
+    across, down = np.where(way < FAR, np.divmod(way % WAYS, 2 * REACH + 1), REACH) - REACH
+    return np.where(way < FAR, _at(name, rows + down, columns + across), np.float32(np.nan))
 
 
 @cache
-def _nearest_land() -> tuple[Array, Array]:
-    from scipy.ndimage import distance_transform_edt
+def _way_to_land() -> Array:
+    """For each cell, the least of: its distance² to some land × `WAYS`, plus the number of that step."""
+    way = np.where(_sea(), np.int16(FAR), np.int16(0))
+    for axis, weight in enumerate((1, 2 * REACH + 1)):
+        padded = np.pad(way.swapaxes(0, axis), ((REACH, REACH), (0, 0)), constant_values=FAR)
+        steps = enumerate(range(-REACH, REACH + 1))
+        ways = (padded[at:][: way.shape[axis]] + (step**2 * WAYS + at * weight) for at, step in steps)
+        way = reduce(np.minimum, ways).swapaxes(0, axis)
+    return way
 
-    return distance_transform_edt(_sea(), return_indices=True)
+
+def _at(name: str, rows: Array, columns: Array) -> Array:
+    """By (band, place). Rows beyond the last have no data."""
+    with _READING:
+        stored, no_data, scale = _whole(name)
+    values = stored.reshape(len(stored), -1).take(rows.clip(max=ROWS - 1) * COLUMNS + columns, axis=1)
+    return np.where((values == no_data) | (rows >= ROWS), np.nan, values * scale)
 
 
 @cache
-def _whole(name: str) -> Array:
+def _whole(name: str) -> tuple[Array, float, np.float32]:
     with rasterio.open(FOLDER / f"{name}.tif") as file:
-        stored = file.read()
-        return np.where(stored == file.nodata, np.nan, stored * np.float32(file.scales[0]))
+        return file.read(), file.nodata, np.float32(file.scales[0])
 
 
 def _read(name: str, months: Sequence[int], longitude: Array, latitude: Array) -> Array:
@@ -103,4 +119,5 @@ def in_open_sea(longitude: Array, latitude: Array, degrees: float) -> Array:
 
 @cache
 def _sea() -> Array:
-    return np.isnan(_whole("year")[0])
+    stored, no_data, _ = _whole("year")
+    return stored[0] == no_data

@@ -15,8 +15,12 @@ def checksum(path: Path) -> str:
         inside = (each for each in sorted(path.iterdir()) if not is_cache(each))
         listing = "".join(f"{each.name} {checksum(each)}\n" for each in inside)
         return hashlib.sha256(listing.encode(errors="replace")).hexdigest()
-    with path.open("rb") as file:
-        return hashlib.file_digest(file, "sha256").hexdigest()
+    digest = hashlib.sha256()
+    # `file_digest` spends longer on its buffer than on a small file.
+    with path.open("rb", buffering=0) as file:
+        while content := file.read(2**20):
+            digest.update(content)
+    return digest.hexdigest()
 
 
 def lasting_checksum(path: Path) -> str:

@@ -74,13 +74,15 @@ def _protected(folder: Path, names: Collection[str], earlier: Mapping[str, Writt
 def exchange(old: Collection[Path], new: Mapping[Path, Path], folder: Path) -> None:
     """Remove the `old` files and move each `new` one to its target in `folder`; or, on a failure, neither."""
     done = []
+    homes = {target.parent for target in new.values()}
     aside = Path(mkdtemp(prefix=".pestrisk-replaced-", dir=folder))
     try:
         for number, path in enumerate(old):
             if os.path.lexists(path):
                 done.append((path, move(path, aside / f"{number}-{path.name}")))
+        for home in homes:
+            home.mkdir(parents=True, exist_ok=True)
         for source, target in new.items():
-            target.parent.mkdir(parents=True, exist_ok=True)
             done.append((source, move(source, target)))
     except BaseException:
         for source, target in reversed(done):
@@ -92,7 +94,7 @@ def exchange(old: Collection[Path], new: Mapping[Path, Path], folder: Path) -> N
     else:
         shutil.rmtree(aside, ignore_errors=True)
     finally:
-        for parent in {path.parent for path in (*old, *new.values())} - {folder}:
+        for parent in homes.union(path.parent for path in old) - {folder}:
             remove_if_empty(parent)
 
 

@@ -168,11 +168,22 @@ def _log_of_crowd(surplus: Lanes) -> Lanes:
 
 
 @inline
-def _discounted(discount: Lanes, steady: Lanes, mortality: Lanes, crowd: Lanes, rates: Rates) -> Lanes:
-    """× exp(the hour's mortality), by its series, as that is small unless it is lethal anyway."""
+def _dying(steady: Lanes, mortality: Lanes, crowd: Lanes, rates: Rates) -> Lanes:
+    """The hour's mortality, which is small unless it is lethal anyway. So series serve for its exp."""
     dying = multiply_add(mortality * rates.crowding_strength, crowd, steady + mortality)
-    x = minimum(dying, MOST_HOURLY_MORTALITY)
-    return multiply_add(discount * x, multiply_add(multiply_add(x, 1 / 6, 0.5), x, 1), discount)
+    return minimum(dying, MOST_HOURLY_MORTALITY)
+
+
+@inline
+def _discounted(discount: Lanes, dying: Lanes) -> Lanes:
+    return multiply_add(discount * dying, multiply_add(multiply_add(dying, 1 / 6, 0.5), dying, 1), discount)
+
+
+@inline
+def _surviving(number: Lanes, dying: Lanes, besides: Lanes) -> Lanes:
+    """What the discount will give, but sooner: the next hour waits for this."""
+    linear = multiply_add(0 - number, dying, number + besides)
+    return multiply_add(dying * dying, multiply_add(number * (-1 / 6), dying, number * 0.5), linear)
 
 
 @inline
@@ -182,18 +193,25 @@ def _breed_and_die(queues: Queues, newest: int, rates: Rates) -> None:
     young_discount, adult_discount = load_wide(today.discount, IMMATURE), load_wide(today.discount, ADULT)
     laid, matured = load_wide(queues.entered, IMMATURE, newest), load_wide(queues.entered, ADULT, newest)
     active_hours, adult_hours = wide(0), wide(0)
+    surplus = young + (1 - rates.crowding_threshold) + adults
+    adult_survival = 1 / adult_discount
     for hour in range(HOURS):
-        crowd = _log_of_crowd(young + (1 - rates.crowding_threshold) + adults)
+        crowd = _log_of_crowd(surplus)
         steady = multiply_add(load_wide(today.rates, hour, AGEING), rates.field_hazard, background)
-        mortality = load_wide(today.rates, hour, MORTALITY + IMMATURE)
-        young_discount = _discounted(young_discount, steady, mortality, crowd, rates)
-        mortality = load_wide(today.rates, hour, MORTALITY + ADULT)
-        adult_discount = _discounted(adult_discount, background, mortality, crowd, rates)
-        young_survival, young_gone = 1 / young_discount, load_wide(today.gone, IMMATURE, hour + 1)
-        maturing = (young_gone - load_wide(today.gone, IMMATURE, hour)) * young_survival
+        young_dying = _dying(steady, load_wide(today.rates, hour, MORTALITY + IMMATURE), crowd, rates)
+        adults_dying = _dying(background, load_wide(today.rates, hour, MORTALITY + ADULT), crowd, rates)
         eggs = minimum(load_wide(today.rates, hour, EGGS) * adults, MOST_HOURLY_EGGS)
+        staying = matured - load_wide(today.gone, ADULT, hour + 1)
+        surplus = _surviving(young, young_dying, eggs) + _surviving(
+            staying * adult_survival, adults_dying, wide(1 - rates.crowding_threshold)
+        )
+        young_discount = _discounted(young_discount, young_dying)
+        adult_discount = _discounted(adult_discount, adults_dying)
+        young_survival, adult_survival = 1 / young_discount, 1 / adult_discount
+        young_gone = load_wide(today.gone, IMMATURE, hour + 1)
+        maturing = (young_gone - load_wide(today.gone, IMMATURE, hour)) * young_survival
         young = multiply_add(laid - young_gone, young_survival, eggs)
-        adults = (matured - load_wide(today.gone, ADULT, hour + 1)) / adult_discount + maturing
+        adults = multiply_add(staying, adult_survival, maturing)
         laid = multiply_add(eggs, young_discount, laid)
         matured = multiply_add(maturing, adult_discount, matured)
         store(laid, queues.entered, IMMATURE, newest + 1 + hour)

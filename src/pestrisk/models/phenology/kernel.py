@@ -45,8 +45,13 @@ def of_step(days: Array, index: int) -> Array:
     return days[index] if index < len(days) else np.full(days.shape[1:], NEVER)
 
 
-def follow_year(cycle: Cycle, steps: Sequence[Step], cohorts: int, cells: Cells, warmings: Array) -> Year:
-    """The first `cohorts` through these steps. Steps that none of them can reach may be left out."""
+def follow_year(
+    cycle: Cycle, steps: Sequence[Step], cohorts: int, cells: Cells, warmings: Array, *, totals: bool = True
+) -> Year:
+    """The first `cohorts` through these steps. Steps that none of them can reach may be left out.
+
+    Without `totals`, the sums may stop once the last step has ended.
+    """
     thresholds, which = np.unique(cycle.thresholds, axis=0, return_inverse=True)
     which, warmings = which.ravel(), np.array(warmings, np.float32, order="C")
     sums = np.repeat(np.reshape([(s.needed, s.event_at) for s in steps], (-1, 1, 2)), cohorts, axis=1)
@@ -56,16 +61,18 @@ def follow_year(cycle: Cycle, steps: Sequence[Step], cohorts: int, cells: Cells,
     most = DAYS * max(0, (np.minimum(thresholds[:, 1], hottest + widest) - thresholds[:, 0]).max())
     sums = sums[: np.searchsorted(sums[:, 0, 0].cumsum(), most + 1) + 1]
     shape = (len(warmings), len(cells.start_day), LANES)
-    totals = np.empty((len(thresholds), *shape), np.float32)
+    enough = np.inf if totals or len(thresholds) > 1 else sums.max(axis=(1, 2)).sum() + 1
+    sums_of_year = np.empty((len(thresholds), *shape), np.float32)
     ends, events = np.full((2, len(sums), cohorts, *shape), NEVER, np.int32)
     running = aligned((len(thresholds), 2**SEARCH_DEPTH, LANES), np.float64, zeroed=False)
     running[:, DAYS:] = np.inf
     climate = cells.temperatures, cells.season_start, cells.spreads, cells.weights, warmings
     method = METHODS.index(cycle.part.method), cycle.part.cutoff == "vertical"
     sum_of_step = np.array([which[step.stage] for step in steps[: len(sums)]], np.int64)
-    _run(*climate, thresholds, *method, sum_of_step, sums, empty_spreads(), running, totals, ends, events)
+    out = running, sums_of_year, ends, events
+    _run(*climate, thresholds, *method, sum_of_step, sums, float(enough), empty_spreads(), *out)
     return Year(
-        cells.unpack(totals)[which], cells.unpack(ends), cells.unpack(events), running[which, :DAYS, -1]
+        cells.unpack(sums_of_year)[which], cells.unpack(ends), cells.unpack(events), running[which, :DAYS, -1]
     )
 
 
@@ -82,26 +89,62 @@ def above_sine(low: Lanes, high: Lanes, per_degree: Lanes, level: float) -> tupl
     middle, amplitude = (low + high) * 0.5, (high - low) * 0.5
     cosine = clip((level - middle) * per_degree * 2, -1, 1)
     share = where(high > level, arccos_over_pi(cosine), 0)
-    return (middle - level) * share + amplitude * sqrt(1 - cosine * cosine) * (1 / math.pi), share
+    area = (middle - level) * share + amplitude * sqrt(1 - cosine * cosine) * (1 / math.pi)
+    # Exactly 0, as callers skip a level that no lane passes.
+    return where(high > level, area, 0), share
+
+
+@inline
+def _above(low: Lanes, high: Lanes, per_degree: Lanes, level: float, method: int) -> tuple[Lanes, Lanes]:
+    if method == SINE:
+        return above_sine(low, high, per_degree, level)
+    return _above_triangle(low, high, per_degree, level)
 
 
 @inline
 def _degree_days(
-    low: Lanes, high: Lanes, per_degree: Lanes, lower: float, upper: float, method: int, vertical: bool
+    low: Lanes,
+    high: Lanes,
+    per_degree: Lanes,
+    lower: float,
+    upper: float,
+    method: int,
+    vertical: bool,
+    is_hot: bool,
 ) -> Lanes:
-    """`per_degree` is 1 over the day's range."""
-    if method == SINE:
-        too_hot, share = above_sine(low, high, per_degree, upper)
-        between = above_sine(low, high, per_degree, lower)[0] - too_hot
+    """`per_degree` is 1 over the day's range. Unless it `is_hot`, no lane passes the upper threshold."""
+    if method == AVERAGE:
+        between = where(low > upper, 0, (low + minimum(high, upper)) * 0.5 - lower)
     else:
-        too_hot, share = _above_triangle(low, high, per_degree, upper)
-        if method == TRIANGLE:
-            between = _above_triangle(low, high, per_degree, lower)[0] - too_hot
-        else:
-            between = where(low > upper, 0, (low + minimum(high, upper)) * 0.5 - lower)
-    if vertical:
-        between -= share * (upper - lower)
+        between = _above(low, high, per_degree, lower, method)[0]
+    if is_hot:
+        too_hot, share = _above(low, high, per_degree, upper, method)
+        if method != AVERAGE:
+            between -= too_hot
+        if vertical:
+            between -= share * (upper - lower)
     return maximum(between, 0)
+
+
+@inline
+def _with_spells(
+    low: Lanes, high: Lanes, spell: Lanes, lower: float, upper: float, method: int, vertical: bool
+) -> Lanes:
+    """The day's degree-days."""
+    rest = (
+        1 / maximum(high - low, NARROWEST_DAY),
+        lower,
+        upper,
+        method,
+        vertical,
+        any_lane(high + spell > upper),
+    )
+    gained = _degree_days(low, high, *rest)
+    if any_lane(spell > 0):
+        cool = _degree_days(low - spell, high - spell, *rest)
+        warm = _degree_days(low + spell, high + spell, *rest)
+        gained += (cool + warm - gained * 2) * (1 / 6)
+    return gained
 
 
 @inline
@@ -143,6 +186,7 @@ def _run(
     vertical: bool,
     sum_of_step: Array,
     sums: Array,
+    enough: float,
     spread: Scratch,
     running: Array,
     totals: Array,
@@ -153,19 +197,14 @@ def _run(
         fill_spreads(spreads, weights, group, spread)
         for scenario in range(len(warmings)):
             for which in range(len(thresholds)):
-                stage = thresholds[which, 0], thresholds[which, 1], method, vertical
+                lower, upper = thresholds[which, 0], thresholds[which, 1]
                 total, day = double(0), season_start[group]
                 for row in range(DAYS):
                     low = load(temperatures, group, day, LOW) + warmings[scenario, day]
                     high = load(temperatures, group, day, HIGH) + warmings[scenario, day]
-                    per_degree = 1 / maximum(high - low, NARROWEST_DAY)
-                    gained = _degree_days(low, high, per_degree, *stage)
-                    if len(spreads):
-                        spell = (load(spread.low, day) + load(spread.high, day)) * SPELL
-                        cool = _degree_days(low - spell, high - spell, per_degree, *stage)
-                        warm = _degree_days(low + spell, high + spell, per_degree, *stage)
-                        gained += (cool + warm - gained * 2) * (1 / 6)
-                    total += double(gained)
+                    spell = (load(spread.low, day) + load(spread.high, day)) * SPELL
+                    if any_lane((high + spell > lower) & (total < enough)):
+                        total += double(_with_spells(low, high, spell, lower, upper, method, vertical))
                     store(total, running, which, row)
                     day = day + 1 if day + 1 < DAYS else 0
                 store(single(total), totals, which, scenario, group)

@@ -188,7 +188,7 @@ def _in_an_early_year(species: Species, cells: Cells, warmings: Array, first_adu
     same = (warmer[:, None] == warmings).all(axis=-1)
     days = first_adults[same.argmax(axis=1)]
     if (new := ~same.any(axis=1)).any():
-        year = follow_year(cycle, steps[: cycle.adults_step + 1], 1, cells, warmer[new])
+        year = follow_year(cycle, steps[: cycle.adults_step + 1], 1, cells, warmer[new], totals=False)
         days[new] = of_step(year.ends, cycle.adults_step)[0]
     ahead = np.where(first_adults < NEVER, np.maximum(first_adults - cycle.part.trap_lead, 0), NEVER)
     # Heat can slow an insect, so even without a lead the warmer year may be the later.
@@ -198,7 +198,7 @@ def _in_an_early_year(species: Species, cells: Cells, warmings: Array, first_adu
 def _has_winter(cycle: Cycle, cells: Cells, warmings: Array) -> Array:
     """By the mean temperatures of January and July, above the threshold of the stage that overwinters."""
     january, july = (
-        cells.unpack(cells.temperatures[:, days].sum(axis=1).sum(axis=1)) / (2 * 31)
+        cells.unpack(np.einsum("gdel->gl", cells.temperatures[:, days])) / (2 * 31)
         + (warmings[:, days].mean(axis=1, keepdims=True) - cycle.thresholds[cycle.winter][0])
         for days in (slice(31), slice(FIRST_OF_JULY, FIRST_OF_JULY + 31))
     )

@@ -1,6 +1,7 @@
 """The model that gives the layer of each limit that a species has."""
 
 from collections.abc import Collection, Mapping
+from functools import partial
 
 import numpy as np
 
@@ -68,13 +69,14 @@ def _drought(cells: Cells, warmings: Array) -> dict[str, Array]:
 
 def _on_cells(species: Species, cells: Cells, warmings: Array, _: Collection[str]) -> dict[str, Array]:
     layers = _by_kernel(species, cells, warmings) if species.limits.keys() & IN_KERNEL else {}
+    # Species on the same cells share these.
     if DROUGHT in species.limits:
-        layers |= _drought(cells, warmings)
-    return layers | {
-        limit.layer: _measured(limit, part, cells, warmings)
-        for limit, part in species.limits.items()
-        if limit.measure
-    }
+        layers |= cells.once(DROUGHT, warmings.tobytes(), partial(_drought, cells, warmings))
+    for limit, part in species.limits.items():
+        if limit.measure:
+            inputs = part.model_dump_json(exclude=set(part.for_verdict)), warmings.tobytes()
+            layers[limit.layer] = cells.once(limit, inputs, partial(_measured, limit, part, cells, warmings))
+    return layers
 
 
 def _trace(days: Days, _: Introduction) -> Trace:

@@ -4,9 +4,7 @@ A `Map` says what is shown and its `Layout` where. `figure` draws them with matp
 """
 
 from collections.abc import Sequence
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
-from pathlib import Path
 
 import numpy as np
 import xarray as xr
@@ -20,7 +18,7 @@ from pestrisk.output.fonts import drawing
 from pestrisk.output.maps.basemap import Basemap, shared_basemap
 from pestrisk.output.maps.contents import checked, mappable, panel_titles, with_layer
 from pestrisk.output.maps.layout import Layout, Map
-from pestrisk.output.maps.png import DPI, TIGHT, WIDTH, drawn_parts, png_of
+from pestrisk.output.maps.png import DPI, WIDTH, drawn_parts, png_of
 from pestrisk.output.scales import Scale
 from pestrisk.results.layers import BOUNDARIES, ZONE_LAYER, describe
 from pestrisk.results.windows import in_blocks, overview_step, read
@@ -43,19 +41,19 @@ class Maps:
             records.points[["lon", "lat", "present"]].to_numpy(float) if records else np.empty((0, 3))
         )
         self.basemap = shared_basemap(Cells.of(self.results), self.points.tobytes())
-        self.kept: dict[str, bytes] = {}  # by layer, the PNGs that a page holds too
+        self.kept: dict[str, bytes] = {}  # by layer, the PNGs that a page holds
 
     def of_layer(self, name: str) -> Map:
         """With a panel for each scenario in which the layer has data."""
         return self._map(with_layer(self.results, name), name)
 
     def _map(self, results: xr.Dataset, name: str) -> Map:
-        map = layer_map(results, name, scale_of(results, name), self.basemap)
-        return with_panels(map, [index for index, panel in enumerate(map.classes) if panel.any()] or [0])
+        return without_blank_panels(layer_map(results, name, scale_of(results, name), self.basemap))
 
     def keep(self, name: str) -> bytes:
-        """The PNG for a page, which is compressed harder."""
-        self.kept[name] = png_of(self.of_layer(name), TIGHT)
+        """The layer's PNG, which is drawn once."""
+        if name not in self.kept:
+            self.kept[name] = png_of(self.of_layer(name))
         return self.kept[name]
 
     def keep_zones(self, shapes: Sequence[Geometry], shares: np.ndarray, credit: str = "") -> None:
@@ -63,21 +61,12 @@ class Maps:
         basemap = shared_basemap(self.basemap.view.grid, zones=tuple(shapes))
         self.kept[ZONE_LAYER] = png_of(zone_map(self.results, shares, basemap, credit))
 
-    def write(self, folder: Path, workers: int = 1) -> None:
-        """Write `folder`/LAYER.png for every layer but those by year, and for the zones."""
-        folder.mkdir(parents=True, exist_ok=True)
-
-        def write_one(name: str) -> None:
-            (folder / f"{name}.png").write_bytes(self.kept.get(name) or png_of(self.of_layer(name)))
-
-        with ThreadPoolExecutor(workers) as pool:
-            list(pool.map(write_one, {*mappable(self.results), *self.kept}))
-
     def prewarm(self) -> None:
         """Draw the lines and texts that the PNGs will need. The results need have no values yet."""
         cell = compare(xr.ones_like(self.results.isel(y=[0], x=[0])).compute())
-        for name in mappable(cell):
-            drawn_parts(self._map(cell, name))
+        with drawing():
+            for name in mappable(cell):
+                drawn_parts(self._map(cell, name))
 
 
 def layer_map(results: xr.Dataset, name: str, scale: Scale, basemap: Basemap) -> Map:
@@ -97,6 +86,10 @@ def zone_map(results: xr.Dataset, shares: np.ndarray, basemap: Basemap, credit: 
 
 def with_panels(map: Map, panels: list[int]) -> Map:
     return replace(map, panel_titles=[map.panel_titles[at] for at in panels], classes=map.classes[panels])
+
+
+def without_blank_panels(map: Map) -> Map:
+    return with_panels(map, [index for index, panel in enumerate(map.classes) if panel.any()] or [0])
 
 
 def draw_map(results: xr.Dataset, layer: str) -> Figure:

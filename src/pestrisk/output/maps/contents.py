@@ -14,7 +14,7 @@ from pestrisk.output.date_colours import ALL_YEAR
 from pestrisk.results.attributes import decoded
 from pestrisk.results.layers import base_of, describe
 from pestrisk.results.windows import CHUNKS, fits_in_memory
-from pestrisk.verdict.change import compare
+from pestrisk.verdict.change import CHANGE, compare
 
 MOST_BYTES_AT_ONCE = 100e6
 
@@ -76,22 +76,22 @@ def with_layer(results: xr.Dataset, name: str) -> xr.Dataset:
     if HAS_WINTER not in results or describe(base, results.attrs).kind != "date":
         return results
     # Without a winter, dates get a class of their own, and their changes none.
-    shown = results.copy()
-    has_winter = results[HAS_WINTER].variable != 0
-    for each in {name, base} & set(results):
-        days = results[each].variable
-        if describe(each, results.attrs).kind == "date":
-            values = days.where(has_winter | (days == 0), ALL_YEAR)
-        else:
+    has_winter = results.variables[HAS_WINTER] != 0
+    shown = {}
+    for each in {name} if name.endswith(CHANGE) else {name, base} & set(results):
+        days = results.variables[each]
+        if name.endswith(CHANGE):
             values = days.where(has_winter)
+        else:
+            values = days.where(has_winter | (days == 0), ALL_YEAR)
         shown[each] = days.copy(data=values.data)
-    return shown
+    return results.assign(shown)
 
 
 def _cause(results: xr.Dataset, name: str, names: list[str]) -> str:
     if name in results.data_vars:
         return f"The layer '{name}' is by {results[name].dims}. Choose one year, as with .sel(year=…)."
-    if name.endswith("_change") and results.sizes.get("scenario", 1) < 2:
+    if name.endswith(CHANGE) and results.sizes.get("scenario", 1) < 2:
         return f"The layer '{name}' needs two scenarios, and these results have one."
     near = nearest(name, names)
     return f"'{name}' is not a layer of these results." + (f" Did you mean '{near}'?" if near else "")

@@ -69,8 +69,6 @@ class Label(NamedTuple):
 
 
 class Layout:
-    """Make it while `drawing`, as it measures text."""
-
     def __init__(self, map: Map, width: float, *, in_print: bool = False) -> None:
         self.width = width
         self.room = width - 2 * MARGIN

@@ -2,13 +2,14 @@
 
 import re
 import textwrap
+from collections.abc import Callable
 from functools import cache, lru_cache
 from typing import Literal, NamedTuple
 
 from matplotlib.font_manager import FontProperties
 from matplotlib.textpath import text_to_path
 
-from pestrisk.output.fonts import FAMILIES
+from pestrisk.output.fonts import FAMILIES, drawing
 
 GREY = "#555555"
 # Control characters have no shape, and would spoil an SVG.
@@ -31,11 +32,17 @@ class Style(NamedTuple):
 @lru_cache(maxsize=4096)
 def width_of(text: str, style: Style) -> float:
     """Measuring each line whole would take as long as drawing it. Kerning only makes it a little narrower."""
-    unit = style._replace(size=1, colour=GREY)
-    return style.size * sum(_measured(f"|{letter}|", unit) - _measured("||", unit) for letter in text)
+    return style.size * sum(map(_letter_widths(style.weight, style.slant), text))
 
 
 @cache
+def _letter_widths(weight: str, slant: Literal["normal", "italic"]) -> Callable[[str], float]:
+    unit = Style(1, weight=weight, slant=slant)
+    return cache(lambda letter: _measured(f"|{letter}|", unit) - _measured("||", unit))
+
+
+@cache
+@drawing()
 def _measured(text: str, style: Style) -> float:
     return text_to_path.get_text_width_height_descent(text, style.font(text), ismath=False)[0]
 

@@ -16,6 +16,7 @@ class LimitPart(Schema):
     """A limit's table in the species file."""
 
     key: ClassVar[str] = "limit"  # the one that holds the bound
+    for_verdict = "source", "limit", "severe_limit", "warmest"
     source: str = ""
 
     @property

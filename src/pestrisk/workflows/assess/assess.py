@@ -1,13 +1,17 @@
 """A whole run: settings in, a folder of results out. Several species get a folder each, and are compared."""
 
 from contextlib import ExitStack
-from dataclasses import dataclass
 from pathlib import Path
+from typing import NamedTuple
 
-from pestrisk.climate.alignment import Climates
+from pestrisk.climate.alignment import USUAL_TILE, Climates
+from pestrisk.climate.reading.handles import close_rasters
 from pestrisk.climate.source import name_or_dataset
 from pestrisk.climate.vintage import BELOW_TODAY, older_climate
+from pestrisk.engine.dataset import as_dataset
+from pestrisk.engine.helper import Helper
 from pestrisk.engine.job import Job
+from pestrisk.engine.memory import release_memory
 from pestrisk.engine.schedule import cluster_client, default_workers
 from pestrisk.feedback import InputError, collected_notes, note, withheld_notes
 from pestrisk.io.files_read import among_the_read
@@ -23,17 +27,21 @@ from pestrisk.settings.species_list import Listed
 from pestrisk.verdict.presence import listed_range
 from pestrisk.workflows.assess.comparison import ALONE, comparison_names, present_all
 from pestrisk.workflows.assess.field_files import with_field_files
-from pestrisk.workflows.assess.modelling import blank_results, fill, store_for
+from pestrisk.workflows.assess.modelling import fill, store_for
 from pestrisk.workflows.assess.overlays import Overlays, read_overlays
-from pestrisk.workflows.assess.presentation import Run, result_names, scope_attributes
+from pestrisk.workflows.assess.presentation import Run, is_small, result_names, scope_attributes
 from pestrisk.workflows.assess.prewarm import prewarming
 from pestrisk.workflows.assess.provenance import provenance
+from pestrisk.workflows.assess.sharing import helpers_for
+
+# With this many species, their number shares the work out, and larger tiles make fewer files.
+MANY_SPECIES = 8
 
 
-@dataclass
-class _Planned(Run):
-    """Until it is modelled, its results are blank and its notes are those that bear on it alone."""
+class _Planned(NamedTuple):
+    """Until it is modelled, the run's results are blank and its notes are those that bear on it alone."""
 
+    run: Run
     job: Job
     store: TileStore
     settings_name: str | None
@@ -55,53 +63,64 @@ def assess(file: Path | None, given: dict, out: Path, computing: Computing, over
             note("--set-aside leaves out records, and this run has none. To change limits, calibrate again.")
         several = settings.species if isinstance(settings.species, dict) else {}
         pests = [each.species for each in several.values()] or [settings.species]
+        helpers = folders.enter_context(helpers_for(len(pests), workers))
         also = further_variables(pests, settings)
-        climates = open_area(settings, settings.all_scenarios(), dataset, also, settings)
+        least_tile = USUAL_TILE if len(pests) >= MANY_SPECIES else 0
+        climates = open_area(settings, settings.all_scenarios(), dataset, also, settings, least_tile)
         overlays = read_overlays(settings, climates.region, climates.datasets[0])
         made_from = provenance([*climates.files, *overlays.files], workers, settings.provenance, dataset)
         settings = settings.model_copy(update={"provenance": made_from})
         if not several:
-            runs = [_planned(ALONE, settings, climates, overlays, out, top)]
+            planned = [_planned(ALONE, settings, climates, overlays, out, top)]
         else:
             overlays.require_records_of_any([each.name for each in pests])
-            runs = []
+            planned = []
             for name in _runnable(several, settings, climates):
                 species = several[name].species
                 place = out.absolute() / name
                 folder = output_folder(place, overwrite=overwrite, resumable=True, command="run")
                 own = settings.model_copy(update={"species": species})
                 checks = overlays.of(species.name)
-                runs.append(_planned(name, own, climates, checks, out / name, folders.enter_context(folder)))
-            require_vacant(out, comparison_names(runs[0].results, settings.formats))
-        for run in runs:
-            run.store.prepare(run.results, overwrite=overwrite)
-        with prewarming(runs[0], settings.formats, workers) as begin:
-            fill([(run.job, run.store) for run in runs], climates, settings.formats, workers, client, begin)
-        _write(runs, settings, top, workers, notes)
+                planned.append(
+                    _planned(name, own, climates, checks, out / name, folders.enter_context(folder))
+                )
+            require_vacant(out, comparison_names(planned[0].run.results, settings.formats))
+        for each in planned:
+            each.store.prepare(each.run.results, overwrite=overwrite)
+        with prewarming(planned[0].run, settings.formats, workers) as begin:
+            work = [(each.job, each.store) for each in planned]
+            fill(work, climates, settings.formats, workers, client, begin)
+        close_rasters()
+        if not is_small(planned[0].run.results):
+            release_memory()
+        _write(planned, settings, top, workers, helpers, notes)
 
 
-def _write(runs: list[_Planned], settings: Settings, top: Path, workers: int, notes: list) -> None:
+def _write(
+    planned: list[_Planned], settings: Settings, top: Path, workers: int, helpers: list[Helper], notes: list
+) -> None:
+    runs = [each.run for each in planned]
     shared = [each for each in notes if not any(each in run.notes for run in runs)]
-    below, area = runs[0].store.total("below") or (0, 0)
+    below, area = planned[0].store.total("below") or (0, 0)
     vintage = {BELOW_TODAY: round(below / area, 2)} if area else {}
     if older := older_climate(
         settings.period or runs[0].results.attrs.get("period"), vintage.get(BELOW_TODAY)
     ):
         note(older)
-    for run in runs:
+    for run, _, store, _ in planned:
         about = scope_attributes(run.overlays.zoning.region, settings.period) | vintage
-        run.results = run.store.open().assign_attrs(about)
+        run.results = run.results.assign_attrs(about)
         run.notes = shared + run.notes
         # With these, the store alone can be reported on again. That reads its own overlays.
         lasting = [each for each in run.notes if each not in run.overlays.notes]
         remarks = [each for each in lasting if each.is_routine]
-        run.store.annotate(**about, settings=run.settings_toml, notes=lasting, remarks=remarks)
-    present_all(runs, top, settings.formats, workers, shared)
-    for run in runs:
-        if run.settings_name:
-            (run.folder / run.settings_name).write_text(run.settings_toml, encoding="utf-8")
+        store.annotate(**about, settings=run.settings_toml, notes=lasting, remarks=remarks)
+    present_all(runs, top, settings.formats, workers, helpers, shared)
+    for run, _, store, settings_name in planned:
+        if settings_name:
+            (run.folder / settings_name).write_text(run.settings_toml, encoding="utf-8")
         if "zarr" in settings.formats:
-            run.store.hand_over()
+            store.hand_over()
 
 
 def _runnable(several: dict[str, Listed], settings: Settings, climates: Climates) -> list[str]:
@@ -129,23 +148,11 @@ def _planned(
         settings = pinned(settings, job.rule)
         text = toml_text(settings.model_dump(mode="json", exclude_none=True))
         settings_name = _settings_name(out, text)
-    blank = blank_results(job, climates)
     store = store_for(settings, job, climates, folder)
-    run = _Planned(
-        name,
-        blank,
-        job.species,
-        text,
-        bool(settings.mask),
-        notes,
-        overlays,
-        folder,
-        job,
-        store,
-        settings_name,
-    )
+    results = as_dataset(job, climates.datasets, store.arrays())
+    run = Run(name, results, job.species, text, bool(settings.mask), notes, overlays, folder)
     require_vacant(out, result_names(run, settings.formats))
-    return run
+    return _Planned(run, job, store, settings_name)
 
 
 def _settings_name(out: Path, text: str) -> str | None:

@@ -4,16 +4,12 @@ import hashlib
 import math
 from collections.abc import Callable, Collection, Sequence
 from contextlib import nullcontext
-from functools import cache
 from pathlib import Path
 from typing import Any
 
-import dask.array as da
 import numpy as np
-import xarray as xr
 
-from pestrisk.climate.alignment import USUAL_TILE, Climates
-from pestrisk.engine.dataset import as_dataset
+from pestrisk.climate.alignment import Climates
 from pestrisk.engine.job import Job
 from pestrisk.engine.schedule import compute_tiles
 from pestrisk.engine.second_compiler import second_compiler
@@ -28,22 +24,11 @@ from pestrisk.settings.schema import Presenting, Settings
 def store_for(settings: Settings, job: Job, climates: Climates, folder: Path) -> TileStore:
     """It goes on from the tiles of an interrupted run of the same job."""
     asked = settings.model_dump_json(exclude=set(Presenting.model_fields))
-    tile = tile_sizes(climates.datasets[0])
-    return TileStore(folder, hashlib.sha256(f"{asked}{job.attributes}{tile!r}".encode()).hexdigest()[:16])
-
-
-def blank_results(job: Job, climates: Climates) -> xr.Dataset:
-    rows, columns = tile_sizes(climates.datasets[0])
-    # Each chunk costs time to write and to read, so a small tile's scenarios share one.
-    apart = rows[0] * columns[0] > USUAL_TILE**2
-
-    @cache
-    def blank(shape: tuple[int, ...]) -> da.Array:
-        chunks = (*(1 if apart else size for size in shape), rows, columns)
-        return da.empty((*shape, sum(rows), sum(columns)), chunks=chunks, dtype=np.float32)
-
-    arrays = {name: blank(shape) for name, shape in job.layer_shapes().items()}
-    return as_dataset(job, climates.datasets, arrays)
+    rows, columns = tile = tile_sizes(climates.datasets[0])
+    fingerprint = hashlib.sha256(f"{asked}{job.attributes}{tile!r}".encode()).hexdigest()[:16]
+    return TileStore(
+        folder, fingerprint, job.layer_shapes(), (sum(rows), sum(columns)), (rows[0], columns[0])
+    )
 
 
 def fill(
@@ -61,7 +46,12 @@ def fill(
     begun = [set(each.done()) for _, each in work]
     done = set.intersection(*begun)
     tiles = list(np.ndindex(len(rows), len(columns)))
-    wanted = [(i, j) for i, j in tiles if (i * rows[0], j * columns[0]) not in done]
+    wanted = [
+        (at, i, j)
+        for at, own in enumerate(begun)
+        for i, j in tiles
+        if (i * rows[0], j * columns[0]) not in own
+    ]
     planes = sum(math.prod(shape) for each, _ in work for shape in each.layer_shapes().values())
     try:
         require_space(store.folder, first, planes, formats, len(done) / len(tiles))

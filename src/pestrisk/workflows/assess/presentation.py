@@ -1,7 +1,6 @@
 """From a run's layers to its rasters, tables, maps and report."""
 
-import gc
-from collections.abc import Collection, Hashable
+from collections.abc import Collection
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 from functools import partial
@@ -15,16 +14,13 @@ import xarray as xr
 from shapely import Geometry
 
 from pestrisk.areas.region import Region
-from pestrisk.engine.memory import release_memory
 from pestrisk.feedback import collected_notes, note, some_of
-from pestrisk.output.colours import scale_of
 from pestrisk.output.csv_files import write_csv
-from pestrisk.output.rasters import raster_names, write_rasters
-from pestrisk.output.scales import Scale
+from pestrisk.output.rasters import raster_names
 from pestrisk.results.layers import BOUNDARIES, EXPOSED_HOST_AREA, HOST_AREA, ZONE_LAYER
-from pestrisk.results.windows import CHUNKS, fits_in_memory, in_memory
+from pestrisk.results.windows import CHUNKS, fits_in_memory
 from pestrisk.species import Species
-from pestrisk.verdict.change import compare
+from pestrisk.verdict.change import compare, without_cells
 from pestrisk.verdict.exposure import with_host_layers
 from pestrisk.verdict.known_range import check_areas
 from pestrisk.verdict.scores import RecordCheck, check_records
@@ -32,6 +28,7 @@ from pestrisk.verdict.summary import Summary, summarise
 from pestrisk.workflows.assess.overlays import Overlays
 
 MOST_BYTES_IN_MEMORY = 400e6
+MOST_BYTES_AT_ONCE = 60e6
 LEAST_SHARE_DRAWN = 1 / 3
 RECORD_TABLES = ("scores", "points", "misses", "rejected")
 AREAS_TABLE = "records/areas.csv"
@@ -77,7 +74,7 @@ def layer_files(results: xr.Dataset, formats: Collection[str]) -> list[str]:
 
 def result_names(run: Run, formats: Collection[str]) -> list[str]:
     """The files that it may write beside its summary and its settings. Its results may be lazy."""
-    results = compare(run.results)
+    results = without_cells(run.results)
     zoning = run.overlays.zoning
     status = results["establishment_status"].variable
     if zoning.hosts:
@@ -93,51 +90,56 @@ def result_names(run: Run, formats: Collection[str]) -> list[str]:
 
 
 def present(run: Run, formats: Collection[str], workers: int) -> None:
-    release_memory()
-    folder = run.folder
-    zoning = run.overlays.zoning
-    layers = with_host_layers(run.results, zoning)
-    # A large grid is read window by window, and has no memory to spare for two things at once.
-    whole = fits_in_memory(layers, MOST_BYTES_IN_MEMORY)
-    results = compare(layers.compute() if whole else layers.chunk(CHUNKS))
+    from pestrisk.workflows.assess.layer_files import LayerFiles
+    from pestrisk.workflows.assess.report import write_report
 
-    write_grids = partial(write_rasters, results, folder, formats=formats, workers=workers)
-    with ThreadPoolExecutor(1) as beside, collected_notes() as notes:
-        # GDAL needs no GIL, and the rest is mostly Python.
-        grids = beside.submit(write_grids, scales=_scales(results)) if workers > 1 and whole else None
+    results = with_host_layers(run.results, run.overlays.zoning)
+    results = results.compute() if is_small(results) else results
+    with collected_notes() as notes:
         records = _check_records(run, results)
-        run.summary = summary = summarise(results, zoning)
-        write_csv(summary.table, folder / "summary.csv")
-        write_csv(summary.totals, folder / "totals.csv")
-        if zoning.zones:
-            from pestrisk.output.geopackage import write_geopackage
-
-            write_csv(summary.countries, folder / "countries.csv")
-            write_geopackage(zoning.zones, summary.table, folder / "zones.gpkg")
-        release_memory()
-        picture = results if whole else compare(in_memory(layers, MOST_BYTES_IN_MEMORY))
-        if {"png", "html"} & set(formats):
-            _write_pages(run, picture, records, formats, workers, notes)
-        if grids:
-            grids.result()
-        elif {"tif", "asc"} & set(formats):
-            scales = _scales(picture)
-            del picture
-            if not whole:
-                gc.collect()  # a Dataset and its accessors hold each other
-                release_memory()
-            write_grids(scales=scales)
+        files = LayerFiles(results, run.folder, formats, records)
+        steps = [partial(_write_tables, run, results, workers)]
+        if {"tif", "asc", "png", "html"} & set(formats):
+            steps += [partial(files.write, str(name)) for name in results]
+        with ThreadPoolExecutor(min(workers, files.most_at_once)) as pool:
+            list(pool.map(call, steps))
+        is_drawn = run.overlays.zoning.zones and {"png", "html"} & set(formats)
+        if is_drawn and (zones := zone_shares(run.summary, run.masked)).shapes:
+            files.maps.keep_zones(*zones)
+            files.save(ZONE_LAYER, files.maps.kept[ZONE_LAYER])
+    run.notes += notes
+    if files.explorer:
+        write_report(run, files.maps, files.explorer, records)
     if "nc" in formats:
         from pestrisk.output.netcdf_file import write_netcdf
 
-        write_netcdf(results, folder / "results.nc")
+        write_netcdf(
+            compare(results if is_small(results) else results.chunk(CHUNKS)), run.folder / "results.nc"
+        )
+
+
+def is_small(results: xr.Dataset) -> bool:
+    """Whether all its layers are read at once. Writing them is then mostly Python's work."""
+    return fits_in_memory(results, MOST_BYTES_AT_ONCE)
+
+
+def _write_tables(run: Run, results: xr.Dataset, workers: int) -> None:
+    zoning = run.overlays.zoning
+    run.summary = summary = summarise(results, zoning, workers)
+    write_csv(summary.table, run.folder / "summary.csv")
+    write_csv(summary.totals, run.folder / "totals.csv")
+    if zoning.zones:
+        from pestrisk.output.geopackage import write_geopackage
+
+        write_csv(summary.countries, run.folder / "countries.csv")
+        write_geopackage(zoning.zones, summary.table, run.folder / "zones.gpkg")
 
 
 def _check_records(run: Run, results: xr.Dataset) -> RecordCheck | None:
     """Writes the tables of finds and of listed areas. The latter stays with the run."""
     if not (records := run.overlays.records):
         return None
-    (run.folder / "records").mkdir()
+    (run.folder / "records").mkdir(exist_ok=True)
     if len(records.areas):
         run.known_range = check_areas(records, results, run.overlays.zoning)
         write_csv(run.known_range, run.folder / AREAS_TABLE)
@@ -147,10 +149,6 @@ def _check_records(run: Run, results: xr.Dataset) -> RecordCheck | None:
     for name in RECORD_TABLES:
         write_csv(getattr(finds, name), run.folder / f"records/{name}.csv")
     return finds
-
-
-def _scales(picture: xr.Dataset) -> dict[Hashable, Scale]:
-    return {name: scale_of(picture, str(name)) for name in picture.data_vars}
 
 
 def zone_shares(summary: Summary, masked: bool) -> ZoneShares:
@@ -174,28 +172,3 @@ def zone_shares(summary: Summary, masked: bool) -> ZoneShares:
     return ZoneShares(
         list(shapes.values()), shares.to_numpy(), zoning.zones[0].credit if zoning.zones else ""
     )
-
-
-def _write_pages(
-    run: Run,
-    picture: xr.Dataset,
-    records: RecordCheck | None,
-    formats: Collection[str],
-    workers: int,
-    further_notes: list,
-) -> None:
-    from pestrisk.output.maps import Maps
-    from pestrisk.workflows.assess.report import key_maps, write_report
-
-    maps = Maps(picture, records)
-    if run.overlays.zoning.zones and (zones := zone_shares(run.summary, run.masked)).shapes:
-        maps.keep_zones(*zones)
-    run.notes += further_notes
-    writers = []
-    if "png" in formats:
-        writers.append(partial(maps.write, run.folder / "maps", workers))
-    if "html" in formats:
-        # Its maps are drawn first, as the files share them.
-        writers.append(partial(write_report, run, maps, key_maps(maps), records))
-    with ThreadPoolExecutor(workers) as pool:
-        list(pool.map(call, writers))

@@ -11,6 +11,7 @@ from functools import cache
 
 from pestrisk.grid.cells import Cells
 from pestrisk.results.windows import windows
+from pestrisk.verdict.presence import presence_of
 from pestrisk.workflows.assess.presentation import Run
 
 
@@ -42,4 +43,5 @@ def _prewarm(run: Run, formats: Collection[str]) -> None:
     if "html" in formats:
         from pestrisk.workflows.assess.report import prewarm
 
+        presence_of(run.species, run.overlays.zoning, Cells.of(run.results))
         prewarm(run.species)

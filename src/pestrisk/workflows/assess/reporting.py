@@ -15,6 +15,7 @@ from pestrisk.workflows.assess.comparison import ALONE, comparison_names, presen
 from pestrisk.workflows.assess.overlays import read_overlays
 from pestrisk.workflows.assess.presentation import Run, result_names, scope_attributes
 from pestrisk.workflows.assess.provenance import checksums_of
+from pestrisk.workflows.assess.sharing import helpers_for
 from pestrisk.workflows.assess.stored import Stored, open_runs, presenting, region_of
 
 
@@ -29,6 +30,7 @@ def report_again(place: Path, asked: ReportSettings, out: Path, overwrite: bool)
         ExitStack() as folders,
     ):
         stored = open_runs(place)
+        helpers = folders.enter_context(helpers_for(len(stored), workers))
         first, *_ = stored.values()
         settings = presenting(first, given)
         if "zarr" in settings.formats:
@@ -57,7 +59,7 @@ def report_again(place: Path, asked: ReportSettings, out: Path, overwrite: bool)
         for run in runs:
             require_vacant(out / run.name, result_names(run, settings.formats))
             run.notes += notes
-        present_all(runs, top, settings.formats, workers, list(notes))
+        present_all(runs, top, settings.formats, workers, helpers, list(notes))
 
 
 def _settings_of(run: Stored, settings: Presenting, part: str | None, checksums: dict[str, str]) -> dict:

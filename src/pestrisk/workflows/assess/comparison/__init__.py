@@ -9,6 +9,7 @@ from pathlib import Path
 import pandas as pd
 import xarray as xr
 
+from pestrisk.engine.helper import Helper
 from pestrisk.feedback import progress
 from pestrisk.grid.cells import Cells
 from pestrisk.output.csv_files import write_csv
@@ -18,7 +19,8 @@ from pestrisk.results.windows import CHUNKS, in_memory
 from pestrisk.species.limits import LIMITS
 from pestrisk.verdict.presence import STATUSES, Presence, areas_text, presence_of
 from pestrisk.verdict.summary import factor_columns, outlook
-from pestrisk.workflows.assess.presentation import MOST_BYTES_IN_MEMORY, Run, layer_files, present
+from pestrisk.workflows.assess.presentation import MOST_BYTES_IN_MEMORY, Run, layer_files
+from pestrisk.workflows.assess.sharing import present_each
 
 ALONE = ""  # in place of the name of a folder, for the species of a run that has only one
 # With those of the limiting factors, the columns that mean the same whatever a species' models.
@@ -47,14 +49,15 @@ def species_count(runs: Sequence[xr.Dataset]) -> xr.Dataset:
     return counted.assign_attrs(species=f"{len(runs)} species").rio.write_crs(first.rio.crs)
 
 
-def present_all(runs: Sequence[Run], top: Path, formats: Collection[str], workers: int, notes: list) -> None:
+def present_all(
+    runs: Sequence[Run], top: Path, formats: Collection[str], workers: int, helpers: list[Helper], notes: list
+) -> None:
     """Each run in its folder. Unless one is `ALONE`, their comparison goes to `top`, with the `notes`."""
-    steps = [partial(present, run) for run in runs]
-    if runs[0].name != ALONE:
-        steps.append(partial(_present_comparison, runs, top, notes))
-    with progress("Writing", len(steps)) as advance:
-        for step in steps:
-            step(formats, workers)
+    is_compared = runs[0].name != ALONE
+    with progress("Writing", len(runs) + is_compared) as advance:
+        present_each(runs, formats, workers, helpers, partial(advance, 1))
+        if is_compared:
+            _present_comparison(runs, top, notes, formats, workers)
             advance(1)
 
 
@@ -82,7 +85,8 @@ def _present_comparison(
     if "png" in formats:
         from pestrisk.output.maps import Maps
 
-        Maps(picture).write(folder / "maps")
+        (folder / "maps").mkdir(exist_ok=True)
+        (folder / f"maps/{SPECIES_SUITABLE}.png").write_bytes(Maps(picture).keep(SPECIES_SUITABLE))
     if "html" in formats:
         from pestrisk.workflows.assess.comparison.report import write_report
 

@@ -1,6 +1,8 @@
 """The report of a run: findings first, then maps, areas, the species, the method and provenance."""
 
+from collections.abc import Mapping
 from io import BytesIO
+from typing import Any
 
 from pestrisk.climate.builtin import TITLE
 from pestrisk.climate.variables import variable_named
@@ -26,7 +28,7 @@ from pestrisk.verdict.rule import Rule
 from pestrisk.verdict.scores import RecordCheck
 from pestrisk.verdict.zoning import IN_ZONES, WHOLE
 from pestrisk.workflows.assess.presentation import Run
-from pestrisk.workflows.assess.report.explorer import explorer_data
+from pestrisk.workflows.assess.report.explorer import Explorer
 from pestrisk.workflows.assess.report.findings import findings
 from pestrisk.workflows.assess.report.known import area_table
 from pestrisk.workflows.assess.report.levels import level_table
@@ -71,21 +73,23 @@ def _species_picture(species: Species) -> bytes:
     return picture.getvalue()
 
 
+def key_layers(attrs: Mapping[Any, Any]) -> list[str]:
+    """Those whose maps the report holds, if the results have them."""
+    return [*KEY_MAPS, *(name for name, layer in model_layers(attrs).items() if layer.in_report)]
+
+
 def key_maps(maps: Maps) -> list[tuple[bytes, str]]:
-    """The PNGs that the report holds, with their captions."""
+    """Their PNGs, with their captions."""
     known = known_layers(maps.results.attrs)
-    own = [name for name, layer in model_layers(maps.results.attrs).items() if layer.in_report]
     return [
         (maps.keep(name), f"{known[name].title}. {known[name].description}.")
-        for name in (*KEY_MAPS, *own)
-        if name in maps.results
+        for name in key_layers(maps.results.attrs)
+        if name in maps.results or name in maps.kept
     ]
 
 
-def write_report(
-    run: Run, maps: Maps, pictures: list[tuple[bytes, str]], records: RecordCheck | None
-) -> None:
-    """Write one page that needs no other file and no network. `pictures` are its `key_maps`."""
+def write_report(run: Run, maps: Maps, explorer: Explorer, records: RecordCheck | None) -> None:
+    """Write one page that needs no other file and no network."""
     results = maps.results
     species = run.species
     summary = run.summary
@@ -107,7 +111,7 @@ def write_report(
         subtitle=attrs.get("climate", ""),
         species=species,
         attrs=attrs,
-        layers=set(results.data_vars),
+        layers=set(explorer.names),
         rule=rule,
         every_model=MODELS,
         known=known_layers(attrs),
@@ -116,8 +120,8 @@ def write_report(
         irrigation=irrigated_land(attrs),
         builtin=TITLE,
         findings=findings(results, summary, scope, records, species, run.known_range),
-        explorer=explorer_data(results, maps.points),
-        maps=pictures,
+        explorer=explorer.data(),
+        maps=key_maps(maps),
         scope=scope,
         region=summary.zoning.region,
         land_only=whole["zone"].iloc[0] not in (WHOLE, IN_ZONES),

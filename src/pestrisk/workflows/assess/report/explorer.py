@@ -1,21 +1,22 @@
 """The data behind the report's interactive map, packed for explorer.js."""
 
-import zlib
 from base64 import b64encode
-from dataclasses import asdict
+from functools import lru_cache
 from math import ceil, cos, radians, sqrt
 
 import numpy as np
 import xarray as xr
+from isal import isal_zlib
 
 from pestrisk.grid.cells import Cells
 from pestrisk.grid.sphere import LONLAT, TURNS, convert, is_lonlat
-from pestrisk.output.colours import scale_of
-from pestrisk.output.maps.contents import mappable, panel_titles, with_layer
+from pestrisk.output.maps.contents import mappable, panel_titles
 from pestrisk.output.maps.lines import outline_points
 from pestrisk.output.scales import NO_DATA as NO_DATA_COLOUR
+from pestrisk.output.scales import Scale
 from pestrisk.results.layers import describe
 from pestrisk.results.windows import in_blocks, read, thinned
+from pestrisk.verdict.change import without_cells
 
 # These keep the page to a few megabytes.
 MOST_VALUES = 3_500_000
@@ -27,53 +28,83 @@ NO_DATA = -32768
 BREAK = -32768
 
 
-def explorer_data(results: xr.Dataset, points: np.ndarray) -> dict[str, object]:
-    """Every layer on the cells with data, thinned if need be.
+class Explorer:
+    """Every layer on the cells with data, thinned if need be. `points` are records: (lon, lat, present)."""
 
-    `results` are in memory, as for the maps. `points` are records: (lon, lat, present).
-    """
-    names = sorted(mappable(results), key=lambda name: name != "establishment_status")
-    cells = np.isfinite(read(results["establishment_status"][0])).sum()
-    step = ceil(sqrt(cells * len(names) * results.sizes["scenario"] / MOST_VALUES)) or 1
-    thin = in_blocks(results, step)
-    land = np.isfinite(read(thin["establishment_status"])).any(axis=0)
-    grid = Cells.of(thin)
-    geographic = is_lonlat(grid.crs)
+    def __init__(self, results: xr.Dataset, points: np.ndarray) -> None:
+        self.results = results
+        self.points = points
+        self.names = sorted(mappable(without_cells(results)), key=lambda name: name != "establishment_status")
+        has_data = np.isfinite(read(results["establishment_status"]))
+        self.step = ceil(sqrt(has_data[0].sum() * len(self.names) * len(has_data) / MOST_VALUES)) or 1
+        self.land = has_data[:, *thinned(results, self.step).values()].any(axis=0)
+        self.layers: dict[str, dict[str, object]] = {}
 
-    def in_cells(lon_lat: np.ndarray) -> np.ndarray:
-        """Places in cells from the corner; on a geographic grid, once for each turn of the globe."""
-        x, y = convert(lon_lat[:, 0], lon_lat[:, 1], LONLAT, grid.crs)
-        turns = np.array(TURNS if geographic else [0])[:, None]
-        return np.dstack(grid.from_points(x + turns, y)).reshape(-1, 2)
+    def add(self, shown: xr.Dataset, name: str, scale: Scale) -> None:
+        """One of its `names`, as the maps show it."""
+        layer = describe(name, shown.attrs)
+        values = read(shown.variables[name].isel(thinned(shown, self.step)))[..., self.land]
+        values = np.atleast_2d(values.round() if layer.kind == "date" else values)
+        self.layers[name] = {
+            "name": name,
+            "title": layer.title,
+            "units": layer.units,
+            "description": layer.description,
+            "classes": layer.classes,
+            "named": len(scale.named),
+            "dates": layer.kind == "date",
+            "swatches": list(map(vars, scale.by_value)),
+            "legend": [{"colour": NO_DATA_COLOUR, "label": scale.blank}, *map(vars, scale.swatches)],
+            "values": [
+                None if (codes == NO_DATA).all() else _packed_numbers(codes) for codes in three_digits(values)
+            ],
+        }
 
-    size = np.array(land.shape[::-1])
+    def data(self) -> dict[str, object]:
+        """Once all are added."""
+        results = self.results
+        thin = in_blocks(results[["establishment_status"]], self.step)
+        grid = Cells.of(thin)
+        geographic = is_lonlat(grid.crs)
+        size = np.array(grid.shape[::-1])
 
-    def marks(present: bool) -> list:
-        places = in_cells(points[points[:, 2] == present])
-        inside = ((places >= -1) & (places <= size + 1)).all(axis=1)
-        return np.unique(places[inside].round(2), axis=0).tolist()
+        def marks(present: bool) -> list:
+            places = _in_cells(self.points[self.points[:, 2] == present], grid)
+            inside = ((places >= -1) & (places <= size + 1)).all(axis=1)
+            return np.unique(places[inside].round(2), axis=0).tolist()
 
-    middle = float(results["y"].mean())
-    return {
-        "width": land.shape[1],
-        "height": land.shape[0],
-        "step": step * results.attrs.get("thinned_by", 1),
-        "x": thin["x"].values.round(5).tolist(),
-        "y": thin["y"].values.round(5).tolist(),
-        "geographic": geographic,
-        "cellAspect": abs(grid.transform.a / grid.transform.e)
-        * (max(cos(radians(middle)), 0.3) if geographic else 1),
-        "land": _packed(land.view(np.uint8)),
-        "scenarios": panel_titles(results),
-        "layers": [_layer(with_layer(results, name), name, step, land) for name in names],
-        "lowestDecade": LOWEST_DECADE,
-        "lines": [
-            _packed_lines(in_cells(np.vstack([lines, [np.nan] * 2])), size) for lines in outline_points()
-        ],
-        "lineUnit": float(size.max() / LINE_STEPS),
-        "absences": marks(present=False),
-        "presences": marks(present=True),
-    }
+        middle = results["y"].values.mean()
+        return {
+            "width": grid.shape[1],
+            "height": grid.shape[0],
+            "step": self.step * results.attrs.get("thinned_by", 1),
+            "x": thin["x"].values.round(5).tolist(),
+            "y": thin["y"].values.round(5).tolist(),
+            "geographic": geographic,
+            "cellAspect": abs(grid.transform.a / grid.transform.e)
+            * (max(cos(radians(middle)), 0.3) if geographic else 1),
+            "land": _packed(self.land.view(np.uint8)),
+            "scenarios": panel_titles(results),
+            "layers": [self.layers[name] for name in self.names],
+            "lowestDecade": LOWEST_DECADE,
+            "lines": _packed_outlines(grid),
+            "lineUnit": float(size.max() / LINE_STEPS),
+            "absences": marks(present=False),
+            "presences": marks(present=True),
+        }
+
+
+def _in_cells(lon_lat: np.ndarray, grid: Cells) -> np.ndarray:
+    """Places in cells from the corner; on a geographic grid, once for each turn of the globe."""
+    x, y = convert(lon_lat[:, 0], lon_lat[:, 1], LONLAT, grid.crs)
+    turns = np.array(TURNS if is_lonlat(grid.crs) else [0])[:, None]
+    return np.dstack(grid.from_points(x + turns, y)).reshape(-1, 2)
+
+
+@lru_cache(maxsize=8)
+def _packed_outlines(grid: Cells) -> list[str]:
+    lines = (_in_cells(np.vstack([each, [np.nan] * 2]), grid) for each in outline_points())
+    return [_packed_lines(each, np.array(grid.shape[::-1])) for each in lines]
 
 
 def three_digits(values: np.ndarray) -> np.ndarray:
@@ -84,28 +115,6 @@ def three_digits(values: np.ndarray) -> np.ndarray:
         digits = np.rint(size * np.float32(10) ** (2 - decade))
         codes = np.sign(values) * np.maximum(900 * (decade - LOWEST_DECADE) + digits - 99, 1)
     return np.where(np.isnan(values), NO_DATA, codes).astype(np.int16)
-
-
-def _layer(results: xr.Dataset, name: str, step: int, land: np.ndarray) -> dict[str, object]:
-    layer = describe(name, results.attrs)
-    scale = scale_of(results, name)
-    values = read(results[name].isel(thinned(results, step)))[..., land]
-    values = values.round() if layer.kind == "date" else values
-    return {
-        "name": name,
-        "title": layer.title,
-        "units": layer.units,
-        "description": layer.description,
-        "classes": layer.classes,
-        "named": len(scale.named),
-        "dates": layer.kind == "date",
-        "swatches": [asdict(swatch) for swatch in scale.by_value],
-        "legend": [{"colour": NO_DATA_COLOUR, "label": scale.blank}, *map(asdict, scale.swatches)],
-        "values": [
-            None if np.isnan(each).all() else _packed_numbers(three_digits(each))
-            for each in np.atleast_2d(values)
-        ],
-    }
 
 
 def _packed_lines(points: np.ndarray, size: np.ndarray) -> str:
@@ -124,5 +133,4 @@ def _packed_numbers(numbers: np.ndarray) -> str:
 
 
 def _packed(data: np.ndarray) -> str:
-    compressor = zlib.compressobj(1, strategy=zlib.Z_RLE)
-    return b64encode(compressor.compress(data.tobytes()) + compressor.flush()).decode()
+    return b64encode(isal_zlib.compress(data.tobytes(), 2)).decode()

@@ -1,0 +1,74 @@
+"""Each layer's rasters, its map and its part of the report, from one reading of it."""
+
+from collections.abc import Collection
+from pathlib import Path
+
+import xarray as xr
+
+from pestrisk.grid.cells import Cells
+from pestrisk.models.shape import HAS_WINTER
+from pestrisk.output.colours import scale_of
+from pestrisk.output.maps import Maps, layer_map, without_blank_panels
+from pestrisk.output.maps.contents import with_layer
+from pestrisk.output.maps.png import png_of
+from pestrisk.output.rasters import write_layer
+from pestrisk.output.scales import Scale
+from pestrisk.results.layers import base_of, describe
+from pestrisk.results.windows import CHUNKS, in_blocks, step_to_fit
+from pestrisk.verdict.change import CHANGE, RANGE_CHANGE, compare
+from pestrisk.verdict.scores import RecordCheck
+from pestrisk.workflows.assess.report import key_layers
+from pestrisk.workflows.assess.report.explorer import Explorer
+
+# Of one layer's scenarios. A larger is written window by window, and thinned for its map.
+MOST_LAYER_BYTES = 50e6
+# Of the layers in hand at once. With their changes and maps, they take about six times this.
+MOST_BYTES_IN_HAND = 150e6
+
+
+class LayerFiles:
+    """For a run's layers, whose changes are made here. Threads may `write` at once."""
+
+    def __init__(
+        self, results: xr.Dataset, folder: Path, formats: Collection[str], records: RecordCheck | None
+    ) -> None:
+        self.results = results
+        self.folder = folder
+        self.formats = formats
+        self.grid = Cells.of(results)
+        verdict = results[["establishment_status"]]
+        self.step = step_to_fit(verdict, MOST_LAYER_BYTES)
+        self.most_at_once = max(2, int(MOST_BYTES_IN_HAND * self.step**2 / verdict.nbytes))
+        self.maps = Maps(in_blocks(results, self.step), records)
+        self.explorer = Explorer(self.maps.results, self.maps.points) if "html" in formats else None
+        self.in_report = key_layers(results.attrs) if self.explorer else []
+
+    def write(self, name: str) -> None:
+        """The layer and its change."""
+        attrs = self.results.attrs
+        needed = {name, base_of(name, attrs), *([HAS_WINTER] if describe(name, attrs).kind == "date" else [])}
+        whole = self.results.drop_vars(self.results.data_vars.keys() - needed)
+        picture = compare(in_blocks(whole.drop_dims("year", errors="ignore"), self.step).compute(), [name])
+        whole = picture if self.step == 1 and name in picture else compare(whole.chunk(CHUNKS), [name])
+        for each in name, RANGE_CHANGE if name == "establishment_status" else name + CHANGE:
+            if each in whole:
+                scale = scale_of(picture, each)
+                write_layer(whole, each, scale, self.grid, self.folder, self.formats)
+            if each in picture:
+                self._draw(picture, each, scale)
+
+    def _draw(self, picture: xr.Dataset, name: str, scale: Scale) -> None:
+        shown = with_layer(picture, name)
+        scale = scale if shown is picture else scale_of(shown, name)
+        if self.explorer:
+            self.explorer.add(shown, name, scale)
+        if "png" in self.formats or name in self.in_report:
+            png = png_of(without_blank_panels(layer_map(shown, name, scale, self.maps.basemap)))
+            if name in self.in_report:
+                self.maps.kept[name] = png
+            self.save(name, png)
+
+    def save(self, name: str, png: bytes) -> None:
+        if "png" in self.formats:
+            (self.folder / "maps").mkdir(exist_ok=True)
+            (self.folder / "maps" / f"{name}.png").write_bytes(png)
