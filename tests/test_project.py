@@ -1,8 +1,8 @@
 """The shape of the code."""
 
 import ast
-import gc
 import doctest
+import gc
 import importlib
 import re
 import sys
