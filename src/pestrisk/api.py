@@ -7,7 +7,7 @@ from pathlib import Path
 
 import xarray as xr
 
-from pestrisk.climate.alignment import USUAL_TILE, Climates
+from pestrisk.climate.alignment import USUAL_TILE, Climates, Tiling
 from pestrisk.climate.datasets import mark_checked, require_dataset
 from pestrisk.climate.hourly import hourly_cube
 from pestrisk.climate.source import is_named, open_source
@@ -18,10 +18,9 @@ from pestrisk.feedback import InputError, note
 from pestrisk.io.files_read import mark_read
 from pestrisk.io.publish.folder import output_folder, require_vacant
 from pestrisk.io.toml import validate
-from pestrisk.models import MODELS
 from pestrisk.results.attributes import decoded
 from pestrisk.settings.declaring import with_keywords
-from pestrisk.settings.planning import further_variables, open_area, plan
+from pestrisk.settings.planning import further_variables, is_quick, open_area, plan
 from pestrisk.settings.schema import Area, Computing, Extent, Modelling, ReportSettings, Settings
 from pestrisk.settings.shared import Daily, Reading, Watering
 from pestrisk.species import SpeciesLike, load_species
@@ -127,11 +126,8 @@ def risk(species: SpeciesLike, climate: xr.Dataset, *, modelling: Modelling, rea
     modelling = with_field_files(modelling)
     also = further_variables([pest], modelling)
     # Here each layer of each tile is a task, and in small tiles those cost more than the seasonal models do.
-    is_quick = not modelling.draws and all(model.seasonal for model in MODELS if model.parts(pest))
-    least_tile = QUICK_TILE if is_quick else 0
-    climates = open_area(
-        Area(**reading.given), modelling.all_scenarios(), climate, also, modelling, least_tile
-    )
+    tiling = Tiling(least_side=QUICK_TILE if is_quick([pest], modelling) else 0)
+    climates = open_area(Area(**reading.given), modelling.all_scenarios(), climate, also, modelling, tiling)
     job = plan(pest, modelling, climates)
     return _made_from(climates.files, compare(lazy_results(job, climates.datasets)))
 
@@ -167,7 +163,9 @@ def prepare_risk(
     @lru_cache(maxsize=2)
     def held(*also: str) -> tuple[Climates, HeldClimates]:
         scenarios = modelling.all_scenarios()
-        climates = open_area(Area(**reading.given), scenarios, climate, also, modelling, USUAL_TILE)
+        climates = open_area(
+            Area(**reading.given), scenarios, climate, also, modelling, Tiling(least_side=USUAL_TILE)
+        )
         return climates, HeldClimates(climates.datasets)
 
     def risk_of(species: SpeciesLike) -> xr.Dataset:

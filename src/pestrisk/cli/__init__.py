@@ -20,7 +20,7 @@ from pestrisk.cli.match import match
 from pestrisk.cli.run import report, run
 from pestrisk.cli.site import site, validate
 from pestrisk.cli.species import species
-from pestrisk.engine.memory import tune_process
+from pestrisk.engine.tuning import tune_process
 from pestrisk.feedback import InputError, logger
 
 REMEDIES = {

@@ -36,6 +36,11 @@ ALIGNMENT = 1e-3  # of a cell
 COARSE_KM = 40
 
 
+class Tiling(NamedTuple):
+    most: float = MOST_TILES
+    least_side: int = 0
+
+
 class ClimateSource(NamedTuple):
     source: str | xr.Dataset
     hints: Mapping[str, Any]
@@ -80,7 +85,7 @@ def open_climates(
     mask: Mask | None,
     also: Collection[str] = (),
     irrigation: Irrigation | None = None,
-    least_tile: int = 0,
+    tiling: Tiling = Tiling(),  # noqa: B008
 ) -> Climates:
     """The run's own climate, and those `brought` by the named scenarios. `also` are further variables.
 
@@ -105,7 +110,7 @@ def open_climates(
         # Gaps in the rain must not move the temperatures' means, so it is averaged by itself.
         if RAIN in source:
             rains[at], sources[at] = source, source.drop_vars(RAIN)
-    tile = _tile_size(sources, grid, region, len(also), least_tile)
+    tile = _tile_size(sources, grid, region, len(also), tiling)
     if base.tmin.chunks:
         tile = max(map(max, base.tmin.chunks[-2:]))
     # The engine leaves out of every scenario what the first climate lacks, so one mask serves all.
@@ -151,7 +156,7 @@ def _bounds_to_read(region: Region | None, grid: Grid | None) -> Bounds | None:
 
 
 def _tile_size(
-    sources: list[xr.Dataset], grid: Grid | None, region: Region | None, further: int, least: int
+    sources: list[xr.Dataset], grid: Grid | None, region: Region | None, further: int, tiling: Tiling
 ) -> int:
     """Small enough to share out evenly and to fit in memory; large enough to keep the tasks few."""
     base = sources[0]
@@ -161,7 +166,7 @@ def _tile_size(
         cells = min(cells, (east - west) * (north - south) / base.rio.transform().a ** 2)
     values = (len(EXTREMES) + further) * sum(math.prod(each.tmin.shape[:-2]) for each in sources)
     tile = USUAL_TILE if cells > FEWEST_TILES * USUAL_TILE**2 else USUAL_TILE // 2
-    while tile < LARGEST_TILE and (cells > MOST_TILES * tile**2 or tile < least):
+    while tile < LARGEST_TILE and (cells > tiling.most * tile**2 or tile < tiling.least_side):
         tile *= 2
     while tile > SMALLEST_TILE and values * tile**2 > MOST_VALUES_IN_A_TILE:
         tile //= 2

@@ -52,8 +52,8 @@ class Batch(NamedTuple):
         variables = self.variables | {RAIN: rain * by_step[:, None].astype(rain.dtype)}
         return self._replace(variables=variables, kept=self._kept_for(tuple(factors)))
 
-    def _kept_for(self, *how: Hashable) -> dict:
-        return {} if self.kept is None else self.kept.setdefault(how, {})
+    def _kept_for(self, *how: Hashable) -> dict | None:
+        return None if self.kept is None else self.kept.setdefault(how, {})
 
     def mean_temperature(self) -> Array:
         return np.add(*(self.variables[name].mean(axis=(0, 1)) for name in EXTREMES)) / 2

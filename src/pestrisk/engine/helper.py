@@ -86,7 +86,7 @@ def _listen(orders: SimpleQueue) -> None:
 
 
 def _serve() -> None:
-    from pestrisk.engine.memory import tune_process
+    from pestrisk.engine.tuning import tune_process
 
     tune_process()
     answers, sys.stdout = sys.stdout.buffer, sys.stderr

@@ -59,7 +59,7 @@ def tile_layers(job: Job, tile: Tile) -> dict[str, Array] | None:
         return None
     shapes = job.layer_shapes() | {MEAN_TEMPERATURE: (len(job.labels),)}
     # Of the cells with data alone, until the verdict is made.
-    land = np.unique(np.concatenate([cells for *_, batches in groups for cells, _ in batches]))
+    land = np.flatnonzero(np.bincount(np.concatenate([cells for *_, each in groups for cells, _ in each])))
     layers = {name: np.full((*shapes[name], land.size), np.nan, np.float32) for name in shapes}
     for climate, scenarios, batches in groups:
         years = [job.years.index(year) for year in job.years_of[climate] if job.years]

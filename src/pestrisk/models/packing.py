@@ -1,7 +1,7 @@
 """Cells' daily temperatures, laid out for the kernels in groups of eight."""
 
 from collections.abc import Callable, Hashable, Iterable, Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cache, partial
 from typing import Any, NamedTuple
 
@@ -42,10 +42,12 @@ class Cells:
     in_seasons: "Cells | None" = None  # where a southern year goes on into the next year's days
     cut_short: Array | None = None  # (cell,), where the series lacks that next year
     # By subject, the last thing that was worked out of them, and its inputs. It may outlive their packing.
-    kept: dict[Hashable, tuple[Hashable, Any]] = field(default_factory=dict)
+    kept: dict[Hashable, tuple[Hashable, Any]] | None = None
 
     def once(self, subject: Hashable, inputs: Hashable, work_out: Callable[[], Any]) -> Any:
-        """What `work_out` gives, which must not be changed. It is not called again for the same `inputs`."""
+        """What `work_out` gives, or gave for the same `inputs`. It must not be changed."""
+        if self.kept is None:
+            return work_out()
         found = self.kept.get(subject)
         if not found or found[0] != inputs:
             self.kept[subject] = found = inputs, work_out()

@@ -40,12 +40,14 @@ def paragraphs(*groups: Iterable[str]) -> list[str]:
     return [UNIT_SPACE.sub("\N{NO-BREAK SPACE}", text) for text in map(" ".join, groups) if text]
 
 
-def figure_html(figure: Figure | bytes, caption: str = "") -> Markup:
-    """A matplotlib figure, or the bytes of a PNG, embedded with its caption."""
+def figure_html(figure: Figure | Path | bytes, caption: str = "") -> Markup:
+    """A matplotlib figure, or a PNG or its bytes, embedded with its caption."""
     if isinstance(figure, Figure):
         buffer = BytesIO()
         save(figure, buffer)
         figure = buffer.getvalue()
+    elif isinstance(figure, Path):
+        figure = figure.read_bytes()
     width, height = struct.unpack_from(">II", figure, PNG_SIZE_AT)
     html = (
         '<figure><div class="frame {2}"><img src="data:image/png;base64,{0}" alt="{1}"></div>'

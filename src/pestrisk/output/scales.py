@@ -50,11 +50,15 @@ class Scale:
 
     def classify(self, values: np.ndarray) -> np.ndarray:
         """Each value's swatch, counted from 1, with 0 for no data."""
-        classes = (~np.isnan(values)).view(np.uint8)
+        has_data = ~np.isnan(values)
+        values = values[has_data]  # as most of a map is sea
         if self.from_july:
             values = np.where(values > 0, into_season(values, True) + 1, values)
+        found = np.ones(values.shape, np.uint8)
         for swatch in self.swatches[:-1]:
-            classes += (values > np.float32(swatch.upper)).view(np.uint8)
+            found += (values > np.float32(swatch.upper)).view(np.uint8)
+        classes = np.zeros(has_data.shape, np.uint8)
+        classes[has_data] = found
         return classes
 
 

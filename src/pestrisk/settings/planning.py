@@ -9,7 +9,7 @@ import xarray as xr
 
 from pestrisk.areas.mask import Mask
 from pestrisk.areas.region import parse_region
-from pestrisk.climate.alignment import Climates, ClimateSource, open_climates
+from pestrisk.climate.alignment import Climates, ClimateSource, Tiling, open_climates
 from pestrisk.climate.dates import DAYS, day_of_year
 from pestrisk.climate.time_steps import daily_weights
 from pestrisk.climate.variables import RAIN
@@ -40,7 +40,7 @@ def open_area(
     given: xr.Dataset | None = None,
     also: Collection[str] = (),
     watering: Watering | None = None,
-    least_tile: int = 0,
+    tiling: Tiling = Tiling(),  # noqa: B008
 ) -> Climates:
     """The area's climate, or the `given` one, and those that scenarios bring, `also` with these variables."""
     # One flag must be able to pass every climate of a run.
@@ -57,7 +57,7 @@ def open_area(
         Mask(**area.mask.given) if area.mask else None,
         also,
         irrigation_of(watering) if watering else None,
-        least_tile,
+        tiling,
     )
 
 
@@ -78,6 +78,13 @@ def further_variables(species: Iterable[Species], settings: Modelling) -> list[s
         each for each in MODELS if not settings.models or not each.grows or each.name in settings.models
     ]
     return sorted({name for each in species for name in variables_needed(each, models)})
+
+
+def is_quick(species: Iterable[Species], settings: Modelling) -> bool:
+    """Whether their models cost less than the handling of a small tile."""
+    return not settings.draws and all(
+        model.seasonal for each in species for model in MODELS if model.parts(each)
+    )
 
 
 def plan(species: Species, settings: Modelling, climates: Climates | None = None) -> Job:

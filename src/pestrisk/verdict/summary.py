@@ -184,11 +184,11 @@ def _sums(
     dated = () if southern is None else _dates(scenario, southern)
     for column, values in chain(_measures(rule, scenario, watered), dated):
         if values.dtype != bool:
-            sums[column] = weights.km2 @ values
+            sums[column] = weights.sum_km2(values)
             continue
         # Most columns count the same cells as another.
         if (cells := np.packbits(values).tobytes()) not in areas:
-            areas[cells] = weights.km2 @ values
+            areas[cells] = weights.sum_km2(values)
         sums[column] = areas[cells]
         if weights.host_ha is not None and WITH_HOSTS.fullmatch(column):
             sums[host_column(column)] = weights.host_ha @ values

@@ -1,8 +1,10 @@
 """The places that a summary has rows for, and the km² and hectares of host that each cell adds to them."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING, NamedTuple
+from itertools import pairwise
+from typing import TYPE_CHECKING
 
 import numpy as np
 import shapely
@@ -27,11 +29,27 @@ OTHER_LAND = "Other countries"
 IN_ZONES = "All zones"
 
 
-class Weights(NamedTuple):
+@dataclass
+class Weights:
     """By (row, cell with data). The rows are those of `Zoning.rows`, and then those of `Zoning.totals`."""
 
     km2: csr_array
     host_ha: csr_array | None
+
+    def sum_km2(self, values: np.ndarray) -> np.ndarray:
+        """`km2 @ values`, with the rows that are listed twice summed once."""
+        distinct, places = self._distinct
+        return (distinct @ values)[places]
+
+    @cached_property
+    def _distinct(self) -> tuple[csr_array, np.ndarray]:
+        first: dict[tuple, int] = {}
+        rows = [slice(*ends) for ends in pairwise(self.km2.indptr)]
+        keys = ((self.km2.indices[row].tobytes(), self.km2.data[row].tobytes()) for row in rows)
+        kept, places = np.unique(
+            [first.setdefault(key, at) for at, key in enumerate(keys)], return_inverse=True
+        )
+        return self.km2[kept], places
 
 
 class Zoning:

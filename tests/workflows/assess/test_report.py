@@ -11,15 +11,18 @@ from fields import simulated_results, zoned
 import pestrisk
 from pestrisk.areas.region import parse_region
 from pestrisk.climate.dates import day_text
+from pestrisk.grid.cells import Cells
 from pestrisk.output.colours import scale_of
 from pestrisk.output.maps.contents import with_layer
 from pestrisk.output.species_plot import draw_species
 from pestrisk.records.reading import read_records
 from pestrisk.species import load_species
 from pestrisk.verdict.change import compare
+from pestrisk.verdict.presence import presence_of
 from pestrisk.verdict.scores import check_records
 from pestrisk.verdict.summary import summarise
 from pestrisk.workflows.assess.layer_files import LayerFiles
+from pestrisk.workflows.assess.overlays import Overlays
 from pestrisk.workflows.assess.presentation import Run, zone_shares
 from pestrisk.workflows.assess.report import explorer, write_report
 from pestrisk.workflows.assess.report.findings import findings
@@ -42,7 +45,16 @@ def opened(browser, tmp_path):
 
     def open_report(results, species="bemisia-tabaci", zones=None, text="format = 1", records=None):
         (folder := tmp_path / "é report").mkdir(exist_ok=True)
-        run = Run("", results, load_species(species), text, False, [text], None, folder)
+        run = Run(
+            "",
+            results,
+            load_species(species),
+            text,
+            False,
+            [text],
+            Overlays(zoned(zones), None, [], []),
+            folder,
+        )
         run.summary = summarise(results, zoned(zones))
         stored = results.drop_vars([name for name in results if name.endswith("_change")])
         files = LayerFiles(stored, folder, ["html"], records)
@@ -72,9 +84,9 @@ def point_at(page, results, lon, lat):
 
 def told(results, region=None, zones=None, masked=False):
     summary = summarise(results, zoned(zones, region and parse_region(region)))
-    found = findings(
-        results, summary, scope_of(results, summary, masked), None, load_species("bemisia-tabaci")
-    )
+    species = load_species("bemisia-tabaci")
+    presence = presence_of(species, summary.zoning, Cells.of(results))
+    found = findings(results, summary, scope_of(results, summary, masked), None, species, presence)
     return " ".join([*found["verdict"], *found["further"]]).replace("\xa0", " ")
 
 

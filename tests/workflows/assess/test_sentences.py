@@ -10,8 +10,10 @@ from simulated import WHITEFLY
 
 import pestrisk
 from pestrisk.climate.dates import day_text
+from pestrisk.grid.cells import Cells
 from pestrisk.output.colours import scale_of
 from pestrisk.output.maps.contents import with_layer
+from pestrisk.verdict.presence import presence_of
 from pestrisk.verdict.summary import summarise
 from pestrisk.workflows.assess.report.findings import findings
 from pestrisk.workflows.assess.report.scope import scope_of
@@ -24,7 +26,14 @@ def assessed(species, region, **settings):
     species = pestrisk.load_species(species)
     results = pestrisk.risk(species, pestrisk.open_climate(region=region), warming=0, **settings).compute()
     summary = summarise(results)
-    found = findings(results, summary, scope_of(results, summary, False), None, species)
+    found = findings(
+        results,
+        summary,
+        scope_of(results, summary, False),
+        None,
+        species,
+        presence_of(species, summary.zoning, Cells.of(results)),
+    )
     return results, summary, " ".join([*found["verdict"], *found["further"]]).replace("\xa0", " ")
 
 

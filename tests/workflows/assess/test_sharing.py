@@ -54,7 +54,7 @@ def test_the_files_are_the_same(study, tmp_path, monkeypatch, helper):
             time.sleep(0.1)
         present(run, *rest)
 
-    monkeypatch.setattr(sharing, "SPECIES_FOR_A_PROCESS", 1)
+    monkeypatch.setattr("pestrisk.engine.sharing.STEPS_FOR_A_PROCESS", 1)
     monkeypatch.setattr(sharing, "present", slowly)
     if helper == "dies":
         monkeypatch.setattr(sharing, "_present", sys.exit)

@@ -4,7 +4,9 @@ import errno
 import os
 import shutil
 from collections.abc import Collection, Iterator, Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, suppress
+from functools import partial
 from pathlib import Path
 from tempfile import mkdtemp
 
@@ -16,6 +18,7 @@ from pestrisk.io.publish.manifest import MANIFEST, Written, read_manifest, write
 
 FINISHING_FILES = ("report.html", "run.toml")
 NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
+HASHING_THREADS = 3
 READ = "is read by this command"
 
 
@@ -38,7 +41,11 @@ def publish(work: Path, names: Sequence[str], folder: Path, command: str) -> Non
     kept = _protected(folder, sorted(stale), earlier)
     leaving = [*names, *sorted(stale.difference(kept))]
     staying = {name: written for name, written in earlier.items() if name not in leaving}
-    new = {name: Written(command, lasting_checksum(work / name)) for name in names}
+    new = dict[str, Written]()
+    with ThreadPoolExecutor(HASHING_THREADS) as pool:
+        shares = (names[at::HASHING_THREADS] for at in range(HASHING_THREADS))
+        for share in pool.map(partial(_written, work, command), shares):
+            new |= share
     write_manifest(staying | new, work / MANIFEST)
     # GIS programs cache a raster's statistics beside it, and would show the old ones.
     caches = filter(is_cache, (folder / f"{name}{AUXILIARY}" for name in leaving))
@@ -48,6 +55,10 @@ def publish(work: Path, names: Sequence[str], folder: Path, command: str) -> Non
     exchange([*old, *caches, folder / MANIFEST], {work / name: folder / name for name in arriving}, folder)
     for name, reason in kept.items():
         note(f"{folder / name}: is from the earlier results. It stays, as it {reason}.")
+
+
+def _written(work: Path, command: str, names: Sequence[str]) -> dict[str, Written]:
+    return {name: Written(command, lasting_checksum(work / name)) for name in names}
 
 
 def _protected(folder: Path, names: Collection[str], earlier: Mapping[str, Written]) -> dict[str, str]:

@@ -14,11 +14,23 @@ from pestrisk.climate.spells import MEAN_SPREAD
 from pestrisk.models.packing import HIGH, LOW, Cells
 from pestrisk.models.phenology.cycle import Cycle, Step
 from pestrisk.models.spreads import empty_spreads, fill_spreads
-from pestrisk.simd.arrays import Array, Scratch, aligned
+from pestrisk.simd.arrays import Array, aligned
 from pestrisk.simd.compiling import kernel
 from pestrisk.simd.lane_math import arccos_over_pi, clip
-from pestrisk.simd.lanes import LANES, Lanes, any_lane, double, integer, maximum, minimum, single, sqrt, where
-from pestrisk.simd.memory import gather, load, store
+from pestrisk.simd.lanes import (
+    LANES,
+    Lanes,
+    any_lane,
+    double,
+    integer,
+    maximum,
+    minimum,
+    single,
+    sqrt,
+    where,
+    wide,
+)
+from pestrisk.simd.memory import gather, halves, item, join, load, store
 from pestrisk.simd.steps import inline
 
 METHODS = ("triangle", "sine", "average")
@@ -66,7 +78,8 @@ def follow_year(
     ends, events = np.full((2, len(sums), cohorts, *shape), NEVER, np.int32)
     running = aligned((len(thresholds), 2**SEARCH_DEPTH, LANES), np.float64, zeroed=False)
     running[:, DAYS:] = np.inf
-    climate = cells.temperatures, cells.season_start, cells.spreads, cells.weights, warmings
+    days = cells.temperatures.reshape(-1, 2, LANES)
+    climate = days, cells.season_start, cells.spreads, cells.weights, warmings
     method = METHODS.index(cycle.part.method), cycle.part.cutoff == "vertical"
     sum_of_step = np.array([which[step.stage] for step in steps[: len(sums)]], np.int64)
     out = running, sums_of_year, ends, events
@@ -148,6 +161,13 @@ def _with_spells(
 
 
 @inline
+def _two_days(pairs: Array, first: int, second: int) -> tuple[Lanes, Lanes]:
+    """The lows of two days side by side, and their highs."""
+    low = join(load(pairs, first, LOW), load(pairs, second, LOW))
+    return low, join(load(pairs, first, HIGH), load(pairs, second, HIGH))
+
+
+@inline
 def _day_reaching(running: Array, which: int, target: Lanes, after: Lanes) -> Lanes:
     """The first day past `after` whose running sum is at the target."""
     day = integer(0)
@@ -176,7 +196,7 @@ def _follow_cohort(
 
 @kernel
 def _run(
-    temperatures: Array,
+    temperatures: Array,  # by (each group's days, LOW or HIGH, lane)
     season_start: Array,
     spreads: Array,
     weights: Array,
@@ -187,26 +207,36 @@ def _run(
     sum_of_step: Array,
     sums: Array,
     enough: float,
-    spread: Scratch,
+    spread: Array,
     running: Array,
     totals: Array,
     ends: Array,
     events: Array,
 ) -> None:
-    for group in range(len(temperatures)):
+    for group in range(len(season_start)):
         fill_spreads(spreads, weights, group, spread)
         for scenario in range(len(warmings)):
             for which in range(len(thresholds)):
                 lower, upper = thresholds[which, 0], thresholds[which, 1]
                 total, day = double(0), season_start[group]
-                for row in range(DAYS):
-                    low = load(temperatures, group, day, LOW) + warmings[scenario, day]
-                    high = load(temperatures, group, day, HIGH) + warmings[scenario, day]
-                    spell = (load(spread.low, day) + load(spread.high, day)) * SPELL
-                    if any_lane((high + spell > lower) & (total < enough)):
-                        total += double(_with_spells(low, high, spell, lower, upper, method, vertical))
+                for row in range(0, DAYS, 2):
+                    morrow = day + 1 if day + 1 < DAYS else 0
+                    low, high = _two_days(temperatures, day + group * DAYS, morrow + group * DAYS)
+                    shift = join(
+                        single(item(warmings, scenario, day)), single(item(warmings, scenario, morrow))
+                    )
+                    below, above = _two_days(spread, day, morrow)
+                    spell, gained = (below + above) * SPELL, wide(0)
+                    if any_lane(high + shift + spell > lower) and any_lane(total < enough):
+                        gained = _with_spells(
+                            low + shift, high + shift, spell, lower, upper, method, vertical
+                        )
+                    total += double(halves(gained)[0])
                     store(total, running, which, row)
-                    day = day + 1 if day + 1 < DAYS else 0
+                    if row + 1 < DAYS:
+                        total += double(halves(gained)[1])
+                        store(total, running, which, row + 1)
+                    day = morrow + 1 if morrow + 1 < DAYS else 0
                 store(single(total), totals, which, scenario, group)
             for cohort in range(sums.shape[1]):
                 _follow_cohort(running, sum_of_step, sums, (cohort, scenario, group), ends, events)

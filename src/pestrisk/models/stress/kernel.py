@@ -5,11 +5,11 @@ import numpy as np
 from pestrisk.climate.dates import DAYS
 from pestrisk.models.packing import HIGH, LOW, Cells
 from pestrisk.models.spreads import empty_spreads, fill_spreads
-from pestrisk.simd.arrays import Array, Scratch, aligned
+from pestrisk.simd.arrays import Array, aligned
 from pestrisk.simd.compiling import kernel
 from pestrisk.simd.lane_math import normal_loss
-from pestrisk.simd.lanes import LANES, Lanes, absolute, any_lane, maximum, single, where
-from pestrisk.simd.memory import load, store
+from pestrisk.simd.lanes import LANES, Lanes, absolute, any_lane, maximum, minimum, single, where
+from pestrisk.simd.memory import item, load, store
 from pestrisk.simd.steps import inline
 
 COLD, HEAT = 0, 1
@@ -31,7 +31,7 @@ def _expected_excess(excess: Lanes, spread: Lanes) -> Lanes:
     near = absolute(excess) < spread * FAR
     if not any_lane(near):
         return maximum(excess, 0)
-    return maximum(excess, 0) + where(near, spread * normal_loss(absolute(excess) / spread), 0)
+    return maximum(excess, 0) + where(near, spread * normal_loss(minimum(absolute(excess) / spread, FAR)), 0)
 
 
 @kernel
@@ -43,7 +43,7 @@ def _run(
     warmings: Array,
     cold: float,
     heat: float,
-    spread: Scratch,
+    spread: Array,
     running: Array,
     out: Array,
 ) -> None:
@@ -52,10 +52,10 @@ def _run(
         for scenario in range(len(warmings)):
             colds, heats, day = single(0), single(0), season_start[group]
             for row in range(DAYS):
-                low = load(temperatures, group, day, LOW) + warmings[scenario, day]
-                high = load(temperatures, group, day, HIGH) + warmings[scenario, day]
-                colds += _expected_excess(cold - low, load(spread.low, day))
-                heats += _expected_excess(high - heat, load(spread.high, day))
+                low = load(temperatures, group, day, LOW) + item(warmings, scenario, day)
+                high = load(temperatures, group, day, HIGH) + item(warmings, scenario, day)
+                colds += _expected_excess(cold - low, load(spread, day, LOW))
+                heats += _expected_excess(high - heat, load(spread, day, HIGH))
                 store(colds, running, COLD, row)
                 store(heats, running, HEAT, row)
                 day = day + 1 if day + 1 < DAYS else 0

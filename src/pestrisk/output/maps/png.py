@@ -36,7 +36,8 @@ def png_of(map: Map) -> bytes:
     for panel, classes in zip(layout.panels, map.classes, strict=True):
         # Pixels off the grid point at the appended "no data".
         pixels = np.append(classes * shades, np.uint8(0))[places]
-        np.add(pixels, lines, out=part(panel.left, panel.top, lines.shape))
+        pixels += lines
+        part(panel.left, panel.top, lines.shape)[:] = pixels
     for (left, top, width, height), colour in layout.swatches:
         box = part(left, top, (round(height * PIXELS), _pixel(left + width) - _pixel(left) + 1))
         box[:] = shades // 2

@@ -4,15 +4,15 @@ from contextlib import ExitStack
 from pathlib import Path
 from typing import NamedTuple
 
-from pestrisk.climate.alignment import USUAL_TILE, Climates
+from pestrisk.climate.alignment import MOST_TILES, Climates, Tiling
 from pestrisk.climate.reading.handles import close_rasters
 from pestrisk.climate.source import name_or_dataset
 from pestrisk.climate.vintage import BELOW_TODAY, older_climate
 from pestrisk.engine.dataset import as_dataset
 from pestrisk.engine.helper import Helper
 from pestrisk.engine.job import Job
-from pestrisk.engine.memory import release_memory
 from pestrisk.engine.schedule import cluster_client, default_workers
+from pestrisk.engine.sharing import helpers_for
 from pestrisk.feedback import InputError, collected_notes, note, withheld_notes
 from pestrisk.io.files_read import among_the_read
 from pestrisk.io.publish.folder import output_folder, require_vacant
@@ -21,7 +21,7 @@ from pestrisk.io.text import read_text
 from pestrisk.io.toml import toml_text
 from pestrisk.results.store import TileStore
 from pestrisk.settings.loading import load_settings, pinned
-from pestrisk.settings.planning import further_variables, open_area, plan
+from pestrisk.settings.planning import further_variables, is_quick, open_area, plan
 from pestrisk.settings.schema import Computing, Settings
 from pestrisk.settings.species_list import Listed
 from pestrisk.verdict.presence import listed_range
@@ -29,13 +29,10 @@ from pestrisk.workflows.assess.comparison import ALONE, comparison_names, presen
 from pestrisk.workflows.assess.field_files import with_field_files
 from pestrisk.workflows.assess.modelling import fill, store_for
 from pestrisk.workflows.assess.overlays import Overlays, read_overlays
-from pestrisk.workflows.assess.presentation import Run, is_small, result_names, scope_attributes
+from pestrisk.workflows.assess.presentation import Run, result_names, scope_attributes
 from pestrisk.workflows.assess.prewarm import prewarming
 from pestrisk.workflows.assess.provenance import provenance
-from pestrisk.workflows.assess.sharing import helpers_for
-
-# With this many species, their number shares the work out, and larger tiles make fewer files.
-MANY_SPECIES = 8
+from pestrisk.workflows.assess.sharing import WRITER
 
 
 class _Planned(NamedTuple):
@@ -63,10 +60,11 @@ def assess(file: Path | None, given: dict, out: Path, computing: Computing, over
             note("--set-aside leaves out records, and this run has none. To change limits, calibrate again.")
         several = settings.species if isinstance(settings.species, dict) else {}
         pests = [each.species for each in several.values()] or [settings.species]
-        helpers = folders.enter_context(helpers_for(len(pests), workers))
+        helpers = folders.enter_context(helpers_for(len(pests), workers, WRITER))
         also = further_variables(pests, settings)
-        least_tile = USUAL_TILE if len(pests) >= MANY_SPECIES else 0
-        climates = open_area(settings, settings.all_scenarios(), dataset, also, settings, least_tile)
+        # Each tile costs tasks and files for every species.
+        tiling = Tiling(MOST_TILES / len(pests) / (4 if is_quick(pests, settings) else 1))
+        climates = open_area(settings, settings.all_scenarios(), dataset, also, settings, tiling)
         overlays = read_overlays(settings, climates.region, climates.datasets[0])
         made_from = provenance([*climates.files, *overlays.files], workers, settings.provenance, dataset)
         settings = settings.model_copy(update={"provenance": made_from})
@@ -87,12 +85,10 @@ def assess(file: Path | None, given: dict, out: Path, computing: Computing, over
             require_vacant(out, comparison_names(planned[0].run.results, settings.formats))
         for each in planned:
             each.store.prepare(each.run.results, overwrite=overwrite)
-        with prewarming(planned[0].run, settings.formats, workers) as begin:
+        with prewarming([each.run for each in planned], settings.formats, workers) as begin:
             work = [(each.job, each.store) for each in planned]
             fill(work, climates, settings.formats, workers, client, begin)
         close_rasters()
-        if not is_small(planned[0].run.results):
-            release_memory()
         _write(planned, settings, top, workers, helpers, notes)
 
 

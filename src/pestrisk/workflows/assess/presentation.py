@@ -3,7 +3,7 @@
 from collections.abc import Collection
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
-from functools import partial
+from functools import cached_property, partial
 from operator import call
 from pathlib import Path
 from typing import NamedTuple
@@ -15,6 +15,7 @@ from shapely import Geometry
 
 from pestrisk.areas.region import Region
 from pestrisk.feedback import collected_notes, note, some_of
+from pestrisk.grid.cells import Cells
 from pestrisk.output.csv_files import write_csv
 from pestrisk.output.rasters import raster_names
 from pestrisk.results.layers import BOUNDARIES, EXPOSED_HOST_AREA, HOST_AREA, ZONE_LAYER
@@ -23,6 +24,7 @@ from pestrisk.species import Species
 from pestrisk.verdict.change import compare, without_cells
 from pestrisk.verdict.exposure import with_host_layers
 from pestrisk.verdict.known_range import check_areas
+from pestrisk.verdict.presence import Presence, presence_of
 from pestrisk.verdict.scores import RecordCheck, check_records
 from pestrisk.verdict.summary import Summary, summarise
 from pestrisk.workflows.assess.overlays import Overlays
@@ -48,6 +50,10 @@ class Run:
     folder: Path  # where its files are written
     summary: Summary = field(init=False)
     known_range: pd.DataFrame | None = field(init=False, default=None)  # as `check_areas` gives it
+
+    @cached_property
+    def presence(self) -> Presence:
+        return presence_of(self.species, self.overlays.zoning, Cells.of(self.results))
 
 
 class ZoneShares(NamedTuple):
@@ -125,7 +131,7 @@ def is_small(results: xr.Dataset) -> bool:
 
 def _write_tables(run: Run, results: xr.Dataset, workers: int) -> None:
     zoning = run.overlays.zoning
-    run.summary = summary = summarise(results, zoning, workers)
+    run.summary = summary = summarise(results, zoning, max(1, workers // 2))
     write_csv(summary.table, run.folder / "summary.csv")
     write_csv(summary.totals, run.folder / "totals.csv")
     if zoning.zones:

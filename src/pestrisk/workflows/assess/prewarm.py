@@ -4,35 +4,35 @@ It is all Python, which leaves one core idle afterwards but can run beside the k
 by the caches of those that use it, so nothing here is needed: a step that is left out or fails is done again.
 """
 
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Callable, Collection, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from functools import cache
 
 from pestrisk.grid.cells import Cells
 from pestrisk.results.windows import windows
-from pestrisk.verdict.presence import presence_of
 from pestrisk.workflows.assess.presentation import Run
 
 
 @contextmanager
-def prewarming(run: Run, formats: Collection[str], workers: int) -> Iterator[Callable[[], None]]:
+def prewarming(runs: Sequence[Run], formats: Collection[str], workers: int) -> Iterator[Callable[[], None]]:
     """Yields what begins it. Until the kernels run, it would only be in the way of their loading.
 
-    The run's results have their layers and grid, and no values.
+    The runs' results have their layers and grid, and no values.
     """
     beside = ThreadPoolExecutor(1)
 
     @cache
     def begin_once() -> None:
         if workers > 1:
-            beside.submit(_prewarm, run, formats)
+            beside.submit(_prewarm, runs, formats)
 
     yield begin_once
     beside.shutdown()  # a run that fails does not wait
 
 
-def _prewarm(run: Run, formats: Collection[str]) -> None:
+def _prewarm(runs: Sequence[Run], formats: Collection[str]) -> None:
+    run = runs[0]
     if len(list(windows(run.results))) == 1:
         run.overlays.zoning.shares(Cells.of(run.results))
     run.overlays.zoning.core_km2  # noqa: B018 (it is kept)
@@ -43,5 +43,6 @@ def _prewarm(run: Run, formats: Collection[str]) -> None:
     if "html" in formats:
         from pestrisk.workflows.assess.report import prewarm
 
-        presence_of(run.species, run.overlays.zoning, Cells.of(run.results))
         prewarm(run.species)
+        for each in runs:
+            each.presence  # noqa: B018

@@ -5,6 +5,7 @@ from pathlib import Path
 
 from pestrisk.areas.region import parse_region
 from pestrisk.engine.schedule import default_workers
+from pestrisk.engine.sharing import helpers_for
 from pestrisk.feedback import InputError, collected_notes
 from pestrisk.io.publish.folder import output_folder, require_vacant
 from pestrisk.io.toml import toml_text, validate
@@ -15,7 +16,7 @@ from pestrisk.workflows.assess.comparison import ALONE, comparison_names, presen
 from pestrisk.workflows.assess.overlays import read_overlays
 from pestrisk.workflows.assess.presentation import Run, result_names, scope_attributes
 from pestrisk.workflows.assess.provenance import checksums_of
-from pestrisk.workflows.assess.sharing import helpers_for
+from pestrisk.workflows.assess.sharing import WRITER
 from pestrisk.workflows.assess.stored import Stored, open_runs, presenting, region_of
 
 
@@ -30,7 +31,7 @@ def report_again(place: Path, asked: ReportSettings, out: Path, overwrite: bool)
         ExitStack() as folders,
     ):
         stored = open_runs(place)
-        helpers = folders.enter_context(helpers_for(len(stored), workers))
+        helpers = folders.enter_context(helpers_for(len(stored), workers, WRITER))
         first, *_ = stored.values()
         settings = presenting(first, given)
         if "zarr" in settings.formats:

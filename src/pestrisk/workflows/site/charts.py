@@ -1,6 +1,7 @@
 """A site's charts."""
 
 from collections.abc import Iterable
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -134,6 +135,10 @@ def _draw_generations(axes: Axes, job: Job, generations: pd.DataFrame) -> None:
     axes.yaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
 
 
+def _date_tick(southern: bool, day: float, _: int) -> str:
+    return day_text(out_of_season(day, southern))
+
+
 def _date_axis(axes: Axes, dates: pd.Index, nominal: bool) -> None:
     """The years of normals are nominal, so are not shown within the first."""
     locator = AutoDateLocator(minticks=3, maxticks=8)
@@ -160,7 +165,7 @@ def draw_years(job: Job, years: pd.DataFrame, southern: bool, *, dates: bool) ->
             values = into_season(each[name], southern) if layer.kind == "date" else each[name]
             axes.plot(each.index, values, ".-", ms=3, lw=0.9)
         if layer.kind == "date":
-            axes.yaxis.set_major_formatter(lambda day, _: day_text(out_of_season(day, southern)))
+            axes.yaxis.set_major_formatter(partial(_date_tick, southern))
         if name in thresholds:
             axes.axhline(thresholds[name], **THRESHOLD)
         axes.set_title(plain(layer.title if layer.kind == "date" else f"{layer.title} ({layer.units})"))

@@ -8,6 +8,8 @@ import pandas as pd
 
 from pestrisk.climate.dates import day_text
 from pestrisk.climate.variables import RAIN
+from pestrisk.engine.schedule import default_workers
+from pestrisk.engine.sharing import helpers_for, sharing
 from pestrisk.feedback import collected_notes
 from pestrisk.io.publish.folder import output_folder
 from pestrisk.models import Layer, layers_of
@@ -45,9 +47,7 @@ def report_site(
 def _write(results: SiteResults, folder: Path, **page: object) -> None:
     job = results.job
     sites = [site for site in results.weather if site.dates.size]
-    for name in TABLES:
-        if name != "events" or "event" in results.events:
-            write_csv(_short(getattr(results, name)), folder / f"{name}.csv")
+    sections = _write_files(results, sites[:MOST_SITES_DRAWN], folder)
     names = [*VERDICT_LAYERS, *layers_of(job.models), *job.extrapolation_layers]
     if results.sites["years"].max() > 1:
         names.append("share_of_years_suitable")
@@ -66,12 +66,33 @@ def _write(results: SiteResults, folder: Path, **page: object) -> None:
         findings=findings(results),
         forecast=any(np.any(site.forecast) for site in sites),
         layers=layers.values(),
-        sections=[
-            _section(results, site, number, folder) for number, site in enumerate(sites[:MOST_SITES_DRAWN], 1)
-        ],
+        sections=sections,
         species=job.species,
         **page,
     )
+
+
+def _write_files(results: SiteResults, drawn: list[Weather], folder: Path) -> list[dict]:
+    """The tables, and the charts of the sites that are `drawn`. Returns those sites' sections."""
+    with helpers_for(len(drawn), default_workers(), save.__module__) as helpers:
+        sections = [_section(results, site) for site in drawn]
+        charts = []
+        for number, section in enumerate(sections, 1):
+            stem = re.sub(r"[^\w.]+", "-", section["name"]).strip("-")[:40]
+            for kind in (kind for kind in ("days", "years") if kind in section):
+                (folder / "plots").mkdir(exist_ok=True)
+                charts.append((section[kind], folder / "plots" / f"{number}-{stem}-{kind}.png"))
+                section[kind] = charts[-1][1]
+        with sharing(
+            len(charts),
+            helpers,
+            lambda at: save(*charts[at]),
+            lambda helper, at: helper.call(save, *charts[at]),
+        ):
+            for name in TABLES:
+                if name != "events" or "event" in results.events:
+                    write_csv(_short(getattr(results, name)), folder / f"{name}.csv")
+    return sections
 
 
 def _summary(results: SiteResults, layers: dict[str, Layer]) -> pd.DataFrame:
@@ -113,20 +134,19 @@ def _short(table: pd.DataFrame) -> pd.DataFrame:
     return short
 
 
-def _section(results: SiteResults, site: Weather, number: int, folder: Path) -> dict[str, object]:
+def _section(results: SiteResults, site: Weather) -> dict:
     sites, years, daily, generations, events = (
         table[table["site"] == site.name] for table in (getattr(results, name) for name in TABLES)
     )
     job = results.job
-    figures = {}
-    section: dict[str, object] = {
+    section: dict = {
         "name": site.name,
         "nominal": bool(site.normals),
         "dates": site.measured_dates[[0, -1]],
     }
     has_winter = not lacks_winter(sites).iloc[0]
     if len(daily):
-        figures["days"] = draw_days(job, site, daily, generations)
+        section["days"] = draw_days(job, site, daily, generations)
         days = daily["date"].to_numpy("datetime64[D]")
         if job.follows_arrival:
             section["start"] = days[0]
@@ -153,13 +173,7 @@ def _section(results: SiteResults, site: Weather, number: int, folder: Path) -> 
             MOST_GENERATIONS_SHOWN
         )
     if years["year"].nunique() > 1:
-        figures["years"] = draw_years(job, years, site.is_southern, dates=has_winter)
-    stem = re.sub(r"[^\w.]+", "-", site.name).strip("-")[:40]
-    for kind, figure in figures.items():
-        path = folder / "plots" / f"{number}-{stem}-{kind}.png"
-        path.parent.mkdir(exist_ok=True)
-        save(figure, path)
-        section[kind] = path.read_bytes()
+        section["years"] = draw_years(job, years, site.is_southern, dates=has_winter)
     return section
 
 

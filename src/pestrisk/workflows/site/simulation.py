@@ -1,7 +1,9 @@
 """The models at one site or many, under each warming."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -12,6 +14,7 @@ from pestrisk.climate.dates import DAYS
 from pestrisk.climate.variables import RAIN
 from pestrisk.climate.vintage import middle_year, older_climate, sums_below_today
 from pestrisk.engine.job import Job
+from pestrisk.engine.schedule import default_workers
 from pestrisk.feedback import InputError, note, progress, require_at_most
 from pestrisk.grid.cells import Cells, side_km
 from pestrisk.grid.sphere import Bounds
@@ -189,14 +192,11 @@ def _tables(job: Job, sites: list[Weather], arrival: Introduction) -> dict[str, 
             for name, table in tables_of(job, batch).items():
                 tables[name].append(table)
             advance(len(batch))
-        for number, days in periods.items():
-            for scenario, shifts in zip(job.labels, job.warmings, strict=True):
-                for name, table in follow(
-                    job.models, Days(job.species, sites[number].warmed(shifts.item(0)), *days), arrival
-                ):
-                    table.insert(0, "scenario", scenario)
-                    tables[name].append(table.set_axis(np.full(len(table), number)))
-            advance(1)
+        with ThreadPoolExecutor(default_workers()) as pool:
+            for found in pool.map(partial(_followed, job, arrival), _days_of(job, sites, periods)):
+                for name, table in found:
+                    tables[name].append(table)
+                advance(1 / len(job.labels))
     places = pd.DataFrame(
         [(each.name, each.longitude, each.latitude) for each in sites],
         columns=["site", "longitude", "latitude"],
@@ -204,6 +204,22 @@ def _tables(job: Job, sites: list[Weather], arrival: Introduction) -> dict[str, 
     return {
         name: _joined(each, places if name == "sites" else places[["site"]]) for name, each in tables.items()
     }
+
+
+def _days_of(job: Job, sites: list[Weather], periods: dict[int, tuple]) -> Iterator[tuple[int, str, Days]]:
+    """Of each site, by its number, in each scenario."""
+    for number, days in periods.items():
+        for scenario, shifts in zip(job.labels, job.warmings, strict=True):
+            yield number, scenario, Days(job.species, sites[number].warmed(shifts.item(0)), *days)
+
+
+def _followed(job: Job, arrival: Introduction, case: tuple[int, str, Days]) -> list[tuple[str, pd.DataFrame]]:
+    number, scenario, days = case
+    found = list(follow(job.models, days, arrival))
+    for _, table in found:
+        table.insert(0, "scenario", scenario)
+        table.index = pd.Index(np.full(len(table), number))
+    return found
 
 
 def _note_lack_of_latitude(job: Job, site: Weather) -> None:

@@ -11,16 +11,15 @@ import xarray as xr
 
 from pestrisk.engine.helper import Helper
 from pestrisk.feedback import progress
-from pestrisk.grid.cells import Cells
 from pestrisk.output.csv_files import write_csv
 from pestrisk.output.rasters import write_rasters
 from pestrisk.results.layers import BOUNDARIES, RUN_LAYERS, SPECIES_SUITABLE, SUITABLE, layer_attributes
 from pestrisk.results.windows import CHUNKS, in_memory
 from pestrisk.species.limits import LIMITS
-from pestrisk.verdict.presence import STATUSES, Presence, areas_text, presence_of
+from pestrisk.verdict.presence import STATUSES, areas_text
 from pestrisk.verdict.summary import factor_columns, outlook
 from pestrisk.workflows.assess.presentation import MOST_BYTES_IN_MEMORY, Run, layer_files
-from pestrisk.workflows.assess.sharing import present_each
+from pestrisk.workflows.assess.sharing import presenting_each
 
 ALONE = ""  # in place of the name of a folder, for the species of a run that has only one
 # With those of the limiting factors, the columns that mean the same whatever a species' models.
@@ -55,25 +54,15 @@ def present_all(
     """Each run in its folder. Unless one is `ALONE`, their comparison goes to `top`, with the `notes`."""
     is_compared = runs[0].name != ALONE
     with progress("Writing", len(runs) + is_compared) as advance:
-        present_each(runs, formats, workers, helpers, partial(advance, 1))
-        if is_compared:
-            _present_comparison(runs, top, notes, formats, workers)
+        with presenting_each(runs, formats, workers, helpers, partial(advance, 1)):
+            count = _write_count(runs, top, formats, workers) if is_compared else None
+        if count is not None:
+            _write_comparison(runs, count, top, notes, formats)
             advance(1)
 
 
-def _present_comparison(
-    runs: Sequence[Run], folder: Path, notes: list[str], formats: Collection[str], workers: int
-) -> None:
-    known = {run.name: presence_of(run.species, run.summary.zoning, Cells.of(run.results)) for run in runs}
-    tables = [_labelled(run.summary.table, run, known[run.name]) for run in runs]
-    write_csv(pd.concat(tables), folder / "comparison.csv")
-    totals = [
-        _labelled(run.summary.totals, run, known[run.name]).assign(
-            **{f"{status}_in": areas_text(known[run.name].areas(status)) for status in STATUSES}
-        )
-        for run in runs
-    ]
-    write_csv(pd.concat(totals), folder / "totals.csv")
+def _write_count(runs: Sequence[Run], folder: Path, formats: Collection[str], workers: int) -> xr.Dataset:
+    """Returns it as its map shows it."""
     count = species_count([run.results for run in runs])
     picture = in_memory(count, MOST_BYTES_IN_MEMORY)
     count = count if "thinned_by" in picture.attrs else picture
@@ -87,13 +76,27 @@ def _present_comparison(
 
         (folder / "maps").mkdir(exist_ok=True)
         (folder / f"maps/{SPECIES_SUITABLE}.png").write_bytes(Maps(picture).keep(SPECIES_SUITABLE))
+    return picture
+
+
+def _write_comparison(
+    runs: Sequence[Run], count: xr.Dataset, folder: Path, notes: list[str], formats: Collection[str]
+) -> None:
+    write_csv(pd.concat(_labelled(run.summary.table, run) for run in runs), folder / "comparison.csv")
+    totals = [
+        _labelled(run.summary.totals, run).assign(
+            **{f"{status}_in": areas_text(run.presence.areas(status)) for status in STATUSES}
+        )
+        for run in runs
+    ]
+    write_csv(pd.concat(totals), folder / "totals.csv")
     if "html" in formats:
         from pestrisk.workflows.assess.comparison.report import write_report
 
-        write_report(runs, known, picture, folder / "report.html", notes)
+        write_report(runs, {run.name: run.presence for run in runs}, count, folder / "report.html", notes)
 
 
-def _labelled(table: pd.DataFrame, run: Run, presence: Presence) -> pd.DataFrame:
+def _labelled(table: pd.DataFrame, run: Run) -> pd.DataFrame:
     about = pd.DataFrame({"species": run.name, "species_name": run.species.name}, table.index)
     factors = factor_columns()
     shared = table[[name for name in table if re.fullmatch(COLUMNS, name) or name in factors]]
@@ -102,7 +105,7 @@ def _labelled(table: pd.DataFrame, run: Run, presence: Presence) -> pd.DataFrame
         deciding_model=run.results.attrs["deciding_model"],
         **basis,
         outlook=outlook(table).where(table["area_km2"] > 0),
-        status_in_region=presence.status,
+        status_in_region=run.presence.status,
         control_agent=run.species.control_agent,
         eu_priority=run.species.eu_priority,
     )

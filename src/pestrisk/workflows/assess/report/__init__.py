@@ -119,7 +119,7 @@ def write_report(run: Run, maps: Maps, explorer: Explorer, records: RecordCheck 
         drivers=listed(["air temperature", *others]),
         irrigation=irrigated_land(attrs),
         builtin=TITLE,
-        findings=findings(results, summary, scope, records, species, run.known_range),
+        findings=findings(results, summary, scope, records, species, run.presence, run.known_range),
         explorer=explorer.data(),
         maps=key_maps(maps),
         scope=scope,

@@ -2,7 +2,7 @@
 
 from base64 import b64encode
 from functools import lru_cache
-from math import ceil, cos, radians, sqrt
+from math import ceil, cos, prod, radians, sqrt
 
 import numpy as np
 import xarray as xr
@@ -24,6 +24,7 @@ LINE_STEPS = 4000  # across the grid
 # A value is one int16: its sign, its decade from the lowest, and three significant digits.
 LOWEST_DECADE = -12
 DECADES = 36
+TO_DIGITS = np.float32(10) ** np.arange(2 - LOWEST_DECADE, 1 - LOWEST_DECADE - DECADES, -1, np.float32)
 NO_DATA = -32768
 BREAK = -32768
 
@@ -37,14 +38,18 @@ class Explorer:
         self.names = sorted(mappable(without_cells(results)), key=lambda name: name != "establishment_status")
         has_data = np.isfinite(read(results["establishment_status"]))
         self.step = ceil(sqrt(has_data[0].sum() * len(self.names) * len(has_data) / MOST_VALUES)) or 1
-        self.land = has_data[:, *thinned(results, self.step).values()].any(axis=0)
+        y, x = thinned(results, self.step).values()
+        self.land = has_data[:, y, x].any(axis=0)
+        rows, columns = (np.arange(size) for size in has_data.shape[1:])
+        self.cells = np.add.outer(rows[y] * len(columns), columns[x])[self.land]
         self.layers: dict[str, dict[str, object]] = {}
 
     def add(self, shown: xr.Dataset, name: str, scale: Scale) -> None:
         """One of its `names`, as the maps show it."""
         layer = describe(name, shown.attrs)
-        values = read(shown.variables[name].isel(thinned(shown, self.step)))[..., self.land]
-        values = np.atleast_2d(values.round() if layer.kind == "date" else values)
+        values = read(shown.variables[name])
+        values = values.reshape(-1, prod(values.shape[-2:])).take(self.cells, axis=1)
+        values = values.round() if layer.kind == "date" else values
         self.layers[name] = {
             "name": name,
             "title": layer.title,
@@ -111,9 +116,9 @@ def three_digits(values: np.ndarray) -> np.ndarray:
     """The int16 codes of values rounded to three significant digits."""
     with np.errstate(invalid="ignore"):
         size = np.abs(values).clip(10.0**LOWEST_DECADE, 10.0 ** (LOWEST_DECADE + DECADES))
-        decade = np.floor(np.log10(size))
-        digits = np.rint(size * np.float32(10) ** (2 - decade))
-        codes = np.sign(values) * np.maximum(900 * (decade - LOWEST_DECADE) + digits - 99, 1)
+        decade = np.floor(np.log10(size)) - LOWEST_DECADE
+        digits = np.rint(size * TO_DIGITS.take(decade.astype(np.intp), mode="clip"))
+        codes = np.sign(values) * np.maximum(900 * decade + digits - 99, 1)
     return np.where(np.isnan(values), NO_DATA, codes).astype(np.int16)
 
 

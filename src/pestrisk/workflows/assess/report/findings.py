@@ -7,7 +7,6 @@ import xarray as xr
 
 from pestrisk.climate.dates import day_text
 from pestrisk.feedback import listed
-from pestrisk.grid.cells import Cells
 from pestrisk.models.phenology.maps import SET_TRAPS_BY
 from pestrisk.output.amounts import area_text, percent_text, significant
 from pestrisk.output.maps.contents import scenario_labels
@@ -17,7 +16,7 @@ from pestrisk.species.limits import limit_of
 from pestrisk.species.schema import Species
 from pestrisk.species.uncertainty import curves_in, is_uncertain, lacks_covariance
 from pestrisk.verdict.basis import NO_WINTER, OUTER_BOUND, WINTERS_AS_ADULT, limits_of, verdict_basis
-from pestrisk.verdict.presence import presence_of
+from pestrisk.verdict.presence import Presence
 from pestrisk.verdict.rule import Rule
 from pestrisk.verdict.scores import RecordCheck
 from pestrisk.verdict.summary import HEMISPHERES, MARGINAL, Summary, hemisphere_column, outlook
@@ -44,6 +43,7 @@ def findings(
     scope: Scope,
     records: RecordCheck | None,
     species: Species,
+    presence: Presence,
     known_range: pd.DataFrame | None = None,
 ) -> dict[str, list[str]]:
     """A short paragraph for each question that the run can answer: the `verdict`, and `further` ones."""
@@ -53,7 +53,6 @@ def findings(
     attrs = results.attrs
     places = named_places(summary)
     zones = places.get("zone", places["country"])
-    presence = presence_of(species, summary.zoning, Cells.of(results))
     doubts, checks = known_findings(records, known_range, rule.deciding.name)
     verdict = (
         doubts,

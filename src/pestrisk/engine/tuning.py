@@ -1,4 +1,4 @@
-"""How a process treats its memory."""
+"""How a process treats its memory and its threads."""
 
 import atexit
 import ctypes
@@ -6,8 +6,11 @@ import gc
 import sys
 
 OBJECTS_OF_IMPORTS = 300_000
-# The sizes from which freed memory is given back, more is asked for, and an array gets pages of its own.
-MALLOC_OPTIONS = {-1: 2**27, -2: 2**26, -3: 2**25}
+MALLOC_OPTIONS = {
+    -1: 2**29,  # bytes that may lie free before any are given back
+    -3: 2**25,  # bytes from which an array gets pages of its own
+    -8: 1,  # heaps, so that each thread can use what another has freed
+}
 
 
 def tune_process() -> None:
@@ -25,15 +28,6 @@ def tune_process() -> None:
     # A kernel's thread should not wait 5 ms for the GIL each time that another is drawing.
     sys.setswitchinterval(0.0005)
     # Else Linux takes back each freed array's pages, and clears them again for the next.
-    for option in MALLOC_OPTIONS.items():
-        _call_libc("mallopt", *option)
-
-
-def release_memory() -> None:
-    """So that one part of a run does not come on top of another. Linux keeps what each thread has freed."""
-    _call_libc("malloc_trim", 0)
-
-
-def _call_libc(name: str, *arguments: int) -> None:
-    if sys.platform == "linux" and (function := getattr(ctypes.CDLL(None), name, None)):
-        function(*arguments)
+    if sys.platform == "linux" and (mallopt := getattr(ctypes.CDLL(None), "mallopt", None)):
+        for option in MALLOC_OPTIONS.items():
+            mallopt(*option)
