@@ -40,7 +40,7 @@ from pestrisk.simd.memory import (
 )
 from pestrisk.simd.steps import inline
 
-LOOK_AHEAD = 7
+LOOK_AHEAD = 5
 WATCHES = HOURS // LANES
 # A queue is recounted from today before its clock loses precision, its discount overflows, or those that
 # have left so outnumber the rest that the running totals lose them.
