@@ -11,7 +11,7 @@ import xarray as xr
 
 from pestrisk.models.shape import ABSENT, NEUTRAL, Layer
 from pestrisk.output.date_colours import date_scale
-from pestrisk.output.scales import Scale, Swatch, blend
+from pestrisk.output.scales import Scale, Swatch, blend, quantiles
 from pestrisk.results.layers import base_of, describe
 from pestrisk.results.windows import overview_step, read, thinned
 from pestrisk.species.limits import Limit, limit_of
@@ -157,7 +157,7 @@ def _reach(changes: np.ndarray) -> float:
     """A few extreme cells must not wash out the rest, so the outer steps are open."""
     sizes = np.abs(changes.ravel()[:: 1 + changes.size // 200_000])
     sizes = sizes[sizes > 0]
-    return float(np.quantile(sizes, 0.99)) if sizes.size else 1.0
+    return quantiles(sizes, 0.99).item() if sizes.size else 1.0
 
 
 @cache
@@ -181,5 +181,6 @@ def _warm(count: int) -> tuple[str, ...]:
     return _ramp("inferno", 0.94, 0.2, count)
 
 
-# For a zone's share, in %. None at all is set apart from a little.
-SHARE_SCALE = _scale([Swatch(0, ABSENT, "none")], np.array([0, 1, 10, 25, 50, 75, 90, 100]))
+def share_scale() -> Scale:
+    """For a zone's share, in %. None at all is set apart from a little."""
+    return _scale([Swatch(0, ABSENT, "none")], np.array([0, 1, 10, 25, 50, 75, 90, 100]))

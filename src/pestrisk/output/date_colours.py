@@ -7,7 +7,7 @@ from pestrisk.climate.dates import DAYS, day_text, into_season, out_of_season
 from pestrisk.climate.time_steps import MONTH_DAYS
 from pestrisk.grid.cells import is_southern
 from pestrisk.models.shape import ABSENT, Layer
-from pestrisk.output.scales import Scale, Swatch, blend
+from pestrisk.output.scales import Scale, Swatch, blend, quantiles
 from pestrisk.results.windows import read
 
 # On maps, in place of a date where there is no winter to start from.
@@ -28,7 +28,7 @@ def date_scale(dates: xr.DataArray, layer: Layer) -> Scale:
     from_july = bool(southern.size and southern.all())
     both = southern.any() and not southern.all()
     days = into_season(values[values > 0], from_july)
-    first, last = (0, DAYS - 1) if both or not days.size else np.quantile(days, [0.01, 0.99]).round()
+    first, last = (0, DAYS - 1) if both or not days.size else quantiles(days, 0.01, 0.99).round()
     named: tuple[Swatch, ...] = (Swatch(0, ABSENT, layer.absent_label),)
     if (values == ALL_YEAR).any():
         named = (Swatch(ALL_YEAR + 0.5, "#e7c6e0", "all year"), *named)

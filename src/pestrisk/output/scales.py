@@ -62,6 +62,11 @@ class Scale:
         return classes
 
 
+def quantiles(values: np.ndarray, *shares: float) -> np.ndarray:
+    """As numpy's, which takes several times as long as sorting."""
+    return np.interp(np.multiply(shares, values.size - 1), np.arange(values.size), np.sort(values))
+
+
 @cache
 def blend(colours: tuple[str, ...], count: int) -> tuple[str, ...]:
     """`count` even steps through these colours."""

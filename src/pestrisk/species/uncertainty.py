@@ -136,7 +136,9 @@ def band(curve: Curve, temperature: ArrayLike) -> NDArray[np.float64]:
     drawn = draw_parameters(curve, BAND_DRAWS, np.random.default_rng(0))
     equation = EQUATIONS[curve.equation]
     values = equation(np.asarray(temperature)[..., None], *(drawn[name] for name in equation.parameters))
-    return np.quantile(values, [0.025, 0.975], axis=-1, method="nearest")
+    # Numpy sorts several times faster than it finds quantiles.
+    ranks = [round(share * (BAND_DRAWS - 1)) for share in (0.025, 0.975)]
+    return np.moveaxis(np.sort(values)[..., ranks], -1, 0)
 
 
 def band_edge(species: Species, direction: int) -> Species:

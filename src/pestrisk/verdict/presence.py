@@ -14,7 +14,7 @@ from pestrisk.grid.borders import Country, State
 from pestrisk.grid.cells import Cells, footprint
 from pestrisk.grid.clipping import clipped, is_border_sliver
 from pestrisk.grid.sphere import polygons
-from pestrisk.species import Species
+from pestrisk.species import Species, catalogue, load_species
 from pestrisk.verdict.zoning import Zoning
 
 ESTABLISHED, OUTBREAKS, RECORDED, TRANSIENT = STATUSES = "established", "outbreaks", "recorded", "transient"
@@ -49,6 +49,13 @@ def listed_range(species: Species) -> dict[str, list[Named]]:
         return {status: list(map(area_named, names)) for status, names in lists.items()}
     except InputError as error:
         raise InputError(f"The range of {species.name}: {error}") from error
+
+
+def require_known_areas(species: Species) -> None:
+    """So that a mistaken name costs no run. The catalogue's have none, and are looked up beside the run."""
+    name = species.name.lower().replace(" ", "-")
+    if name not in catalogue() or load_species(name).range != species.range:
+        listed_range(species)
 
 
 def presence_of(species: Species, zoning: Zoning, cells: Cells) -> Presence:

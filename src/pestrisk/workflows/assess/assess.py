@@ -24,7 +24,7 @@ from pestrisk.settings.loading import load_settings, pinned
 from pestrisk.settings.planning import further_variables, is_quick, open_area, plan
 from pestrisk.settings.schema import Computing, Settings
 from pestrisk.settings.species_list import Listed
-from pestrisk.verdict.presence import listed_range
+from pestrisk.verdict.presence import require_known_areas
 from pestrisk.workflows.assess.comparison import ALONE, comparison_names, present_all
 from pestrisk.workflows.assess.field_files import with_field_files
 from pestrisk.workflows.assess.modelling import fill, store_for
@@ -140,7 +140,7 @@ def _planned(
 ) -> _Planned:
     with collected_notes() as notes:
         job = plan(settings.species, settings, climates)
-        listed_range(job.species)  # so that a mistaken name costs no run
+        require_known_areas(job.species)
         settings = pinned(settings, job.rule)
         text = toml_text(settings.model_dump(mode="json", exclude_none=True))
         settings_name = _settings_name(out, text)

@@ -1,6 +1,6 @@
 """What the maps, tables and report need but that depends on no result, made while the tiles are modelled.
 
-It is all Python, which leaves one core idle afterwards but can run beside the kernels. What it makes is kept
+It would leave cores idle afterwards, but can run beside the kernels. What it makes is kept
 by the caches of those that use it, so nothing here is needed: a step that is left out or fails is done again.
 """
 
@@ -20,29 +20,32 @@ def prewarming(runs: Sequence[Run], formats: Collection[str], workers: int) -> I
 
     The runs' results have their layers and grid, and no values.
     """
-    beside = ThreadPoolExecutor(1)
+    beside = ThreadPoolExecutor(2)
 
     @cache
     def begin_once() -> None:
         if workers > 1:
-            beside.submit(_prewarm, runs, formats)
+            beside.submit(_drawings, runs[0], formats)
+            beside.submit(_shapes, runs, formats)
 
     yield begin_once
     beside.shutdown()  # a run that fails does not wait
 
 
-def _prewarm(runs: Sequence[Run], formats: Collection[str]) -> None:
-    run = runs[0]
-    if len(list(windows(run.results))) == 1:
-        run.overlays.zoning.shares(Cells.of(run.results))
-    run.overlays.zoning.core_km2  # noqa: B018 (it is kept)
-    if "png" in formats:
-        from pestrisk.output.maps import Maps
+def _shapes(runs: Sequence[Run], formats: Collection[str]) -> None:
+    results, zoning = runs[0].results, runs[0].overlays.zoning
+    if len(list(windows(results))) == 1:
+        zoning.shares(Cells.of(results))
+    zoning.core_km2  # noqa: B018 (it is kept)
+    for run in runs if "html" in formats else ():
+        run.presence  # noqa: B018
 
+
+def _drawings(run: Run, formats: Collection[str]) -> None:
+    from pestrisk.output.maps import Maps
+    from pestrisk.workflows.assess.report import prewarm
+
+    if "png" in formats:
         Maps(run.results).prewarm()
     if "html" in formats:
-        from pestrisk.workflows.assess.report import prewarm
-
         prewarm(run.species)
-        for each in runs:
-            each.presence  # noqa: B018
