@@ -1,6 +1,6 @@
-"""Whole runs: their time, the kernels' share of it, and peak memory. For Linux, on a quiet machine.
+"""Whole runs: their time, their use of the cores, and peak memory. For Linux, on a quiet machine.
 
-python benchmarks/runs.py WORLDCLIM_FOLDER [start world europe draws size sums sites] [--repeats N]
+python benchmarks/runs.py WORLDCLIM_FOLDER [start cores warm draws size sites] [--repeats N]
 """
 
 import argparse
@@ -12,18 +12,19 @@ import tempfile
 import time
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
+from timeit import timeit
 
 import numpy as np
 import rasterio
 
 import pestrisk
 
-PARTS = ["start", "world", "europe", "draws", "size", "sums", "sites"]
+PARTS = ["start", "cores", "warm", "draws", "size", "sites"]
 # The command line, with a stopwatch round each compiled kernel.
 TIMED_COMMAND = """
 import atexit, json, time
 import pestrisk.cli
-pestrisk.cli._spare_the_collector()
+pestrisk.cli.tune_process()
 from pestrisk.models import extrapolation, packing, soil
 from pestrisk.models.ilcym import day_means, kernel as ilcym
 from pestrisk.models.pbdm import kernel as pbdm
@@ -47,11 +48,13 @@ pestrisk.cli.main()
 """
 
 
-def measure(*arguments: object) -> tuple[float, float, str]:
+def measure(*arguments: object, cores: int = 2) -> tuple[float, float, str]:
     """Seconds, peak MiB and the output of a Python process."""
     began = time.perf_counter()
     with tempfile.TemporaryFile("w+", encoding="utf-8") as output:
-        process = subprocess.Popen([sys.executable, *map(str, arguments)], stdout=output, stderr=output)
+        allowed = ",".join(map(str, sorted(os.sched_getaffinity(0))[:cores]))
+        command = ["taskset", "-c", allowed, sys.executable, *map(str, arguments)]
+        process = subprocess.Popen(command, stdout=output, stderr=output)
         _, status, usage = os.wait4(process.pid, 0)
         seconds = time.perf_counter() - began
         output.seek(0)
@@ -72,6 +75,38 @@ def run(label: str, workers: int, *flags: object) -> None:
         f"all else {1 - kernels / workers / seconds:4.0%}, peak {peak:5.0f} MiB",
         flush=True,
     )
+
+
+def by_cores(label: str, repeats: int, *flags: object) -> None:
+    """The quickest on one core and on two, by turns. While one of two is idle, the work is serial."""
+    found: dict[int, list[tuple]] = {1: [], 2: []}
+    for cores in (1, 2) * repeats:
+        with tempfile.TemporaryDirectory() as out:
+            before = sum(os.times()[2:4])
+            took, peak, _ = measure("-m", "pestrisk", "run", *flags, "--out", out, cores=cores)
+            found[cores].append((took, sum(os.times()[2:4]) - before, peak))
+    (one, *_), (two, work, peak) = map(min, found.values())
+    serial = (2 * two - work) / work
+    print(
+        f"{label:28} {one:5.1f} s on one core, {two:5.1f} on two, serial share {serial:.2f}, "
+        f"so at best {work * (serial + (1 - serial) / 8):4.1f} on eight; peak {peak:5.0f} MiB",
+        flush=True,
+    )
+
+
+def warm(region: str | None, species: str, part: str, parameter: str) -> None:
+    """The median seconds from a change to all the layers of today's climate."""
+    risk_of = pestrisk.prepare_risk(pestrisk.open_climate(region=region).compute(), warming=0)
+    content = pestrisk.load_species(species).model_dump(exclude_unset=True)
+    risk_of(content)
+    for table, key in (part, parameter), ("cold", "limit"):
+        seconds = []
+        for _ in range(9):
+            content[table][key] += 0.01
+            seconds.append(timeit(lambda: risk_of(content), number=1))
+        print(
+            f"{region or 'world':6}{species:22}{table + '.' + key:18} {np.median(seconds):.3f} s", flush=True
+        )
 
 
 def upsample(source: str, factor: int, folder: Path) -> Path:
@@ -116,19 +151,24 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("worldclim")
     parser.add_argument("parts", nargs="*", default=PARTS)
-    parser.add_argument(
-        "--repeats", type=int, default=3, help="of the world runs, one and two workers in turn"
-    )
+    parser.add_argument("--repeats", type=int, default=3, help="of each run on one core and on two")
     arguments = parser.parse_args()
     parts, worldclim = arguments.parts, ("--climate", arguments.worldclim)
-    run("warming the caches", 2, "--region", "Malta")
+    run("warming the caches", 2, "--species", "all", "--region", "Malta", "--formats", "zarr")
     if "start" in parts:
         for command in (("-m", "pestrisk", "--help"), ("-c", "import numpy, pandas")):
             print(f"{' '.join(command):28} {min(measure(*command)[0] for _ in range(5)):.2f} s")
-    for workers in (1, 2) * arguments.repeats if "world" in parts else ():
-        run("world", workers, *worldclim)
-    if "europe" in parts:
-        run("Europe, built-in climate", 2, "--region", "europe")
+    if "cores" in parts:
+        for label, flags in {
+            "Europe": ("--region", "europe"),
+            "whitefly, world": worldclim,
+            "beetle, world": ("--species", "popillia-japonica", *worldclim),
+            "catalogue, EU": ("--species", "all", "--region", "eu", *worldclim),
+        }.items():
+            by_cores(label, arguments.repeats, *flags)
+    for region in ("eu", None) if "warm" in parts else ():
+        warm(region, "popillia-japonica", "degree_days", "lower")
+        warm(region, "tuta-absoluta", "climex", "DV0")
     if "draws" in parts:
         flags = ["--region", "europe", "--warming", 0, "--models", "indices,cohort", "--formats", "tif"]
         for draws in (0, 20, 200):
@@ -139,12 +179,6 @@ def main() -> None:
             with ProcessPoolExecutor(1) as apart:
                 climate = apart.submit(upsample, arguments.worldclim, factor, Path(folder, "fine")).result()
             run(f"indices, cells × {factor**2}", 2, "--climate", climate, "--models", "indices")
-    if "sums" in parts:
-        beetle = ("--species", "popillia-japonica", *worldclim)
-        run("warming the caches", 2, *beetle, "--region", "Malta")
-        run("beetle, Europe", 2, *beetle, "--region", "europe")
-        run("beetle, world", 2, *beetle)
-        run("beetle, world, zarr alone", 2, *beetle, "--formats", "zarr")
     if "sites" in parts:
         for count in (1, 1, 1000):  # the first compiles
             sites(count)

@@ -18,7 +18,6 @@ from pestrisk.feedback import InputError, note
 from pestrisk.io.files_read import mark_read
 from pestrisk.io.publish.folder import output_folder, require_vacant
 from pestrisk.io.toml import validate
-from pestrisk.results.attributes import decoded
 from pestrisk.settings.declaring import with_keywords
 from pestrisk.settings.planning import further_variables, is_quick, open_area, plan
 from pestrisk.settings.schema import Area, Computing, Extent, Modelling, ReportSettings, Settings
@@ -201,11 +200,12 @@ def write_geotiffs(results: xr.Dataset, folder: str | Path, *, overwrite: bool =
     >>> layers = risk("bemisia-tabaci", open_climate("builtin", region="Malta"))
     >>> write_geotiffs(layers, "out/geotiffs")  # doctest: +SKIP
     """
+    from pestrisk.output.maps.contents import checked
     from pestrisk.output.rasters import raster_names, write_rasters
 
     with output_folder(Path(folder), overwrite=overwrite, command="write_geotiffs") as work:
         mark_read(results.encoding.get("files", ()))
-        results = decoded(results)
+        results = checked(results)
         if "scenario" not in results.dims:
             results = results.expand_dims("scenario")
         if "label" in results.coords:  # that of one chosen scenario has lost its dimension

@@ -11,6 +11,7 @@ from affine import Affine
 from fields import simulated_results
 from pyproj import CRS
 
+import pestrisk
 from pestrisk.grid.cells import Cells, with_steps
 from pestrisk.output import geotiff
 from pestrisk.output.colours import scale_of
@@ -111,7 +112,9 @@ def test_qgis_paints_each_value_as_the_maps_do(tmp_path):
 
 def test_a_coordinate_system_that_geotiff_cannot_hold_is_kept_beside_it(tmp_path):
     rotated = "+proj=ob_tran +o_proj=longlat +o_lon_p=0 +o_lat_p=39.25 +lon_0=18 +datum=WGS84"
-    write_rasters(simulated_results((0, 0, 4, 4), crs=rotated, warming=[0])[["cohort_growth"]], tmp_path)
+    results = simulated_results((0, 0, 4, 4), crs=rotated, warming=[0])[["cohort_growth"]]
+    write_rasters(results, tmp_path, formats=["tif", "asc"])
+    assert "39.25" in (tmp_path / "baseline/cohort_growth.prj").read_text()
     with rasterio.open(tmp_path / "baseline/cohort_growth.tif") as raster:
         assert "39.25" in raster.crs.to_wkt(version="WKT2_2019")
 
@@ -148,3 +151,13 @@ def test_an_ascii_grid_of_oblong_cells_and_whole_numbers_reads_back_as_floats(tm
     with rasterio.open(tmp_path / "baseline/establishment_status.asc") as raster:
         assert raster.transform == results.rio.transform() and raster.crs.is_projected
         np.testing.assert_array_equal(raster.read(masked=True).filled(np.nan), results.establishment_status)
+
+
+@pytest.mark.parametrize("part", [{"y": slice(None, None, -1)}, {"x": slice(1, None, 2), "y": slice(3, 20)}])
+def test_results_that_a_program_has_turned_or_thinned_are_written_where_they_lie(tmp_path, part):
+    results = simulated_results(warming=[0])[["generation_index"]].isel(part)
+    pestrisk.write_geotiffs(results, tmp_path)
+    back = xr.load_dataarray(tmp_path / "baseline/generation_index.tif", engine="rasterio")
+    expected = results.generation_index.sortby("y", ascending=False)
+    for ours, theirs in (back, expected), (back.x, expected.x), (back.y, expected.y):
+        np.testing.assert_allclose(ours, theirs)

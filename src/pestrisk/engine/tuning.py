@@ -1,4 +1,4 @@
-"""How a process treats its memory and its threads."""
+"""How a process treats its memory."""
 
 import atexit
 import ctypes
@@ -25,8 +25,6 @@ def tune_process() -> None:
     gc.set_threshold(OBJECTS_OF_IMPORTS)
     gc.callbacks.append(after_the_imports)
     atexit.register(gc.freeze)
-    # A kernel's thread should not wait 5 ms for the GIL each time that another is drawing.
-    sys.setswitchinterval(0.0005)
     # Else Linux takes back each freed array's pages, and clears them again for the next.
     if sys.platform == "linux" and (mallopt := getattr(ctypes.CDLL(None), "mallopt", None)):
         for option in MALLOC_OPTIONS.items():

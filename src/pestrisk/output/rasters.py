@@ -3,11 +3,13 @@
 import math
 from collections.abc import Collection, Hashable
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 from pathlib import Path, PurePosixPath
 
 import numpy as np
 import xarray as xr
 from pyproj import CRS
+from pyproj.exceptions import CRSError
 
 from pestrisk.grid.cells import Cells
 from pestrisk.grid.indexing import pieces_of
@@ -44,9 +46,7 @@ def _rasters(results: xr.Dataset, name: Hashable, formats: Collection[str]) -> d
     blank = layer.attrs.get("reference") if str(name).endswith("_change") else None
     return {
         f"{scenario}/{file}": part | {"scenario": index}
-        for index, scenario in enumerate(
-            results.variables["scenario"].values[: layer.sizes.get("scenario", 1)]
-        )
+        for index, scenario in enumerate(results.get_index("scenario")[: layer.sizes.get("scenario", 1)])
         if scenario != blank
         for file, part in files.items()
     }
@@ -75,7 +75,7 @@ def write_layer(
     """The files that `write_rasters` writes of one layer."""
     style = raster_style(scale)
     layer = describe(name, results.attrs)
-    labels = results.variables["label" if "label" in results.coords else "scenario"].values
+    labels = results.variables["label"].values if "label" in results.coords else results.get_index("scenario")
     tags = {key: results.attrs[key] for key in ("species", "climate") if key in results.attrs}
     tags |= {"description": layer.description, "units": layer.units}
     if layer.classes:
@@ -114,6 +114,9 @@ def _write_ascii(values: xr.Variable, target: Path, grid: Cells) -> bool:
             np.savetxt(file, np.nan_to_num(part, nan=ASCII_NO_DATA), "%.9g")
     if not has_data:
         target.unlink()
-    else:
-        target.with_suffix(".prj").write_text(CRS(grid.crs).to_wkt("WKT1_ESRI"), encoding="utf-8")
-    return has_data
+        return False
+    projection = grid.crs
+    with suppress(CRSError):  # ESRI has no words for a rotated pole
+        projection = CRS(grid.crs).to_wkt("WKT1_ESRI")
+    target.with_suffix(".prj").write_text(projection, encoding="utf-8")
+    return True

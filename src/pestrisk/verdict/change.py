@@ -25,7 +25,7 @@ def compare(results: xr.Dataset, names: Iterable[str] | None = None) -> xr.Datas
     layers = {name: layer for name, layer in model_layers(results.attrs).items() if layer.kind != "classes"}
     # Multiplying by this blanks the reference.
     later = xr.Variable("scenario", np.array([np.nan] + [1] * (results.sizes["scenario"] - 1), np.float32))
-    reference = {"reference": str(results.variables["scenario"].values[0])}
+    reference = {"reference": str(results.get_index("scenario")[0])}
     added = {}
     for source in filter(results.__contains__, names or (*layers, "establishment_status")):
         layer = results.variables[source]

@@ -60,7 +60,7 @@ def opened(browser, tmp_path):
         files = LayerFiles(stored, folder, ["html"], records)
         for name in stored:
             files.write(name)
-        write_report(run, files.maps, files.explorer, records)
+        write_report(run, files.pictures.maps, files.pictures.explorer, records)
         page.goto((folder / "report.html").as_uri())
         page.wait_for_selector("#map")
         return page

@@ -11,9 +11,17 @@ from limited_disk import contents
 
 import pestrisk
 from pestrisk.engine.helper import HelperError, helping
-from pestrisk.workflows.assess import sharing
+from pestrisk.workflows.assess import report, sharing
 
 pytestmark = pytest.mark.charts
+
+
+@pytest.fixture(scope="module", autouse=True)
+def fresh_pictures():
+    """Other tests leave blank ones in the cache, which a helper does not have."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(report, "_species_picture", report._species_picture.__wrapped__)
+        yield
 
 
 @pytest.fixture(scope="module")

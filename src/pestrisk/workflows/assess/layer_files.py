@@ -8,17 +8,11 @@ import xarray as xr
 from pestrisk.grid.cells import Cells
 from pestrisk.models.shape import HAS_WINTER
 from pestrisk.output.colours import scale_of
-from pestrisk.output.maps import Maps, layer_map, without_blank_panels
-from pestrisk.output.maps.contents import with_layer
-from pestrisk.output.maps.png import png_of
 from pestrisk.output.rasters import write_layer
-from pestrisk.output.scales import Scale
 from pestrisk.results.layers import base_of, describe
 from pestrisk.results.windows import CHUNKS, in_blocks, step_to_fit
 from pestrisk.verdict.change import CHANGE, RANGE_CHANGE, compare
 from pestrisk.verdict.scores import RecordCheck
-from pestrisk.workflows.assess.report import key_layers
-from pestrisk.workflows.assess.report.explorer import Explorer
 
 # Of one layer's scenarios. A larger is written window by window, and thinned for its map.
 MOST_LAYER_BYTES = 50e6
@@ -39,9 +33,11 @@ class LayerFiles:
         verdict = results[["establishment_status"]]
         self.step = step_to_fit(verdict, MOST_LAYER_BYTES)
         self.most_at_once = max(2, int(MOST_BYTES_IN_HAND * self.step**2 / verdict.nbytes))
-        self.maps = Maps(in_blocks(results, self.step), records)
-        self.explorer = Explorer(self.maps.results, self.maps.points) if "html" in formats else None
-        self.in_report = key_layers(results.attrs) if self.explorer else []
+        self.pictures = None
+        if {"png", "html"} & set(formats):
+            from pestrisk.workflows.assess.pictures import Pictures
+
+            self.pictures = Pictures(in_blocks(results, self.step), folder, formats, records)
 
     def write(self, name: str) -> None:
         """The layer and its change."""
@@ -54,21 +50,5 @@ class LayerFiles:
             if each in whole:
                 scale = scale_of(picture, each)
                 write_layer(whole, each, scale, self.grid, self.folder, self.formats)
-            if each in picture:
-                self._draw(picture, each, scale)
-
-    def _draw(self, picture: xr.Dataset, name: str, scale: Scale) -> None:
-        shown = with_layer(picture, name)
-        scale = scale if shown is picture else scale_of(shown, name)
-        if self.explorer:
-            self.explorer.add(shown, name, scale)
-        if "png" in self.formats or name in self.in_report:
-            png = png_of(without_blank_panels(layer_map(shown, name, scale, self.maps.basemap)))
-            if name in self.in_report:
-                self.maps.kept[name] = png
-            self.save(name, png)
-
-    def save(self, name: str, png: bytes) -> None:
-        if "png" in self.formats:
-            (self.folder / "maps").mkdir(exist_ok=True)
-            (self.folder / "maps" / f"{name}.png").write_bytes(png)
+            if self.pictures and each in picture:
+                self.pictures.add(picture, each, scale)

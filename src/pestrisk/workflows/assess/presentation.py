@@ -27,6 +27,7 @@ from pestrisk.verdict.known_range import check_areas
 from pestrisk.verdict.presence import Presence, presence_of
 from pestrisk.verdict.scores import RecordCheck, check_records
 from pestrisk.verdict.summary import Summary, summarise
+from pestrisk.workflows.assess.layer_files import LayerFiles
 from pestrisk.workflows.assess.overlays import Overlays
 
 MOST_BYTES_IN_MEMORY = 400e6
@@ -96,9 +97,6 @@ def result_names(run: Run, formats: Collection[str]) -> list[str]:
 
 
 def present(run: Run, formats: Collection[str], workers: int) -> None:
-    from pestrisk.workflows.assess.layer_files import LayerFiles
-    from pestrisk.workflows.assess.report import write_report
-
     results = with_host_layers(run.results, run.overlays.zoning)
     results = results.compute() if is_small(results) else results
     with collected_notes() as notes:
@@ -109,13 +107,15 @@ def present(run: Run, formats: Collection[str], workers: int) -> None:
             steps += [partial(files.write, str(name)) for name in results]
         with ThreadPoolExecutor(min(workers, files.most_at_once)) as pool:
             list(pool.map(call, steps))
-        is_drawn = run.overlays.zoning.zones and {"png", "html"} & set(formats)
-        if is_drawn and (zones := zone_shares(run.summary, run.masked)).shapes:
-            files.maps.keep_zones(*zones)
-            files.save(ZONE_LAYER, files.maps.kept[ZONE_LAYER])
+        pictures = files.pictures
+        if pictures and run.overlays.zoning.zones and (zones := zone_shares(run.summary, run.masked)).shapes:
+            pictures.maps.keep_zones(*zones)
+            pictures.save(ZONE_LAYER, pictures.maps.kept[ZONE_LAYER])
     run.notes += notes
-    if files.explorer:
-        write_report(run, files.maps, files.explorer, records)
+    if pictures and pictures.explorer:
+        from pestrisk.workflows.assess.report import write_report
+
+        write_report(run, pictures.maps, pictures.explorer, records)
     if "nc" in formats:
         from pestrisk.output.netcdf_file import write_netcdf
 

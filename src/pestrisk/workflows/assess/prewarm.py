@@ -42,10 +42,11 @@ def _shapes(runs: Sequence[Run], formats: Collection[str]) -> None:
 
 
 def _drawings(run: Run, formats: Collection[str]) -> None:
-    from pestrisk.output.maps import Maps
-    from pestrisk.workflows.assess.report import prewarm
-
     if "png" in formats:
+        from pestrisk.output.maps import Maps
+
         Maps(run.results).prewarm()
     if "html" in formats:
+        from pestrisk.workflows.assess.report import prewarm
+
         prewarm(run.species)

@@ -8,7 +8,7 @@ from pestrisk.engine.sharing import sharing
 from pestrisk.feedback.notes import Note, tell
 from pestrisk.workflows.assess.presentation import Run, is_small, present
 
-WRITER = "pestrisk.workflows.assess.layer_files"  # the module that helpers need
+WRITER = "pestrisk.workflows.assess.pictures"  # the module that helpers need
 
 _runs: list[Run] = []  # in a helper
 

@@ -24,7 +24,7 @@ LINE_STEPS = 4000  # across the grid
 # A value is one int16: its sign, its decade from the lowest, and three significant digits.
 LOWEST_DECADE = -12
 DECADES = 36
-TO_DIGITS = np.float32(10) ** np.arange(2 - LOWEST_DECADE, 1 - LOWEST_DECADE - DECADES, -1, np.float32)
+TO_DIGITS = np.float32(10) ** np.arange(2 - LOWEST_DECADE, 1 - LOWEST_DECADE - DECADES, -1, dtype=np.float32)
 NO_DATA = -32768
 BREAK = -32768
 
