@@ -7,7 +7,7 @@ from pathlib import Path
 
 import xarray as xr
 
-from pestrisk.climate.alignment import USUAL_TILE, Climates, Tiling
+from pestrisk.climate.alignment import QUICK_TILE, USUAL_TILE, Climates, Tiling
 from pestrisk.climate.datasets import mark_checked, require_dataset
 from pestrisk.climate.hourly import hourly_cube
 from pestrisk.climate.source import is_named, open_source
@@ -25,8 +25,6 @@ from pestrisk.settings.shared import Daily, Reading, Watering
 from pestrisk.species import SpeciesLike, load_species
 from pestrisk.verdict.change import compare
 from pestrisk.workflows.assess.field_files import with_field_files
-
-QUICK_TILE = 256
 
 
 @with_keywords

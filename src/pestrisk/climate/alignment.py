@@ -27,6 +27,7 @@ from pestrisk.io.source import Source
 
 SMALLEST_TILE = 16
 USUAL_TILE = 128
+QUICK_TILE = 256
 LARGEST_TILE = 512
 FEWEST_TILES = 16
 MOST_TILES = 200
@@ -37,6 +38,8 @@ COARSE_KM = 40
 
 
 class Tiling(NamedTuple):
+    """What is asked of tiles, up to the side of `QUICK_TILE`."""
+
     most: float = MOST_TILES
     least_side: int = 0
 
@@ -166,8 +169,10 @@ def _tile_size(
         cells = min(cells, (east - west) * (north - south) / base.rio.transform().a ** 2)
     values = (len(EXTREMES) + further) * sum(math.prod(each.tmin.shape[:-2]) for each in sources)
     tile = USUAL_TILE if cells > FEWEST_TILES * USUAL_TILE**2 else USUAL_TILE // 2
-    while tile < LARGEST_TILE and (cells > tiling.most * tile**2 or tile < tiling.least_side):
+    while tile < QUICK_TILE and (cells > tiling.most * tile**2 or tile < tiling.least_side):
         tile *= 2
+    if cells > MOST_TILES * QUICK_TILE**2:
+        tile = LARGEST_TILE
     while tile > SMALLEST_TILE and values * tile**2 > MOST_VALUES_IN_A_TILE:
         tile //= 2
     return tile

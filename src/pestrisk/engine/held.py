@@ -25,7 +25,7 @@ class HeldClimates:
         size = sum(each.size for climate in climates for each in climate.values())
         require_at_most(MOST_VALUES, size, "values", "A climate that is held in memory", REMEDY)
         self.climates = climates
-        tiles = read_tiles(climates, list(map(str, climates[0])))
+        tiles = read_tiles(climates, list(map(str, climates[0])), None, is_shared=True)
         keys = [(tiles.name, *each) for each in np.ndindex(tiles.numblocks)]
         self.tiles: Sequence[ReadTile] = dask.threaded.get(tiles.__dask_optimize__(tiles.dask, keys), keys)
         self.lost = np.sum([each.tally["lost"] for each in self.tiles], axis=0).tolist()

@@ -9,7 +9,7 @@ from pestrisk.engine.helper import Helper, HelperError, helping
 
 # Starting a helper costs as much as this many species' files, or charts.
 STEPS_FOR_A_PROCESS = 5
-MOST_PROCESSES = 4  # as each takes up to 300 MB
+MOST_PROCESSES = 4  # as each takes about 300 MB
 
 
 @contextmanager

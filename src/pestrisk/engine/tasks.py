@@ -35,7 +35,9 @@ class ReadTile(NamedTuple):
     tally: Tally
 
 
-def read_tiles(climates: Sequence[xr.Dataset], names: Sequence[str], compared: int | None = None) -> da.Array:
+def read_tiles(
+    climates: Sequence[xr.Dataset], names: Sequence[str], compared: int | None, *, is_shared: bool
+) -> da.Array:
     """A `ReadTile` of these variables in each block. `compared` is the climate to hold against today's."""
     first = climates[0]
     rows, columns = tile_sizes(first)
@@ -46,7 +48,7 @@ def read_tiles(climates: Sequence[xr.Dataset], names: Sequence[str], compared: i
             whole_years = variable.data.rechunk((*[-1] * (variable.ndim - 2), rows, columns))
             variables += [whole_years, (*(f"{dim}{place}" for dim in variable.dims[:-2]), "y", "x")]
     return da.blockwise(
-        partial(_read, names, compared, Cells.of(first), first.y.values, first.x.values),
+        partial(_read, names, compared, is_shared, Cells.of(first), first.y.values, first.x.values),
         "yx",
         *(down, "y", across, "x", *variables),
         concatenate=True,
@@ -58,6 +60,7 @@ def read_tiles(climates: Sequence[xr.Dataset], names: Sequence[str], compared: i
 def _read(
     names: Sequence[str],
     compared: int | None,
+    is_shared: bool,
     cells: Cells,
     y: Array,
     x: Array,
@@ -68,7 +71,7 @@ def _read(
     climates = [dict(zip(names, values[at:], strict=False)) for at in range(0, len(values), len(names))]
     window = span_of(rows), span_of(columns)
     counted = tally(climates, cells.window(*window), cells.size, compared)
-    return ReadTile(Tile(climates, latitudes(x[columns], y[rows], cells.crs)), window, counted)
+    return ReadTile(Tile(climates, latitudes(x[columns], y[rows], cells.crs), is_shared), window, counted)
 
 
 def map_tiles(
@@ -81,7 +84,12 @@ def map_tiles(
     baseline = work[0][0].scenarios[0].climate
     # Only a stored run tells how its climate stands to today's.
     compared = None if planes or is_today(climates[baseline].attrs.get("period")) else baseline
-    tiles = read_tiles(climates, sorted({name for job, _ in work for name in job.variables}), compared)
+    tiles = read_tiles(
+        climates,
+        sorted({name for job, _ in work for name in job.variables}),
+        compared,
+        is_shared=len(work) > 1,
+    )
     return da.blockwise(
         partial(_model, work),
         "jyx",

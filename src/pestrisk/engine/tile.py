@@ -3,7 +3,6 @@
 import math
 from collections import defaultdict
 from collections.abc import Hashable, Iterator, Mapping, Sequence
-from functools import partial
 
 import numpy as np
 
@@ -25,7 +24,8 @@ DRAWN_VALUES_AT_ONCE = 2**25
 class Tile:
     """The climates of some cells, by (…, y, x). Jobs share what the models keep of them."""
 
-    def __init__(self, climates: Sequence[Mapping[str, Array]], latitude: Array) -> None:
+    def __init__(self, climates: Sequence[Mapping[str, Array]], latitude: Array, is_shared: bool) -> None:
+        self.is_shared = is_shared
         self.climates = climates
         self.latitude = latitude
         self._batches: dict[Hashable, list[tuple[Array, dict]]] = {}
@@ -66,7 +66,7 @@ def tile_layers(job: Job, tile: Tile) -> dict[str, Array] | None:
         whole = tile.whole(job, climate)
         for places, kept in batches:
             cells = np.searchsorted(land, places)
-            batch = whole.take(places)._replace(kept=kept)
+            batch = whole.take(places)._replace(kept=kept if tile.is_shared else None)
             batch = batch.with_rain_times(job.scenarios[scenarios[0]].rain_factor)
             by_scenario = np.ix_(np.array(scenarios), cells)
             for name, values in batch_layers(job, scenarios, batch).items():
@@ -83,11 +83,10 @@ def tile_layers(job: Job, tile: Tile) -> dict[str, Array] | None:
     # The sea takes the last, which has no data.
     source = np.full(latitude.shape, land.size)
     source.flat[land] = np.arange(land.size)
-    sea = partial(np.full, fill_value=np.nan, dtype=np.float32)
-    return {
-        name: np.append(values, sea((*values.shape[:-1], 1)), axis=-1).take(source, axis=-1)
-        for name, values in layers.items()
-    }
+    for name, values in layers.items():
+        sea = np.full((*values.shape[:-1], 1), np.nan, np.float32)
+        layers[name] = np.append(values, sea, axis=-1).take(source, axis=-1)
+    return layers
 
 
 def _by_cell(values: Array) -> Array:
