@@ -166,9 +166,6 @@ def main() -> None:
             "catalogue, EU": ("--species", "all", "--region", "eu", *worldclim),
         }.items():
             by_cores(label, arguments.repeats, *flags)
-    for region in ("eu", None) if "warm" in parts else ():
-        warm(region, "popillia-japonica", "degree_days", "lower")
-        warm(region, "tuta-absoluta", "climex", "DV0")
     if "draws" in parts:
         flags = ["--region", "europe", "--warming", 0, "--models", "indices,cohort", "--formats", "tif"]
         for draws in (0, 20, 200):
@@ -184,6 +181,10 @@ def main() -> None:
             sites(count)
         run("about as many cells", 1, "--region=0,44,9,51", "--formats", "zarr")
         sites(100, "--warming", 0)
+    # Last, as it leaves this process with threads and a peak that children would inherit.
+    for region in ("eu", None) if "warm" in parts else ():
+        warm(region, "popillia-japonica", "degree_days", "lower")
+        warm(region, "tuta-absoluta", "climex", "DV0")
 
 
 if __name__ == "__main__":

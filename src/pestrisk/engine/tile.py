@@ -16,8 +16,7 @@ from pestrisk.results.layers import MEAN_TEMPERATURE, describe
 from pestrisk.simd.arrays import Array
 
 # A batch's days are held in memory; each draw fills its tables once a batch.
-CELL_YEARS_AT_ONCE = 4096
-CELL_YEARS_WITH_DRAWS = 8192
+CELL_YEARS_AT_ONCE = 8192
 DRAWN_VALUES_AT_ONCE = 2**25
 
 
@@ -38,8 +37,7 @@ class Tile:
             whole = self.whole(job, climate)
             # Scenarios are compared on the cells of the run's own climate.
             land = np.flatnonzero((_has_data(self.whole(job, 0)) if climate else True) & _has_data(whole))
-            cell_years = CELL_YEARS_WITH_DRAWS if drawn else CELL_YEARS_AT_ONCE
-            most = max(1, min(cell_years // whole.years, DRAWN_VALUES_AT_ONCE // max(drawn, 1)))
+            most = max(1, min(CELL_YEARS_AT_ONCE // whole.years, DRAWN_VALUES_AT_ONCE // max(drawn, 1)))
             parts = np.array_split(land, math.ceil(land.size / most)) if land.size else []
             self._batches[key] = [(cells, {}) for cells in parts]
         return self._batches[key]

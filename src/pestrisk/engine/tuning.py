@@ -1,4 +1,4 @@
-"""How a process treats its memory."""
+"""How a process treats its memory and its threads."""
 
 import atexit
 import ctypes
@@ -25,6 +25,8 @@ def tune_process() -> None:
     gc.set_threshold(OBJECTS_OF_IMPORTS)
     gc.callbacks.append(after_the_imports)
     atexit.register(gc.freeze)
+    # Else a tile's thread waits 5 ms for the GIL after each step, whenever another is drawing.
+    sys.setswitchinterval(0.0002)
     # Else Linux takes back each freed array's pages, and clears them again for the next.
     if sys.platform == "linux" and (mallopt := getattr(ctypes.CDLL(None), "mallopt", None)):
         for option in MALLOC_OPTIONS.items():

@@ -129,7 +129,11 @@ def latitudes(x: np.ndarray, y: np.ndarray, crs: Any) -> np.ndarray:
 
 def is_southern(grid: xr.Dataset | xr.DataArray) -> xr.Variable:
     """Whether cells lie south of the equator: by y, or on a projected grid by (y, x)."""
-    crs = grid.rio.crs.to_wkt() if grid.rio.crs else LONLAT
+    # An array and its accessor hold each other, so the values would outlive their use.
+    found = (
+        grid.copy(data=np.broadcast_to(0, grid.shape)) if isinstance(grid, xr.DataArray) else grid
+    ).rio.crs
+    crs = found.to_wkt() if found else LONLAT
     if is_lonlat(crs):
         return xr.Variable(grid["y"].dims, grid["y"].values < 0)
     y, x = (xr.Variable(axis, np.atleast_1d(grid[axis].values)) for axis in "yx")

@@ -287,7 +287,7 @@ class SpeciesChoice(Group):
 class Computing(Group):
     """Where a run is computed, which no scenario file says."""
 
-    workers: int | None = setting(None, "Threads. Default: one for each core.", "N", ge=1)
+    workers: int | None = setting(None, "The cores to use. Default: all.", "N", ge=1)
     scheduler: str | None = setting(None, "Run on this dask cluster.", "ADDRESS")
 
 

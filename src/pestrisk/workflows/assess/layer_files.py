@@ -20,6 +20,15 @@ MOST_LAYER_BYTES = 50e6
 MOST_BYTES_IN_HAND = 150e6
 
 
+def _step(results: xr.Dataset) -> int:
+    return step_to_fit(results[["establishment_status"]], MOST_LAYER_BYTES)
+
+
+def most_at_once(results: xr.Dataset) -> int:
+    """Of the layers that threads have in hand."""
+    return max(2, int(MOST_BYTES_IN_HAND * _step(results) ** 2 / results["establishment_status"].nbytes))
+
+
 class LayerFiles:
     """For a run's layers, whose changes are made here. Threads may `write` at once."""
 
@@ -30,9 +39,7 @@ class LayerFiles:
         self.folder = folder
         self.formats = formats
         self.grid = Cells.of(results)
-        verdict = results[["establishment_status"]]
-        self.step = step_to_fit(verdict, MOST_LAYER_BYTES)
-        self.most_at_once = max(2, int(MOST_BYTES_IN_HAND * self.step**2 / verdict.nbytes))
+        self.step = _step(results)
         self.pictures = None
         if {"png", "html"} & set(formats):
             from pestrisk.workflows.assess.pictures import Pictures

@@ -3,8 +3,7 @@
 from collections.abc import Collection
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
-from functools import cached_property, partial
-from operator import call
+from functools import cached_property
 from pathlib import Path
 from typing import NamedTuple
 
@@ -27,7 +26,7 @@ from pestrisk.verdict.known_range import check_areas
 from pestrisk.verdict.presence import Presence, presence_of
 from pestrisk.verdict.scores import RecordCheck, check_records
 from pestrisk.verdict.summary import Summary, summarise
-from pestrisk.workflows.assess.layer_files import LayerFiles
+from pestrisk.workflows.assess.layer_files import LayerFiles, most_at_once
 from pestrisk.workflows.assess.overlays import Overlays
 
 MOST_BYTES_IN_MEMORY = 400e6
@@ -101,12 +100,12 @@ def present(run: Run, formats: Collection[str], workers: int) -> None:
     results = results.compute() if is_small(results) else results
     with collected_notes() as notes:
         records = _check_records(run, results)
-        files = LayerFiles(results, run.folder, formats, records)
-        steps = [partial(_write_tables, run, results, workers)]
-        if {"tif", "asc", "png", "html"} & set(formats):
-            steps += [partial(files.write, str(name)) for name in results]
-        with ThreadPoolExecutor(min(workers, files.most_at_once)) as pool:
-            list(pool.map(call, steps))
+        with ThreadPoolExecutor(min(workers, most_at_once(results))) as pool:
+            tables = pool.submit(_write_tables, run, results, workers)
+            files = LayerFiles(results, run.folder, formats, records)
+            if {"tif", "asc", "png", "html"} & set(formats):
+                list(pool.map(files.write, map(str, results)))
+            tables.result()
         pictures = files.pictures
         if pictures and run.overlays.zoning.zones and (zones := zone_shares(run.summary, run.masked)).shapes:
             pictures.maps.keep_zones(*zones)
