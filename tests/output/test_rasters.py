@@ -1,6 +1,7 @@
 import json
 import shutil
 import subprocess
+import sys
 from xml.etree import ElementTree
 
 import numpy as np
@@ -161,3 +162,8 @@ def test_results_that_a_program_has_turned_or_thinned_are_written_where_they_lie
     expected = results.generation_index.sortby("y", ascending=False)
     for ours, theirs in (back, expected), (back.x, expected.x), (back.y, expected.y):
         np.testing.assert_allclose(ours, theirs)
+
+
+def test_the_threads_that_write_layers_have_nothing_of_matplotlib_left_to_import():
+    program = "import sys, pestrisk.output.rasters; sys.exit('matplotlib.ticker' not in sys.modules)"
+    assert subprocess.run([sys.executable, "-c", program]).returncode == 0

@@ -8,6 +8,9 @@ from math import ceil
 
 import numpy as np
 import xarray as xr
+from matplotlib import colormaps
+from matplotlib.colors import to_hex
+from matplotlib.ticker import MaxNLocator
 
 from pestrisk.models.shape import ABSENT, NEUTRAL, Layer
 from pestrisk.output.date_colours import date_scale
@@ -146,8 +149,6 @@ def _scale(
 
 def _even_edges(highest: float, most: int) -> np.ndarray:
     """From 0 to `highest` or just past it, in at most `most` round steps."""
-    from matplotlib.ticker import MaxNLocator
-
     # A value that passes a round edge by a hair needs no further step.
     top = 0.999 * (highest if 0 < highest < np.inf else 1)
     return np.array(MaxNLocator(most, steps=[1, 2, 5, 10]).tick_values(0, top))
@@ -162,9 +163,7 @@ def _reach(changes: np.ndarray) -> float:
 
 @cache
 def _ramp(name: str, start: float, stop: float, count: int) -> tuple[str, ...]:
-    from matplotlib import colormaps, colors
-
-    return tuple(map(colors.to_hex, colormaps[name](np.linspace(start, stop, count))))
+    return tuple(map(to_hex, colormaps[name](np.linspace(start, stop, count))))
 
 
 def _skewed_edges(lowest: float, highest: float, most: int) -> np.ndarray:

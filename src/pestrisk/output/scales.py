@@ -5,6 +5,9 @@ from functools import cache
 
 import numpy as np
 
+# At the top, as threads that import matplotlib at once find it half made.
+from matplotlib.colors import to_hex, to_rgba_array
+
 from pestrisk.climate.dates import DAYS, into_season
 
 NO_DATA = "#ffffff"
@@ -70,8 +73,6 @@ def quantiles(values: np.ndarray, *shares: float) -> np.ndarray:
 @cache
 def blend(colours: tuple[str, ...], count: int) -> tuple[str, ...]:
     """`count` even steps through these colours."""
-    from matplotlib.colors import to_hex, to_rgba_array
-
     places = np.linspace(0, len(colours) - 1, count)
     given = np.arange(len(colours))
     channels = [np.interp(places, given, each) for each in to_rgba_array(colours).T]
