@@ -24,7 +24,7 @@ DEEP_KEY = re.compile(r"""(?:\.\s*(?:[\w-]+|"[^"\n]*"|'[^'\n]*')\s*){100}""")
 class Schema(BaseModel):
     """A table of a TOML file. A misspelt key must never fall back to a default."""
 
-    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, defer_build=True)
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
     # The keys that no model reads. A change in them alone reruns none.
     for_verdict: ClassVar[tuple[str, ...]] = ()
 

@@ -96,7 +96,7 @@ def _panels(species: Species) -> Iterator[tuple[str, Callable[[Axes], None]]]:
         if part.stages:
             yield "Stages and their events", partial(_draw_stages, part.stages)
     if species.warmth:
-        yield "Days in which it gathers the warmth that it needs", partial(_draw_warmth, species.warmth)
+        yield "Days to gather the warmth needed", partial(_draw_warmth, species.warmth)
     if table := species.climex:
         yield "Temperature index", partial(_draw_index, table, TEMPERATURES, "Steady temperature (°C)")
         if table.SM0 is not None:
