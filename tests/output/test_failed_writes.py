@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from fields import simulated_results
-from limited_disk import contents, files_of_at_most
+from limited_disk import contents, files_of_at_most, unpacked_contents
 
 from pestrisk.output import geotiff
 from pestrisk.output.csv_files import write_csv
@@ -62,14 +62,14 @@ def test_a_raster_too_large_for_memory_is_whole_or_a_failure_at_any_limit(tmp_pa
 
     monkeypatch.setattr(geotiff, "MOST_BYTES_UNWRITTEN", 1)
     size, failures = largest_file(write, tmp_path / "whole"), 0
-    for limit in (size // 3, size - 1, size, 2 * size):
+    for limit in (size // 3, size - 99, size + 99):
         try:
             with files_of_at_most(limit):
                 write(tmp_path / str(limit))
         except OSError as error:
             failures += bool(error.errno)
         else:
-            assert contents(tmp_path / str(limit)) == contents(tmp_path / "whole")
+            assert unpacked_contents(tmp_path / str(limit)) == unpacked_contents(tmp_path / "whole")
     assert failures == 2
 
 

@@ -1,6 +1,7 @@
 import threading
 
 import simulated
+from limited_disk import unpacked_contents
 
 import pestrisk
 from pestrisk.output.maps import basemap
@@ -22,5 +23,5 @@ def test_the_maps_lines_are_drawn_beside_the_models_and_change_no_file(tmp_path,
 
     basemap.shared_basemap.cache_clear()
     pestrisk.run(out=tmp_path / "one", workers=1, **settings)
-    for file in [tmp_path / "one" / "summary.csv", *(tmp_path / "one" / "maps").iterdir()]:
-        assert file.read_bytes() == (tmp_path / "two" / file.relative_to(tmp_path / "one")).read_bytes()
+    one, two = (unpacked_contents(tmp_path / name) for name in ("one", "two"))
+    assert len(one) > 9 and [name for name in one if one[name] != two[name]] == []

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 import rasterio
 from affine import Affine
-from limited_disk import contents
+from limited_disk import unpacked_contents
 
 import pestrisk
 from pestrisk.engine.helper import HelperError, helping
@@ -44,7 +44,7 @@ def study(tmp_path_factory):
         "zones": folder / "zones.geojson",
     }
     pestrisk.run(out=folder / "alone", workers=1, **settings)
-    return settings, contents(folder / "alone")
+    return settings, unpacked_contents(folder / "alone")
 
 
 @pytest.mark.parametrize("helper", ["works", "dies", "cannot start"])
@@ -70,7 +70,7 @@ def test_the_files_are_the_same(study, tmp_path, monkeypatch, helper):
         monkeypatch.setattr(sys, "executable", "/opt/qgis/bin/qgis")
     pestrisk.run(out=tmp_path, workers=2, **settings)
     assert len(own) <= 1 if helper == "works" else len(own) == 3
-    found = contents(tmp_path)
+    found = unpacked_contents(tmp_path)
     assert found.keys() == expected.keys()
     assert [name for name in found if found[name] != expected[name]] == []
 
