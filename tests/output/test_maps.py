@@ -21,7 +21,7 @@ from pestrisk.feedback import InputError
 from pestrisk.grid.sphere import split_at_180
 from pestrisk.models import Layer
 from pestrisk.models.shape import ABSENT
-from pestrisk.output.colours import scale_of, share_scale
+from pestrisk.output.colours import SHARE_SCALE, scale_of
 from pestrisk.output.maps import Maps, draw_map
 from pestrisk.output.maps.contents import checked, mappable, setting_of
 from pestrisk.output.maps.figure import draw_figure
@@ -216,7 +216,7 @@ def test_zones_lie_in_order_with_none_apart_from_a_little_and_from_no_data(bound
         // MOST_SHADES
     )
     row = picture[len(picture) * 9 // 20]
-    names = ["no data", *(swatch.label for swatch in share_scale().swatches)]
+    names = ["no data", *(swatch.label for swatch in SHARE_SCALE.swatches)]
     met = [names[number] for number, run in groupby(row) if len(list(run)) > 9]
     assert met[1:-1] == ["none", "0 to 1", "no data", "90 to 100", "25 to 50", "90 to 100"]
 

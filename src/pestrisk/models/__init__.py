@@ -34,7 +34,7 @@ def run_models(models: Sequence[Model], species: Species, cells: Cells, warmings
     for function, model in {model.on_cells: model for model in models}.items():
         own = (model.seasonal and cells.in_seasons) or cells
         wanted = tuple(layers_of(each for each in models if each.on_cells is function))
-        inputs = _inputs(model, species), wanted, warmings.tobytes()
+        inputs = None if own.kept is None else (_inputs(model, species), wanted, warmings.tobytes())
         found = own.once(function, inputs, partial(function, species, own, warmings, wanted))
         layers |= {name: own.of_whole_seasons(values) for name, values in found.items()}
     return {name: layers[name] for name in layers_of(models)}

@@ -180,6 +180,5 @@ def _warm(count: int) -> tuple[str, ...]:
     return _ramp("inferno", 0.94, 0.2, count)
 
 
-def share_scale() -> Scale:
-    """For a zone's share, in %. None at all is set apart from a little."""
-    return _scale([Swatch(0, ABSENT, "none")], np.array([0, 1, 10, 25, 50, 75, 90, 100]))
+# For a zone's share, in %. None at all is set apart from a little.
+SHARE_SCALE = _scale([Swatch(0, ABSENT, "none")], np.array([0, 1, 10, 25, 50, 75, 90, 100]))

@@ -13,7 +13,7 @@ from pyogrio.errors import DataLayerError, DataSourceError
 from pestrisk.areas.vectors import CREDIT_FIELD
 from pestrisk.areas.zones import Zone
 from pestrisk.grid.sphere import LONLAT, polygons
-from pestrisk.output.colours import share_scale
+from pestrisk.output.colours import SHARE_SCALE
 from pestrisk.output.qgis import zone_style
 from pestrisk.output.whole_files import whole_or_error
 
@@ -104,6 +104,6 @@ def _add_layer(file: Path, layer: str, table: pd.DataFrame, shapes: np.ndarray |
 def _styles(layers: list[str]) -> pd.DataFrame:
     """The table in which QGIS looks for a layer's default style."""
     texts = dict.fromkeys(("f_table_catalog", "f_table_schema", "styleSLD", "description", "owner", "ui"), "")
-    style = {"styleName": "Suitable share", "styleQML": zone_style(share_scale()), "useAsDefault": True}
+    style = {"styleName": "Suitable share", "styleQML": zone_style(SHARE_SCALE), "useAsDefault": True}
     table = pd.DataFrame({"f_table_name": layers, "f_geometry_column": GEOMETRY} | style | texts)
     return table.assign(update_time=np.datetime64(0, "ms"))

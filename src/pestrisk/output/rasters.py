@@ -19,6 +19,7 @@ from pestrisk.output.qgis import raster_style
 from pestrisk.output.scales import Scale
 from pestrisk.results.layers import describe
 from pestrisk.results.windows import WINDOW_SIDE, read
+from pestrisk.verdict.change import CHANGE
 
 ASCII_NO_DATA = -9999.0
 ENDINGS = {".tif": (".tif", ".qml"), ".asc": (".asc", ".prj", ".qml")}
@@ -43,7 +44,7 @@ def _rasters(results: xr.Dataset, name: Hashable, formats: Collection[str]) -> d
         files |= {f"{name}_{year}.asc": {"year": at} for at, year in enumerate(results["year"].values)}
     elif "asc" in formats:
         files[f"{name}.asc"] = {}
-    blank = layer.attrs.get("reference") if str(name).endswith("_change") else None
+    blank = layer.attrs.get("reference") if str(name).endswith(CHANGE) else None
     return {
         f"{scenario}/{file}": part | {"scenario": index}
         for index, scenario in enumerate(results.get_index("scenario")[: layer.sizes.get("scenario", 1)])

@@ -13,7 +13,7 @@ from shapely import Geometry
 
 from pestrisk.grid.cells import Cells
 from pestrisk.models import Layer
-from pestrisk.output.colours import scale_of, share_scale
+from pestrisk.output.colours import SHARE_SCALE, scale_of
 from pestrisk.output.fonts import drawing
 from pestrisk.output.maps.basemap import Basemap, shared_basemap
 from pestrisk.output.maps.contents import checked, mappable, panel_titles, with_layer
@@ -79,9 +79,9 @@ def layer_map(results: xr.Dataset, name: str, scale: Scale, basemap: Basemap) ->
 
 def zone_map(results: xr.Dataset, shares: np.ndarray, basemap: Basemap, credit: str) -> Map:
     """`shares` are from 0 to 1 or NaN, by (scenario, zone). The least above 0 is not "none"."""
-    classes = share_scale().classify(100 * shares)
+    classes = SHARE_SCALE.classify(100 * shares)
     attrs = results.attrs | {BOUNDARIES: credit} if credit else results.attrs
-    return Map(basemap, SUITABLE_SHARE, share_scale(), panel_titles(results), classes, attrs)
+    return Map(basemap, SUITABLE_SHARE, SHARE_SCALE, panel_titles(results), classes, attrs)
 
 
 def with_panels(map: Map, panels: list[int]) -> Map:
