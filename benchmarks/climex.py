@@ -4,6 +4,12 @@ python benchmarks/climex.py FOLDER WORLDCLIM RAIN
 
 FOLDER has parameters.csv, with an `id`, the codes and `irrigation` for each table, and ID.csv with `lon`,
 `lat` and CLIMEX's `EI`, or the least of its class as `EI_low`.
+
+docs/validation.md gives the agreement, on WorldClim 1.4 with the rain of WorldClim 2.1. For Tuta absoluta the
+two indices correlate with r = 0.98 on WorldClim and 0.85 on the built-in climate, and for Aspergillus flavus
+with 0.96 and 0.95. On the climate of its own run, the fungus agrees in 99.2 % of cells. These two maps are
+from Fabiogeography/biomod_climex and nine187/CABI_Project, and some of their rates were fitted to this
+output. A program read the others from the printed maps in the white papers of bbarker505/ddrp_v3.
 """
 
 import logging

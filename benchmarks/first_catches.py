@@ -3,6 +3,28 @@
 python benchmarks/first_catches.py [--places]
 
 Errors are in days, and positive where the model is late.
+
+These columns add to those of docs/validation.md. The last two count the places where the trap date comes
+after the catch: at +2 °C alone, and with a lead that is taken from the species' other places.
+
+    Species                   Mean error  Late traps  With the other places' lead
+    agrilus-planipennis       +6          1           1
+    anoplophora-glabripennis  −13         0           0
+    chilo-suppressalis        +12         1           1
+    cydia-pomonella           +5          0           0
+    helicoverpa-armigera      +6          0           0
+    lycorma-delicatula        +11         0           0
+    monochamus-alternatus     −7          0           0
+    platypus-quercivorus      +12         1           1
+    popillia-japonica         +4          4           1
+    rhagoletis-pomonella      −3          0           0
+
+The Japanese beetle's first adults are dated 22 June at Malpensa, against about 1 June. They are 32 days late
+at Zurich, and 14 days early in Georgia. No other sum corrects that: one that is fitted to the other places
+errs by 13 days. So DDRP's sums stand, and the lead puts Malpensa's traps on 21 May.
+
+The lanternfly's first adults need about 1,050 °C·days. That lies between the 835 to 887 seen in Virginia
+(doi:10.1093/ee/nvab107) and the 1,112 seen in Pennsylvania (cabi.org/isc/abstract/20203516012).
 """
 
 import argparse

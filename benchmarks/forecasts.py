@@ -3,6 +3,15 @@
 python benchmarks/forecasts.py STATIONS_DAILY.csv
 
 The table has the columns station, latitude, date, tmin and tmax, in whole years without 29 February.
+
+These results add to those of docs/validation.md. Each range spans the three species, and dates that had
+already passed are left out. Forecasts were on average 2.1 to 3.3 days late on 15 February, 2.2 to 3.2 days
+late on 15 April, and 0.4 to 0.6 days early on 15 May. With five earlier years of weather, those of 15 April
+were 1.4 to 2.1 days late, erred by 4.1 to 5.0 days, and their interval held 85 to 91 % of the dates. These
+stations lie about 0.5 °C above their cells, which makes their forecasts late.
+
+The mapped trap date is judged without a lead from catches. It was typically 12 to 14 days early. Its margin
+allows for the warming since those years.
 """
 
 import argparse

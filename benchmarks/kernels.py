@@ -1,6 +1,12 @@
 """Each model's time for a cell-year on one core beside its plain version's, and how far their values differ.
 
 python benchmarks/kernels.py [CLIMATE] [--species ID] [--compare CELLS] [--mean-dates]
+
+With WorldClim 1.4 at 10′ and `--compare 1000`, for the whitefly and S. tangolias, the shortcuts change
+establishment_index by 0, generation_index by at most 0.0007, activity_index by 0.004, cohort_growth by 0.05
+and population_pressure by 0.003. Other cells can differ more: on the 200 that were compared with ILCYM,
+pressure is up to 0.015 from a separately written plain version. With `--species tuta-absoluta --compare 300`,
+the ecoclimatic indices and stresses are within 0.001 of the plain version's.
 """
 
 import argparse

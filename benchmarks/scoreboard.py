@@ -4,6 +4,26 @@
     python benchmarks/scoreboard.py RECORDS_FOLDER
 
 Each file of the folder, GENUS-SPECIES*.csv, has one pest's finds. The climate is the built-in one.
+
+Each continent on which a pest has 20 occupied cells, with 40 elsewhere, is left out in turn. A list names
+each country with a find, or its state where EPPO lists states. The band holds the middle 98 % of the finds'
+mean temperatures. MaxEnt is elapid with its defaults, seven variables of temperature and rain, the land of
+the other occupied continents as background, and a threshold that omits 1 % of the finds.
+
+docs/validation.md gives the means. By pest, these percentages of the continent's finds / of its land lie
+inside the range. The first two columns are those of `calibrate`.
+
+    Pest                       Finds    List     Band     Köppen, finds  Köppen, list  MaxEnt
+    Aedes albopictus           96 / 43  97 / 46  95 / 56  100 / 74       100 / 98      98 / 55
+    Anoplophora glabripennis   90 / 33  91 / 33  94 / 39  71 / 41        82 / 93       79 / 39
+    Bactrocera dorsalis        83 / 37  87 / 40  87 / 63  82 / 49        100 / 94      70 / 35
+    Ceratitis capitata         91 / 49  87 / 48  95 / 61  99 / 82        100 / 97      95 / 51
+    Dryocosmus kuriphilus      96 / 31  97 / 35  97 / 32  86 / 59        97 / 92       61 / 5
+    Epiphyas postvittana       96 / 23  96 / 28  84 / 27  92 / 31        92 / 48       20 / 7
+    Leptinotarsa decemlineata  47 / 30  64 / 42  55 / 36  83 / 68        84 / 91       59 / 33
+    Lycorma delicatula         99 / 16  99 / 18  73 / 16  72 / 23        76 / 72       50 / 15
+    Pheidole megacephala       99 / 58  96 / 48  97 / 67  99 / 77        100 / 96      97 / 58
+    Spodoptera frugiperda      95 / 45  94 / 44  96 / 58  99 / 70        100 / 94      93 / 62
 """
 
 import argparse

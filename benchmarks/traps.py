@@ -3,6 +3,10 @@
 python benchmarks/traps.py TRAPS.csv WEATHER.csv [--latitude DEGREES]
 
 The traps' table has the columns date and moths; the weather is any that `pestrisk site` reads.
+
+docs/validation.md gives the errors at Biglerville, Pennsylvania, whose data are from the GitHub repository
+pakdamie/modeling_diapause_CM. In the 16 fitted years, degree-days erred by 3.6 days and the calendar by 3.2.
+Weekly checks of the traps alone make an error of two days.
 """
 
 import argparse

@@ -1,4 +1,12 @@
-"""The built-in climate's errors at stations, as the table of docs/builtin-climate.md."""
+"""The built-in climate's errors at stations, as the table of docs/builtin-climate.md.
+
+Stations are held out in blocks of 30°. Those blocks also chose the model, so the errors are slightly
+optimistic. Temperatures are judged at stations within 300 m of their cell's height. The errors include
+stations whose records look wrong, as in Guatemala, Armenia and Niger.
+
+Besides the manual's areas, Western and Central Asia has errors of 1.62 °C in the minimum and 1.67 °C in the
+maximum, and 74 % of its yearly rains lie within 25 %. The rest of Africa has 1.46 °C, 1.88 °C and 66 %.
+"""
 
 import numpy as np
 import pandas as pd

@@ -1,4 +1,10 @@
-"""Weekly soil water, and the share of a year's warmth that falls on dry soil."""
+"""Weekly soil water, and the share of a year's warmth that falls on dry soil.
+
+docs/methods.md gives the equations. On normals, a week takes its middle day's value from straight lines
+between mid-months. On a series it takes the means of its days, and the soil carries over from year to year.
+Irrigated land has a dry share of 0 whatever the amount of water, so that amount moves only the ecoclimatic
+index and a site's soil water.
+"""
 
 import math
 from collections.abc import Mapping

@@ -1,6 +1,16 @@
 """The verdict: can the pest grow, and does it survive the extremes?
 
 Maps, sites, draws, warming needed, calibration and scores all ask here.
+
+The limiting factor is the limit that is exceeded furthest. Where none is, a cell without growth is too hot if
+its mean temperature lies above the middle of the pest's range of growth, and otherwise too cool. A deciding
+model with stresses of its own names its own factor.
+
+Firmness moves one bound at a time. A bound that was learnt moves in to its edge, and out to the end of its
+interval. Otherwise the required cohort growth moves by 0.5, and the required pressure is halved, or doubled
+to 2 at least. The required ecoclimatic index rises by 5, or falls by 5 but to no less than a tenth. That
+model's lethal stress of 100 also moves by a factor of 1.5, and its PDD by 20 %. docs/methods.md gives the
+other steps.
 """
 
 from collections.abc import Iterable, Mapping

@@ -1,4 +1,14 @@
-"""This year's weather so far, carried on with normals; and the ways in which it might go on."""
+"""This year's weather so far, carried on with normals; and the ways in which it might go on.
+
+The days to come are the normals of the station's place, with three changes. They are warmed by the trend
+since the middle of their period. They take the station's lasting offset, from its last 20 years at most: a
+few months' gap from the normals is mostly weather, so the gap is weighed against the offsets that WMO's
+stations have from their cells, and only a long record or a large gap counts almost in full. With two years or
+more they also take the station's own seasons, as far as its months' gaps recur from year to year.
+
+Each simulated year has an error in the offset, and daily weather as wide as the spells. At a point of a
+climate every day is simulated, so the interval of a date spans the place's years.
+"""
 
 from dataclasses import replace
 from functools import cache

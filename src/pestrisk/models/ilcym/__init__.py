@@ -1,4 +1,9 @@
-"""The work that ILCYM's two models share: the day means, and one pass over the cells."""
+"""The work that ILCYM's two models share: the day means, and one pass over the cells.
+
+Each curve is averaged over a day of two half-day cosines, with 48 steps each. Some simulations of Sporleder
+et al. 2016 and 2022 take hourly steps, but we always take these 96, as ILCYM's maps do. For speed, the means
+are read from a table with steps of 0.25 °C, except near a threshold.
+"""
 
 from pestrisk.io.toml import Schema
 from pestrisk.models.turning_point import TEMPERATURES, middle_of

@@ -1,4 +1,12 @@
-"""From the records to a species with its limits, and the scores on regions that were held out."""
+"""From the records to a species with its limits, and the scores on regions that were held out.
+
+The threshold of cold is the records' percentile of the coldest month's mean minimum, and that of heat is
+their percentile of the hottest month's mean maximum. Growth is measured by the deciding model, or else as
+yearly warmth, by default above 10 °C. A limit of winter of 30 °C or more would stop nothing, and is left out.
+
+Intervals come from 400 resamples of 5° blocks. They run from the inner 2.5 % of the resampled edges to the
+outer 2.5 % of the resampled limits. Records whose range is no better than chance are refused.
+"""
 
 from math import floor, log10
 from typing import NamedTuple

@@ -1,6 +1,11 @@
 """What one sample teaches: a percentile of each hardship, and the same in a climate that is a little harsher.
 
 Arrays are by kind of limit, and then by place or member. Higher is harsher, so growth comes negated.
+
+A hardship is the value, at a record, of the layer that a limit tests. A listed area counts by its median
+place, without land whose dry share is over 0.9 if it has any other. Finds in only n blocks of 5°, where n is
+under 25, get margins that are (25/n)^¼ times as wide. If fewer records than the asked share lie inside all
+limits together, the percentile rises until enough do. An area is inside if any of it is suitable.
 """
 
 import numpy as np

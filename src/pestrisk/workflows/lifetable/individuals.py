@@ -1,4 +1,31 @@
-"""The lives of single insects, drawn at random or observed, and the life table that they make."""
+"""The lives of single insects, drawn at random or observed, and the life table that they make.
+
+`pestrisk validate` sets such lives beside reared cohorts. Its z has the sign of Sporleder et al. 2016, and
+uses the observed SD if one is given. The 2022 paper has (observed − simulated) / simulated SD instead.
+
+The papers do not print their weather, so these comparisons ran on mean minima and maxima. Each cell gives the
+observed value, the paper's simulation and ours. First comes S. tangolias from egg to adult at Huancayo (2016,
+table 6):
+
+    Cycle  Days             Mortality, %
+    1      103 / 105 / 108  81 / 62 / 83
+    2      105 / 116 / 121  87 / 59 / 78
+    3      134 / 135 / 136  88 / 67 / 91
+    4      96 / 120 / 111   63 / 64 / 83
+    5      122 / 127 / 128  81 / 59 / 82
+    6      132 / 130 / 130  66 / 66 / 90
+
+Both simulations are too slow in cycles 2 and 4. Our mortality is higher than the paper's, as the nights lie
+below the coldest experiment. Next comes the whitefly at La Molina (2022, table 6):
+
+    Season  r                      Days to adult
+    Spring  0.100 / 0.080 / 0.105  36 / 39 / 33
+    Winter  0.078 / 0.069 / 0.056  42 / 41 / 59
+    Summer  0.144 / 0.124 / 0.130  22 / 26 / 24
+
+Our winter is much too slow, probably because the means cover the whole experiment, and the immatures lived
+through its warm first weeks.
+"""
 
 from collections.abc import Sequence
 from typing import NamedTuple
