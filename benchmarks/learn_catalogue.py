@@ -5,6 +5,17 @@
 It rewrites the numbers below the mark in each file. A bound starts as `pestrisk calibrate` learns it from the
 areas in which the pest has lived, margin included. It moves in to shut out areas where the pest does not
 persist, and out for areas that it would miss, as long as that lowers the cost in known_ranges.py.
+
+An area in which the pest has lived costs 2 if it has no suitable land, and nothing once 15 % of it is
+suitable. An area in which the pest does not persist costs its suitable share. Land that a bound adds beyond
+the usual margin costs 2 for each 5 % of the world. A bound's `edge` is the tightest value that adds at most 1
+to the cost of the pest's own areas, and land between the edge and the bound is mapped as barely suitable.
+
+A species' deciding model is the one with the least cost, where the world counts as one more area beyond the
+range. Costs within 0.5 of each other are a tie. tests/species/test_known_ranges.py checks that choice.
+
+This script does not touch the curves. The International Potato Center's printed curves are kept where they
+reproduce their printed residuals and behave soundly beyond the data, and cip_refits.py remakes the others.
 """
 
 import sys

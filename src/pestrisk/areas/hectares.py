@@ -2,6 +2,9 @@
 
 Pixels are cut into equal parts, no larger than a cell. A pixel's hectares go to its parts by their land, and
 a part's to the cells and zones that it lies in.
+
+Where the crop stops at a national border, the side that grows it gets the pixels on the border. Hectares on
+land without a result get no verdict.
 """
 
 from collections.abc import Callable, Iterator, Sequence

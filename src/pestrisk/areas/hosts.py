@@ -1,4 +1,10 @@
-"""A raster of a host's area, or of land cover in which some classes are the host."""
+"""A raster of a host's area, or of land cover in which some classes are the host.
+
+A band is chosen by its name, its year or its number from 1. The units are never guessed from the file's name
+or its values. A share is of the pixel's whole area, sea included. Negative values, no-data and the usual
+integer marks, such as 255 beside percentages, count as no crop. The raster is read in blocks, so its size
+sets the time that it takes, and not the memory.
+"""
 
 import re
 from collections.abc import Iterator

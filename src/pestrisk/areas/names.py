@@ -1,4 +1,9 @@
-"""The land that a name or a code means: a country, a group of them, or a state."""
+"""The land that a name or a code means: a country, a group of them, or a state.
+
+A country goes before a state of the same name, so the state of Georgia is US-GA. Other shared names are
+refused with the choices, unless one of EPPO's units is ten times the size of its namesakes. The states are
+Natural Earth's, with the regions of France, Italy and Spain, and EPPO's units from grids/states.toml.
+"""
 
 import re
 from collections import defaultdict

@@ -1,4 +1,7 @@
-"""The part of the world to map: a box, countries, their groups and states, or a user's polygons."""
+"""The part of the world to map: a box, countries, their groups and states, or a user's polygons.
+
+A box may cross 180°, and the longitudes of its results then run on past 180.
+"""
 
 import re
 from dataclasses import dataclass, field, replace

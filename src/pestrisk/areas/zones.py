@@ -1,4 +1,12 @@
-"""A user's zones: which rows of a vector file are one zone, and what each is called."""
+"""A user's zones: which rows of a vector file are one zone, and what each is called.
+
+Rows with one name and one code are joined, and namesakes stay apart, as in "Centro (PT16)". Overlapping zones
+each count the overlap. A zone that only grazes the region counts as outside it, because two maps never draw a
+border in quite the same place.
+
+A program that reads the results must take the codes as text, or 007 loses its zeros and Namibia's NA becomes
+a missing value.
+"""
 
 import re
 import unicodedata

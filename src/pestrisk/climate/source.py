@@ -1,4 +1,14 @@
-"""Any climate that a user can name, as one lazy Dataset."""
+"""Any climate that a user can name, as one lazy Dataset.
+
+A folder of the user's that is called `worldclim` must be written as `./worldclim`.
+
+A value is missing if it is the file's no-data tag or the user's --nodata, if it lies outside −95 to 70 °C, or
+if a cell holds one such mark all year. A tag of 0 counts only where both the minimum and the maximum are 0.
+In rain, zeros are always data, even where a file tags them as missing.
+
+Where a climate has values at sea, only the cells that hold land are kept, and on a fine grid also those
+within 2 km of it. --trust-climate keeps them all.
+"""
 
 import os
 import re

@@ -1,4 +1,18 @@
-"""The climate variables. Readers, checks and the engine loop over `VARIABLES`, so a new one is one entry."""
+"""The climate variables. Readers, checks and the engine loop over `VARIABLES`, so a new one is one entry.
+
+The units of temperature are the user's, or else the file's, or else the only ones that are plausible in a
+sample of cells. The units of rain are never guessed from its values. The services give rain as follows:
+
+    WorldClim      prec      mm a month, without a label
+    CHELSA         pr        mm a month, after the file's scale; series without one are in mm × 100
+    TerraClimate   ppt       mm a month
+    CRU            pre       mm a month
+    E-OBS          rr        mm a day
+    ERA5           tp        m a day, also in monthly means; daily means of hours are in m an hour
+    CMIP, CORDEX   pr        kg m⁻² s⁻¹
+
+Hourly rain is summed, so ERA5-Land's running totals are refused.
+"""
 
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass

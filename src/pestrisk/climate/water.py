@@ -1,4 +1,9 @@
-"""Rain and irrigation for a climate that may have neither."""
+"""Rain and irrigation for a climate that may have neither.
+
+A climate's own rain must share its grid and dates. Rain from --rain may lie on any cells, and is averaged
+onto the run's. Its days are summed where the temperatures are normals, and its months are spread over the
+days of a series. A scenario's climate that has no rain takes the baseline's.
+"""
 
 from collections.abc import Callable
 from functools import partial

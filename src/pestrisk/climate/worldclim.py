@@ -1,6 +1,9 @@
 """WorldClim 2.1 and its CMIP6 futures, downloaded once into a cache.
 
 The server's layout and the lists of names follow R/worldclim.R of the R package geodata.
+
+Each download is tried once, and follows the environment's HTTPS_PROXY and REQUESTS_CA_BUNDLE.
+PESTRISK_WORLDCLIM_URL names another server. Rain is fetched only when a species needs it, for futures too.
 """
 
 import math

@@ -1,4 +1,9 @@
-"""Countries, states and coasts from Natural Earth (public domain), packed by the scripts in grids/."""
+"""Countries, states and coasts from Natural Earth (public domain), packed by the scripts in grids/.
+
+The countries are those of version 4.1.0. Territories with their own ISO code stand alone, as Svalbard and
+overseas France do, while Spain has the Canaries, and Portugal the Azores and Madeira. Crimea is in Ukraine,
+northern Cyprus in Cyprus and Somaliland in Somalia. Kosovo has the code XK.
+"""
 
 import json
 from collections.abc import Iterator, Sequence

@@ -1,4 +1,8 @@
-"""Land that has a name but is not one country: the EU, EPPO, the continents and some islands."""
+"""Land that has a name but is not one country: the EU, EPPO, the continents and some islands.
+
+The continents leave out remote islands that would stretch their maps. EPPO has all of Russia, and the
+Atlantic islands of Spain and Portugal. The EU with all its outermost regions is eu,ES,PT,GF,GP,MF,MQ,RE,YT.
+"""
 
 import tomllib
 from collections.abc import Sequence

@@ -1,4 +1,7 @@
-"""Grid files, and the averaging of a climate onto their cells."""
+"""Grid files, and the averaging of a climate onto their cells.
+
+Nothing is interpolated or corrected for height. A cell on a pole may get no data.
+"""
 
 import math
 from functools import partial

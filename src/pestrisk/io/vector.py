@@ -1,4 +1,7 @@
-"""The one opener of shapefiles, GeoPackages, GeoJSON, KML and FlatGeobuf, also in a zip."""
+"""The one opener of shapefiles, GeoPackages, GeoJSON, KML and FlatGeobuf, also in a zip.
+
+GeoJSON must be valid and in UTF-8. A shapefile without its .cpg file is read as Latin-1.
+"""
 
 import re
 import warnings

@@ -1,4 +1,8 @@
-"""The fonts of maps and charts, and the settings under which matplotlib draws them."""
+"""The fonts of maps and charts, and the settings under which matplotlib draws them.
+
+Scripts with joined letters need matplotlib 3.11. A newly installed font is found only after fontlist-*.json
+has been deleted from `matplotlib.get_cachedir()`.
+"""
 
 import logging
 import warnings

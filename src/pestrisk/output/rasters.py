@@ -1,4 +1,8 @@
-"""Layers as cloud-optimised GeoTIFFs and ESRI ASCII grids."""
+"""Layers as cloud-optimised GeoTIFFs and ESRI ASCII grids.
+
+GeoTIFFs hold float32, with NaN for no data. A layer without data in a scenario gets no GeoTIFF, and a layer
+by year has a band for each year.
+"""
 
 import math
 from collections.abc import Collection, Hashable

@@ -1,4 +1,9 @@
-"""Eastings and northings as longitudes and latitudes: by a stated system, or by each row's UTM zone."""
+"""Eastings and northings as longitudes and latitudes: by a stated system, or by each row's UTM zone.
+
+A UTM zone needs its band or its hemisphere, unless its column is headed "MGA zone". 30S is the band from 32°
+to 40° N if the northings lie in that band, and otherwise the southern hemisphere. In zones 18 to 21 such
+northings could be Patagonia's, so they are refused unless other rows have northern bands.
+"""
 
 import re
 from contextlib import suppress

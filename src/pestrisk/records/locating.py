@@ -1,4 +1,8 @@
-"""Which records count, and the cell of each. Every row is used, or left out with a reason."""
+"""Which records count, and the cell of each. Every row is used, or left out with a reason.
+
+A point just off the coast moves to a neighbouring cell. A point with swapped coordinates goes unnoticed if it
+falls in a cell with data. Finds are compared with the first scenario.
+"""
 
 from collections.abc import Callable, Iterator
 from typing import NamedTuple

@@ -1,4 +1,8 @@
-"""Whether a row is a presence or an absence, or by its database's own account no find of the species."""
+"""Whether a row is a presence or an absence, or by its database's own account no find of the species.
+
+The words of a status match whole. "Present, few occurrences" and "Widespread" are finds, "Absent, intercepted
+only" is an absence, and "Presence not confirmed" is neither.
+"""
 
 import re
 from collections.abc import Iterator

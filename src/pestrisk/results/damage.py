@@ -1,4 +1,8 @@
-"""Whether a store is whole. Zarr reads a lost chunk as no data, which would pass for sea."""
+"""Whether a store is whole. Zarr reads a lost chunk as no data, which would pass for sea.
+
+A store's chunks are compared with its list of checksums. Without that list, a lost or cut chunk is found in
+all layers but those by year, `climates_agreeing` and `warming_needed`.
+"""
 
 import json
 from collections.abc import Mapping

@@ -1,4 +1,9 @@
-"""The zarr store that tiles are written to, with a record of those that are whole."""
+"""The zarr store that tiles are written to, with a record of those that are whole.
+
+It holds the layers by (scenario, y, x), for xarray and for GDAL 3.6 or later, which opens one as
+ZARR:"OUT/results.zarr":/LAYER:0. A layer's `units` are spelt as UDUNITS has them, beside `units_in_words`.
+The host's layers and `species_suitable` are not stored.
+"""
 
 import json
 import math

@@ -1,4 +1,8 @@
-"""From dated values to a run of days: short gaps are filled, and the days of long ones left out."""
+"""From dated values to a run of days: short gaps are filled, and the days of long ones left out.
+
+A logger's gap of over three hours is filled from the same time of day on other days. Its first or last day is
+left out if it lacks over three hours.
+"""
 
 import math
 

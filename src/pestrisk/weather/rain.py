@@ -1,4 +1,9 @@
-"""A station's rain. It is read apart from the temperatures, so that it cannot change them."""
+"""A station's rain. It is read apart from the temperatures, so that it cannot change them.
+
+Hours are summed, and a trace counts as 0. Intensities, running totals and counts of rainy days are not taken
+for rain. If some calendar month has no value in any year, a lone station is refused, and one of several keeps
+its temperatures and loses its rain.
+"""
 
 import re
 from contextlib import suppress

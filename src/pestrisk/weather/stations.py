@@ -1,4 +1,9 @@
-"""The user's own weather: tables and NetCDF files of one station or many."""
+"""The user's own weather: tables and NetCDF files of one station or many.
+
+Stations are told apart by a column, by their coordinates, or by files that differ for the same days. One that
+cannot be used is left out as long as others remain. Without a latitude, the sun rises at 6:00, and the
+seasons show the hemisphere.
+"""
 
 from collections.abc import Sequence
 from dataclasses import replace

@@ -1,4 +1,8 @@
-"""A table of weather as dated rows of stations. Its words and services are in `io/forms/weather.toml`."""
+"""A table of weather as dated rows of stations. Its words and services are in `io/forms/weather.toml`.
+
+Values that their service flags as failed count as missing. CIMIS's flag R is not among those, because it also
+marks real frosts.
+"""
 
 import re
 from dataclasses import replace

@@ -1,4 +1,8 @@
-"""Rain and irrigation for sites that may have neither."""
+"""Rain and irrigation for sites that may have neither.
+
+With a raster of irrigation, a site is irrigated if the pixel under its station, or under its cell's centre,
+is above 0.
+"""
 
 from collections.abc import Sequence
 from dataclasses import replace

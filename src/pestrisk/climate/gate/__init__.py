@@ -2,6 +2,11 @@
 
 It knows no format and no service, and looks only at a sample in °C. It stops a run only for what no real
 place shows, so a climate that is merely some degrees warmer, colder or flatter than today's passes.
+
+The sample has up to 3,000 cells, and 24 days of a daily series. In normals, even a shift of one month is
+refused. benchmarks/gate.py measures the check: it refuses none of 8,000 random squares of WorldClim 1.4 and
+CRU, and 57 to 99 % of the 10° squares that have a fault put in. It does refuse some cells of CRU in Vietnam
+if they are given alone. It misses most faults where seasons are weak, and a shifted grid that stays on land.
 """
 
 import numpy as np

@@ -1,4 +1,9 @@
-"""Whether rain can be that of its place, or is in other units than it says."""
+"""Whether rain can be that of its place, or is in other units than it says.
+
+Yearly rain is refused if it is more than 250 mm above five times the normal, or under an eighth of a normal
+that exceeds 250 mm. So the check cannot tell that rain is too low in dry land. It wrongly refuses the true
+rain of about 2 in 1,000 of WMO's stations.
+"""
 
 import numpy as np
 

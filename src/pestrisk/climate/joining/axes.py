@@ -1,4 +1,7 @@
-"""From a file's coordinates to a clean grid: north first, west first, longitudes from -180°."""
+"""From a file's coordinates to a clean grid: north first, west first, longitudes from -180°.
+
+Cell sizes that a header has rounded are restored. Axes in km are converted when the file is read.
+"""
 
 import numpy as np
 from affine import Affine

@@ -1,4 +1,9 @@
-"""Dates for layers whose files state none: from the user's word, from names, or from their order."""
+"""Dates for layers whose files state none: from the user's word, from names, or from their order.
+
+The order of the files counts only with --first-month or --month-order. Without dates, 12 bands are January to
+December, and 365 or 366 bands are a year, unless the numbers in their names skip or go back. Dates within a
+file go before those in its name, unless the user gives --date-format or --first-month.
+"""
 
 import re
 from collections import Counter

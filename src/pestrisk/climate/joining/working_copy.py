@@ -2,6 +2,9 @@
 
 Files that hold one map after another would each be opened or unpacked again for every tile, and the time
 would grow as the square of the area. So the region is read once, and kept as squares of all time steps.
+
+The copy lies in TMPDIR, and takes 8 bytes for each cell and day, or 12 with rain. Stacks of bands are best
+exported with one year in each file, because GDAL unpacks all of a file's bands at once.
 """
 
 import copy

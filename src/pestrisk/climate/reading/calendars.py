@@ -1,4 +1,8 @@
-"""Times in any CF calendar, as twelve months or as years of 365 days."""
+"""Times in any CF calendar, as twelve months or as years of 365 days.
+
+29 February is dropped. A year of 360 days repeats five of them, and Daymet's leap years repeat 30 December. A
+year that lacks even one other day is left out.
+"""
 
 import re
 from collections import Counter

@@ -1,4 +1,8 @@
-"""The record of what pestrisk wrote, which alone allows it to replace or remove a file."""
+"""The record of what pestrisk wrote, which alone allows it to replace or remove a file.
+
+The record is hidden: .pestrisk-files in a folder of results, and .pestrisk-checksums/ beside single files.
+Results that were copied without it are never replaced.
+"""
 
 import json
 from collections.abc import Mapping

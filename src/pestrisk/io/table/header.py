@@ -1,4 +1,8 @@
-"""Which of a table's first rows are its header, and which column has which role."""
+"""Which of a table's first rows are its header, and which column has which role.
+
+Headings match whole, whatever their case, accents, punctuation and units. Where two columns could each have a
+role, the user must choose.
+"""
 
 from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence

@@ -1,4 +1,8 @@
-"""The rows of a text or of a workbook's sheets, as trimmed cells with their line numbers."""
+"""The rows of a text or of a workbook's sheets, as trimmed cells with their line numbers.
+
+Cells may be separated by tabs, semicolons, bars, commas or spaces. In a workbook, a merged label holds for
+each of its rows, and a merged count is refused. In ods, a merged cell counts for its first row alone.
+"""
 
 import csv
 import io

@@ -1,6 +1,9 @@
 """Maps: a layer's scenarios side by side, on one scale.
 
 A `Map` says what is shown and its `Layout` where. `figure` draws them with matplotlib, and `png` pastes them.
+
+A grid is thinned for its maps if it has over 2,400 cells along a side, or about 12 million values in a layer.
+In a PDF or SVG, the colours of cells and zones are an image at --dpi.
 """
 
 from collections.abc import Sequence

@@ -1,4 +1,8 @@
-"""The curves that turn a cohort's temperatures into rates: a species', or a file of curves alone."""
+"""The curves that turn a cohort's temperatures into rates: a species', or a file of curves alone.
+
+The species' mortality is not used. ../curves/bemisia-tabaci-wagner.toml is an example of a file of curves
+alone.
+"""
 
 from pathlib import Path
 from typing import Self

@@ -1,4 +1,10 @@
-"""Field tables of any layout, made into rows that each have a cohort, a stage, a fate and a count."""
+"""Field tables of any layout, made into rows that each have a cohort, a stage, a fate and a count.
+
+Causes may also stand under a heading "Deaths", and their empty cells are 0. Cohorts may be told apart by a
+title above each block of rows, or have `lx` and `dx` under each one's name. A row or column of totals is left
+out if it stands next to what it sums and adds up, and is otherwise refused. A textbook's qx and k-values are
+not read. Insects that are left alive in the middle of a stage are not modelled.
+"""
 
 import re
 from collections.abc import Collection, Iterator, Sequence

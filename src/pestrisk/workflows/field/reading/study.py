@@ -1,4 +1,8 @@
-"""A study from its tables: its stages, its causes and what is known of each cohort."""
+"""A study from its tables: its stages, its causes and what is known of each cohort.
+
+Neighbouring stages with the same densities are taken as sampled together. The samples of one stage's instars
+are also pooled, as "all nymphs" or "all larvae".
+"""
 
 from collections.abc import Sequence
 from difflib import get_close_matches

@@ -1,4 +1,9 @@
-"""The tidy table's counts: a row for each check, or for each insect and stage."""
+"""The tidy table's counts: a row for each check, or for each insect and stage.
+
+Without a column `count`, each row is one insect; if its days are then headed `days`, the user must add
+--columns day=days. `started` may stand in for rows of deaths. A batch in which all died, and a barren female,
+need a count of 0. `sex` on the last immature stage gives the female ratio.
+"""
 
 from math import nan
 

@@ -1,4 +1,10 @@
-"""ILCYM's files of one stage. They have no header, and their name gives the stage."""
+"""ILCYM's files of one stage. They have no header, and their name gives the stage.
+
+Cohort counts have four columns: °C, the day, the number that started, and the number that finished since the
+day listed before. A row for each insect has five: its group, °C, its last day in the stage, its first day out
+of it, and the number that started. Oviposition has °C and then a female's eggs on each day since she emerged;
+with five columns in all, it has a row for each egg instead.
+"""
 
 import pandas as pd
 

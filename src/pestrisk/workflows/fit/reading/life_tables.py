@@ -1,4 +1,14 @@
-"""Life tables of one temperature, as ILCYM and TWOSEX-MSChart have them."""
+"""Life tables of one temperature, as ILCYM and TWOSEX-MSChart have them.
+
+TWOSEX-MSChart's text names the stages of each sex, and then gives each insect's number, sex and days. A
+female's daily eggs follow her and end with -1. An insect of sex N died immature:
+
+    F,Egg,Larva,Pupa,Female
+    M,Egg,Larva,Pupa,Male
+    1,F,5,14,8,3
+    0,60,50,-1
+    2,N,5,-4
+"""
 
 from functools import cache
 from itertools import groupby

@@ -1,4 +1,7 @@
-"""Means as papers print them. A cell's meaning is that of its heading and its row's labels together."""
+"""Means as papers print them. A cell's meaning is that of its heading and its row's labels together.
+
+Totals of stages and sex ratios are not used, and times in hours or weeks are refused.
+"""
 
 from dataclasses import replace
 from itertools import chain, repeat
