@@ -1,9 +1,24 @@
 """The catalogue against its known ranges and against finds, and Tuta's r against another laboratory's.
 
-    python benchmarks/catalogue_scores.py [RECORDS_FOLDER GROWTH_RATES.csv]
+    python benchmarks/catalogue_scores.py > docs/reference/catalogue.csv
+    python benchmarks/catalogue_scores.py RECORDS_FOLDER GROWTH_RATES.csv
 
-The first table is the manual's catalogue. Files of records begin with their species' id.
-The rates have the columns temperature and growth_rate.
+The first command prints the manual's table of the catalogue, as CSV. The second prints the two tables of
+docs/validation.md. Files of records begin with their species' id, and the rates have the columns temperature
+and growth_rate.
+
+The finds of docs/validation.md are mostly GBIF's, with FAO FAMEWS. They came through the GitHub repositories
+fabiolexcastro/pestsSpatial, madeleine-barton/2018-06_helicoverpa, ieco-lab/slfrsk and scariR, AgroQuant-ICA,
+clarkevansteenderen/ACP_SDM, cesaraustralia/FallArmyWorm, mattecologist/che, lvash/Barracuda_Pest-Atlas,
+Fabiogeography/biomod_climex and lcouper/VectorWarmingTolerance. The codling moth's are of the eastern United
+States. The armyworm migrates, so its finds are cut to the tropics and to January to March.
+
+These finds set the citrus psyllid's limit of cold, the potato psyllid's of drought and the Colorado beetle's
+of heat. The bollworm's base of warmth and the lanternfly's `generations_needed` were chosen with them in
+view.
+
+The other laboratory's rates are from doi:10.1007/s10340-020-01286-8. Tuta's r shares its optimum with them:
+0.133 against 0.143 at 25 °C. It is 0.005 against 0.026 at 10 °C, and −0.100 against 0.052 at 33 °C.
 """
 
 import argparse
@@ -21,36 +36,51 @@ from pestrisk.settings.schema import Modelling
 from pestrisk.species import Species, catalogue
 from pestrisk.verdict.skill import temperature_band
 
+BEYOND = "Mean suitable land in countries and states where it does not persist (%)"
+WORLD = "Suitable land in the world (%)"
+
 
 def origins(species: Species) -> dict[str, str]:
     """Its limits by where they come from. That of growth counts only where it is ours."""
-    found = {"Published": [], "Set": [], "Learnt": []}
+    published, ours, from_range, replaced = [], [], [], []
     learnt = set(species.calibration.learnt) if species.calibration else set()
     for limit, part in species.limits.items():
         if limit.layer in learnt:
-            found["Learnt"].append(limit.name + ("*" if part.source.startswith("DDRP") else ""))
+            from_range.append(limit.name)
+            if part.source.startswith("DDRP"):
+                replaced.append(limit.name)
+        elif not part.source or part.source.startswith("DDRP"):
+            published.append(limit.name)
         else:
-            is_published = not part.source or part.source.startswith("DDRP")
-            found["Published" if is_published else "Set"].append(limit.name)
+            ours.append(limit.name)
     if learnt - {limit.layer for limit in species.limits}:
-        found["Learnt"].append("growth")
+        from_range.append("growth")
     elif species.warmth or (species.degree_days and species.degree_days.generations_needed != 1):
-        found["Set"].append("growth")
-    return {origin: ", ".join(names) for origin, names in found.items()}
+        ours.append("growth")
+    return {
+        "Limits taken from a publication": ", ".join(published),
+        "Limits set by us": ", ".join(ours),
+        "Limits learnt from the known range": ", ".join(from_range),
+        "Published limits replaced because the known range contradicts them": ", ".join(replaced),
+    }
 
 
-def catalogue_row(name: str, fit: Fit) -> dict:
+def catalogue_row(name: str, fit: Fit) -> dict[str, str]:
     species = pestrisk.load_species(name)
     deciding = plan(species, Modelling()).rule.deciding.name
     others = [each.name for each in MODELS if each.grows and each.parts(species) and each.name != deciding]
     return {
-        "Id": f"`{name}`" + (" †" if species.eu_priority else ""),
-        "Name": ", ".join(filter(None, [species.common_name, species.eppo_code])),
-        "Models": ", ".join([f"**{deciding}**", *others]),
+        "Id": name,
+        "Common name": species.common_name,
+        "EPPO code": species.eppo_code,
+        "EU priority pest": "yes" if species.eu_priority else "no",
+        "Model that decides": deciding,
+        "Other models": ", ".join(others),
         **origins(species),
-        "Held": f"{(fit.lived > 0).sum()}/{len(fit.lived)}",
-        "Beyond": str(round(100 * fit.beyond.mean())) if len(fit.beyond) else "",
-        "Land": str(round(100 * fit.land)),
+        "Countries and states where it has lived outdoors": str(len(fit.lived)),
+        "Number of those with some suitable land": str((fit.lived > 0).sum()),
+        BEYOND: str(round(100 * fit.beyond.mean())) if len(fit.beyond) else "",
+        WORLD: str(round(100 * fit.land)),
     }
 
 
@@ -98,9 +128,11 @@ def main() -> None:
         parser.add_argument(name, type=Path, nargs="?")
     given = parser.parse_args()
     logging.getLogger("pestrisk").setLevel(logging.ERROR)
-    print_table(catalogue_rows())
-    if given.growth_rates:
+    if given.records:
         print_table(find_rows(given.records))
+    else:
+        print(pd.DataFrame(catalogue_rows()).to_csv(index=False, lineterminator="\n"), end="")
+    if given.growth_rates:
         print_table(growth_rows(given.growth_rates))
 
 

@@ -1,11 +1,12 @@
 """The catalogue against the ranges that its files state."""
 
+import csv
 import tomllib
 from pathlib import Path
 
 import numpy as np
 import pytest
-from catalogue_scores import catalogue_row
+from catalogue_scores import BEYOND, WORLD, catalogue_row
 from known_ranges import climates, cost, fit_of, samples, suitable
 from learn_catalogue import MARK, remade
 
@@ -15,7 +16,8 @@ from pestrisk.species import CATALOGUE, catalogue
 from pestrisk.verdict.presence import listed_range
 from pestrisk.workflows.calibrate.places import places_at
 
-MANUAL = (Path(__file__).parents[2] / "docs/reference/species.md").read_text("utf-8")
+TABLE = Path(__file__).parents[2] / "docs/reference/catalogue.csv"
+MANUAL = list(csv.DictReader(TABLE.read_text("utf-8").splitlines()))
 # The manual's limits name both.
 MISSED = {"drosophila-suzukii": ["Mayotte"]}
 TOO_WIDE = {"popillia-japonica": 0.7}
@@ -58,13 +60,15 @@ def test_no_other_model_scores_better(scored):
 
 def test_the_manual_has_its_basis_and_scores(scored):
     name, _, _, fit = scored
-    (line,) = (each for each in MANUAL.splitlines() if each.startswith(f"| `{name}`"))
-    printed = [cell.strip() for cell in line.strip("|").split("|")]
-    row = list(catalogue_row(name, fit).values())
-    assert printed[:-2] == row[:-2]
-    assert [int(each or -9) for each in printed[-2:]] == pytest.approx(
-        [int(n or -9) for n in row[-2:]], abs=1
-    )
+    (printed,) = (dict(each) for each in MANUAL if each["Id"] == name)
+    row = catalogue_row(name, fit)
+    for percentage in (BEYOND, WORLD):
+        assert int(printed.pop(percentage) or -9) == pytest.approx(int(row.pop(percentage) or -9), abs=1)
+    assert printed == row
+
+
+def test_the_manual_lists_the_catalogue_and_nothing_else():
+    assert [row["Id"] for row in MANUAL] == list(catalogue())
 
 
 @pytest.mark.parametrize("name", catalogue())
