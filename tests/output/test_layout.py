@@ -94,7 +94,7 @@ def test_a_finger_scrolls_past_the_map_taps_a_cell_and_drags_once_zoomed(written
         <button id="zoom-in">+</button><button id="zoom-out">−</button></div><canvas id="map"></canvas>
         <div id="reading"></div><div id="legend"></div><p id="meaning" style="height: 200vh"></p></div>
         <script type="application/json" id="map-data">{{ data | tojson }}</script>
-        <script>{% include "assess/report/explorer.js" %}</script>"""
+        <script>{% include "assess/report/viewer.js" %}{% include "assess/report/explorer.js" %}</script>"""
     results = simulated_results(warming=[0], models=["indices"])
     explorer = Explorer(results, np.empty((0, 3)))
     for name in explorer.names:

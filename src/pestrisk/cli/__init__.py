@@ -1,6 +1,5 @@
 """The command line: a file for each command, and one way to end on an error."""
 
-import errno
 import io
 import logging
 import os
@@ -18,20 +17,14 @@ from pestrisk.cli.lifetable import lifetable
 from pestrisk.cli.map import map
 from pestrisk.cli.match import match
 from pestrisk.cli.run import report, run
+from pestrisk.cli.serve import serve
 from pestrisk.cli.site import site, validate
 from pestrisk.cli.species import species
 from pestrisk.engine.tuning import tune_process
-from pestrisk.feedback import InputError, logger
-
-REMEDIES = {
-    errno.ENOSPC: "Free some space",
-    errno.EDQUOT: "Free some of your quota",
-    errno.EFBIG: "Lift the limit on a file's size or use another disk",
-    errno.EACCES: "Close any program that has it open and check your permissions",
-}
+from pestrisk.feedback import InputError, failure_text, logger
 
 app = Typer(add_completion=False, no_args_is_help=True, rich_markup_mode=None, pretty_exceptions_enable=False)
-for command in (run, report, map, species, calibrate, match, lifetable, site, validate, fit, field):
+for command in (serve, run, report, map, species, calibrate, match, lifetable, site, validate, fit, field):
     app.command(cls=Command)(with_flags(command))
 
 
@@ -51,7 +44,7 @@ def _pestrisk(
 ) -> None:
     """Pest risk maps from temperature responses and a climate grid.
 
-    Example: pestrisk run --region eu --out out/eu
+    To work in the browser: pestrisk serve
     """
 
 
@@ -78,9 +71,7 @@ def main(arguments: list[str] | None = None) -> None:
         print(f"Error: {error}", file=sys.stderr)
         sys.exit(2)
     except OSError as error:
-        cause = f"{error.filename}: {error.strerror}" if error.filename else error
-        remedy = REMEDIES.get(error.errno or 0, "Mend that")
-        print(f"Error: {cause}. {remedy}, then repeat the command.", file=sys.stderr)
+        print(f"Error: {failure_text(error)}, then repeat the command.", file=sys.stderr)
         if own_process:
             # A half-written workbook fails again as it is swept away, with a traceback.
             sys.unraisablehook = lambda _: None

@@ -65,16 +65,15 @@ def _from_table(
 ) -> None:
     from pestrisk.io.publish.folder import output_file
     from pestrisk.models.ecoclimatic.model import ECOCLIMATIC
-    from pestrisk.species.climex_table import read_climex
-    from pestrisk.species.writing import read_back, species_text
+    from pestrisk.species.climex_table import species_of_table
+    from pestrisk.species.writing import read_back
 
     with output_file(out, overwrite=overwrite, command="species") as path:
-        climex = read_climex(table, column)
-        source = source or f"CLIMEX parameters from {Path(table).name}"
-        text = species_text({"name": name, "source": source, "climex": climex.given}, [])
+        text = species_of_table(table, name, source, column)
         path.write_text(text, encoding="utf-8", errors="replace")
+    pest = read_back(text, str(out))
     print(f"{name}, from {table}. Check each value and its sign against the paper:")
-    for code, value, units, meaning in climex.rows:
+    for code, value, units, meaning in pest.climex.rows if pest.climex else ():
         print(f"  {code:5} {value:>9g}  {units:15} {meaning}")
-    print(*ECOCLIMATIC.caveats(read_back(text, str(out))), sep="\n")
+    print(*ECOCLIMATIC.caveats(pest), sep="\n")
     print(f"Species: {out}")

@@ -14,7 +14,7 @@ from pestrisk.engine.schedule import default_workers
 from pestrisk.engine.tally import note_lost_cells
 from pestrisk.engine.tasks import ReadTile, read_tiles
 from pestrisk.engine.tile import tile_layers
-from pestrisk.feedback import require_at_most
+from pestrisk.feedback import progress, require_at_most
 
 MOST_VALUES = 200_000_000  # of the climates, and of a job's layers
 REMEDY = "Choose a smaller region or a coarser grid, or use `risk`, which holds a few tiles at a time."
@@ -41,8 +41,12 @@ class HeldClimates:
             for name, values in arrays.items():
                 values[..., *read.window] = layers[name] if layers else np.nan
 
-        with ThreadPoolExecutor(default_workers()) as pool:
-            list(pool.map(fill, self.tiles))
+        with (
+            ThreadPoolExecutor(default_workers()) as pool,
+            progress("Modelling", len(self.tiles), bar=False) as advance,
+        ):
+            for _ in pool.map(fill, self.tiles):
+                advance(1)
         note_lost_cells(job, self.lost, None)
         self.lost = []
         return as_dataset(job, self.climates, arrays)

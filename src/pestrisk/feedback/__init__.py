@@ -3,6 +3,7 @@
 from pestrisk.feedback.errors import (
     InputError,
     counted,
+    failure_text,
     listed,
     nearest,
     require_at_most,
@@ -10,12 +11,21 @@ from pestrisk.feedback.errors import (
     some_of,
     suggest,
 )
-from pestrisk.feedback.notes import collected_notes, logger, note, progress, remark, withheld_notes
+from pestrisk.feedback.notes import (
+    collected_notes,
+    logger,
+    note,
+    progress,
+    remark,
+    watched_by,
+    withheld_notes,
+)
 
 __all__ = [
     "InputError",
     "collected_notes",
     "counted",
+    "failure_text",
     "listed",
     "logger",
     "nearest",
@@ -26,5 +36,6 @@ __all__ = [
     "require_known",
     "some_of",
     "suggest",
+    "watched_by",
     "withheld_notes",
 ]

@@ -1,13 +1,26 @@
 """The error that a user can mend."""
 
+import errno
 from collections.abc import Collection, Iterable, Sequence
 from difflib import get_close_matches
 
 UNKNOWN_KEY = "unknown key"
+REMEDIES = {
+    errno.ENOSPC: "Free some space",
+    errno.EDQUOT: "Free some of your quota",
+    errno.EFBIG: "Lift the limit on a file's size or use another disk",
+    errno.EACCES: "Close any program that has it open and check your permissions",
+}
 
 
 class InputError(ValueError):
     """A mistake in a user's files or settings. The message names the place, the cause and the remedy."""
+
+
+def failure_text(error: OSError) -> str:
+    """Where the machine fails: the cause, and the remedy without its full stop."""
+    cause = f"{error.filename}: {error.strerror}" if error.filename else error
+    return f"{cause}. {REMEDIES.get(error.errno or 0, 'Mend that')}"
 
 
 def nearest(word: str, choices: Iterable[str]) -> str | None:

@@ -3,6 +3,7 @@
 import logging
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from contextvars import ContextVar
 
 logger = logging.getLogger("pestrisk")
 
@@ -15,6 +16,9 @@ class Note(str):
 
 # The lists that are being filled, the innermost last. None withholds every note.
 _collectors: list[list[Note] | None] = []
+# It is told what is under way, and the share that is done. It may raise, to stop that work.
+Watcher = Callable[[str, float | None], None]
+_watcher: ContextVar[Watcher | None] = ContextVar("watcher", default=None)
 
 
 def note(text: str) -> None:
@@ -61,8 +65,35 @@ def withheld_notes() -> Iterator[None]:
 
 
 @contextmanager
-def progress(label: str, total: float | None) -> Iterator[Callable[[float], None]]:
-    """A bar with the time left, on standard error. Yields the function that advances it."""
+def watched_by(watcher: Watcher) -> Iterator[None]:
+    """Within the block, progress goes to the watcher instead of the screen."""
+    token = _watcher.set(watcher)
+    try:
+        yield
+    finally:
+        _watcher.reset(token)
+
+
+@contextmanager
+def progress(label: str, total: float | None, *, bar: bool = True) -> Iterator[Callable[[float], None]]:
+    """Yields the function that advances it. Without a `bar` on standard error, only a watcher is told."""
+    watcher = _watcher.get()
+    done = 0.0
+
+    def advance(amount: float) -> None:
+        nonlocal done
+        done += amount
+        if watcher:
+            watcher(label, done / total if total else None)
+
+    if bar and not watcher:
+        yield from _bar(label, total)
+    else:
+        advance(0)
+        yield advance
+
+
+def _bar(label: str, total: float | None) -> Iterator[Callable[[float], None]]:
     from rich.console import Console
     from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeRemainingColumn
 

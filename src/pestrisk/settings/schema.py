@@ -43,6 +43,7 @@ MOST_SCENARIOS = 1_000
 MOST_DRAWN_RUNS = 1_000_000
 MOST_STAGE_DAYS = 366
 LONGEST_NAME_BYTES = 240  # file systems allow 255
+DEFAULT_WARMINGS = 0.0, 1.0, 2.0
 WINDOWS_NAMES = re.compile(r"con|prn|aux|nul|com\d|lpt\d", re.IGNORECASE)
 # What a run writes beside its scenarios' folders.
 RESULT_NAMES = (
@@ -209,7 +210,7 @@ class Modelling(Seeded, Watering, Warming):
         warming = self.warming
         if warming is None:
             named_baseline = any(each.name == "baseline" for each in self.scenarios)
-            warming = [] if named_baseline else [0] if self.scenarios else [0, 1, 2]
+            warming = [] if named_baseline else [0] if self.scenarios else list(DEFAULT_WARMINGS)
         return sorted([*map(_warmed_by, warming), *self.scenarios], key=lambda each: each.name != "baseline")
 
     def ensembles(self) -> list[str]:

@@ -40,16 +40,22 @@ def catalogue_id(name: str | Path) -> str | None:
     return None if isinstance(name, Path) or Path(name).is_file() else _ids_by_name().get(plain_name(name))
 
 
-def suggest_species(name: str) -> str:
-    """The remedy for a name that is not in the catalogue."""
+def similar_species(name: str) -> list[str]:
+    """The ids of the species with a name or code that holds this text, or else of the nearest one."""
     ids = _ids_by_name()
-    plain = plain_name(Path(name).stem if name.endswith(".toml") else name)
-    found = [each for known, each in ids.items() if len(plain) > 3 and plain in known]
+    plain = plain_name(name)
+    found = [each for known, each in ids.items() if plain in known]
     if not found and (near := nearest(plain, ids)):
         found = [ids[near]]
-    if not found:
+    return list(dict.fromkeys(found))
+
+
+def suggest_species(name: str) -> str:
+    """The remedy for a name that is not in the catalogue."""
+    name = Path(name).stem if name.endswith(".toml") else name
+    if len(plain_name(name)) <= 3 or not (found := similar_species(name)):
         return "`pestrisk species` lists the catalogue."
-    return "Did you mean " + some_of([f"'{each}'" for each in dict.fromkeys(found)], " or ") + "?"
+    return "Did you mean " + some_of([f"'{each}'" for each in found], " or ") + "?"
 
 
 def species_path(species: str | Path) -> Path:

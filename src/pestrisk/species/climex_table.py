@@ -21,6 +21,7 @@ from pestrisk.io.table.rows import SEPARATORS, SPACES, Row, split_lines, workboo
 from pestrisk.io.text import decode
 from pestrisk.io.toml import validate
 from pestrisk.species.climex import CODES, Climex
+from pestrisk.species.writing import species_text
 
 MOST_BYTES = 5_000_000
 MOST_LETTERS = 100_000
@@ -90,6 +91,12 @@ def read_climex(file: str | Path, column: str | None = None) -> Climex:
     lines, values = zip(*found.values(), strict=True)
     numbers = replace(blank, cells=pd.DataFrame({0: values}, list(lines)), headings=["values"]).numbers(0)
     return validate(Climex, dict(zip(found, numbers.tolist(), strict=True)), blank.place())
+
+
+def species_of_table(file: str | Path, name: str, source: str | None, column: str | None) -> str:
+    """The text of a species file that holds this table."""
+    source = source or f"CLIMEX parameters from {Path(file).name}"
+    return species_text({"name": name, "source": source, "climex": read_climex(file, column).given}, [])
 
 
 def _cells(source: Source) -> tuple[Table, list[Row]]:

@@ -15,7 +15,7 @@ from pydantic import (
 )
 
 from pestrisk.curves import EQUATIONS
-from pestrisk.feedback import InputError, require_known, suggest
+from pestrisk.feedback import InputError, listed, require_known, suggest
 from pestrisk.io.toml import FORMAT, Schema, validate
 from pestrisk.species.climex import Climex
 from pestrisk.species.curve import Curve, Distribution
@@ -168,7 +168,7 @@ class Species(Schema):
     """
 
     model_config = ConfigDict(extra="allow")
-    for_verdict = "thresholds", "deciding_model", "calibration"
+    for_verdict = "thresholds", "deciding_model", "calibration", "by_hand"
 
     name: str = Field(min_length=1)
     common_name: str = ""
@@ -191,6 +191,7 @@ class Species(Schema):
     warmth: Warmth | None = None
     climex: Climex | None = None
     calibration: Calibration | None = None
+    by_hand: dict[str, float] = {}  # by the key of each number that was changed by hand, its source's value
 
     @property
     def females(self) -> Adults:
@@ -210,7 +211,10 @@ class Species(Schema):
 
     @property
     def all_cautions(self) -> list[str]:
-        return [*self.cautions, *(self.calibration.cautions if self.calibration else ())]
+        cautions = [*self.cautions, *(self.calibration.cautions if self.calibration else ())]
+        if changed := [f"{key} (it was {value:g})" for key, value in self.by_hand.items()]:
+            cautions.insert(0, f"These numbers were changed by hand from their source’s: {listed(changed)}.")
+        return cautions
 
     def learnt_among(self, bounds: Mapping[str, float]) -> dict[str, Learnt]:
         """Those that were learnt from records, and that nobody has changed since."""

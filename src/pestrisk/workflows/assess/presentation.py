@@ -22,7 +22,7 @@ from pestrisk.results.windows import CHUNKS, fits_in_memory
 from pestrisk.species import Species
 from pestrisk.verdict.change import compare, without_cells
 from pestrisk.verdict.exposure import with_host_layers
-from pestrisk.verdict.known_range import check_areas
+from pestrisk.verdict.known_range import AreaCheck
 from pestrisk.verdict.presence import Presence, presence_of
 from pestrisk.verdict.scores import RecordCheck, check_records
 from pestrisk.verdict.summary import Summary, summarise
@@ -49,7 +49,7 @@ class Run:
     overlays: Overlays
     folder: Path  # where its files are written
     summary: Summary = field(init=False)
-    known_range: pd.DataFrame | None = field(init=False, default=None)  # as `check_areas` gives it
+    known_range: pd.DataFrame | None = field(init=False, default=None)  # as `AreaCheck` gives it
 
     @cached_property
     def presence(self) -> Presence:
@@ -146,7 +146,7 @@ def _check_records(run: Run, results: xr.Dataset) -> RecordCheck | None:
         return None
     (run.folder / "records").mkdir(exist_ok=True)
     if len(records.areas):
-        run.known_range = check_areas(records, results, run.overlays.zoning)
+        run.known_range = AreaCheck(records, run.species.name, run.overlays.zoning).table(results)
         write_csv(run.known_range, run.folder / AREAS_TABLE)
     if not len(records.rows):
         return None

@@ -26,7 +26,9 @@ THRESHOLD: dict = {"color": "#777777", "lw": 0.8, "ls": "--"}
 
 
 @charting()
-def draw_days(job: Job, site: Weather, daily: pd.DataFrame, generations: pd.DataFrame) -> Figure:
+def draw_days(
+    job: Job, site: Weather, daily: pd.DataFrame, generations: pd.DataFrame, columns: int = 2
+) -> Figure:
     """One site's weather and the models' charts.
 
     An arrival is shown for a year and as long as any insects are left. Otherwise, the latest year is.
@@ -43,7 +45,7 @@ def draw_days(job: Job, site: Weather, daily: pd.DataFrame, generations: pd.Data
         daily = daily[daily["date"] <= daily["date"][shown].max()]
     scenarios = _by_label(job, daily.set_index("date"))
     label, first = next(iter(scenarios.items()))
-    figure, panels = new_figure(len(charts) + 1, 2, row_height=2.3)
+    figure, panels = new_figure(len(charts) + 1, columns, row_height=2.3)
     panels[0].fill_between(first.index, first["tmin"], first["tmax"], color=COLOURS[5], lw=0.6)
     tested = job.species.tested_range or ()
     panels[0].set_title(f"{label}: daily range (°C){', and the tested limits' if tested else ''}")

@@ -75,7 +75,7 @@ def _write(results: SiteResults, folder: Path, **page: object) -> None:
 def _write_files(results: SiteResults, drawn: list[Weather], folder: Path) -> list[dict]:
     """The tables, and the charts of the sites that are `drawn`. Returns those sites' sections."""
     with helpers_for(len(drawn), default_workers(), save.__module__) as helpers:
-        sections = [_section(results, site) for site in drawn]
+        sections = [site_section(results, site) for site in drawn]
         charts = []
         for number, section in enumerate(sections, 1):
             stem = re.sub(r"[^\w.]+", "-", section["name"]).strip("-")[:40]
@@ -134,7 +134,8 @@ def _short(table: pd.DataFrame) -> pd.DataFrame:
     return short
 
 
-def _section(results: SiteResults, site: Weather) -> dict:
+def site_section(results: SiteResults, site: Weather, columns: int = 2) -> dict:
+    """Its tables, and its charts in so many columns."""
     sites, years, daily, generations, events = (
         table[table["site"] == site.name] for table in (getattr(results, name) for name in TABLES)
     )
@@ -146,7 +147,7 @@ def _section(results: SiteResults, site: Weather) -> dict:
     }
     has_winter = not lacks_winter(sites).iloc[0]
     if len(daily):
-        section["days"] = draw_days(job, site, daily, generations)
+        section["days"] = draw_days(job, site, daily, generations, columns)
         days = daily["date"].to_numpy("datetime64[D]")
         if job.follows_arrival:
             section["start"] = days[0]

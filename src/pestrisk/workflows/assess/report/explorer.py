@@ -1,6 +1,7 @@
-"""The data behind the report's interactive map, packed for explorer.js."""
+"""The data behind the interactive map of the report and the workbench, packed for viewer.js."""
 
 from base64 import b64encode
+from collections.abc import Sequence
 from functools import lru_cache
 from math import ceil, cos, prod, radians, sqrt
 
@@ -29,19 +30,26 @@ NO_DATA = -32768
 BREAK = -32768
 
 
-class Explorer:
-    """Every layer on the cells with data, thinned if need be. `points` are records: (lon, lat, present)."""
+def layer_names(results: xr.Dataset) -> list[str]:
+    """All that can be shown, the verdict first."""
+    return sorted(mappable(without_cells(results)), key=lambda name: name != "establishment_status")
 
-    def __init__(self, results: xr.Dataset, points: np.ndarray) -> None:
+
+class Explorer:
+    """Layers on the cells with data, thinned if need be. `points` are records: (lon, lat, present)."""
+
+    def __init__(self, results: xr.Dataset, points: np.ndarray, names: Sequence[str] = ()) -> None:
         self.results = results
         self.points = points
-        self.names = sorted(mappable(without_cells(results)), key=lambda name: name != "establishment_status")
+        self.names = names or layer_names(results)
         has_data = np.isfinite(read(results["establishment_status"]))
         self.step = ceil(sqrt(has_data[0].sum() * len(self.names) * len(has_data) / MOST_VALUES)) or 1
         y, x = thinned(results, self.step).values()
         self.land = has_data[:, y, x].any(axis=0)
         rows, columns = (np.arange(size) for size in has_data.shape[1:])
         self.cells = np.add.outer(rows[y] * len(columns), columns[x])[self.land]
+        self.thin = in_blocks(results[["establishment_status"]], self.step)
+        self.grid = Cells.of(self.thin)
         self.layers: dict[str, dict[str, object]] = {}
 
     def add(self, shown: xr.Dataset, name: str, scale: Scale) -> None:
@@ -68,16 +76,9 @@ class Explorer:
     def data(self) -> dict[str, object]:
         """Once all are added."""
         results = self.results
-        thin = in_blocks(results[["establishment_status"]], self.step)
-        grid = Cells.of(thin)
+        thin, grid = self.thin, self.grid
         geographic = is_lonlat(grid.crs)
-        size = np.array(grid.shape[::-1])
-
-        def marks(present: bool) -> list:
-            places = _in_cells(self.points[self.points[:, 2] == present], grid)
-            inside = ((places >= -1) & (places <= size + 1)).all(axis=1)
-            return np.unique(places[inside].round(2), axis=0).tolist()
-
+        is_present = self.points[:, 2] == 1
         middle = results["y"].values.mean()
         return {
             "width": grid.shape[1],
@@ -93,10 +94,16 @@ class Explorer:
             "layers": [self.layers[name] for name in self.names],
             "lowestDecade": LOWEST_DECADE,
             "lines": _packed_outlines(grid),
-            "lineUnit": float(size.max() / LINE_STEPS),
-            "absences": marks(present=False),
-            "presences": marks(present=True),
+            "lineUnit": max(grid.shape) / LINE_STEPS,
+            "absences": self.marks(self.points[~is_present]),
+            "presences": self.marks(self.points[is_present]),
         }
+
+    def marks(self, lon_lat: np.ndarray) -> list:
+        """The distinct points that lie on the map."""
+        places = _in_cells(lon_lat, self.grid)
+        inside = ((places >= -1) & (places <= np.add(self.grid.shape[::-1], 1))).all(axis=1)
+        return np.unique(places[inside].round(2), axis=0).tolist()
 
 
 def _in_cells(lon_lat: np.ndarray, grid: Cells) -> np.ndarray:
@@ -108,8 +115,7 @@ def _in_cells(lon_lat: np.ndarray, grid: Cells) -> np.ndarray:
 
 @lru_cache(maxsize=8)
 def _packed_outlines(grid: Cells) -> list[str]:
-    lines = (_in_cells(np.vstack([each, [np.nan] * 2]), grid) for each in outline_points())
-    return [_packed_lines(each, np.array(grid.shape[::-1])) for each in lines]
+    return [packed_lines(each, grid) for each in outline_points()]
 
 
 def three_digits(values: np.ndarray) -> np.ndarray:
@@ -122,8 +128,10 @@ def three_digits(values: np.ndarray) -> np.ndarray:
     return np.where(np.isnan(values), NO_DATA, codes).astype(np.int16)
 
 
-def _packed_lines(points: np.ndarray, size: np.ndarray) -> str:
+def packed_lines(lon_lat: np.ndarray, grid: Cells) -> str:
     """Lines near the grid, as x and y in `LINE_STEPS`, without the points that rounding makes equal."""
+    points = _in_cells(np.vstack([lon_lat, [np.nan] * 2]), grid)
+    size = np.array(grid.shape[::-1])
     margin = min(size.max(), 150)  # cells
     near = ((points > -margin) & (points < size + margin)).all(axis=1)
     steps = np.where(near[:, None], np.rint(points * (LINE_STEPS / size.max())), BREAK).astype(np.int16)

@@ -1,0 +1,91 @@
+// Putting the server's answers on the page.
+const viewer = mapViewer((place) => change({ place }, { isStep: false }));
+
+// The server has escaped all text in its HTML. Folds stay as the user left them.
+function setPanel(panel, nodes) {
+  const opened = [...panel.querySelectorAll("details[open]")].map((fold) => fold.id);
+  panel.replaceChildren(...nodes);
+  panel.querySelectorAll("details").forEach((fold) => { fold.open = opened.includes(fold.id); });
+  panel.classList.remove("stale");
+}
+
+const nodesOf = (html) => [...Object.assign(make("div"), { innerHTML: html }).children];
+
+function showView({ work, html, notes, tables, layers = [], hasRange }, map) {
+  const nodes = nodesOf(html);
+  setPanel(element("figures"), nodes.filter((node) => node.id !== "findings"));
+  setPanel(element("rest"), nodes.filter((node) => node.id === "findings"));
+  element("notes").hidden = !notes.length;
+  element("notes").lastChild.replaceChildren(...notes.map((note) => make("li", note)));
+  element("pest").textContent = work.name;
+  document.title = `${work.name || "Workbench"} · pestrisk`;
+  buildSliders(tables, moveNumber);
+  const menu = element("layer");
+  if (String([...menu.options].map((each) => [each.value, each.text])) !== String(layers)) {
+    menu.replaceChildren(...layers.map(([name, title]) => new Option(title, name)));
+  }
+  element("frame").hidden = element("key").hidden = !map;
+  element("place").hidden = !(map && work.place);
+  if (!map) return;
+  const [known, find, absence, miss] = element("marks").children;
+  known.hidden = map.lines.length < 3;
+  find.hidden = !map.presences.length;
+  absence.hidden = !map.absences.length;
+  miss.hidden = !hasRange;
+  viewer.show(map, 0, Math.max(0, map.layers[0].codes.findLastIndex(Boolean)));
+}
+
+function showSettings(work) {
+  document.querySelectorAll(".setting").forEach((field) => setField(field, work[field.id]));
+  if (String(work.records) === element("records").dataset.files) return;
+  element("records").dataset.files = work.records;
+  element("records").replaceChildren(...work.records.map((file) => {
+    const item = make("li", file.split("/").pop()), remove = make("button", "Remove");
+    remove.ariaLabel = `Remove ${item.textContent}`;
+    onClick(remove, () => {
+      element("records-file").focus();
+      tell(element("records-file-message"), []);
+      change({ records: work.records.filter((each) => each !== file) }, { box: element("records-file-message") });
+    });
+    item.append(remove);
+    return item;
+  }));
+}
+
+// The place and the world's score take longer than the map, so they follow it when the user pauses.
+// Each says what it depends on, or null if it is not wanted.
+const FOLLOWERS = {
+  place: {
+    panel: element("place-text"),
+    keyOf: ({ work, map }) => (map && work.place ? JSON.stringify([work.species, work.changes, work.warming, work.irrigation, work.place]) : null),
+  },
+  world: {
+    panel: element("world"),
+    keyOf: ({ work, isPartial }) => (isPartial ? JSON.stringify({ ...work, region: 0, warming: 0, layer: 0, place: 0 }) : null),
+  },
+};
+
+function markFollowers(view) {
+  for (const follower of Object.values(FOLLOWERS)) {
+    const key = follower.keyOf(view);
+    if (!key) Object.assign(follower, { key }).panel.replaceChildren();
+    follower.panel.classList.toggle("stale", key !== follower.key);
+  }
+}
+
+async function showFollowers(view, isCurrent) {
+  for (const [job, follower] of Object.entries(FOLLOWERS)) {
+    const key = follower.keyOf(view);
+    if (!key || key === follower.key || !isCurrent()) continue;
+    let nodes;
+    try {
+      nodes = nodesOf((await ask(job, view.work)).html);
+    } catch (error) {
+      if (error instanceof Replaced) return;
+      tell((nodes = [make("div", "", "message")])[0], [error.message], true);
+    }
+    if (!isCurrent()) return;
+    follower.key = key;
+    setPanel(follower.panel, nodes);
+  }
+}

@@ -1,0 +1,114 @@
+// The user's work, its history, and keeping the map in step with it.
+const HOLD_MS = 300, PAUSE_MS = 300, MOST_STEPS = 200;
+const stored = (key) => JSON.parse(sessionStorage.getItem(key));
+const store = (key, value) => sessionStorage.setItem(key, JSON.stringify(value));
+
+let wanted = stored("work"), shown = null; // the work as the controls have it, and the last view of it
+let past = stored("past") ?? [], future = stored("future") ?? [];
+let messageBox = element("region-message"), isHeld = false, askedAt = null, timer;
+
+// `box` gets the message if it is refused. A slider's moves are one step of the history while it `isHeld`.
+function change(patch, { box = element("region-message"), isStep = true, holds = false } = {}) {
+  if (isStep && !isHeld) [past, future] = [[...past.slice(-MOST_STEPS), wanted], []];
+  wanted = { ...wanted, ...patch };
+  [messageBox, isHeld] = [box, holds];
+  refresh();
+}
+
+function moveNumber({ key, value: own }, value, box, holds) {
+  const changes = { ...wanted.changes, [key]: value };
+  if (value === own) delete changes[key];
+  change({ changes }, { box, holds });
+}
+
+function goBackTo(from, to) {
+  to.push(wanted);
+  typedIn = null;
+  change({ ...from.pop(), layer: wanted.layer, place: wanted.place }, { isStep: false });
+}
+
+// A quick request is left to finish, so that the map follows a slider in motion. A slow one is replaced.
+function refresh() {
+  clearTimeout(timer);
+  document.body.classList.add("is-waiting");
+  const wait = askedAt === null ? 0 : askedAt + HOLD_MS - performance.now();
+  if (wait > 0) timer = setTimeout(refresh, wait);
+  else askForView(wanted);
+}
+
+async function askForView(work) {
+  const own = askedAt = performance.now();
+  let refusal = null;
+  try {
+    const view = await ask("view", work), map = view.map && await viewer.unpacked(view.map);
+    if (askedAt !== own) return;
+    if (wanted === work) work = wanted = view.work;
+    showView(shown = view, map);
+    markFollowers(view);
+  } catch (error) {
+    if (askedAt !== own) return;
+    refusal = error.message;
+  }
+  askedAt = null;
+  if (wanted !== work) return refresh();
+  document.querySelectorAll(".message.error").forEach((box) => tell(box, []));
+  if (refusal) refuse(refusal);
+  else showSettings(wanted);
+  settle();
+}
+
+// The controls go back to what the map shows, but for a text, which the user will want to correct.
+function refuse(message) {
+  const typed = document.activeElement, text = typed.value;
+  if (shown) wanted = shown.work;
+  if (!isHeld && JSON.stringify(past.at(-1)) === JSON.stringify(wanted)) past.pop();
+  showSettings(wanted);
+  if (typed.matches("input.setting")) typed.value = text;
+  tell(messageBox, [message], true);
+}
+
+function settle() {
+  setSliders(wanted.changes);
+  Object.entries({ work: wanted, past, future }).forEach(([key, value]) => store(key, value));
+  enable(element("undo"), past.length > 0);
+  enable(element("redo"), future.length > 0);
+  enable(element("reset"), Boolean(document.querySelector(".slider.changed")));
+  ["save", "assess"].forEach((id) => enable(element(id), Boolean(wanted.species)));
+  document.body.classList.remove("is-waiting");
+  clearTimeout(timer);
+  const work = wanted, isCurrent = () => wanted === work && !element("busy").open;
+  if (shown && !isHeld) timer = setTimeout(showFollowers, PAUSE_MS, shown, isCurrent);
+}
+
+// A button's job, during which the rest of the page waits. Returns the answer, or null after a message.
+async function act(job, given, box) {
+  clearTimeout(timer);
+  askedAt = null;
+  tell(box, []);
+  store("work", null); // after a reload, the server then knows best what came of it
+  element("busy").showModal();
+  let answer = null, refusal;
+  try {
+    answer = await ask(job, wanted, given);
+  } catch (error) {
+    refusal = error;
+  }
+  element("busy").close();
+  if (answer?.work) change(answer.work, { box });
+  else await askForView(wanted);
+  if (refusal) tell(box, [refusal.message], !(refusal instanceof Replaced));
+  return answer;
+}
+
+document.addEventListener("change", (event) => {
+  if (event.target.type !== "range") return;
+  isHeld = false;
+  if (askedAt === null) settle();
+});
+for (const field of document.querySelectorAll(".setting")) {
+  const box = element(`${field.id}-message`) ?? element("region-message");
+  field.addEventListener("change", () => {
+    const value = field.value.trim() || (field.id === "region" ? wanted.region : null);
+    change({ [field.id]: value }, { box, isStep: field.id !== "layer" });
+  });
+}
