@@ -70,7 +70,8 @@ def changed(species, path, by):
         ("climex.DV0", 1.0, "ecoclimatic"),
         ("lethal_survival", 0.1, "ilcym pbdm"),
         ("stages.0.field_mortality", 0.5, "ilcym pbdm"),
-        ("pbdm.crowding_threshold", 50.0, "ilcym pbdm"),
+        ("pbdm.crowding_threshold", 50.0, "pbdm"),
+        ("adults.female_ratio", -0.1, "ilcym"),
     ],
 )
 def test_a_change_reruns_only_the_models_that_read_it(every_part, ran, path, by, kernels):

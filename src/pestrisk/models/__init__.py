@@ -45,7 +45,8 @@ def _inputs(model: Model, species: Species) -> tuple[str, ...]:
     if model.seasonal:
         parts = [(part, set(part.for_verdict)) for part in model.parts(species)]
     else:
-        others = [id(part) for each in MODELS if each.seasonal for part in each.parts(species)]
+        others = {id(part) for each in MODELS for part in each.parts(species)}
+        others -= set(map(id, model.parts(species)))
         parts = [(species, {*species.for_verdict, *(key for key, value in species if id(value) in others)})]
     # As any, so that a curve moved to its band's edge differs from the curve itself.
     return tuple(

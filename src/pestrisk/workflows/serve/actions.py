@@ -89,7 +89,7 @@ def _starting_point(folder: Folder, work: Work) -> SpeciesLike:
     if not work.species:
         return {"name": work.name}
     source = folder.source_of(work)
-    if (species := changed_by_hand(own := load_species(source), work.changes, to_learn=True)) is own:
+    if (species := changed_by_hand(own := folder.own_species(work), work.changes, to_learn=True)) is own:
         return source
     anew = [limit.name for limit, part in own.limits.items() if species.limits[limit] == part]
     return species.model_copy(update=dict.fromkeys(anew)) if work.species in catalogue() else species
@@ -120,7 +120,7 @@ def assess(folder: Folder, work: Work, given: Given) -> Answer:
     if os.path.lexists(out) and not given.overwrite:
         return {"question": f"The folder {out.name} is there already. Replace its results?"}
     source = folder.source_of(work)
-    if species != load_species(source):
+    if species != folder.own_species(work):
         # The command gets a copy of its own, so that it repeats this run whatever is saved later.
         with folder.keeping("species.toml", _text_of(species, work)) as file:
             source = folder.file(file)

@@ -40,6 +40,7 @@ search.addEventListener("click", find);
 search.addEventListener("keydown", async (event) => {
   if (event.key === "Escape") element("matches").replaceChildren();
   if (event.key !== "Enter" && event.key !== "ArrowDown") return;
+  event.preventDefault();
   if (!element("matches").children.length) find();
   await searched;
   const [first, ...others] = element("matches").querySelectorAll("button");

@@ -11,6 +11,7 @@ from pydantic import BaseModel
 from pestrisk.curves import EQUATIONS
 from pestrisk.feedback import withheld_notes
 from pestrisk.models import Model
+from pestrisk.models.caching import cached_by_species
 from pestrisk.settings.planning import plan
 from pestrisk.settings.schema import Modelling
 from pestrisk.species import Species
@@ -47,6 +48,7 @@ class Table(NamedTuple):
     is_folded: bool = False
 
 
+@cached_by_species
 def rule_of(species: Species) -> Rule:
     with withheld_notes():
         return plan(species, Modelling()).rule

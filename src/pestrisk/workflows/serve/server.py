@@ -32,6 +32,7 @@ TOO_LARGE = (
 VIEWS: dict[str, Callable[[Folder, Work], actions.Answer]] = {
     "view": views.view,
     "place": views.place,
+    "findings": views.all_findings,
     "world": views.world_score,
     "recall": lambda folder, _: {"work": folder.recall()},
     "stop": lambda *_: {},  # which only replaces the request before it

@@ -1,5 +1,9 @@
 // Putting the server's answers on the page.
-const viewer = mapViewer((place) => change({ place }, { isStep: false }));
+const viewer = mapViewer((place) => {
+  change({ place }, { isStep: false });
+  element("place").hidden = false;
+  element("answers").scrollTop = element("place").offsetTop - element("figures").offsetHeight;
+});
 
 // The server has escaped all text in its HTML. Folds stay as the user left them.
 function setPanel(panel, nodes) {
@@ -11,12 +15,12 @@ function setPanel(panel, nodes) {
 
 const nodesOf = (html) => [...Object.assign(make("div"), { innerHTML: html }).children];
 
-function showView({ work, html, notes, tables, layers = [], hasRange }, map) {
+function showView({ work, html, notes, tables, layers = [] }, map) {
   const nodes = nodesOf(html);
-  setPanel(element("figures"), nodes.filter((node) => node.id !== "findings"));
-  setPanel(element("rest"), nodes.filter((node) => node.id === "findings"));
-  element("notes").hidden = !notes.length;
-  element("notes").lastChild.replaceChildren(...notes.map((note) => make("li", note)));
+  for (const panel of document.querySelectorAll("[data-takes]")) {
+    setPanel(panel, nodes.filter((node) => node.id === panel.dataset.takes));
+  }
+  element("notes").replaceChildren(...notes.map((note) => make("li", note)));
   element("pest").textContent = work.name;
   document.title = `${work.name || "Workbench"} · pestrisk`;
   buildSliders(tables, moveNumber);
@@ -24,14 +28,14 @@ function showView({ work, html, notes, tables, layers = [], hasRange }, map) {
   if (String([...menu.options].map((each) => [each.value, each.text])) !== String(layers)) {
     menu.replaceChildren(...layers.map(([name, title]) => new Option(title, name)));
   }
-  element("frame").hidden = element("key").hidden = !map;
+  element("frame").hidden = element("key").hidden = element("all-findings").hidden = !map;
   element("place").hidden = !(map && work.place);
   if (!map) return;
   const [known, find, absence, miss] = element("marks").children;
   known.hidden = map.lines.length < 3;
   find.hidden = !map.presences.length;
   absence.hidden = !map.absences.length;
-  miss.hidden = !hasRange;
+  miss.hidden = known.hidden && find.hidden && !map.misses.length;
   viewer.show(map, 0, Math.max(0, map.layers[0].codes.findLastIndex(Boolean)));
 }
 
@@ -52,22 +56,21 @@ function showSettings(work) {
   }));
 }
 
-// The place and the world's score take longer than the map, so they follow it when the user pauses.
-// Each says what it depends on, or null if it is not wanted.
+// These take longer than the map, so they follow it when the user pauses.
+// Each says whether it is wanted, and which parts of the work it does not depend on.
 const FOLLOWERS = {
-  place: {
-    panel: element("place-text"),
-    keyOf: ({ work, map }) => (map && work.place ? JSON.stringify([work.species, work.changes, work.warming, work.irrigation, work.place]) : null),
-  },
-  world: {
-    panel: element("world"),
-    keyOf: ({ work, isPartial }) => (isPartial ? JSON.stringify({ ...work, region: 0, warming: 0, layer: 0, place: 0 }) : null),
-  },
+  place: { panel: element("place-text"), isWanted: ({ work }) => work.place, ignores: ["layer", "region", "records"] },
+  findings: { panel: element("findings"), isWanted: () => element("all-findings").open, ignores: ["layer", "place"] },
+  world: { panel: element("world"), isWanted: ({ isPartial }) => isPartial, ignores: ["layer", "place", "region", "warming"] },
 };
+
+function keyOf({ isWanted, ignores }, view) {
+  return view.map && isWanted(view) ? JSON.stringify(Object.entries(view.work).filter(([key]) => !ignores.includes(key))) : null;
+}
 
 function markFollowers(view) {
   for (const follower of Object.values(FOLLOWERS)) {
-    const key = follower.keyOf(view);
+    const key = keyOf(follower, view);
     if (!key) Object.assign(follower, { key }).panel.replaceChildren();
     follower.panel.classList.toggle("stale", key !== follower.key);
   }
@@ -75,7 +78,7 @@ function markFollowers(view) {
 
 async function showFollowers(view, isCurrent) {
   for (const [job, follower] of Object.entries(FOLLOWERS)) {
-    const key = follower.keyOf(view);
+    const key = keyOf(follower, view);
     if (!key || key === follower.key || !isCurrent()) continue;
     let nodes;
     try {

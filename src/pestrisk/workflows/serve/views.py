@@ -12,18 +12,20 @@ import xarray as xr
 
 import pestrisk
 from pestrisk.areas.region import parse_region
-from pestrisk.feedback import collected_notes
+from pestrisk.feedback import collected_notes, progress
 from pestrisk.feedback.notes import tell
 from pestrisk.grid.cells import Cells
+from pestrisk.models.caching import cached_by_species
 from pestrisk.output.amounts import area_text, percent_text
 from pestrisk.output.colours import scale_of
 from pestrisk.output.maps.contents import scenario_labels, with_layer
 from pestrisk.output.maps.lines import edges
-from pestrisk.output.page import TEMPLATES
+from pestrisk.output.page import TEMPLATES, figure_html
+from pestrisk.records.locating import OUTSIDE
 from pestrisk.records.reading import Records, read_records
 from pestrisk.results.layers import describe
-from pestrisk.species import Species, load_species
-from pestrisk.verdict.known_range import MISSED, NOT_ASSESSED, AreaCheck
+from pestrisk.species import Species
+from pestrisk.verdict.known_range import HELD, MISSED, NOT_ASSESSED, AreaCheck
 from pestrisk.verdict.presence import presence_of
 from pestrisk.verdict.rule import Rule
 from pestrisk.verdict.scores import RecordCheck, check_records
@@ -35,12 +37,14 @@ from pestrisk.workflows.assess.report.known import known_findings
 from pestrisk.workflows.assess.report.scope import scope_of
 from pestrisk.workflows.serve.parameters import slider_of, tables_of
 from pestrisk.workflows.serve.work import VERDICT, Folder, Work
+from pestrisk.workflows.site.charts import DayPanels
+from pestrisk.workflows.site.event_dates import lacks_winter
 from pestrisk.workflows.site.findings import findings as site_findings
-from pestrisk.workflows.site.report import site_section
+from pestrisk.workflows.site.report import event_table
 from pestrisk.workflows.site.simulation import simulate_site
 
 T = TypeVar("T")
-CHART_WIDTH = 4.0  # inches, for the page's narrow column
+USUAL_YEAR = "The place’s usual year, day by day."
 NO_POINTS = np.empty((0, 2))
 
 
@@ -95,92 +99,113 @@ def records_in(folder: Folder, work: Work) -> Records:
 class Score(NamedTuple):
     """Today's map against the known range."""
 
+    deciding: str
     finds: RecordCheck | None = None
     check: AreaCheck | None = None
     areas: pd.DataFrame | None = None
 
     @property
+    def sentences(self) -> list[str]:
+        doubts, others = known_findings(self.finds, self.areas, self.deciding)
+        return doubts + others
+
+    @property
+    def counts(self) -> list[tuple[int, int, str]]:
+        """How many the range holds, of how many, and of what."""
+        counts = []
+        if self.areas is not None:
+            held, missed = ((self.areas["outcome"] == each).sum() for each in (HELD, MISSED))
+            counts.append((held, held + missed, "listed areas have some"))
+        if self.finds:
+            row = self.finds.scores.set_index("model").loc[self.deciding]
+            counts.append((row["inside"], row["presences"], "finds lie on it"))
+        return [each for each in counts if each[1]]
+
+    @property
     def is_partial(self) -> bool:
         """Whether some of the range lies beyond the map."""
-        beyond = [
-            *(self.finds.rejected["reason"] if self.finds else ()),
-            *(() if self.areas is None else self.areas["outcome"]),
-        ]
-        return NOT_ASSESSED in beyond
+        if self.finds and (self.finds.rejected["reason"] == OUTSIDE).any():
+            return True
+        return self.areas is not None and bool((self.areas["outcome"] == NOT_ASSESSED).any())
 
 
 def _score(folder: Folder, work: Work, species: Species, results: xr.Dataset) -> Score:
+    deciding = Rule.of(results).deciding.name
     if not (sources := folder.records_of(work, species)):
-        return Score()
+        return Score(deciding)
     key = sources, tuple(work.record_hints.items())
     records = _read(*key)
     finds = check_records(records, results, _zoning(work.region)) if len(records.rows) else None
     check = _area_check(key, species.name, work.region) if len(records.areas) else None
-    return Score(finds, check, check.table(results) if check else None)
+    return Score(deciding, finds, check, check.table(results) if check else None)
 
 
-def _score_text(score: Score, results: xr.Dataset) -> list[str]:
-    doubts, others = known_findings(score.finds, score.areas, Rule.of(results).deciding.name)
-    return doubts + others
+def _modelled(folder: Folder, work: Work) -> tuple[Species, xr.Dataset]:
+    species = folder.species_of(work)
+    return species, _prepared(work.region, work.warmings, work.irrigation)(species)
 
 
 def view(folder: Folder, work: Work) -> dict[str, Any]:
+    """All that must follow a slider at once."""
     if not work.species:
         records = records_in(folder, work) if work.records else None
         return {"work": work, "html": _html("start", work=work, records=records), "tables": []}
-    species = folder.species_of(work)
-    results = _prepared(work.region, work.warmings, work.irrigation)(species)
+    species, results = _modelled(folder, work)
     zoning = _zoning(work.region)
-    summary = summarise(results, zoning)
+    summary = summarise(results[[VERDICT, *Rule.of(results).read_from(results)]], zoning)
+    whole = summary.overall.rename(scenario_labels(results))
     score = _score(folder, work, species, results)
     names = layer_names(results)
     work = work if work.layer in names else work.model_copy(update={"layer": VERDICT})
-    presence = presence_of(species, zoning, Cells.of(results))
     scope = scope_of(results, summary, masked=False)
-    areas = {
-        label: (area_text(row["suitable_km2"]), percent_text(row["suitable_km2"] / row["area_km2"]))
-        for label, row in summary.overall.rename(scenario_labels(results)).iterrows()
-    }
     return {
         "work": work,
-        "tables": _tables(load_species(folder.source_of(work))),
+        "tables": _tables(folder.own_species(work)),
         "layers": [(name, describe(name, results.attrs).title) for name in names],
         "map": _map(work, results, score),
-        "hasRange": bool(score.finds or score.check),
         "isPartial": score.is_partial and not (zoning.region and zoning.region.is_world),
-        "html": _html(
-            "figures",
-            work=work,
-            species=species,
-            scope=scope,
-            areas=areas,
-            score=_score_text(score, results),
-            findings=findings(results, summary, scope, None, species, presence),
-        ),
+        "html": _html("figures", work=work, species=species, scope=scope, whole=whole, score=score),
     }
+
+
+def all_findings(folder: Folder, work: Work) -> dict[str, Any]:
+    species, results = _modelled(folder, work)
+    summary = summarise(results, zoning := _zoning(work.region))
+    presence = presence_of(species, zoning, Cells.of(results))
+    found = findings(results, summary, scope_of(results, summary, masked=False), None, species, presence)
+    return {"html": _html("paragraphs", texts=found["verdict"] + found["further"])}
 
 
 def world_score(folder: Folder, work: Work) -> dict[str, Any]:
     """A change that suits one region must not lose the pest's home unseen."""
     work = work.model_copy(update={"region": "world", "warming": 0})
-    species = folder.species_of(work)
-    results = _prepared(work.region, work.warmings, work.irrigation)(species)
-    return {"html": _html("world", score=_score_text(_score(folder, work, species, results), results))}
+    species, results = _modelled(folder, work)
+    with progress("Scoring", None):
+        return {"html": _html("world", score=_score(folder, work, species, results))}
 
 
 def place(folder: Folder, work: Work) -> dict[str, Any]:
     species = folder.species_of(work)
     site = simulate_site(species, at=work.place, warming=work.warmings, irrigation=work.irrigation)
-    section = site_section(site, site.weather[0], columns=1)
-    if "days" in section:
-        section["days"].set_figwidth(CHART_WIDTH)
-    return {"html": _html("place", findings=site_findings(site), site=section, rule=site.job.rule)}
+    charts = []
+    if len(site.daily):
+        panels = DayPanels(site.job, site.weather[0], site.daily, site.generations)
+        # One at a time, so that a slider need not wait for them all.
+        with progress("Drawing", len(panels.charts) + 1) as advance:
+            for chart in None, *panels.charts:
+                charts.append(figure_html(panels.alone(chart), chart.caption if chart else USUAL_YEAR))
+                advance(1)
+    is_dated = len(site.events) and not lacks_winter(site.sites).iloc[0]
+    events = event_table(site.events, site.job.labels) if is_dated else None
+    return {"html": _html("place", findings=site_findings(site), events=events, charts=charts)}
 
 
 def _html(macro: str, **context: Any) -> str:
-    return str(getattr(TEMPLATES.get_template("serve/panels.html").module, macro)(**context))
+    panels = TEMPLATES.get_template("serve/panels.html", globals={"area": area_text, "percent": percent_text})
+    return str(getattr(panels.module, macro)(**context))
 
 
+@cached_by_species
 def _tables(species: Species) -> list[dict[str, Any]]:
     """Of the species as its file has it. A number that was saved changed still knows its source's."""
     tables = []

@@ -82,6 +82,7 @@ function settle() {
 
 // A button's job, during which the rest of the page waits. Returns the answer, or null after a message.
 async function act(job, given, box) {
+  if (element("busy").open) return null;
   clearTimeout(timer);
   askedAt = null;
   tell(box, []);
@@ -105,6 +106,13 @@ document.addEventListener("change", (event) => {
   isHeld = false;
   if (askedAt === null) settle();
 });
+element("all-findings").addEventListener("toggle", () => askedAt === null && settle());
+// The browser lists only the regions that match the text, so a listed name makes way for the whole list.
+element("region").addEventListener("focus", ({ target }) => {
+  target.placeholder = target.value;
+  if ([...target.list.options].some((option) => option.value === target.value)) target.value = "";
+});
+element("region").addEventListener("blur", ({ target }) => { target.value ||= wanted.region; });
 for (const field of document.querySelectorAll(".setting")) {
   const box = element(`${field.id}-message`) ?? element("region-message");
   field.addEventListener("change", () => {

@@ -4,6 +4,7 @@ import hashlib
 import re
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from functools import lru_cache
 from pathlib import Path
 from typing import Literal
 
@@ -14,8 +15,7 @@ from pestrisk.feedback import InputError, note
 from pestrisk.io.moving import move
 from pestrisk.settings.schema import WINDOWS_NAMES
 from pestrisk.settings.shared import Degrees, RecordReading
-from pestrisk.species import Species, catalogue, load_species
-from pestrisk.verdict.presence import require_known_areas
+from pestrisk.species import Species, catalogue, load_species, species_path
 from pestrisk.workflows.serve.by_hand import changed_by_hand
 
 WORK_FILE = ".workbench.json"
@@ -31,7 +31,7 @@ class Work(RecordReading):
     species: str = ""  # a catalogue id or a file; empty while only its name is known
     changes: dict[str, float] = Field({})  # by the keys of `parameters`
     records: list[str] = Field([])
-    region: str = Field("eu", min_length=1)
+    region: str = Field("EU", min_length=1)
     warming: Degrees = 0
     irrigation: Literal["farmed", "none", "everywhere"] = "farmed"
     layer: str = VERDICT
@@ -70,14 +70,18 @@ class Folder:
     def source_of(self, work: Work) -> str | Path:
         return work.species if work.species in catalogue() else self.file(work.species)
 
+    def own_species(self, work: Work) -> Species:
+        """As its file has it."""
+        path = species_path(self.source_of(work))
+        return _loaded(path, path.stat().st_mtime_ns)
+
     def species_of(self, work: Work) -> Species:
-        return changed_by_hand(load_species(self.source_of(work)), work.changes)
+        return changed_by_hand(self.own_species(work), work.changes)
 
     def records_of(self, work: Work, species: Species | None) -> tuple[str | Path, ...]:
         """The analyst's files, or else the areas in which the species' file says that it is established."""
         if work.records or not (species and species.range):
             return tuple(map(self.file, work.records))
-        require_known_areas(species)
         return tuple(species.range.established)
 
     @contextmanager
@@ -117,6 +121,11 @@ class Folder:
     def shortened(self, message: str) -> str:
         """With each input called by its own name, as its user knows it."""
         return re.sub(re.escape(str(self.path / INPUTS)) + r"([/\\][0-9a-f]{10})+[/\\]", "", message)
+
+
+@lru_cache(maxsize=4)
+def _loaded(path: Path, _modified: int) -> Species:
+    return load_species(path)
 
 
 def _write_whole(path: Path, content: bytes) -> None:

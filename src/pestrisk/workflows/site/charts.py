@@ -22,42 +22,82 @@ from pestrisk.weather.series import Weather
 
 FEWEST_SHOWN = 1e-4  # of the founders
 MOST_GENERATIONS_SHOWN = 30
+OF_ONE_SCENARIO = "columns", "stages", "shares"  # the kinds of chart that show only the first
+NARROW = 4.0, 2.0  # inches
 THRESHOLD: dict = {"color": "#777777", "lw": 0.8, "ls": "--"}
 
 
-@charting()
-def draw_days(
-    job: Job, site: Weather, daily: pd.DataFrame, generations: pd.DataFrame, columns: int = 2
-) -> Figure:
-    """One site's weather and the models' charts.
+class DayPanels:
+    """One site's weather, and then the models' charts.
 
     An arrival is shown for a year and as long as any insects are left. Otherwise, the latest year is.
     """
-    charts = _charts(job, daily.columns)
-    if site.forecast is not None or not job.follows_arrival:
-        seasons = season_years(daily["date"].to_numpy(), site.is_southern)
-        daily = daily[seasons == seasons.max()]
-    else:
-        shown = daily["date"] < daily["date"].min() + pd.Timedelta(days=DAYS)
-        shown |= np.any(
-            [daily[each.column] > each.absent for each in charts if each.absent is not None], axis=0
-        )
-        daily = daily[daily["date"] <= daily["date"][shown].max()]
-    scenarios = _by_label(job, daily.set_index("date"))
-    label, first = next(iter(scenarios.items()))
-    figure, panels = new_figure(len(charts) + 1, columns, row_height=2.3)
-    panels[0].fill_between(first.index, first["tmin"], first["tmax"], color=COLOURS[5], lw=0.6)
-    tested = job.species.tested_range or ()
-    panels[0].set_title(f"{label}: daily range (°C){', and the tested limits' if tested else ''}")
-    for limit in tested:
-        panels[0].axhline(limit, **THRESHOLD)
-    for axes, chart in zip(panels[1:], charts, strict=False):
-        own = first.filter(regex=f"^{chart.column}.").drop(
-            columns=[each.column for each in charts], errors="ignore"
+
+    def __init__(self, job: Job, site: Weather, daily: pd.DataFrame, generations: pd.DataFrame) -> None:
+        self.job = job
+        self.site = site
+        self.generations = generations
+        self.charts = _charts(job, daily.columns)
+        if site.forecast is not None or not job.follows_arrival:
+            seasons = season_years(daily["date"].to_numpy(), site.is_southern)
+            daily = daily[seasons == seasons.max()]
+        else:
+            shown = daily["date"] < daily["date"].min() + pd.Timedelta(days=DAYS)
+            shown |= np.any(
+                [daily[each.column] > each.absent for each in self.charts if each.absent is not None], axis=0
+            )
+            daily = daily[daily["date"] <= daily["date"][shown].max()]
+        self.scenarios = _by_label(job, daily.set_index("date"))
+        self.label, self.first = next(iter(self.scenarios.items()))
+
+    @charting()
+    def together(self) -> Figure:
+        figure, panels = new_figure(len(self.charts) + 1, 2, row_height=2.3)
+        for axes, chart in zip(panels, [None, *self.charts], strict=True):
+            self._draw(axes, chart)
+        return _with_legend(figure, self.scenarios)
+
+    @charting()
+    def alone(self, chart: Chart | None) -> Figure:
+        """One of its `charts`, or the weather, for a narrow column."""
+        figure, (axes,) = new_figure()
+        figure.set_size_inches(NARROW)
+        self._draw(axes, chart)
+        is_compared = len(self.scenarios) > 1 and chart and chart.kind not in OF_ONE_SCENARIO
+        return _with_legend(figure, self.scenarios) if is_compared else figure
+
+    def _draw(self, axes: Axes, chart: Chart | None) -> None:
+        first = self.first
+        if chart:
+            self._draw_chart(axes, chart)
+        else:
+            axes.fill_between(first.index, first["tmin"], first["tmax"], color=COLOURS[5], lw=0.6)
+            tested = self.job.species.tested_range or ()
+            axes.set_title(f"{self.label}: daily range (°C){', and the tested limits' if tested else ''}")
+            for limit in tested:
+                axes.axhline(limit, **THRESHOLD)
+        _date_axis(axes, first.index, nominal=self.site.normals is not None)
+        if "forecast" in first:
+            axes.fill_between(
+                first.index,
+                0,
+                1,
+                first["forecast"],
+                transform=axes.get_xaxis_transform(),
+                fc="none",
+                ec="#00000030",
+                hatch="//",
+                lw=0,
+            )
+
+    def _draw_chart(self, axes: Axes, chart: Chart) -> None:
+        own = self.first.filter(regex=f"^{chart.column}.").drop(
+            columns=[each.column for each in self.charts], errors="ignore"
         )
         own.columns = [plain(name.removeprefix(chart.column)) for name in own]
         if chart.kind == "lines":
-            _draw_lines(axes, chart._replace(level=job.rule.limits.get(chart.column, chart.level)), scenarios)
+            level = self.job.rule.limits.get(chart.column, chart.level)
+            _draw_lines(axes, chart._replace(level=level), self.scenarios)
         elif chart.kind == "shares":
             axes.stackplot(own.index, own.fillna(0).T, labels=own, colors=STAGE_COLOURS, lw=0, step="post")
             axes.set_ylim(0, 1)
@@ -72,25 +112,8 @@ def draw_days(
             )
             axes.legend()
         else:
-            _draw_generations(axes, job, generations)
-        axes.set_title(
-            f"{label}: {chart.title}" if chart.kind in ("columns", "stages", "shares") else chart.title
-        )
-    for axes in panels:
-        _date_axis(axes, first.index, nominal=site.normals is not None)
-        if "forecast" in first:
-            axes.fill_between(
-                first.index,
-                0,
-                1,
-                first["forecast"],
-                transform=axes.get_xaxis_transform(),
-                fc="none",
-                ec="#00000030",
-                hatch="//",
-                lw=0,
-            )
-    return _with_legend(figure, scenarios)
+            _draw_generations(axes, self.job, self.generations)
+        axes.set_title(f"{self.label}: {chart.title}" if chart.kind in OF_ONE_SCENARIO else chart.title)
 
 
 def _charts(job: Job, columns: pd.Index) -> list[Chart]:

@@ -21,7 +21,7 @@ from pestrisk.results.layers import VERDICT_LAYERS, describe
 from pestrisk.settings.site import SiteSettings
 from pestrisk.weather.seasons import season_years
 from pestrisk.weather.series import Weather
-from pestrisk.workflows.site.charts import draw_days, draw_years
+from pestrisk.workflows.site.charts import DayPanels, draw_years
 from pestrisk.workflows.site.event_dates import lacks_winter
 from pestrisk.workflows.site.findings import findings
 from pestrisk.workflows.site.simulation import TABLES, SiteResults, simulate_site
@@ -75,7 +75,7 @@ def _write(results: SiteResults, folder: Path, **page: object) -> None:
 def _write_files(results: SiteResults, drawn: list[Weather], folder: Path) -> list[dict]:
     """The tables, and the charts of the sites that are `drawn`. Returns those sites' sections."""
     with helpers_for(len(drawn), default_workers(), save.__module__) as helpers:
-        sections = [site_section(results, site) for site in drawn]
+        sections = [_section(results, site) for site in drawn]
         charts = []
         for number, section in enumerate(sections, 1):
             stem = re.sub(r"[^\w.]+", "-", section["name"]).strip("-")[:40]
@@ -134,8 +134,7 @@ def _short(table: pd.DataFrame) -> pd.DataFrame:
     return short
 
 
-def site_section(results: SiteResults, site: Weather, columns: int = 2) -> dict:
-    """Its tables, and its charts in so many columns."""
+def _section(results: SiteResults, site: Weather) -> dict:
     sites, years, daily, generations, events = (
         table[table["site"] == site.name] for table in (getattr(results, name) for name in TABLES)
     )
@@ -147,7 +146,7 @@ def site_section(results: SiteResults, site: Weather, columns: int = 2) -> dict:
     }
     has_winter = not lacks_winter(sites).iloc[0]
     if len(daily):
-        section["days"] = draw_days(job, site, daily, generations, columns)
+        section["days"] = DayPanels(job, site, daily, generations).together()
         days = daily["date"].to_numpy("datetime64[D]")
         if job.follows_arrival:
             section["start"] = days[0]
@@ -163,7 +162,7 @@ def site_section(results: SiteResults, site: Weather, columns: int = 2) -> dict:
             section["season"] = "" if site.normals else season_text(year, site.is_southern)
             # A single site's is among the findings.
             section["window"] = list(trapping_window(results, site)) if len(results.weather) > 1 else []
-            section["events"] = _event_table(events[events["year"] == year], job.labels)
+            section["events"] = event_table(events[events["year"] == year], job.labels)
     if len(generations):
         rows = (
             _short(generations)
@@ -178,7 +177,7 @@ def site_section(results: SiteResults, site: Weather, columns: int = 2) -> dict:
     return section
 
 
-def _event_table(events: pd.DataFrame, labels: dict[str, str]) -> pd.DataFrame:
+def event_table(events: pd.DataFrame, labels: dict[str, str]) -> pd.DataFrame:
     """One season's events, in the order in which they come."""
     kinds = ["earliest"] if events["earliest"].equals(events["mean"]) else ["earliest", "mean"]
     events = events.sort_values("earliest", kind="stable")

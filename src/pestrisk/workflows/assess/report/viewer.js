@@ -51,12 +51,15 @@ function mapViewer(onPick) {
     return index < 0 ? layer.swatches.length - 1 : index;
   }
 
+  const corner = (each) => each && String([each.x[0], each.y[0], each.width, each.height]);
+
   // Makes the data ready for `show`.
   async function unpacked(packed) {
     let count = 0;
     // Each cell's place among the cells that have data, or -1.
     const places = Int32Array.from(await unpack(packed.land), (land) => (land ? count++ : -1));
-    const paths = await Promise.all(packed.lines.map((text) => unpackLines(text, packed)));
+    const isKept = (text, at) => data?.lines[at] === text && corner(data) === corner(packed);
+    const paths = await Promise.all(packed.lines.map((text, at) => (isKept(text, at) ? data.paths[at] : unpackLines(text, packed))));
     for (const each of packed.layers) {
       each.codes = await Promise.all(each.values.map((text) => text && unpackNumbers(text)));
     }
@@ -65,7 +68,6 @@ function mapViewer(onPick) {
 
   // The view stays where it is while the grid is the same.
   function show(newData, layerIndex, scenarioIndex) {
-    const corner = (each) => each && String([each.x[0], each.y[0], each.width, each.height]);
     if (corner(newData) !== corner(data)) {
       world = { width: newData.width * newData.cellAspect, height: newData.height };
       Object.assign(view, { x: world.width / 2, y: world.height / 2, zoom: 1 });
