@@ -26,6 +26,18 @@ import pestrisk.cli
 assert pestrisk.__file__.startswith(os.environ["PYTHONPATH"]), pestrisk.__file__
 pestrisk.cli.main(["run", "--region", "europe", "--out", "out", "--overwrite"])
 """
+WORKBENCH = """
+import json, pathlib
+from pestrisk.workflows.serve.server import Folder, make_app
+
+client = make_app(Folder(pathlib.Path("workbench")), "token").test_client()
+assert "mapViewer" in client.get("/token/").text
+work = {"species": "bemisia-tabaci", "changes": {"cold.limit": 50}, "region": "Malta", "place": [14.4, 35.9]}
+for job in "view", "place":
+    query = {"page": "", "number": 1, "given": json.dumps({"work": work})}
+    answer = client.post(f"/token/{job}", query_string=query)
+    assert answer.status_code == 200, answer.text
+"""
 
 
 def lowest_versions() -> list[str]:
@@ -61,8 +73,9 @@ def main() -> None:
         from_git = install(work, f"git+{CHECKOUT.as_uri()}", work / "git")
         if differing := from_wheel ^ from_git:
             sys.exit(f"The wheel and the git install differ: {sorted(map(str, differing))}")
-        for _ in ("compiling", "from the cache"):
-            python(work, "-c", OFFLINE_RUN, env=os.environ | {"PYTHONPATH": str(work / "wheel")})
+        # The first run compiles, and the second loads from the cache.
+        for program in OFFLINE_RUN, OFFLINE_RUN, WORKBENCH:
+            python(work, "-c", program, env=os.environ | {"PYTHONPATH": str(work / "wheel")})
         for product in ("report.html", "maps/population_pressure.png", "plus2/cohort_growth.tif"):
             if not (work / "out" / product).is_file():
                 sys.exit(f"The installed package did not write {product}.")

@@ -56,7 +56,8 @@ WITH_OWN_WRITERS = ("run", "report", "map", "fit", "fit --template")
 
 
 def ways_to_write():
-    for command in app.registered_commands:
+    """The workbench writes through these commands' functions, and has tests of its own."""
+    for command in (each for each in app.registered_commands if each.callback.__name__ != "serve"):
         yield (name := command.callback.__name__)
         if "template" in command.callback.__annotations__:
             yield f"{name} --template"

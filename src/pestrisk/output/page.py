@@ -40,8 +40,8 @@ def paragraphs(*groups: Iterable[str]) -> list[str]:
     return [UNIT_SPACE.sub("\N{NO-BREAK SPACE}", text) for text in map(" ".join, groups) if text]
 
 
-def figure_html(figure: Figure | Path | bytes, caption: str = "") -> Markup:
-    """A matplotlib figure, or a PNG or its bytes, embedded with its caption."""
+def figure_html(figure: Figure | Path | bytes, caption: str = "", alt: str = "") -> Markup:
+    """A matplotlib figure, or a PNG or its bytes, embedded with its caption, which is its `alt` too."""
     if isinstance(figure, Figure):
         buffer = BytesIO()
         save(figure, buffer)
@@ -50,11 +50,11 @@ def figure_html(figure: Figure | Path | bytes, caption: str = "") -> Markup:
         figure = figure.read_bytes()
     width, height = struct.unpack_from(">II", figure, PNG_SIZE_AT)
     html = (
-        '<figure><div class="frame {2}"><img src="data:image/png;base64,{0}" alt="{1}"></div>'
+        '<figure><div class="frame {2}"><img src="data:image/png;base64,{0}" alt="{3}"></div>'
         "<figcaption>{1}</figcaption></figure>"
     )
     share = "half-page" if height < TALLEST_HALF_PAGE * width else "full-page"
-    return Markup(html).format(Markup(b64encode(figure).decode()), caption, share)
+    return Markup(html).format(Markup(b64encode(figure).decode()), caption, share, alt or caption)
 
 
 def _css_text(text: str) -> Markup:

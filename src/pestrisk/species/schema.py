@@ -212,8 +212,8 @@ class Species(Schema):
     @property
     def all_cautions(self) -> list[str]:
         cautions = [*self.cautions, *(self.calibration.cautions if self.calibration else ())]
-        if changed := [f"{key} (it was {value:g})" for key, value in self.by_hand.items()]:
-            cautions.insert(0, f"These numbers were changed by hand from their source’s: {listed(changed)}.")
+        if changed := [f"{key} (its source has {value:g})" for key, value in self.by_hand.items()]:
+            cautions.insert(0, f"These numbers were changed by hand: {listed(changed)}.")
         return cautions
 
     def learnt_among(self, bounds: Mapping[str, float]) -> dict[str, Learnt]:

@@ -333,3 +333,10 @@ def test_a_species_is_written_back_whole(name, tmp_path):
     pest = pestrisk.load_species(name)
     (tmp_path / "copy.toml").write_text(species_text(content_of(pest), []), "utf-8")
     assert pestrisk.load_species(tmp_path / "copy.toml") == pest
+
+
+@pytest.mark.parametrize("kind", ["cold", "drought", "winter"])
+def test_a_harsher_record_never_gets_a_tighter_bound(kind):
+    sizes = np.geomspace(1e-9, 1e4, 3000)
+    bounds = [learning.rounded_bound(kind, each) for each in (*-sizes[::-1], 0, *sizes)]
+    assert bounds == sorted(bounds)

@@ -136,6 +136,8 @@ def _held_out(lessons: list[Lesson], on_land: Array) -> pd.DataFrame:
 
 def rounded_bound(kind: str, harshest: float) -> float:
     """As the species file has it: to three digits, rounded so that the harshest record stays inside."""
+    # Next to nothing counts as nothing, or else it would get a tighter bound than nothing does.
+    harshest = 0 if 0 < harshest < 0.01 else harshest
     unit = 10.0 ** (floor(log10(abs(harshest) or 1)) - 2)
     rounded = float(f"{(floor(harshest / unit + 1e-3) + 1) * unit:.3g}")
     return -rounded if kind == GROWTH else max(rounded, learning_of(kind).least)

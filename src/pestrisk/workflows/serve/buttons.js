@@ -8,11 +8,12 @@ function reportLink(folder, text) {
 const search = element("search");
 let searched = Promise.resolve();
 
+// Returns whether the first choice is beyond doubt.
 async function listMatches() {
   const name = search.value.trim(), found = await fetched(`species?${new URLSearchParams({ name })}`);
-  if (name !== search.value.trim()) return;
+  if (name !== search.value.trim()) return false;
   const choices = found.map((each) => [each.id, make("i", each.name), [each.common_name, each.eppo_code].filter(Boolean).join(", ")]);
-  if (name) choices.push([name, make("b", `Start a new pest: ${name}`), "Its limits are learnt from where it lives"]);
+  if (name && !found[0]?.isExact) choices.push([name, make("b", `Start a new pest: ${name}`), "Its limits are learnt from where it lives"]);
   element("matches").replaceChildren(...choices.map(([choice, title, names]) => {
     const item = make("li"), button = make("button");
     button.append(title, make("span", names, "small"));
@@ -23,6 +24,7 @@ async function listMatches() {
     item.append(button);
     return item;
   }));
+  return found[0]?.isExact ?? true;
 }
 
 function startedPest() {
@@ -42,10 +44,9 @@ search.addEventListener("keydown", async (event) => {
   if (event.key !== "Enter" && event.key !== "ArrowDown") return;
   event.preventDefault();
   if (!element("matches").children.length) find();
-  await searched;
-  const [first, ...others] = element("matches").querySelectorAll("button");
-  // Enter takes the only match. Among several, the user chooses.
-  if (event.key === "Enter" && search.value.trim() && others.length < 2) first.click();
+  const isCertain = await searched, first = element("matches").querySelector("button");
+  // A similar name may be another pest's, so the user must choose it.
+  if (event.key === "Enter" && isCertain) first?.click();
   else first?.focus();
 });
 element("matches").addEventListener("keydown", (event) => {

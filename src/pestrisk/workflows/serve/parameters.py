@@ -91,8 +91,9 @@ def _is_of(model: Model, species: Species, part: object) -> bool:
 
 def _limits(species: Species) -> Iterator[Table]:
     for limit, part in species.limits.items():
-        span = (0, 1) if limit.rainfed else None
-        numbers = [Parameter((limit.name, part.key), "Limit", limit.units, part.limits[0], span)]
+        is_share = limit.units.startswith("of ")
+        units, span = ("share", (0, 1)) if is_share else (limit.units, None)
+        numbers = [Parameter((limit.name, part.key), "Limit", units, part.limits[0], span)]
         if (threshold := getattr(part, "threshold", None)) is not None:
             numbers.insert(0, Parameter((limit.name, "threshold"), "Threshold", CELSIUS, threshold))
         meaning = limit.meaning.replace("{threshold:.3g} °C", "the threshold")
@@ -141,11 +142,11 @@ def _codes(climex: Any) -> Iterator[Parameter]:
 def _curves(part: Any, steps: Steps, source: str, decides: bool) -> Iterator[Table]:
     if isinstance(part, Curve):
         equation = EQUATIONS[part.equation]
-        units = {name: units for units, names in WORDING["curves"].items() for name in names}
+        units = {name: units for units, names in WORDING["units"].items() for name in names}
         numbers = [
             Parameter(
                 (*steps, "parameters", name),
-                name,
+                f"{name}: {WORDING['parameters'][name]}" if name in WORDING["parameters"] else name,
                 units.get(name, "coefficient"),
                 value,
                 (0, 1) if equation.domains[name] == "share" else None,

@@ -17,7 +17,7 @@ from pestrisk.grid.borders import countries
 from pestrisk.grid.groups import GROUPS
 from pestrisk.io.toml import FLAGS, validate
 from pestrisk.output.page import TEMPLATES
-from pestrisk.species import load_species, similar_species
+from pestrisk.species import catalogue_id, load_species, similar_species
 from pestrisk.workflows.serve import actions, views
 from pestrisk.workflows.serve.turns import ReplacedError, Turns
 from pestrisk.workflows.serve.work import Folder, Work
@@ -134,10 +134,14 @@ def _routes(folder: Folder) -> Blueprint:
         return text, {"Content-Security-Policy": PAGE_POLICY.format(nonce)}
 
     @routes.get("/species")
-    def species() -> list[dict[str, str]]:
-        found = {each: load_species(each) for each in similar_species(request.args.get("name", ""))}
+    def species() -> list[dict[str, Any]]:
+        """Any species that has this very name, and then those that the user may mean."""
+        exact = catalogue_id(name := request.args.get("name", "")[:200])
         keys = {"name", "common_name", "eppo_code"}
-        return [{"id": name, **each.model_dump(include=keys)} for name, each in found.items()]
+        return [
+            {"id": each, "isExact": each == exact, **load_species(each).model_dump(include=keys)}
+            for each in dict.fromkeys([*filter(None, [exact]), *similar_species(name)])
+        ]
 
     @routes.get("/progress")
     def progress() -> list:

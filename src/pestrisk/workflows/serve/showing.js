@@ -31,13 +31,25 @@ function showView({ work, html, notes, tables, layers = [] }, map) {
   element("frame").hidden = element("key").hidden = element("all-findings").hidden = !map;
   element("place").hidden = !(map && work.place);
   if (!map) return;
-  const [known, find, absence, miss] = element("marks").children;
+  const [known, find, absence, miss] = element("marks").querySelectorAll("span");
   known.hidden = map.lines.length < 3;
   find.hidden = !map.presences.length;
   absence.hidden = !map.absences.length;
   miss.hidden = known.hidden && find.hidden && !map.misses.length;
-  viewer.show(map, 0, Math.max(0, map.layers[0].codes.findLastIndex(Boolean)));
+  element("marks").hidden = miss.hidden && absence.hidden;
+  showMap(map);
 }
+
+let shownMap;
+
+// In the warmest scenario that has the layer.
+function showMap(map) {
+  shownMap = map;
+  const bare = { lines: map.lines.slice(0, 2), paths: map.paths.slice(0, 2), presences: [], absences: [], misses: [] };
+  viewer.show(element("with-range").checked ? map : { ...map, ...bare }, 0, Math.max(0, map.layers[0].codes.findLastIndex(Boolean)));
+}
+
+element("with-range").addEventListener("change", () => showMap(shownMap));
 
 function showSettings(work) {
   document.querySelectorAll(".setting").forEach((field) => setField(field, work[field.id]));

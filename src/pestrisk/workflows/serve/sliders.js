@@ -20,12 +20,11 @@ function buildSliders(tables, onMove) {
 
 function slider(parameter, table, onMove) {
   const row = element("slider").content.firstElementChild.cloneNode(true);
-  const [label, box, units, range, source, message] = row.children;
+  const [label, source, range, box, message] = row.children;
   const name = `${table.title}, ${parameter.title} (${parameter.units})`;
   row.dataset.key = parameter.key;
   label.htmlFor = box.id = `number-${sliders.length}`;
-  label.textContent = parameter.title;
-  units.textContent = parameter.units;
+  label.append(`${parameter.title} `, make("span", `(${parameter.units})`, "units"));
   box.ariaLabel = range.ariaLabel = name;
   source.textContent = `Source: ${short(parameter.source)}`;
   source.title = `Reset ${name} to its source’s value`;
@@ -53,6 +52,7 @@ function setSliders(changes) {
     setField(box, short(value));
     row.classList.toggle("changed", value !== parameter.source);
     enable(source, value !== parameter.source);
+    source.tabIndex = value === parameter.source ? -1 : 0;
   }
 }
 

@@ -12,7 +12,7 @@ import xarray as xr
 
 import pestrisk
 from pestrisk.areas.region import parse_region
-from pestrisk.feedback import collected_notes, progress
+from pestrisk.feedback import collected_notes, progress, withheld_notes
 from pestrisk.feedback.notes import tell
 from pestrisk.grid.cells import Cells
 from pestrisk.models.caching import cached_by_species
@@ -20,7 +20,7 @@ from pestrisk.output.amounts import area_text, percent_text
 from pestrisk.output.colours import scale_of
 from pestrisk.output.maps.contents import scenario_labels, with_layer
 from pestrisk.output.maps.lines import edges
-from pestrisk.output.page import TEMPLATES, figure_html
+from pestrisk.output.page import TEMPLATES, figure_html, paragraphs
 from pestrisk.records.locating import OUTSIDE
 from pestrisk.records.reading import Records, read_records
 from pestrisk.results.layers import describe
@@ -106,8 +106,7 @@ class Score(NamedTuple):
 
     @property
     def sentences(self) -> list[str]:
-        doubts, others = known_findings(self.finds, self.areas, self.deciding)
-        return doubts + others
+        return paragraphs(*known_findings(self.finds, self.areas, self.deciding))
 
     @property
     def counts(self) -> list[tuple[int, int, str]]:
@@ -137,7 +136,8 @@ def _score(folder: Folder, work: Work, species: Species, results: xr.Dataset) ->
     records = _read(*key)
     finds = check_records(records, results, _zoning(work.region)) if len(records.rows) else None
     check = _area_check(key, species.name, work.region) if len(records.areas) else None
-    return Score(deciding, finds, check, check.table(results) if check else None)
+    with withheld_notes():  # the score's sentences say the same
+        return Score(deciding, finds, check, check.table(results) if check else None)
 
 
 def _modelled(folder: Folder, work: Work) -> tuple[Species, xr.Dataset]:
@@ -185,15 +185,17 @@ def world_score(folder: Folder, work: Work) -> dict[str, Any]:
 
 
 def place(folder: Folder, work: Work) -> dict[str, Any]:
+    """Under the warming that the map shows."""
     species = folder.species_of(work)
-    site = simulate_site(species, at=work.place, warming=work.warmings, irrigation=work.irrigation)
+    site = simulate_site(species, at=work.place, warming=work.warming, irrigation=work.irrigation)
     charts = []
     if len(site.daily):
         panels = DayPanels(site.job, site.weather[0], site.daily, site.generations)
         # One at a time, so that a slider need not wait for them all.
         with progress("Drawing", len(panels.charts) + 1) as advance:
             for chart in None, *panels.charts:
-                charts.append(figure_html(panels.alone(chart), chart.caption if chart else USUAL_YEAR))
+                texts = (chart.caption, chart.title) if chart else (USUAL_YEAR, "Daily temperatures")
+                charts.append(figure_html(panels.alone(chart), *texts))
                 advance(1)
     is_dated = len(site.events) and not lacks_winter(site.sites).iloc[0]
     events = event_table(site.events, site.job.labels) if is_dated else None

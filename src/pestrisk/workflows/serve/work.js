@@ -51,10 +51,14 @@ async function askForView(work) {
   }
   askedAt = null;
   if (wanted !== work) return refresh();
-  document.querySelectorAll(".message.error").forEach((box) => tell(box, []));
+  clearErrors();
   if (refusal) refuse(refusal);
   else showSettings(wanted);
   settle();
+}
+
+function clearErrors() {
+  document.querySelectorAll(".message.error[role]").forEach((box) => tell(box, []));
 }
 
 // The controls go back to what the map shows, but for a text, which the user will want to correct.
@@ -85,6 +89,7 @@ async function act(job, given, box) {
   if (element("busy").open) return null;
   clearTimeout(timer);
   askedAt = null;
+  clearErrors();
   tell(box, []);
   store("work", null); // after a reload, the server then knows best what came of it
   element("busy").showModal();
@@ -96,16 +101,20 @@ async function act(job, given, box) {
   }
   element("busy").close();
   if (answer?.work) change(answer.work, { box });
-  else await askForView(wanted);
+  else if (document.body.matches(".is-waiting")) await askForView(wanted);
+  else settle();
   if (refusal) tell(box, [refusal.message], !(refusal instanceof Replaced));
   return answer;
 }
 
-document.addEventListener("change", (event) => {
-  if (event.target.type !== "range") return;
-  isHeld = false;
-  if (askedAt === null) settle();
-});
+// A slider that is let go where it began reports no change.
+for (const name of ["change", "pointerup", "pointercancel"]) {
+  document.addEventListener(name, () => {
+    if (!isHeld) return;
+    isHeld = false;
+    if (askedAt === null) settle();
+  });
+}
 element("all-findings").addEventListener("toggle", () => askedAt === null && settle());
 // The browser lists only the regions that match the text, so a listed name makes way for the whole list.
 element("region").addEventListener("focus", ({ target }) => {

@@ -22,7 +22,6 @@ from pestrisk.weather.series import Weather
 
 FEWEST_SHOWN = 1e-4  # of the founders
 MOST_GENERATIONS_SHOWN = 30
-OF_ONE_SCENARIO = "columns", "stages", "shares"  # the kinds of chart that show only the first
 NARROW = 4.0, 2.0  # inches
 THRESHOLD: dict = {"color": "#777777", "lw": 0.8, "ls": "--"}
 
@@ -59,12 +58,11 @@ class DayPanels:
 
     @charting()
     def alone(self, chart: Chart | None) -> Figure:
-        """One of its `charts`, or the weather, for a narrow column."""
+        """One of its `charts`, or the weather, for a narrow column. It has no legend of scenarios."""
         figure, (axes,) = new_figure()
         figure.set_size_inches(NARROW)
         self._draw(axes, chart)
-        is_compared = len(self.scenarios) > 1 and chart and chart.kind not in OF_ONE_SCENARIO
-        return _with_legend(figure, self.scenarios) if is_compared else figure
+        return figure
 
     def _draw(self, axes: Axes, chart: Chart | None) -> None:
         first = self.first
@@ -113,7 +111,8 @@ class DayPanels:
             axes.legend()
         else:
             _draw_generations(axes, self.job, self.generations)
-        axes.set_title(f"{self.label}: {chart.title}" if chart.kind in OF_ONE_SCENARIO else chart.title)
+        is_of_first = chart.kind in ("columns", "stages", "shares")
+        axes.set_title(f"{self.label}: {chart.title}" if is_of_first else chart.title)
 
 
 def _charts(job: Job, columns: pd.Index) -> list[Chart]:

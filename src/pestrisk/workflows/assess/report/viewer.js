@@ -120,11 +120,13 @@ function mapViewer(onPick) {
     stroke(borders, "#0008", 0.5);
     stroke(coasts, "#000c", 0.6);
     if (held) {
-      stroke(held, "#fff", 3);
-      stroke(held, KNOWN, 1.6);
-      stroke(missed, "#fff", 4);
-      context.setLineDash([5 / unit, 3 / unit]);
-      stroke(missed, MISS, 2.2);
+      // Where cells are small, thick lines would hide them.
+      const weight = Math.min(1, 0.3 + unit / 4);
+      if (weight > 0.6) stroke(held, "#fff", 3 * weight);
+      stroke(held, KNOWN, 1.6 * weight);
+      stroke(missed, "#fff", 4 * weight);
+      context.setLineDash([5 * weight / unit, 3 * weight / unit]);
+      stroke(missed, MISS, 2.2 * weight);
       context.setLineDash([]);
     }
     drawMarks(context.getTransform(), ratio);
@@ -199,6 +201,7 @@ function mapViewer(onPick) {
 
   function pick() {
     const x = data.x[chosen.column];
+    if (data.places[chosen.row * data.width + chosen.column] < 0) return;
     onPick?.([x > 180 ? x - 360 : x, data.y[chosen.row]]);
   }
 
