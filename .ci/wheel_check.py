@@ -28,7 +28,7 @@ pestrisk.cli.main(["run", "--region", "europe", "--out", "out", "--overwrite"])
 """
 WORKBENCH = """
 import json, pathlib
-from pestrisk.workflows.serve.server import Folder, make_app
+from pestrisk.workbench.server import Folder, make_app
 
 client = make_app(Folder(pathlib.Path("workbench")), "token").test_client()
 assert "mapViewer" in client.get("/token/").text

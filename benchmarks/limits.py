@@ -1,6 +1,11 @@
 """How far each kernel is from the time that its arithmetic and its memory traffic would take at best.
 
 python benchmarks/limits.py
+
+On warm cells, the indices take 2.4 times the limit, and are bound by scattered reads of their tables. With
+the cohort model it is 2.4 too, bound by the pass over age bins. The PBDM takes 6.5 times: the limit does not
+count the walk along its queues, and each hour waits for the last. Compiled without AVX-512, the PBDM takes
+about 1.3 times as long. Cold cells cost least, as the models stop early.
 """
 
 from functools import partial

@@ -78,6 +78,10 @@ def test_the_example_files_open(tmp_path):
     assert settings.pop("format") == 1 and Settings(**settings).equations
 
 
+def test_the_manual_stays_short():
+    assert sum(len(text.split()) for text in PAGES.values()) <= 20_000
+
+
 def test_the_readme_leads_to_every_page():
     assert set(re.findall(r"\((docs/[^)#]*\.md)", PAGES["README.md"])) == set(PAGES) - {"README.md"}
 

@@ -17,6 +17,7 @@ from pestrisk.results.older import upgraded_settings
 from pestrisk.settings.loading import load_settings
 from pestrisk.verdict.presence import listed_range
 from pestrisk.verdict.rule import Rule
+from pestrisk.workbench.work import WORK_FILE, Folder
 from pestrisk.workflows.assess.field_files import with_field_files
 from pestrisk.workflows.fit.reading import read_experiment
 from pestrisk.workflows.fit.settings import load_settings as load_fit_settings
@@ -123,6 +124,17 @@ def test_a_file_with_a_host_and_a_range_keeps_them():
     pest = pestrisk.load_species(SAMPLES / "species-with-range.toml")
     assert (pest.host.kind, pest.eu_priority, pest.degree_days.trap_lead) == ("forest", True, 12)
     assert [len(areas) for areas in listed_range(pest).values()] == [3, 1, 1, 1, 1]
+
+
+def test_a_file_of_the_workbench_keeps_what_was_changed_by_hand():
+    pest = pestrisk.load_species(SAMPLES / "species-by-hand.toml")
+    assert pest.cold.limit == 50 and pest.by_hand == {"cold.limit": 1, "degree_days.lower": 10}
+
+
+def test_its_work_is_recalled(tmp_path):
+    shutil.copy(SAMPLES / "workbench.json", tmp_path / WORK_FILE)
+    work = Folder(tmp_path).recall()
+    assert (work.species, work.changes, work.place) == ("popillia-japonica", {"cold.limit": 50}, (9, 45))
 
 
 def test_experiment_files_open():

@@ -25,7 +25,7 @@ def serve(
 
     Example: pestrisk serve --out out/workbench
     """
-    from pestrisk.workflows.serve.server import start_server
+    from pestrisk.workbench.server import start_server
 
     if not screen.verbose:
         logger.setLevel(logging.ERROR)  # the page shows the notes

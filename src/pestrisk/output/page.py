@@ -22,6 +22,7 @@ from pestrisk.output.amounts import number_text
 from pestrisk.output.html_tables import areas_html, table_html
 from pestrisk.output.plots import save
 
+PACKAGE = Path(__file__).parents[1]
 UNIT_SPACE = re.compile(r" (?=km²|million|%|°C|ha\b)")
 PNG_SIZE_AT = 16  # bytes
 TALLEST_HALF_PAGE = 0.78  # of its width: a figure up to this is printed so that two fit on a page
@@ -63,7 +64,7 @@ def _css_text(text: str) -> Markup:
 
 
 TEMPLATES = Environment(
-    loader=FileSystemLoader([Path(__file__).with_name("templates"), Path(__file__).parents[1] / "workflows"]),
+    loader=FileSystemLoader([PACKAGE / "output" / "templates", PACKAGE / "workflows", PACKAGE]),
     autoescape=True,
     undefined=StrictUndefined,
     trim_blocks=True,

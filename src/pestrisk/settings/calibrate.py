@@ -17,7 +17,7 @@ class CalibrateSettings(RecordReading, Reading, Seeded, ClimateChoice):
     )
     keep: Annotated[list[str], Commas] = setting(
         [],
-        "The limits to leave as the species has them, as in cold,growth. A file's own stay anyway.",
+        "Limits to leave unchanged, as in cold,growth. Those that your own file states always stay.",
         "LIMIT,…",
         takes=str | Sequence[str],
     )

@@ -106,7 +106,7 @@ class ValueReading(Group):
     )
     date_format: str | None = setting(None, "How dates are written, as in %d.%m.%Y.", "FORMAT")
     trust_climate: bool | None = setting(
-        None, "Use a climate or weather that looks wrong for its place, and keep its sea."
+        None, "Accept a climate or weather that looks wrong for its place, and keep its cells at sea."
     )
 
 
@@ -150,7 +150,9 @@ class Watering(Group):
         "farmed|none|everywhere|RASTER",
         takes=str | Path,
     )
-    irrigation_amount: float = setting(2.5, "The mm a day to which it tops the rain up.", "MM", gt=0, le=100)
+    irrigation_amount: float = setting(
+        2.5, "Irrigation tops the rain up to this many mm a day.", "MM", gt=0, le=100
+    )
 
 
 class Daily(Group):
@@ -160,7 +162,7 @@ class Daily(Group):
 class Warmed(Group):
     warming: Annotated[list[Degrees], Commas] | None = setting(
         None,
-        "°C to add, a scenario for each. Default: 0, 1 and 2.",
+        "°C to add. Each value makes a scenario. Default: 0, 1 and 2.",
         "°C,…",
         takes=float | Sequence[float] | None,
     )
@@ -169,7 +171,7 @@ class Warmed(Group):
 class Warming(Warmed, Daily):
     """The temperatures that the models get from a climate."""
 
-    spells: bool = setting(True, "Take degree-days and stress from normals as smooth as they are.")
+    spells: bool = setting(True, "Add no cold or hot spells to monthly normals, for degree-days and stress.")
 
 
 class RecordReading(Group):
@@ -178,11 +180,11 @@ class RecordReading(Group):
     record_columns: Columns = setting(None, "The records' columns, by heading or number.", "lon=COLUMN,…")
     record_crs: Crs | None = setting(None, "The records' coordinate system, if not degrees.", "CRS")
     record_uncertainty: float | None = setting(
-        None, "Leave out records whose place is less sure than this many km. Default: 50.", "KM", gt=0
+        None, "Leave out records whose position is uncertain by more km than this. Default: 50.", "KM", gt=0
     )
     set_aside: Region | None = setting(
         None,
-        "Leave out the records of these countries or states, as those of greenhouses or migrants.",
+        "Leave out the records from these countries or states, such as greenhouse or migrant ones.",
         "NAME,…",
         takes=str | Path | Sequence[str] | None,
     )

@@ -22,7 +22,7 @@ from pestrisk.settings.schema import Presenting, Settings
 
 
 def store_for(settings: Settings, job: Job, climates: Climates, folder: Path) -> TileStore:
-    """It goes on from the tiles of an interrupted run of the same job."""
+    """It goes on from the tiles of an interrupted run of the same job, whatever its formats or workers."""
     asked = settings.model_dump_json(exclude=set(Presenting.model_fields))
     rows, columns = tile = tile_sizes(climates.datasets[0])
     fingerprint = hashlib.sha256(f"{asked}{job.attributes}{tile!r}".encode()).hexdigest()[:16]

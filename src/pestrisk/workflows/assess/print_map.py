@@ -1,4 +1,8 @@
-"""One figure for print, from a stored run or from results in memory."""
+"""One figure for print, from a stored run or from results in memory.
+
+It keeps the run's colour scale, so that figures can be compared, unless the region would show only a step or
+two of it. Tiny far islands are left off, with a note.
+"""
 
 import re
 from dataclasses import replace

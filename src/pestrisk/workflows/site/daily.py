@@ -1,4 +1,10 @@
-"""The models' traces of one introduction, day by day."""
+"""The models' traces of one introduction, day by day.
+
+The PBDM has one immature stage and no generations, and degree-days follow a resident population. A weekly
+model's index or stress is repeated on each day of its week. Events are listed for every generation. A year
+whose first day is not in the record has none, and a species that does not say how its year begins counts
+from fresh eggs.
+"""
 
 from collections.abc import Iterator, Sequence
 

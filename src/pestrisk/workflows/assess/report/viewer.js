@@ -7,7 +7,7 @@ function make(tag, text = "", className = "") {
 
 // A workbench's map gets the wheel and the marks of a known range, and calls `onPick` with a cell's degrees.
 function mapViewer(onPick) {
-  const NO_DATA = -32768, BREAK = -32768, DEEPEST_ZOOM = 64, TAP_PIXELS = 10, KNOWN = "#0072b2", MISS = "#000";
+  const NO_DATA = -32768, BREAK = -32768, DEEPEST_ZOOM = 64, TAP_PIXELS = 10, KNOWN = "#0d99f2", MISS = "#000";
   const canvas = element("map"), context = canvas.getContext("2d"), picture = document.createElement("canvas");
   const view = { x: 0, y: 0, zoom: 1 };
   let data = null, world, layer, scenario;
@@ -121,9 +121,9 @@ function mapViewer(onPick) {
     stroke(coasts, "#000c", 0.6);
     if (held) {
       // Where cells are small, thick lines would hide them.
-      const weight = Math.min(1, 0.3 + unit / 4);
-      if (weight > 0.6) stroke(held, "#fff", 3 * weight);
-      stroke(held, KNOWN, 1.6 * weight);
+      const weight = Math.min(1, 0.35 + unit / 12);
+      if (weight > 0.75) stroke(held, "#fff", 3 * weight);
+      stroke(held, KNOWN, 1.9 * weight);
       stroke(missed, "#fff", 4 * weight);
       context.setLineDash([5 * weight / unit, 3 * weight / unit]);
       stroke(missed, MISS, 2.2 * weight);
@@ -142,18 +142,18 @@ function mapViewer(onPick) {
     const dot = new Path2D("M3 0A3 3 0 0 0-3 0A3 3 0 0 0 3 0"), cross = new Path2D("M-4-4L4 4M-4 4L4-4");
     const pin = new Path2D("M0 0L-6-13A7 7 0 1 1 6-13Z");
     const kinds = [
-      [data.absences, dot, "#000", [["#fff", 1]]],
-      [data.presences, dot, "#fff", [["#000", 1]]],
-      [data.misses ?? [], cross, MISS, [["#fff", 4.5], [MISS, 2]]],
-      [data.pins ?? [], pin, "#00b4d8", [["#000", 1.5]]],
+      [data.absences, dot, 3, "#000", [["#fff", 1]]],
+      [data.presences, dot, 3, "#fff", [["#000", 1]]],
+      [data.misses ?? [], cross, 12, MISS, [["#fff", 4.5], [MISS, 2]]],
+      [data.pins ?? [], pin, 1, "#00b4d8", [["#000", 1.5]]],
     ];
     context.save();
-    for (const [points, shape, fill, strokes] of kinds) {
+    for (const [points, shape, apart, fill, strokes] of kinds) {
       const taken = new Set();
       context.fillStyle = fill;
       for (const [column, row] of points) {
         const x = toPixels.a * column * data.cellAspect + toPixels.e, y = toPixels.d * row + toPixels.f;
-        const spot = Math.floor(y / ratio / 3) * canvas.width + Math.floor(x / ratio / 3);
+        const spot = Math.floor(y / ratio / apart) * canvas.width + Math.floor(x / ratio / apart);
         if (x < 0 || y < 0 || x > canvas.width || y > canvas.height || taken.has(spot)) continue;
         taken.add(spot);
         context.setTransform(ratio, 0, 0, ratio, x, y);

@@ -18,9 +18,9 @@ from pestrisk.grid.groups import GROUPS
 from pestrisk.io.toml import FLAGS, validate
 from pestrisk.output.page import TEMPLATES
 from pestrisk.species import catalogue_id, load_species, similar_species
-from pestrisk.workflows.serve import actions, views
-from pestrisk.workflows.serve.turns import ReplacedError, Turns
-from pestrisk.workflows.serve.work import Folder, Work
+from pestrisk.workbench import actions, views
+from pestrisk.workbench.turns import ReplacedError, Turns
+from pestrisk.workbench.work import Folder, Work
 
 HOST = "127.0.0.1"
 OWN_HOSTS = HOST, "localhost"
@@ -128,7 +128,7 @@ def _routes(folder: Folder) -> Blueprint:
     def page() -> tuple[str, dict[str, str]]:
         nonce = secrets.token_urlsafe()
         regions = ["Europe", "World", *GROUPS, *sorted(each.name for each in countries())]
-        text = TEMPLATES.get_template("serve/page.html").render(
+        text = TEMPLATES.get_template("workbench/page.html").render(
             nonce=nonce, regions=regions, folder=folder.path, most_bytes=MOST_BYTES, too_large=TOO_LARGE
         )
         return text, {"Content-Security-Policy": PAGE_POLICY.format(nonce)}

@@ -6,7 +6,7 @@ from typing import Any
 
 from pestrisk.feedback import require_known
 from pestrisk.species import Species, load_species
-from pestrisk.workflows.serve.parameters import Steps, rule_of, tables_of
+from pestrisk.workbench.parameters import Steps, rule_of, tables_of
 
 
 def changed_by_hand(species: Species, changes: Mapping[str, float], *, to_learn: bool = False) -> Species:

@@ -31,12 +31,12 @@ from pestrisk.verdict.rule import Rule
 from pestrisk.verdict.scores import RecordCheck, check_records
 from pestrisk.verdict.summary import summarise
 from pestrisk.verdict.zoning import Zoning
+from pestrisk.workbench.parameters import slider_of, tables_of
+from pestrisk.workbench.work import VERDICT, Folder, Work
 from pestrisk.workflows.assess.report.explorer import Explorer, layer_names, packed_lines
 from pestrisk.workflows.assess.report.findings import findings
 from pestrisk.workflows.assess.report.known import known_findings
 from pestrisk.workflows.assess.report.scope import scope_of
-from pestrisk.workflows.serve.parameters import slider_of, tables_of
-from pestrisk.workflows.serve.work import VERDICT, Folder, Work
 from pestrisk.workflows.site.charts import DayPanels
 from pestrisk.workflows.site.event_dates import lacks_winter
 from pestrisk.workflows.site.findings import findings as site_findings
@@ -114,10 +114,10 @@ class Score(NamedTuple):
         counts = []
         if self.areas is not None:
             held, missed = ((self.areas["outcome"] == each).sum() for each in (HELD, MISSED))
-            counts.append((held, held + missed, "listed areas have some"))
+            counts.append((held, held + missed, "listed areas have suitable land"))
         if self.finds:
             row = self.finds.scores.set_index("model").loc[self.deciding]
-            counts.append((row["inside"], row["presences"], "finds lie on it"))
+            counts.append((row["inside"], row["presences"], "finds lie on suitable land"))
         return [each for each in counts if each[1]]
 
     @property
@@ -203,7 +203,9 @@ def place(folder: Folder, work: Work) -> dict[str, Any]:
 
 
 def _html(macro: str, **context: Any) -> str:
-    panels = TEMPLATES.get_template("serve/panels.html", globals={"area": area_text, "percent": percent_text})
+    panels = TEMPLATES.get_template(
+        "workbench/panels.html", globals={"area": area_text, "percent": percent_text}
+    )
     return str(getattr(panels.module, macro)(**context))
 
 

@@ -16,10 +16,10 @@ from pestrisk.species import Species, SpeciesLike, catalogue, catalogue_id, load
 from pestrisk.species.climex_table import species_of_table
 from pestrisk.species.writing import content_of, species_text
 from pestrisk.verdict.presence import require_known_areas
-from pestrisk.workflows.serve.by_hand import changed_by_hand
-from pestrisk.workflows.serve.parameters import rule_of
-from pestrisk.workflows.serve.views import records_in
-from pestrisk.workflows.serve.work import Folder, Work
+from pestrisk.workbench.by_hand import changed_by_hand
+from pestrisk.workbench.parameters import rule_of
+from pestrisk.workbench.views import records_in
+from pestrisk.workbench.work import Folder, Work
 
 Answer = dict[str, Any]
 
@@ -134,7 +134,7 @@ def assess(folder: Folder, work: Work, given: Given) -> Answer:
     if work.records:
         settings |= {"records": ",".join(map(str, folder.records_of(work, None))), **work.record_settings}
     pestrisk.run(out=out, overwrite=given.overwrite, **settings)
-    flags = [word for name, value in settings.items() for word in (f"--{name.replace('_', '-')}", value)]
+    flags = [word for name, value in settings.items() for word in (f"--{name.replace('_', '-')}", str(value))]
     command = ["pestrisk", "run", *flags, "--out", str(out), "--overwrite"]
     typed = subprocess.list2cmdline(command) if os.name == "nt" else shlex.join(command)
     return {"done": f"Written to {out}", "report": out.name, "command": typed}

@@ -16,9 +16,9 @@ import pestrisk
 from pestrisk.feedback import progress
 from pestrisk.output.amounts import area_text
 from pestrisk.species import species_path
-from pestrisk.workflows.serve import server
-from pestrisk.workflows.serve.turns import ReplacedError, Turns
-from pestrisk.workflows.serve.work import WORK_FILE, Folder
+from pestrisk.workbench import server
+from pestrisk.workbench.turns import ReplacedError, Turns
+from pestrisk.workbench.work import WORK_FILE, Folder
 
 BEETLE = {"name": "Popillia japonica", "species": "popillia-japonica", "region": "Italy"}
 FINDS = "lon,lat\n9.1,45.5\n11.3,44.5\n14.2,37.5\n7.6,45.9\n-77,40\n"
@@ -48,6 +48,7 @@ def ask(client):
 
 def test_the_figures_and_the_folder_are_those_of_the_command_shown(ask, out, command, tmp_path):
     work = BEETLE | {"changes": {"drought.limit": 0.2}, "warming": 1.5, "irrigation": "none"}
+    work |= {"record_uncertainty": 20, "set_aside": "-80,38,-70,42"}
     work = ask("add_records", work, FINDS, name="my finds.csv")["work"]
     work = ask("add_records", work, "country,state\nItaly,Sicily\nItaly,Piemonte\n", name="list.csv")["work"]
     html = ask("view", work)["html"]

@@ -16,7 +16,7 @@ from pestrisk.io.moving import move
 from pestrisk.settings.schema import WINDOWS_NAMES
 from pestrisk.settings.shared import Degrees, RecordReading
 from pestrisk.species import Species, catalogue, load_species, species_path
-from pestrisk.workflows.serve.by_hand import changed_by_hand
+from pestrisk.workbench.by_hand import changed_by_hand
 
 WORK_FILE = ".workbench.json"
 INPUTS = "inputs"
