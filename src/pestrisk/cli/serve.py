@@ -27,9 +27,9 @@ def serve(
     """
     from pestrisk.workbench.server import start_server
 
+    server, address = start_server(out, port or 0)
     if not screen.verbose:
         logger.setLevel(logging.ERROR)  # the page shows the notes
-    server, address = start_server(out, port or 0)
     print(f"Workbench: {address}\nIt writes to {out.absolute()}. Stop it with Ctrl-C.", flush=True)
     if not no_browser:
         # Some browsers are started in a way that does not return.
