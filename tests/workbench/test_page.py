@@ -308,6 +308,31 @@ def test_work_is_saved_and_assessed_and_outlasts_a_reload(page, out):
     assert figures(page) == before and "Source: 10" in page.inner_text(".slider.changed")
 
 
+@pytest.mark.parametrize(("typed", "kept"), [(11, "11"), (99, "10")])
+def test_a_reload_before_the_answer_keeps_a_change_and_drops_a_mistake(page, typed, kept):
+    beetle(page)
+    page.route("**/view?*", lambda route: None, times=1)
+    with page.expect_request("**/view?*"):
+        page.fill(number("degree_days.lower"), str(typed))
+        page.keyboard.press("Enter")
+    page.reload()
+    page.wait_for_selector("#areas")
+    settle(page)
+    assert page.input_value(number("degree_days.lower")) == kept
+
+
+def test_the_last_pests_sliders_do_not_move_the_next(page):
+    beetle(page)
+    page.route("**/view?*", lambda route: None, times=1)
+    with page.expect_request("**/view?*"):
+        page.fill("#search", "medfly")
+        page.keyboard.press("Enter")
+    page.fill(number("cold.limit"), "5")
+    page.keyboard.press("Enter")
+    enter(page, "#region", "Spain")
+    assert page.inner_text("#pest") == "Ceratitis capitata" and not page.locator(".slider.changed").count()
+
+
 def test_a_slow_model_shows_progress_and_gives_way_to_a_newer_request(page, out):
     choose(page, "BEMITA", "Bemisia tabaci")
     page.select_option("#warming", "1.5")

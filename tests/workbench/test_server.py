@@ -82,6 +82,18 @@ def test_a_place_has_the_verdict_of_its_cell(ask, warming):
         assert f"japonica {words}" in ask("place", BEETLE | {"place": [x, y], "warming": warming})["html"]
 
 
+@pytest.mark.parametrize("region", ["Fiji", "Russia", "Malta"])
+@pytest.mark.parametrize("records", [FINDS, "country\nFiji\n"])
+@pytest.mark.parametrize("set_aside", [None, "World"])
+def test_limits_alone_are_shown_with_or_without_records_in_the_region(ask, region, records, set_aside):
+    text = "format = 1\nname = 'Testia'\nsource = 'simulated'\ncold = { threshold = 0 }"
+    work = ask("open_species", {"region": region, "set_aside": set_aside}, text, name="a.toml")["work"]
+    work = ask("add_records", work, records, name="finds.csv")["work"]
+    view = ask("view", work)
+    assert ("1 of 1" in view["html"]) == (region == "Fiji" and records != FINDS and not set_aside)
+    assert view["map"]["layers"] and "Testia" in ask("findings", work)["html"]
+
+
 def test_a_range_beyond_the_region_is_scored_on_the_worlds_map(ask):
     assert ask("view", BEETLE)["isPartial"]
     assert "55 of the 55" in ask("world", BEETLE)["html"]

@@ -3,7 +3,8 @@ const HOLD_MS = 300, PAUSE_MS = 300, MOST_STEPS = 200;
 const stored = (key) => JSON.parse(sessionStorage.getItem(key));
 const store = (key, value) => sessionStorage.setItem(key, JSON.stringify(value));
 
-let wanted = stored("work"), shown = null; // the work as the controls have it, and the last view of it
+// The work as the controls have it, and the last view of it. Only work that the server accepted is stored as "work".
+let wanted = stored("pending") ?? stored("work"), shown = null;
 let past = stored("past") ?? [], future = stored("future") ?? [];
 let messageBox = element("region-message"), isHeld = false, askedAt = null, timer;
 
@@ -12,10 +13,12 @@ function change(patch, { box = element("region-message"), isStep = true, holds =
   if (isStep && !isHeld) [past, future] = [[...past.slice(-MOST_STEPS), wanted], []];
   wanted = { ...wanted, ...patch };
   [messageBox, isHeld] = [box, holds];
+  store("pending", wanted);
   refresh();
 }
 
 function moveNumber({ key, value: own }, value, box, holds) {
+  if (wanted.species !== shown.work.species) return; // the sliders are still those of the last pest
   const changes = { ...wanted.changes, [key]: value };
   if (value === own) delete changes[key];
   change({ changes }, { box, holds });
@@ -51,6 +54,12 @@ async function askForView(work) {
   }
   askedAt = null;
   if (wanted !== work) return refresh();
+  if (refusal && !shown && stored("pending") && stored("work")) {
+    // The page was reloaded before a mistake had been refused.
+    wanted = stored("work");
+    store("pending", null);
+    return refresh();
+  }
   clearErrors();
   if (refusal) refuse(refusal);
   else showSettings(wanted);
@@ -73,7 +82,7 @@ function refuse(message) {
 
 function settle() {
   setSliders(wanted.changes);
-  Object.entries({ work: wanted, past, future }).forEach(([key, value]) => store(key, value));
+  Object.entries({ work: wanted, pending: null, past, future }).forEach(([key, value]) => store(key, value));
   enable(element("undo"), past.length > 0);
   enable(element("redo"), future.length > 0);
   enable(element("reset"), Boolean(document.querySelector(".slider.changed")));
@@ -91,7 +100,7 @@ async function act(job, given, box) {
   askedAt = null;
   clearErrors();
   tell(box, []);
-  store("work", null); // after a reload, the server then knows best what came of it
+  ["work", "pending"].forEach((key) => store(key, null)); // after a reload, the server then knows best what came of it
   element("busy").showModal();
   let answer = null, refusal;
   try {
