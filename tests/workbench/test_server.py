@@ -82,6 +82,16 @@ def test_a_place_has_the_verdict_of_its_cell(ask, warming):
         assert f"japonica {words}" in ask("place", BEETLE | {"place": [x, y], "warming": warming})["html"]
 
 
+def test_a_places_dates_are_those_of_its_report(ask, command, tmp_path):
+    """The leafminer's arrival is followed through two seasons of degree-days, and only one is listed."""
+    command(
+        "site", "--species", "tuta-absoluta", "--at=14.1,41.1", "--warming", 0, "--out", tmp_path / "site"
+    )
+    html = ask("place", {"species": "tuta-absoluta", "place": [14.1, 41.1]})["html"]
+    (table,) = re.findall("<table>.*?</table>", html, re.DOTALL)
+    assert "egg hatch" in table and table in (tmp_path / "site" / "report.html").read_text("utf-8")
+
+
 @pytest.mark.parametrize("region", ["Fiji", "Russia", "Malta"])
 @pytest.mark.parametrize("records", [FINDS, "country\nFiji\n"])
 @pytest.mark.parametrize("set_aside", [None, "World"])

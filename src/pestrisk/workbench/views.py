@@ -37,10 +37,8 @@ from pestrisk.workflows.assess.report.explorer import Explorer, layer_names, pac
 from pestrisk.workflows.assess.report.findings import findings
 from pestrisk.workflows.assess.report.known import known_findings
 from pestrisk.workflows.assess.report.scope import scope_of
-from pestrisk.workflows.site.charts import DayPanels
-from pestrisk.workflows.site.event_dates import lacks_winter
 from pestrisk.workflows.site.findings import findings as site_findings
-from pestrisk.workflows.site.report import event_table
+from pestrisk.workflows.site.report import site_section
 from pestrisk.workflows.site.simulation import simulate_site
 
 T = TypeVar("T")
@@ -188,18 +186,18 @@ def place(folder: Folder, work: Work) -> dict[str, Any]:
     """Under the warming that the map shows."""
     species = folder.species_of(work)
     site = simulate_site(species, at=work.place, warming=work.warming, irrigation=work.irrigation)
+    section = site_section(site, site.weather[0])
     charts = []
-    if len(site.daily):
-        panels = DayPanels(site.job, site.weather[0], site.daily, site.generations)
+    if panels := section.get("panels"):
         # One at a time, so that a slider need not wait for them all.
         with progress("Drawing", len(panels.charts) + 1) as advance:
             for chart in None, *panels.charts:
                 texts = (chart.caption, chart.title) if chart else (USUAL_YEAR, "Daily temperatures")
                 charts.append(figure_html(panels.alone(chart), *texts))
                 advance(1)
-    is_dated = len(site.events) and not lacks_winter(site.sites).iloc[0]
-    events = event_table(site.events, site.job.labels) if is_dated else None
-    return {"html": _html("place", findings=site_findings(site), events=events, charts=charts)}
+    return {
+        "html": _html("place", findings=site_findings(site), events=section.get("events", ()), charts=charts)
+    }
 
 
 def _html(macro: str, **context: Any) -> str:

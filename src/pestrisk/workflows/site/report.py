@@ -75,9 +75,11 @@ def _write(results: SiteResults, folder: Path, **page: object) -> None:
 def _write_files(results: SiteResults, drawn: list[Weather], folder: Path) -> list[dict]:
     """The tables, and the charts of the sites that are `drawn`. Returns those sites' sections."""
     with helpers_for(len(drawn), default_workers(), save.__module__) as helpers:
-        sections = [_section(results, site) for site in drawn]
+        sections = [site_section(results, site) for site in drawn]
         charts = []
         for number, section in enumerate(sections, 1):
+            if "panels" in section:
+                section["days"] = section["panels"].together()
             stem = re.sub(r"[^\w.]+", "-", section["name"]).strip("-")[:40]
             for kind in (kind for kind in ("days", "years") if kind in section):
                 (folder / "plots").mkdir(exist_ok=True)
@@ -134,7 +136,8 @@ def _short(table: pd.DataFrame) -> pd.DataFrame:
     return short
 
 
-def _section(results: SiteResults, site: Weather) -> dict:
+def site_section(results: SiteResults, site: Weather) -> dict:
+    """What a page shows of one site. Its `panels` are still to be drawn."""
     sites, years, daily, generations, events = (
         table[table["site"] == site.name] for table in (getattr(results, name) for name in TABLES)
     )
@@ -146,7 +149,7 @@ def _section(results: SiteResults, site: Weather) -> dict:
     }
     has_winter = not lacks_winter(sites).iloc[0]
     if len(daily):
-        section["days"] = DayPanels(job, site, daily, generations).together()
+        section["panels"] = DayPanels(job, site, daily, generations)
         days = daily["date"].to_numpy("datetime64[D]")
         if job.follows_arrival:
             section["start"] = days[0]
@@ -162,7 +165,7 @@ def _section(results: SiteResults, site: Weather) -> dict:
             section["season"] = "" if site.normals else season_text(year, site.is_southern)
             # A single site's is among the findings.
             section["window"] = list(trapping_window(results, site)) if len(results.weather) > 1 else []
-            section["events"] = event_table(events[events["year"] == year], job.labels)
+            section["events"] = _event_table(events[events["year"] == year], job.labels)
     if len(generations):
         rows = (
             _short(generations)
@@ -177,7 +180,7 @@ def _section(results: SiteResults, site: Weather) -> dict:
     return section
 
 
-def event_table(events: pd.DataFrame, labels: dict[str, str]) -> pd.DataFrame:
+def _event_table(events: pd.DataFrame, labels: dict[str, str]) -> pd.DataFrame:
     """One season's events, in the order in which they come."""
     kinds = ["earliest"] if events["earliest"].equals(events["mean"]) else ["earliest", "mean"]
     events = events.sort_values("earliest", kind="stable")
