@@ -5,10 +5,11 @@ import tomllib
 import pytest
 
 from pestrisk import InputError, load_species
+from pestrisk.settings.planning import rule_of
 from pestrisk.species import catalogue
 from pestrisk.species.writing import content_of, species_text
 from pestrisk.workbench.by_hand import changed_by_hand
-from pestrisk.workbench.parameters import rule_of, slider_of, tables_of
+from pestrisk.workbench.parameters import slider_of, tables_of
 
 BEETLE = load_species("popillia-japonica")
 BORER = load_species("agrilus-anxius")

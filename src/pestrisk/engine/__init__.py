@@ -2,8 +2,9 @@
 
 Each tile is read once for all species, warmings and models, and each species on it is a task. Kernels release
 the GIL, and dask owns the threads. `Cells.once` keeps a model's last layers with what they depend on, so
-species share their soil water, and `prepare_risk` reruns only what a change bears on. For that, a model may
-read no other model's parts, a seasonal one only its own, and none the keys in a part's `for_verdict`.
+species share their soil water, and `prepare_risk` reruns only what a change bears on. For that, a seasonal
+model may read only its own parts. The others may also read `stages` and the keys that are no model's part.
+None may read the keys in a part's `for_verdict`.
 
 Tiles write to the store, and leave a mark with their chunks' checksums. Each layer is then read once for its
 change, its rasters, its map and its part of the report, so memory follows a layer and not the run. Zarr

@@ -15,7 +15,7 @@ from pestrisk.climate.time_steps import daily_weights
 from pestrisk.climate.variables import RAIN
 from pestrisk.climate.water import Irrigation
 from pestrisk.engine.job import Case, Job, Variant
-from pestrisk.feedback import InputError, listed, note
+from pestrisk.feedback import InputError, listed, note, withheld_notes
 from pestrisk.models import MODELS, Model, variables_needed
 from pestrisk.models.shape import Detail
 from pestrisk.settings.loading import grid_of
@@ -125,6 +125,12 @@ def plan(species: Species, settings: Modelling, climates: Climates | None = None
         irrigation=Path(irrigation_for(species, settings).where).name,
         top_up=settings.irrigation_amount,
     )
+
+
+def rule_of(species: Species) -> Rule:
+    """Under the default settings, and without the notes of a run."""
+    with withheld_notes():
+        return plan(species, Modelling()).rule
 
 
 def _note_unused_water(species: Species, models: Sequence[Model], settings: Modelling) -> None:

@@ -11,13 +11,13 @@ from typing import Any
 import pestrisk
 from pestrisk.feedback import InputError
 from pestrisk.io.publish.folder import output_file
+from pestrisk.settings.planning import rule_of
 from pestrisk.settings.schema import DEFAULT_WARMINGS, folder_name
 from pestrisk.species import Species, SpeciesLike, catalogue, catalogue_id, load_species
 from pestrisk.species.climex_table import species_of_table
 from pestrisk.species.writing import content_of, species_text
 from pestrisk.verdict.presence import require_known_areas
 from pestrisk.workbench.by_hand import changed_by_hand
-from pestrisk.workbench.parameters import rule_of
 from pestrisk.workbench.views import records_in
 from pestrisk.workbench.work import Folder, Work
 
@@ -75,7 +75,7 @@ def add_records(folder: Folder, work: Work, given: Given) -> Answer:
 def learn(folder: Folder, work: Work, given: Given) -> Answer:
     if not work.name:
         raise InputError("Name the pest first.")
-    if not (records := folder.records_of(work, folder.species_of(work) if work.species else None)):
+    if not (records := folder.records_of(work, folder.own_species(work) if work.species else None)):
         raise InputError("Add where it lives first: EPPO's export or a GBIF download.")
     out = next(name for number in count(1) if not os.path.lexists(folder.file(name := f"learnt-{number}")))
     pest = _starting_point(folder, work)
@@ -124,7 +124,7 @@ def assess(folder: Folder, work: Work, given: Given) -> Answer:
         # The command gets a copy of its own, so that it repeats this run whatever is saved later.
         with folder.keeping("species.toml", _text_of(species, work)) as file:
             source = folder.file(file)
-    warmings = sorted({*DEFAULT_WARMINGS, work.warming}, key=lambda each: (each != 0, each))
+    warmings = sorted({*DEFAULT_WARMINGS, work.warming})
     settings = {
         "species": str(source),
         "region": work.region,

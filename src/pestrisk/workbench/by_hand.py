@@ -5,8 +5,9 @@ from collections.abc import Mapping
 from typing import Any
 
 from pestrisk.feedback import require_known
+from pestrisk.settings.planning import rule_of
 from pestrisk.species import Species, load_species
-from pestrisk.workbench.parameters import Steps, rule_of, tables_of
+from pestrisk.workbench.parameters import Steps, tables_of
 
 
 def changed_by_hand(species: Species, changes: Mapping[str, float], *, to_learn: bool = False) -> Species:

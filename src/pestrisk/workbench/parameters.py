@@ -9,11 +9,9 @@ from typing import Any, NamedTuple
 from pydantic import BaseModel
 
 from pestrisk.curves import EQUATIONS
-from pestrisk.feedback import withheld_notes
 from pestrisk.models import Model
 from pestrisk.models.caching import cached_by_species
-from pestrisk.settings.planning import plan
-from pestrisk.settings.schema import Modelling
+from pestrisk.settings.planning import rule_of
 from pestrisk.species import Species
 from pestrisk.species.climex import CELSIUS
 from pestrisk.species.curve import Curve
@@ -49,11 +47,6 @@ class Table(NamedTuple):
 
 
 @cached_by_species
-def rule_of(species: Species) -> Rule:
-    with withheld_notes():
-        return plan(species, Modelling()).rule
-
-
 def tables_of(species: Species) -> list[Table]:
     rule = rule_of(species)
     tables = [*_limits(species), *_growth(species, rule)]

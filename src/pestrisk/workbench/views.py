@@ -15,7 +15,6 @@ from pestrisk.areas.region import parse_region
 from pestrisk.feedback import collected_notes, progress, withheld_notes
 from pestrisk.feedback.notes import tell
 from pestrisk.grid.cells import Cells
-from pestrisk.models.caching import cached_by_species
 from pestrisk.output.amounts import area_text, percent_text
 from pestrisk.output.colours import scale_of
 from pestrisk.output.maps.contents import scenario_labels, with_layer
@@ -207,7 +206,6 @@ def _html(macro: str, **context: Any) -> str:
     return str(getattr(panels.module, macro)(**context))
 
 
-@cached_by_species
 def _tables(species: Species) -> list[dict[str, Any]]:
     """Of the species as its file has it. A number that was saved changed still knows its source's."""
     tables = []

@@ -8,13 +8,12 @@ from typing import Any
 
 import numpy as np
 
-from pestrisk.feedback import InputError, note, remark, require_known, withheld_notes
+from pestrisk.feedback import InputError, note, remark, require_known
 from pestrisk.io.toml import read_toml, validate
 from pestrisk.models import Model
 from pestrisk.models.phenology.model import PHENOLOGY
 from pestrisk.models.warmth.model import WARMTH
-from pestrisk.settings.planning import plan
-from pestrisk.settings.schema import Modelling
+from pestrisk.settings.planning import rule_of
 from pestrisk.species import Species, SpeciesLike, catalogue_id, species_path, suggest_species
 from pestrisk.species.degree_days import Summing, Warmth
 from pestrisk.species.limits import LIMITS
@@ -82,8 +81,7 @@ def starting_point(given: SpeciesLike, keep: Collection[str]) -> StartingPoint:
     content, file, is_own = _content(given)
     blank, assumed = _fill_in_growth(content)
     species = validate(Species, {"source": "Occurrence records"} | content, file or "--species")
-    with withheld_notes():
-        rule = plan(species, Modelling()).rule
+    rule = rule_of(species)
     deciding = rule.deciding
     learnt = rule.intervals
     assert deciding.grows
